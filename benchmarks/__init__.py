@@ -1,0 +1,1 @@
+"""Speed and forecast-quality measurements. `make bench` runs them all."""

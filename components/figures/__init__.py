@@ -1,0 +1,1 @@
+"""Chart builders. They draw what they are given and compute nothing."""

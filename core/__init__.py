@@ -1,0 +1,1 @@
+"""Tailsight's engine."""

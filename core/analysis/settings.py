@@ -1,0 +1,121 @@
+"""What the user chose: the same names on the command line, in URLs and in Python."""
+
+import math
+import os
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from datetime import date, datetime
+from typing import Any, Literal
+
+from core.errors import SettingError
+from core.models.base import MAX_HORIZON
+from core.options import declared_options, option, quoted
+from core.returns import Day, ReturnKind
+from core.simulation.chunks import DEFAULT_SEED
+
+MAX_ASSETS = 200
+
+
+def read_confidence(given: object) -> float:
+    """α from 0.99, 99 or "99%"."""
+    text = str(given).strip()
+    try:
+        number = float(text.removesuffix("%"))
+    except ValueError:
+        number = math.nan
+    if text.endswith("%") or number >= 50:
+        number = round(number / 100, 12)
+    if 0 < number < 0.5:
+        raise SettingError(
+            f"confidence is the level, not the tail: did you mean {round(1 - number, 12):g}?"
+        )
+    if not 0.5 <= number <= 0.99999:
+        raise SettingError(
+            f"confidence must be from 0.5 to 0.99999, such as 0.99 or 99%, not {quoted(given)}."
+        )
+    return number
+
+
+def read_day(key: str, given: object) -> Day | None:
+    """A date, or an observation number for data without dates."""
+    if isinstance(given, datetime):
+        return given.date()
+    if given is None or isinstance(given, date):
+        return given
+    text = str(given).strip()
+    try:
+        return int(text) if text.isdecimal() and len(text) <= 6 else date.fromisoformat(text)
+    except ValueError:
+        raise SettingError(
+            f"{key} must be a date written as 2022-07-27, not {quoted(given)}."
+        ) from None
+
+
+def read_numbers(key: str, given: str | Iterable[float]) -> tuple[float, ...]:
+    """Numbers from a list, or from text such as "0.4,0.3,0.3" or "40%,30%,30%"."""
+    try:
+        parts = [str(p).strip() for p in (given.split(",") if isinstance(given, str) else given)]
+        numbers = tuple(float(p[:-1]) / 100 if p.endswith("%") else float(p) for p in parts)
+    except (TypeError, ValueError):
+        numbers = (math.nan,)
+    if not all(abs(number) < 1e15 for number in numbers):
+        raise SettingError(f"{key} must be numbers separated by commas, not {quoted(given)}.")
+    return numbers
+
+
+def _read_names(key: str, given: Any) -> tuple[str, ...]:
+    names = tuple(map(str, [given] if isinstance(given, str | os.PathLike) else given))
+    if len(names) > MAX_ASSETS:
+        raise SettingError(f"There are {len(names):,} {key}; the limit is {MAX_ASSETS}.")
+    return names
+
+
+_READERS: dict[str, Callable[[str, Any], object]] = {
+    "sources": _read_names,
+    "columns": _read_names,
+    "start": read_day,
+    "end": read_day,
+    "split": read_day,
+    "confidence": lambda _, given: read_confidence(given),
+    "weights": read_numbers,
+}
+
+
+@dataclass(frozen=True, kw_only=True)
+class Settings:
+    """Checked settings. Each may be given as text, as it would be typed."""
+
+    # Files, `sample:NAME`, `upload:ID` or Yahoo tickers.
+    sources: tuple[str, ...] = ()
+    start: Day | None = None
+    end: Day | None = None
+    split: Day | None = None
+    confidence: float = 0.99
+    horizon: int = option(1, "Horizon", low=1, high=MAX_HORIZON, integer=True)
+    value: float = option(1_000_000.0, "Position value", low=0.01, high=1e15)
+    # One per asset, as shares of `value`. Equal if none are given.
+    weights: tuple[float, ...] = ()
+    seed: int = option(DEFAULT_SEED, "Seed", low=0, high=2**32 - 1, integer=True)
+    returns: ReturnKind = option("log", "Returns", choices={"log": "Log", "simple": "Simple"})
+
+    # How to read a file.
+    columns: tuple[str, ...] = ()
+    input: Literal["auto", "prices", "returns", "percent"] = option(
+        "auto",
+        "The numbers are",
+        choices={
+            "auto": "Detect",
+            "prices": "Prices",
+            "returns": "Returns as fractions",
+            "percent": "Returns in percent",
+        },
+    )
+
+    def __post_init__(self) -> None:
+        for name, reader in _READERS.items():
+            object.__setattr__(self, name, reader(name, getattr(self, name)))
+        for name, declared in OPTIONS.items():
+            object.__setattr__(self, name, declared.read(getattr(self, name)))
+
+
+OPTIONS = declared_options(Settings)

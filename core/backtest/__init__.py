@@ -1,0 +1,1 @@
+"""Walk-forward forecasts, their tests and their ranking."""

@@ -1,0 +1,161 @@
+"""The loss distribution: the one thing that every model yields and every measure reads."""
+
+from __future__ import annotations
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import overload
+
+import numpy as np
+
+from core.arrays import Floats, floats
+from core.errors import SettingError
+
+_GAUSS_NODES, _GAUSS_WEIGHTS = np.polynomial.legendre.leggauss(8)
+_LAST_LEVEL = 1 - 2.0**-53
+
+
+class LossDistribution(ABC):
+    """The whole law of a loss. A gain is a negative loss."""
+
+    @abstractmethod
+    def _quantile(self, levels: Floats) -> Floats:
+        """`quantile` for a one-dimensional array."""
+
+    @abstractmethod
+    def _cdf(self, losses: Floats) -> Floats:
+        """`cdf` for a one-dimensional array."""
+
+    def _shortfall(self, confidence: float) -> float:
+        """The expected shortfall where it is finite. Laws with a closed form override this."""
+        return self.tail_mean(lambda losses: losses, confidence)
+
+    @overload
+    def quantile(self, level: float) -> float: ...
+    @overload
+    def quantile(self, level: Floats) -> Floats: ...
+    def quantile(self, level: float | Floats) -> float | Floats:
+        """The smallest loss whose CDF reaches `level`: the VaR at that confidence."""
+        return elementwise(self._quantile, level)
+
+    @overload
+    def cdf(self, loss: float) -> float: ...
+    @overload
+    def cdf(self, loss: Floats) -> Floats: ...
+    def cdf(self, loss: float | Floats) -> float | Floats:
+        """The probability of losing no more than `loss`."""
+        return elementwise(self._cdf, loss)
+
+    def expected_shortfall(self, confidence: float) -> float:
+        """The mean of the quantiles above `confidence`; infinite if the tail is too heavy."""
+        if not 0 < confidence < 1:
+            raise SettingError(f"confidence must lie between 0 and 1, not {confidence}.")
+        return math.inf if self.tail_index >= 1 else float(self._shortfall(confidence))
+
+    def sample(self, size: int, generator: np.random.Generator) -> Floats:
+        return self._quantile(generator.random(size))
+
+    @property
+    def tail_index(self) -> float:
+        """ξ of the loss tail: 1/ν for a Student law, 0 for a thin or a bounded tail."""
+        return 0.0
+
+    def caveats(self, confidence: float) -> tuple[str, ...]:
+        """Reasons to doubt the figures at this level."""
+        return ()
+
+    def simulation_errors(self, confidence: float) -> tuple[float, float] | None:
+        """The standard errors of VaR and ES, if the law was simulated."""
+        return None
+
+    def knots(self, above: float) -> Floats:
+        """The levels past `above` at which the quantile function jumps or bends."""
+        return np.empty(0)
+
+    def tail_mean(self, function: Callable[[Floats], Floats], confidence: float) -> float:
+        """The mean of `function(loss)` over the worst `1 - confidence` of outcomes."""
+        # Pieces halve towards level 1, where the quantile grows without bound.
+        halving = 1 - (1 - confidence) * 0.5 ** np.arange(48)
+        edges = np.unique(np.concatenate([halving, self.knots(confidence)]))
+        half_widths = np.diff(edges)[:, None] / 2
+        levels = np.minimum(edges[:-1, None] + half_widths * (1 + _GAUSS_NODES), _LAST_LEVEL)
+        weights = (half_widths * _GAUSS_WEIGHTS).ravel()
+        return float(np.sum(function(self._quantile(levels.ravel())) * weights) / weights.sum())
+
+    def scaled(self, location: float, scale: float) -> Scaled:
+        """The law of `location + scale * loss`."""
+        return Scaled(self, float(location), float(scale))
+
+
+class ContinuousDistribution(LossDistribution):
+    """A law that has a density."""
+
+    @abstractmethod
+    def density(self, values: Floats) -> Floats: ...
+
+
+class Innovation(ContinuousDistribution):
+    """A law with mean 0 and variance 1, which may describe returns or, mirrored, losses."""
+
+    def mirrored(self) -> Innovation:
+        """The law of minus the variable."""
+        return self
+
+    def loss_law(self, mean: float, deviation: float) -> Scaled:
+        """The loss on a return of `mean + deviation * z`, where z has this law."""
+        return self.mirrored().scaled(-mean, deviation)
+
+
+@dataclass(frozen=True, eq=False)
+class Scaled(LossDistribution):
+    """`location + scale * base`. A scale of zero is a certain loss."""
+
+    base: LossDistribution
+    location: float
+    scale: float
+
+    def _quantile(self, levels: Floats) -> Floats:
+        return self.location + self.scale * self.base._quantile(levels)
+
+    def _cdf(self, losses: Floats) -> Floats:
+        if self.scale == 0:
+            return floats(losses >= self.location)
+        return self.base._cdf((losses - self.location) / self.scale)
+
+    def _shortfall(self, confidence: float) -> float:
+        return self.location + self.scale * self.base._shortfall(confidence)
+
+    def density(self, values: Floats) -> Floats:
+        if not isinstance(self.base, ContinuousDistribution | Scaled):
+            raise TypeError(f"{type(self.base).__name__} has no density")
+        return self.base.density((values - self.location) / self.scale) / self.scale
+
+    def sample(self, size: int, generator: np.random.Generator) -> Floats:
+        return self.location + self.scale * self.base.sample(size, generator)
+
+    @property
+    def tail_index(self) -> float:
+        return self.base.tail_index
+
+    def caveats(self, confidence: float) -> tuple[str, ...]:
+        return self.base.caveats(confidence)
+
+    def simulation_errors(self, confidence: float) -> tuple[float, float] | None:
+        errors = self.base.simulation_errors(confidence)
+        return errors and (self.scale * errors[0], self.scale * errors[1])
+
+    def knots(self, above: float) -> Floats:
+        return self.base.knots(above)
+
+    def tail_mean(self, function: Callable[[Floats], Floats], confidence: float) -> float:
+        return self.base.tail_mean(lambda z: function(self.location + self.scale * z), confidence)
+
+
+def elementwise(function: Callable[[Floats], Floats], argument: float | Floats) -> float | Floats:
+    """Apply a function of one-dimensional arrays to a number or to an array of any shape."""
+    if isinstance(argument, float | int):
+        return float(function(np.array([argument], dtype=np.float64))[0])
+    array = floats(argument)
+    return function(array.ravel()).reshape(array.shape)

@@ -1,0 +1,85 @@
+"""The law of a sample: observed losses, or simulated ones."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+
+from core.arrays import Floats, Integers
+from core.distributions.base import LossDistribution
+
+FEW_TAIL_POINTS = 10
+
+
+def rank_of(levels: Floats, count: int) -> Integers:
+    """The position, from 0, of the smallest of `count` sorted values whose CDF reaches a level."""
+    # 100 * 0.07 is 7.000000000000001, and must not round up to 8.
+    ranks = np.ceil(levels * (count * (1 - 4e-16))).astype(np.int64) - 1
+    return np.minimum(np.maximum(ranks, 0), count - 1)
+
+
+def thin_tail_caveats(count: float, confidence: float, what: str) -> tuple[str, ...]:
+    """A warning if `count` equally likely outcomes leave too few beyond the VaR."""
+    beyond = count * (1 - confidence) + 1e-9
+    if beyond >= FEW_TAIL_POINTS:
+        return ()
+    needed = math.ceil(FEW_TAIL_POINTS / (1 - confidence) - 1e-6)
+    found = "None" if beyond < 1 else f"Only {int(beyond)}"
+    return (
+        f"{found} of the {count:,.0f} {what} {'lies' if beyond < 2 else 'lie'} beyond the "
+        f"{100 * confidence:g}% VaR: too few points for a steady figure. "
+        f"Use at least {needed:,}, or a lower α.",
+    )
+
+
+@dataclass(frozen=True, eq=False)
+class Empirical(LossDistribution):
+    """Equal weight on each of `ordered`, which is sorted upwards."""
+
+    ordered: Floats
+
+    @classmethod
+    def of(cls, losses: Floats) -> Self:
+        return cls(np.sort(losses))
+
+    def _quantile(self, levels: Floats) -> Floats:
+        return self.ordered[rank_of(levels, len(self.ordered))]
+
+    def _cdf(self, losses: Floats) -> Floats:
+        return np.searchsorted(self.ordered, losses, side="right") / len(self.ordered)
+
+    def _tail(self, confidence: float) -> Floats:
+        """The VaR and every loss above it."""
+        return self.ordered[rank_of(np.array([confidence]), len(self.ordered))[0] :]
+
+    def tail_mean(self, function: Callable[[Floats], Floats], confidence: float) -> float:
+        tail = function(self._tail(confidence))
+        return float(tail[0] + (tail - tail[0]).sum() / (len(self.ordered) * (1 - confidence)))
+
+    def knots(self, above: float) -> Floats:
+        count = len(self.ordered)
+        return np.arange(math.floor(above * count) + 1, count) / count
+
+    def caveats(self, confidence: float) -> tuple[str, ...]:
+        return thin_tail_caveats(len(self.ordered), confidence, "observations")
+
+
+class Simulated(Empirical):
+    """The losses of independent simulated paths."""
+
+    def caveats(self, confidence: float) -> tuple[str, ...]:
+        return thin_tail_caveats(len(self.ordered), confidence, "simulated paths")
+
+    def simulation_errors(self, confidence: float) -> tuple[float, float]:
+        count = len(self.ordered)
+        # The binomial error of the level, carried through the local slope of the quantiles.
+        spread = math.sqrt(confidence * (1 - confidence) / count)
+        low, high = self._quantile(np.array([confidence - 2 * spread, confidence + 2 * spread]))
+        tail = self._tail(confidence)
+        excess = tail - tail[0]
+        variance = np.square(excess).sum() / count - (excess.sum() / count) ** 2
+        return float(high - low) / 4, math.sqrt(max(variance, 0) / count) / (1 - confidence)

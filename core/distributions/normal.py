@@ -1,0 +1,30 @@
+"""The standard normal law."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import special
+
+from core.arrays import Floats
+from core.distributions.base import Innovation
+
+_PEAK = 1 / math.sqrt(2 * math.pi)
+
+
+@dataclass(frozen=True)
+class Normal(Innovation):
+    def density(self, values: Floats) -> Floats:
+        return _PEAK * np.exp(-0.5 * values * values)
+
+    def _cdf(self, losses: Floats) -> Floats:
+        return special.ndtr(losses)
+
+    def _quantile(self, levels: Floats) -> Floats:
+        return special.ndtri(levels)
+
+    def _shortfall(self, confidence: float) -> float:
+        return _PEAK * math.exp(-0.5 * special.ndtri(confidence) ** 2) / (1 - confidence)
+
+    def sample(self, size: int, generator: np.random.Generator) -> Floats:
+        return generator.standard_normal(size)

@@ -1,0 +1,23 @@
+"""Hansen's (1994) skewed Student law."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+from core.distributions.student import Student
+from core.distributions.two_piece import TwoPiece
+
+
+@dataclass(frozen=True)
+class SkewStudent(TwoPiece):
+    """Mean 0 and variance 1, for ν > 2 and Hansen's λ (`skew`) between -1 and 1."""
+
+    nu: float
+    skew: float
+
+    @property
+    def _symmetric(self) -> Student:
+        return Student(self.nu)
+
+    def mirrored(self) -> SkewStudent:
+        return SkewStudent(self.nu, -self.skew)

@@ -1,0 +1,80 @@
+"""Skewing a symmetric law by stretching its two halves differently."""
+
+import math
+from abc import abstractmethod
+from functools import cached_property
+from typing import Protocol
+
+import numpy as np
+
+from core.arrays import Floats
+from core.distributions.base import Innovation
+
+
+class Symmetric(Protocol):
+    """A symmetric law with variance 1."""
+
+    @property
+    def tail_index(self) -> float: ...
+    def density(self, values: Floats) -> Floats: ...
+    def _cdf(self, losses: Floats) -> Floats: ...
+    def _quantile(self, levels: Floats) -> Floats: ...
+    def upper_moment(self, level: float) -> float: ...
+    def sample(self, size: int, generator: np.random.Generator) -> Floats: ...
+
+
+class TwoPiece(Innovation):
+    """Left half stretched by `1 - skew`, right half by `1 + skew`, then standardised."""
+
+    skew: float
+
+    @property
+    @abstractmethod
+    def _symmetric(self) -> Symmetric: ...
+
+    @cached_property
+    def _moments(self) -> tuple[float, float]:
+        """Mean and standard deviation before standardising."""
+        mean = 4 * self.skew * self._symmetric.upper_moment(0.5)
+        return mean, math.sqrt(1 + 3 * self.skew**2 - mean**2)
+
+    @property
+    def tail_index(self) -> float:
+        return self._symmetric.tail_index
+
+    def _unfold(self, values: Floats) -> tuple[Floats, Floats]:
+        """The matching points of the symmetric law, and the stretch of their half."""
+        mean, deviation = self._moments
+        raw = mean + deviation * values
+        stretch = np.where(raw < 0, 1 - self.skew, 1 + self.skew)
+        return raw / stretch, stretch
+
+    def density(self, values: Floats) -> Floats:
+        return self._moments[1] * self._symmetric.density(self._unfold(values)[0])
+
+    def _cdf(self, losses: Floats) -> Floats:
+        points, stretch = self._unfold(losses)
+        outer = stretch * self._symmetric._cdf(-np.abs(points))
+        return np.where(points < 0, outer, 1 - outer)
+
+    def _quantile(self, levels: Floats) -> Floats:
+        mean, deviation = self._moments
+        left = levels < (1 - self.skew) / 2
+        stretch = np.where(left, 1 - self.skew, 1 + self.skew)
+        lower = stretch * self._symmetric._quantile(np.where(left, levels, 1 - levels) / stretch)
+        return (np.where(left, lower, -lower) - mean) / deviation
+
+    def _shortfall(self, confidence: float) -> float:
+        mean, deviation = self._moments
+        left, right, beyond = 1 - self.skew, 1 + self.skew, 1 - confidence
+        # By symmetry the upper moment at a level equals the one at its complement.
+        if confidence < left / 2:
+            moment = mean + left**2 * self._symmetric.upper_moment(confidence / left)
+        else:
+            moment = right**2 * self._symmetric.upper_moment(beyond / right)
+        return (moment / beyond - mean) / deviation
+
+    def sample(self, size: int, generator: np.random.Generator) -> Floats:
+        mean, deviation = self._moments
+        stretch = np.where(generator.random(size) < (1 - self.skew) / 2, -1, 1) + self.skew
+        return (stretch * np.abs(self._symmetric.sample(size, generator)) - mean) / deviation

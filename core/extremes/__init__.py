@@ -1,0 +1,1 @@
+"""Extreme-value theory: block maxima, peaks over a threshold, tail indices."""

@@ -1,0 +1,1 @@
+"""One file per VaR method, and the registry."""

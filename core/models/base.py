@@ -1,0 +1,195 @@
+"""A model is an immutable set of options; fitting it gives a fit; a fit gives loss laws."""
+
+from __future__ import annotations
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Iterator, Mapping
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
+from functools import cache
+from typing import ClassVar, Generic, Literal, Self, TypeAlias, TypeVar
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from core.distributions.base import LossDistribution
+from core.distributions.forecasts import Forecasts, ScaledForecasts
+from core.errors import FitError, SettingError
+from core.options import Option, Value, declared_options, either, number_text, quoted
+from core.returns import Returns
+from core.simulation.chunks import DEFAULT_SEED
+
+HorizonRule: TypeAlias = Literal["closed form", "simulated paths", "square-root rule"]
+FitType = TypeVar("FitType", bound="Fit", covariant=True)
+
+MAX_HORIZON = 250
+# A spread this small beside the returns themselves is rounding noise.
+_CONSTANT = 1e-10
+_SMALLEST_PREVIEW = 4_000
+
+_options_of = cache(declared_options)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Model(ABC, Generic[FitType]):
+    """A VaR method with its options chosen. Subclasses declare fields with `option()`."""
+
+    name: ClassVar[str]
+    title: ClassVar[str]
+    _minimum_returns: ClassVar[int] = 50
+    _needs_portfolio: ClassVar[bool] = False
+    # Whether a series that never moves has an answer (zero risk) rather than an error.
+    _accepts_constant: ClassVar[bool] = False
+
+    def __post_init__(self) -> None:
+        for attribute, declared in _options_of(type(self)).items():
+            try:
+                object.__setattr__(self, attribute, declared.read(getattr(self, attribute)))
+            except SettingError as error:
+                raise SettingError(f"{self.name}: {error}") from None
+
+    @classmethod
+    def options(cls) -> dict[str, Option]:
+        """The declared options, by the key that they have in `name:key=value`."""
+        return {declared.key: declared for declared in _options_of(cls).values()}
+
+    @classmethod
+    def applies_to(cls, returns: Returns) -> bool:
+        return returns.assets is not None or not cls._needs_portfolio
+
+    def values(self) -> dict[str, Value]:
+        """The value of each option, by key."""
+        return {each.key: getattr(self, name) for name, each in _options_of(type(self)).items()}
+
+    def with_options(self, changes: Mapping[str, Value]) -> Self:
+        """A copy with some options, named by key, changed."""
+        attributes = {each.key: name for name, each in _options_of(type(self)).items()}
+        for key in changes:
+            if key not in attributes:
+                known = f"Use {either(tuple(attributes))}." if attributes else "It takes none."
+                raise SettingError(f"{self.name} has no option {quoted(key)}. {known}")
+        return replace(self, **{attributes[key]: value for key, value in changes.items()})
+
+    def preview(self, horizon: int) -> Self:
+        """This model with no more simulation work than its defaults do for one day."""
+        cut: dict[str, Value] = {}
+        for key, declared in self.options().items():
+            chosen = self.values()[key]
+            if declared.effort and isinstance(chosen, int) and isinstance(declared.default, int):
+                cut[key] = min(chosen, max(declared.default // horizon, _SMALLEST_PREVIEW))
+        return self.with_options(cut)
+
+    def fit(
+        self,
+        returns: Returns | ArrayLike,
+        *,
+        seed: int = DEFAULT_SEED,
+        previous: Fit | None = None,
+    ) -> FitType:
+        """Estimate the model. `previous`, a fit to similar returns, only speeds the search."""
+        returns = Returns.of(returns)
+        if not self.applies_to(returns):
+            raise FitError(f"{self.title} needs a portfolio of two assets or more.")
+        if len(returns) < self._minimum_returns:
+            raise FitError(
+                f"{self.title} needs at least {self._minimum_returns} returns, and the sample "
+                f"has {len(returns)}. Choose a longer period or a later split."
+            )
+        lowest, highest = returns.values.min(), returns.values.max()
+        if highest - lowest > _CONSTANT * max(abs(lowest), abs(highest), 1e-4):
+            return self._fit(returns, seed, previous)
+        # A perfect hedge is a true zero; a single price that never moves is a data problem.
+        if not (self._accepts_constant and returns.assets is not None):
+            raise FitError(
+                f"The returns are constant, so {self.title} has no risk to measure. "
+                "Check the column and the period."
+            )
+        fit = self._fit(replace(returns, values=returns.values.round(12)), seed, previous)
+        hedged = "The holdings cancel out on every day of the sample, so it shows no risk."
+        return replace(fit, warnings=(*fit.warnings, hedged))
+
+    @abstractmethod
+    def _fit(self, returns: Returns, seed: int, previous: Fit | None) -> FitType: ...
+
+    def __str__(self) -> str:
+        """The shortest `name:key=value,...` that reads back as this model."""
+        options = self.options()
+        changed = [
+            f"{key}={number_text(value)}"
+            for key, value in self.values().items()
+            if value != options[key].default
+        ]
+        return f"{self.name}:{','.join(changed)}" if changed else self.name
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Fit(ABC):
+    """A model with its parameters estimated, and its state as of the last return it saw."""
+
+    model: Model[Fit]
+    returns: Returns = field(repr=False)
+    seed: int
+    # For returns as fractions, as is the log-likelihood.
+    parameters: Mapping[str, float] = field(default_factory=dict)
+    log_likelihood: float | None = None
+    warnings: tuple[str, ...] = ()
+
+    # How `replicates` are made, in words that follow "by".
+    _interval_method: ClassVar[str] = "refitting to resampled returns"
+
+    @property
+    def standard_errors(self) -> Mapping[str, float]:
+        """By parameter, where they exist. Worked out when asked for, since backtests never ask."""
+        return {}
+
+    @property
+    def horizon_rule(self) -> HorizonRule:
+        """How `distribution` goes beyond one day."""
+        return "square-root rule"
+
+    def distribution(self, horizon: int = 1) -> LossDistribution:
+        """The law of the loss over the next `horizon` days."""
+        if not isinstance(horizon, int | np.integer) or not 1 <= horizon <= MAX_HORIZON:
+            raise SettingError(
+                f"horizon must be a whole number from 1 to {MAX_HORIZON}, not {quoted(horizon)}."
+            )
+        return self._distribution(int(horizon))
+
+    def advance(self, returns: Returns | ArrayLike) -> Self:
+        """This fit carried over later returns: the parameters stay, the state follows."""
+        later = Returns.of(returns, self.returns.kind)
+        return self._advance(later) if len(later) else self
+
+    def forecasts(self, returns: Returns | ArrayLike) -> Forecasts:
+        """A one-day forecast for each of these later returns, made from the ones before it."""
+        return self._forecasts(Returns.of(returns, self.returns.kind))
+
+    @abstractmethod
+    def _distribution(self, horizon: int) -> LossDistribution: ...
+
+    def _advance(self, returns: Returns) -> Self:
+        return self
+
+    def _forecasts(self, returns: Returns) -> Forecasts:
+        return ScaledForecasts.constant(self._distribution(1), len(returns))
+
+    def _replicates(
+        self, horizon: int, count: int, generator: np.random.Generator
+    ) -> Iterator[LossDistribution]:
+        """About `count` laws that another sample might have given: the estimation error."""
+        size = len(self.returns)
+        for _ in range(count):
+            resample = self.returns.resampled(generator.integers(size, size=size))
+            with suppress(FitError):
+                yield self.model.fit(resample, seed=self.seed, previous=self).distribution(horizon)
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class StaticFit(Fit):
+    """A fit whose one-day law never moves, taken further by the square-root rule."""
+
+    law: LossDistribution = field(repr=False)
+
+    def _distribution(self, horizon: int) -> LossDistribution:
+        return self.law if horizon == 1 else self.law.scaled(0, math.sqrt(horizon))

@@ -1,0 +1,60 @@
+"""Variance-covariance VaR: returns are normal and independent."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Literal
+
+from core.distributions.base import Scaled
+from core.distributions.normal import Normal
+from core.models.base import Fit, HorizonRule, Model
+from core.options import option
+from core.returns import Returns
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class GaussianFit(Fit):
+    model: Gaussian
+
+    @property
+    def standard_errors(self) -> Mapping[str, float]:
+        sigma, count = self.parameters["sigma"], len(self.returns)
+        return {"mu": sigma / math.sqrt(count), "sigma": sigma / math.sqrt(2 * (count - 1))}
+
+    @property
+    def horizon_rule(self) -> HorizonRule:
+        return "closed form" if self.model.scaling == "exact" else "square-root rule"
+
+    def _distribution(self, horizon: int) -> Scaled:
+        root = math.sqrt(horizon)
+        drift = self.parameters["mu"] * (horizon if self.model.scaling == "exact" else root)
+        return Normal().loss_law(drift, self.parameters["sigma"] * root)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Gaussian(Model[GaussianFit]):
+    name = "gaussian"
+    title = "Gaussian"
+    _accepts_constant = True
+
+    scaling: Literal["exact", "sqrt"] = option(
+        "exact",
+        "Scaling to the horizon",
+        help="Exactly, the mean grows with the horizon and only the volatility with its root.",
+        choices={"exact": "Exact", "sqrt": "Square-root rule"},
+    )
+
+    def _fit(self, returns: Returns, seed: int, previous: Fit | None) -> GaussianFit:
+        count, sigma = len(returns), float(returns.values.std(ddof=1))
+        likelihood = None
+        if sigma > 0:
+            likelihood = -count * math.log(sigma * math.sqrt(2 * math.pi)) - (count - 1) / 2
+        return GaussianFit(
+            model=self,
+            returns=returns,
+            seed=seed,
+            parameters={"mu": float(returns.values.mean()), "sigma": sigma},
+            log_likelihood=likelihood,
+        )

@@ -1,0 +1,99 @@
+"""An option is declared once; its parsing, checks and on-screen control follow from that."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field, fields, replace
+from numbers import Real
+from typing import Any, TypeAlias
+
+from core.errors import SettingError
+
+Value: TypeAlias = str | int | float | None
+
+
+def quoted(text: object) -> str:
+    """A user's text, cut to a length and a single line fit for a message."""
+    shown = " ".join(str(text).split())
+    return repr(shown if len(shown) <= 40 else shown[:40] + "…")
+
+
+def either(words: tuple[str, ...]) -> str:
+    return words[0] if len(words) == 1 else f"{', '.join(words[:-1])} or {words[-1]}"
+
+
+def number_text(value: Value) -> str:
+    """The shortest text that reads back as `value`."""
+    return str(value).removesuffix(".0") if isinstance(value, float) else str(value)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Option:
+    """One of the words in `choices`, or a number from `low` to `high`."""
+
+    key: str = ""
+    label: str
+    default: Value
+    help: str = ""
+    # Each allowed word, with what to call it on screen.
+    choices: Mapping[str, str] = field(default_factory=dict)
+    low: float | None = None
+    high: float | None = None
+    step: float | None = None
+    integer: bool = False
+    # Stored as a fraction, shown as a percentage.
+    percent: bool = False
+    # A count of paths or resamples: it is cut down for the preview shown during a drag.
+    effort: bool = False
+    # (key, words): this option matters only while another one has one of these values.
+    only_if: tuple[str, tuple[str, ...]] | None = None
+
+    def read(self, given: object) -> Value:
+        """The value that `given`, text or a number, stands for."""
+        if given is None and self.default is None:
+            return None
+        if isinstance(given, str) and given.strip().lower() in self.choices:
+            return given.strip().lower()
+        number = self._number(given)
+        if (
+            self.low is None
+            or self.high is None
+            or not self.low <= number <= self.high
+            or (self.integer and not number.is_integer())
+        ):
+            raise SettingError(f"{self.key} must be {self.allowed()}, not {quoted(given)}.")
+        return int(number) if self.integer else number
+
+    def allowed(self) -> str:
+        kinds = tuple(self.choices)
+        if self.low is not None and self.high is not None:
+            low, high = (f"{limit:,.15g}" for limit in (self.low, self.high))
+            kinds += (f"a {'whole ' * self.integer}number from {low} to {high}",)
+        return either(kinds)
+
+    def _number(self, given: object) -> float:
+        if isinstance(given, bool) or not isinstance(given, str | Real):
+            return math.nan
+        try:
+            if self.percent and isinstance(given, str) and given.strip().endswith("%"):
+                return round(float(given.strip()[:-1]) / 100, 15)
+            return float(given)
+        except (ValueError, OverflowError):
+            return math.nan
+
+
+def option(default: Value, label: str, **declaration: Any) -> Any:
+    """A dataclass field that is an `Option`. Its key is the field's name unless `key` is given."""
+    declared = Option(default=default, label=label, **declaration)
+    return field(default=default, metadata={"option": declared})
+
+
+def declared_options(owner: Any) -> dict[str, Option]:
+    """The options of a dataclass by field name. A subclass may give a field a new default."""
+    found: dict[str, Option] = {}
+    defaults = {each.name: each.default for each in fields(owner)}
+    for ancestor in reversed(owner.__mro__):
+        for each in getattr(ancestor, "__dataclass_fields__", {}).values():
+            if declared := each.metadata.get("option"):
+                key = declared.key or each.name
+                found[each.name] = replace(declared, key=key, default=defaults[each.name])
+    return found

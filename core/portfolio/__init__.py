@@ -1,0 +1,1 @@
+"""Several assets: who carries the risk, stress tests, allocation."""

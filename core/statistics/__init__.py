@@ -1,0 +1,1 @@
+"""Descriptions and diagnostic tests of a return series."""

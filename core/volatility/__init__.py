@@ -1,0 +1,1 @@
+"""The GARCH family: mean × variance × innovation, one likelihood, one optimiser."""

@@ -1,0 +1,1 @@
+"""Getting prices: Yahoo, the disk cache, users' files and the samples."""

@@ -1,0 +1,1 @@
+"""Fixtures that serve the dashboard and drive it in Chromium."""
