@@ -1,0 +1,69 @@
+"""A whole law made of the observed losses up to a threshold and a fitted tail beyond it."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from core.arrays import Floats
+from core.distributions.base import LossDistribution
+from core.distributions.empirical import Empirical
+
+
+@dataclass(frozen=True, eq=False)
+class Spliced(LossDistribution):
+    """The quantiles of `body` up to the level `join`, those of `tail` above it.
+
+    The tail starts at `threshold` and the body is capped there, so the quantiles never fall.
+    """
+
+    body: Empirical
+    tail: LossDistribution
+    join: float
+    threshold: float
+
+    @property
+    def tail_index(self) -> float:
+        return self.tail.tail_index
+
+    def _quantile(self, levels: Floats) -> Floats:
+        beyond = levels > self.join
+        if beyond.all():
+            return np.maximum(self.tail._quantile(levels), self.threshold)
+        losses = np.minimum(self.body._quantile(levels), self.threshold)
+        losses[beyond] = np.maximum(self.tail._quantile(levels[beyond]), self.threshold)
+        return losses
+
+    def _cdf(self, losses: Floats) -> Floats:
+        return np.where(
+            losses >= self.threshold,
+            np.maximum(self.tail._cdf(losses), self.join),
+            np.minimum(self.body._cdf(losses), self.join),
+        )
+
+    def _shortfall(self, confidence: float) -> float:
+        if confidence >= self.join:
+            return self.tail._shortfall(confidence)
+        capped = Empirical(np.minimum(self.body.ordered, self.threshold))
+        added = (1 - self.join) * (self.tail._shortfall(self.join) - capped._shortfall(self.join))
+        return capped._shortfall(confidence) + added / (1 - confidence)
+
+    def knots(self, above: float) -> Floats:
+        if above >= self.join:
+            return np.empty(0)
+        steps = self.body.knots(above)
+        return np.append(steps[steps < self.join], self.join)
+
+    def caveats(self, confidence: float) -> tuple[str, ...]:
+        count = len(self.body.ordered)
+        if confidence <= self.join:
+            return (
+                f"The fitted tail starts at the {100 * self.join:.4g}% level, so the "
+                f"{100 * confidence:g}% VaR falls below its threshold and is read from the "
+                "empirical law. Raise α, or let the tail start lower.",
+            )
+        if count * (1 - confidence) < 1 - 1e-9:
+            return (
+                f"The {100 * confidence:g}% VaR is rarer than the worst of the {count:,} "
+                "observations: it rests on the fitted shape of the tail alone.",
+            )
+        return ()

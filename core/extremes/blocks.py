@@ -1,0 +1,58 @@
+"""Cutting a series into calendar or fixed-length blocks."""
+
+from typing import TypeAlias
+
+import numpy as np
+
+from core.arrays import Days, Integers
+from core.returns import Frequency, Returns
+
+# A key of PER_YEAR, or a number of observations.
+Block: TypeAlias = str | int
+
+PER_YEAR = {"week": 52, "month": 12, "quarter": 4, "year": 1}
+_SHORTEST_LENGTH = 3
+
+
+def usable_block(frequency: Frequency, block: Block) -> Block:
+    """`block`, or the next longer one that holds several observations at this frequency."""
+    if isinstance(block, int):
+        return block
+    for name, per_year in PER_YEAR.items():
+        if per_year <= PER_YEAR[block] and frequency.per_year / per_year > _SHORTEST_LENGTH - 0.5:
+            return name
+    return _SHORTEST_LENGTH
+
+
+def _calendar_starts(days: Days, block: str) -> Integers:
+    if block == "week":
+        # Day 4 of the epoch is a Monday.
+        first, last = days[[0, -1]].astype(np.int64)
+        openings = np.arange(first - (first - 4) % 7, last + 1, 7).astype("datetime64[D]")
+    else:
+        months = 12 // PER_YEAR[block]
+        first, last = days[[0, -1]].astype("datetime64[M]").astype(np.int64)
+        openings = np.arange(first - first % months, last + 1, months).astype("datetime64[M]")
+    starts = days.searchsorted(openings.astype(days.dtype))
+    return starts[np.append(starts[1:] > starts[:-1], True)]
+
+
+def block_starts(returns: Returns, block: Block) -> Integers:
+    """The position at which each block opens. Without dates, a month is 21 daily returns.
+
+    A first or last block of under a quarter of the usual length joins its neighbour: the
+    maximum of a day or two, perhaps a gain, would drag the whole fit.
+    """
+    block, count = usable_block(returns.frequency, block), len(returns)
+    if isinstance(block, int):
+        starts = np.arange(0, count, block)
+    elif returns.dated:
+        starts = _calendar_starts(returns.days, block)
+    else:
+        starts = np.arange(0, count, round(returns.frequency.per_year / PER_YEAR[block]))
+    stub = count / len(starts) / 4
+    if len(starts) > 2 and count - starts[-1] < stub:
+        starts = starts[:-1]
+    if len(starts) > 2 and starts[1] < stub:
+        starts = np.delete(starts, 1)
+    return starts
