@@ -1,0 +1,52 @@
+"""The generalised error distribution (Nelson 1991), scaled to unit variance."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import special
+
+from core.arrays import Floats, floats
+from core.distributions.base import Innovation
+
+
+@dataclass(frozen=True)
+class Ged(Innovation):
+    """Density ∝ exp(-|x / width|^ν): Laplace's law at ν = 1, the normal law at ν = 2."""
+
+    nu: float
+
+    @property
+    def _width(self) -> float:
+        return math.exp((math.lgamma(1 / self.nu) - math.lgamma(3 / self.nu)) / 2)
+
+    def _exponent(self, values: Floats) -> Floats:
+        """|x / width|^ν, which has a gamma law of shape 1/ν."""
+        with np.errstate(over="ignore"):
+            return np.abs(values / self._width) ** self.nu
+
+    def density(self, values: Floats) -> Floats:
+        peak = self.nu / (2 * self._width * math.gamma(1 / self.nu))
+        return peak * np.exp(-self._exponent(values))
+
+    def _cdf(self, losses: Floats) -> Floats:
+        outer = special.gammaincc(1 / self.nu, self._exponent(losses)) / 2
+        return np.where(losses < 0, outer, 1 - outer)
+
+    def _quantile(self, levels: Floats) -> Floats:
+        exponent = special.gammainccinv(1 / self.nu, 2 * np.minimum(levels, 1 - levels))
+        return floats(np.copysign(self._width * exponent ** (1 / self.nu), levels - 0.5))
+
+    def upper_moment(self, level: float) -> float:
+        """E[X; X > quantile(level)]."""
+        exponent = special.gammainccinv(1 / self.nu, 2 * min(level, 1 - level))
+        mean_size = self._width * math.gamma(2 / self.nu) / math.gamma(1 / self.nu)
+        return float(mean_size * special.gammaincc(2 / self.nu, exponent) / 2)
+
+    def _shortfall(self, confidence: float) -> float:
+        return self.upper_moment(confidence) / (1 - confidence)
+
+    def sample(self, size: int, generator: np.random.Generator) -> Floats:
+        # A uniform law of random half-width: quicker than a gamma of shape below 1 and a sign.
+        half_width = generator.standard_gamma(1 + 1 / self.nu, size) ** (1 / self.nu)
+        return half_width * generator.uniform(-self._width, self._width, size)

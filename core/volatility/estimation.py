@@ -1,0 +1,123 @@
+"""Finding the maximum of the likelihood: where to start, when to try again, when to give up."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+
+from core.arrays import Floats
+from core.errors import FitError
+from core.returns import Returns
+from core.volatility.likelihood import Likelihood
+from core.volatility.optimiser import Peak, climb
+from core.volatility.process import Process
+from core.volatility.specification import Specification
+
+# A search ends when its next step promises less log-likelihood than this.
+_TOLERANCE, _WARM_TOLERANCE = 1e-8, 2e-5
+# A run of warm starts could stay on a peak that another has overtaken. So it starts afresh once
+# this share of the sample is new.
+_STALE_SHARE = 0.25
+_STOPPED_EARLY = (
+    "The optimiser stopped before it reached the maximum of the likelihood, from every starting "
+    "point, so these figures are doubtful. Try a simpler model or a longer period."
+)
+
+
+@dataclass(frozen=True, eq=False)
+class Optimum:
+    """The best point found, and the process as it stands after the last return."""
+
+    peak: Peak
+    process: Process
+    # For returns in their own units.
+    log_likelihood: float
+    # The last day that a search from scratch has seen.
+    searched_to: np.generic
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        chosen = self.process.specification
+        found = [chosen.limits[row].warning for row in chosen.region.binding(self.peak.point)]
+        if not self.peak.converged:
+            found.insert(0, _STOPPED_EARLY)
+        return tuple(dict.fromkeys(filter(None, found)))
+
+
+def maximise(specification: Specification, returns: Returns, previous: Optimum | None) -> Optimum:
+    """The maximum-likelihood estimate. Models that differ only in their tail share one search."""
+    if previous is not None and previous.process.specification is not specification:
+        previous = None
+    found = _recent(specification, returns.key, previous)
+    if not found:
+        resumed = previous and _resume(previous, returns)
+        found.append(resumed or _search_afresh(specification, returns))
+    return found[0]
+
+
+@lru_cache(maxsize=2_048)
+def _recent(specification: Specification, key: str, previous: Optimum | None) -> list[Optimum]:
+    """A place for one result, of about 2 kB. Keyed by fingerprint, it keeps no returns alive."""
+    return []
+
+
+def forget_searches() -> None:
+    """Make the next fits search again, as a benchmark needs them to."""
+    _recent.cache_clear()
+
+
+def _root_mean_square(values: Floats) -> float:
+    return math.sqrt(values.dot(values) / len(values))
+
+
+def _resume(previous: Optimum, returns: Returns) -> Optimum | None:
+    """The peak nearest to an earlier one, if the two samples are alike enough to trust it."""
+    chosen, scale, days = previous.process.specification, previous.process.scale, returns.days
+    if (
+        days.dtype != previous.searched_to.dtype
+        or not days[-int(_STALE_SHARE * len(days))] <= previous.searched_to <= days[-1]
+        or not 0.5 < _root_mean_square(returns.values) / scale < 2
+    ):
+        return None
+    likelihood = Likelihood(chosen, returns.values / scale)
+    start = previous.peak
+    peak = climb(likelihood, chosen.region, start.point, _WARM_TOLERANCE, start.curvature)
+    return _optimum(likelihood, peak, scale, previous.searched_to) if peak.converged else None
+
+
+def _search_afresh(specification: Specification, returns: Returns) -> Optimum:
+    scale = float(returns.values.std())
+    likelihood = Likelihood(specification, returns.values / scale)
+    peak = _highest_peak(likelihood)
+    if peak.value == -math.inf:
+        raise FitError(
+            "The likelihood cannot be computed for these returns from any starting point. Try "
+            "another start of the recursion, or a simpler model."
+        )
+    return _optimum(likelihood, peak, scale, returns.days[-1])
+
+
+def _highest_peak(likelihood: Likelihood) -> Peak:
+    chosen = likelihood.specification
+    shape = chosen.innovations.start()
+    means, variances = chosen.mean.starts(likelihood.least_squares), chosen.variance.starts()
+    starts = [chosen.point(means[0] | variance | shape) for variance in variances]
+    starts.sort(key=likelihood.value, reverse=True)
+    best = climb(likelihood, chosen.region, starts[0], _TOLERANCE)
+    if not best.converged:
+        for start in starts[1:]:
+            best = max(
+                best, climb(likelihood, chosen.region, start, _TOLERANCE), key=lambda p: p.value
+            )
+    return best
+
+
+def _optimum(likelihood: Likelihood, peak: Peak, scale: float, searched_to: np.generic) -> Optimum:
+    if likelihood.point is not peak.point:
+        likelihood.filter(peak.point)
+    process = Process(likelihood.specification, likelihood.table, likelihood.pending, scale)
+    log_likelihood = peak.value - len(likelihood.residuals) * math.log(scale)
+    return Optimum(peak, process, log_likelihood, searched_to)

@@ -1,0 +1,130 @@
+"""A fitted member of the GARCH family."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from itertools import repeat
+from typing import Self
+
+import numpy as np
+
+from core.arrays import Floats
+from core.distributions.base import LossDistribution
+from core.distributions.forecasts import ScaledForecasts
+from core.models.base import Fit, HorizonRule
+from core.returns import Returns, as_loss
+from core.volatility.estimation import Optimum
+from core.volatility.likelihood import Filtered, filter_sample
+from core.volatility.process import Process
+from core.volatility.simulation import simulate_losses
+from core.volatility.tails import Residuals, Tail
+from core.volatility.uncertainty import Uncertainty
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class GarchFit(Fit):
+    """`process` has the next day's mean and volatility, the term structure and simulated paths."""
+
+    optimum: Optimum = field(repr=False)
+    process: Process = field(repr=False)
+    # None where the standardised loss has the law of the likelihood.
+    tail: Tail | None = field(repr=False)
+    paths: int
+    # The returns that `process` has followed since the sample ended.
+    followed: tuple[Floats, ...] = field(default=(), repr=False)
+
+    _interval_method = "drawing parameters from their robust law and filtering the sample again"
+
+    @property
+    def horizon_rule(self) -> HorizonRule:
+        return "simulated paths"
+
+    @cached_property
+    def filtered(self) -> Filtered:
+        """Each day's mean, volatility and standardised residual, after the first AR lags."""
+        return filter_sample(self.optimum.process, self.optimum.peak.point, self.returns.values)
+
+    @property
+    def filtered_returns(self) -> Returns:
+        """The returns that `filtered` describes."""
+        return self.returns[self.process.specification.mean.ar :]
+
+    @cached_property
+    def standard_law(self) -> LossDistribution:
+        """The law of `(loss + mean) / volatility`."""
+        return self.process.innovation.mirrored() if self.tail is None else self.tail.law
+
+    @cached_property
+    def _uncertainty(self) -> Uncertainty:
+        return Uncertainty(self.optimum, self.returns.values)
+
+    @property
+    def standard_errors(self) -> Mapping[str, float]:
+        """Robust (Bollerslev-Wooldridge): they hold if the innovations have another law."""
+        errors = self._uncertainty.standard_errors(robust=True)
+        if self.tail is not None and not isinstance(self.tail, Residuals):
+            errors |= {f"tail_{k}": v for k, v in self.tail.estimate.standard_errors.items()}
+        return errors
+
+    @property
+    def hessian_errors(self) -> Mapping[str, float]:
+        return self._uncertainty.standard_errors(robust=False)
+
+    @property
+    def aic(self) -> float:
+        return 2 * len(self.optimum.peak.point) - 2 * self.optimum.log_likelihood
+
+    @property
+    def bic(self) -> float:
+        penalty = math.log(len(self.filtered_returns))
+        return penalty * len(self.optimum.peak.point) - 2 * self.optimum.log_likelihood
+
+    def _distribution(self, horizon: int) -> LossDistribution:
+        law = self.standard_law
+        if horizon > 1:
+            kind = self.returns.kind
+            return simulate_losses(self.process, law, kind, horizon, self.paths, self.seed)
+        mean, volatility = self.process.next_day()
+        return law.scaled(-mean, volatility)
+
+    def _advance(self, returns: Returns) -> Self:
+        process = self.process.follow(returns.values)[2]
+        return replace(self, process=process, followed=(*self.followed, returns.values))
+
+    def _forecasts(self, returns: Returns) -> ScaledForecasts:
+        means, volatilities, _ = self.process.follow(returns.values)
+        return ScaledForecasts(self.standard_law, as_loss(means), volatilities)
+
+    def _plausible(
+        self, count: int, generator: np.random.Generator
+    ) -> Iterator[tuple[Process, Floats]]:
+        later = np.concatenate([np.empty(0), *self.followed])
+        for process, residuals in self._uncertainty.plausible(count, generator):
+            yield process.follow(later)[2], residuals
+
+    def _replicates(
+        self, horizon: int, count: int, generator: np.random.Generator
+    ) -> Iterator[LossDistribution]:
+        plausible = self._plausible(count, generator)
+        if horizon > 1:
+            # One simulation serves all: each draw moves and stretches it by its own moments.
+            law, (centre, spread) = self._distribution(horizon), self.process.total_moments(horizon)
+            for process, _ in plausible:
+                mean, deviation = process.total_moments(horizon)
+                yield law.scaled(centre * deviation / spread - mean, deviation / spread)
+            return
+        own = self.filtered.residuals
+        centre, spread = own.mean(), own.std()
+        tails = repeat(None) if self.tail is None else self.tail.replicates(count, generator)
+        for (process, residuals), tail in zip(plausible, tails, strict=False):
+            mean, volatility = process.next_day()
+            if tail is None:
+                yield process.innovation.loss_law(mean, volatility)
+                continue
+            # Residuals shrink as volatility is overstated, which undoes much of that error.
+            stretch = residuals.std() / spread
+            shift = residuals.mean() - stretch * centre
+            yield tail.scaled(-mean - volatility * shift, volatility * stretch)

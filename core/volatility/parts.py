@@ -1,0 +1,37 @@
+"""What each part of a model declares, so that one likelihood and one optimiser serve them all.
+
+Values are for returns divided by their root mean square.
+"""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import TypeAlias
+
+Values: TypeAlias = dict[str, float]
+
+
+@dataclass(frozen=True)
+class Parameter:
+    """An estimated cell of the coefficient table, and what to say when it ends on a bound."""
+
+    name: str
+    lag: int
+    column: int
+    low: float
+    high: float
+    at_low: str = ""
+    at_high: str = ""
+
+
+@dataclass(frozen=True)
+class Limit:
+    """The constraint `Σ weight × parameter >= floor`, and what to say when it binds."""
+
+    weights: Mapping[str, float]
+    floor: float
+    warning: str = ""
+
+
+def lagged(name: str, order: int) -> list[str]:
+    """The names of one coefficient at each lag: alpha alone, or alpha1, alpha2 and so on."""
+    return [name] if order == 1 else [f"{name}{lag}" for lag in range(1, order + 1)]

@@ -1,0 +1,157 @@
+"""A fitted recursion as of some day: what it says of the days ahead, and how to carry it on."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from core.arrays import Floats, floats
+from core.distributions.base import Innovation
+from core.kernel import kernel
+from core.volatility import recursion
+from core.volatility.recursion import AR, BETA, DELTA, MA, MEAN, MU, OMEGA, PREMIUM, VARIANCE
+from core.volatility.specification import Specification
+
+_INTEGRATED = 1 - 1e-8
+
+
+def long_run_level(table: Floats, slopes: Floats, constants: Floats) -> float | None:
+    """The mean of the level, given the mean of the news; None if shocks never fade."""
+    persistence = float(slopes.sum() + table[1:, BETA].sum())
+    if not persistence < _INTEGRATED:
+        return None
+    return float(table[0, OMEGA] + constants.sum()) / (1 - persistence)
+
+
+@kernel
+def _look_ahead(
+    form: int, risk: int, table: Floats, pending: Floats, news: Floats, horizon: int
+) -> Floats:
+    """By day: the mean, the variance, and the share of the first day's shock that recurs."""
+    lags = pending.shape[1]
+    outlook = np.zeros((3, horizon + lags))
+    means, levels, echoes = outlook[0], outlook[1], outlook[2]
+    echoes[0] = 1.0
+    for lag in range(lags):
+        means[lag], levels[lag], echoes[lag + 1] = (
+            pending[0, lag],
+            pending[1, lag],
+            table[lag + 1, MA],
+        )
+    for day in range(horizon):
+        level = min(table[0, OMEGA] + levels[day], 1e100)
+        levels[day] = variance = recursion.variance_of(form, level, table[0, DELTA])
+        means[day] += table[0, MU] + table[0, PREMIUM] * recursion.risk_of(risk, variance)
+        for lag in range(1, lags + 1):
+            means[day + lag] += table[lag, AR] * means[day]
+            echoes[day + lag] += table[lag, AR] * echoes[day]
+            levels[day + lag] += (news[0, lag - 1] + table[lag, BETA]) * level + news[1, lag - 1]
+    return outlook[:, :horizon]
+
+
+@dataclass(frozen=True, eq=False)
+class Process:
+    """`table` and `pending` are for returns divided by `scale`; all results are for returns."""
+
+    specification: Specification
+    table: Floats
+    pending: Floats
+    scale: float
+
+    @property
+    def innovation(self) -> Innovation:
+        """The fitted law of the standardised residuals."""
+        return self.specification.innovations.law(self.table)
+
+    def next_day(self) -> tuple[float, float]:
+        """The mean and the volatility of the next return."""
+        head, risk = self.table[0].tolist(), self.specification.risk
+        variance = self._variance(head[OMEGA] + self.pending.item(1, 0))
+        premium = head[PREMIUM] * recursion.risk_of(risk, variance)
+        mean = head[MU] + self.pending.item(0, 0) + premium
+        return self.scale * mean, self.scale * math.sqrt(variance)
+
+    def follow(self, returns: Floats) -> tuple[Floats, Floats, Process]:
+        """The mean and volatility forecast for each of these returns, and the process after."""
+        chosen, pending = self.specification, self.pending.copy()
+        trace = np.empty((recursion.FILTER_ROWS, len(returns)))
+        recursion.run(chosen.form, chosen.risk, self.table, returns / self.scale, pending, trace)
+        means, volatilities = self.scale * trace[MEAN], self.scale * np.sqrt(trace[VARIANCE])
+        return means, volatilities, Process(chosen, self.table, pending, self.scale)
+
+    def paths(self, count: int) -> Paths:
+        return Paths(self, count)
+
+    @cached_property
+    def _expected_news(self) -> tuple[Floats, Floats]:
+        return self.specification.variance.expected_news(self.table, self.innovation)
+
+    @property
+    def persistence(self) -> float:
+        """The share of a shock to the level that is left a day later, summed over the lags."""
+        return float(self._expected_news[0].sum() + self.table[1:, BETA].sum())
+
+    @property
+    def half_life(self) -> float | None:
+        """The days until half of a shock to volatility has faded; None if it never does."""
+        if not self.persistence < _INTEGRATED:
+            return None
+        # With several lags the slowest root sets the pace, and it is not their sum.
+        roots = np.roots([1, *-(self._expected_news[0] + self.table[1:, BETA])])
+        slowest = float(np.abs(roots).max())
+        return math.log(0.5) / math.log(slowest) if slowest > 0 else 0.0
+
+    @property
+    def long_run_volatility(self) -> float | None:
+        level = long_run_level(self.table, *self._expected_news)
+        return None if level is None else self.scale * math.sqrt(self._variance(level))
+
+    def _outlook(self, horizon: int) -> Floats:
+        chosen = self.specification
+        news = np.array(self._expected_news)
+        return _look_ahead(chosen.form, chosen.risk, self.table, self.pending, news, horizon)
+
+    def term_structure(self, horizon: int) -> Floats:
+        """The volatility of each of the next days, at the expected level of that day."""
+        return self.scale * np.sqrt(self._outlook(horizon)[1])
+
+    def total_moments(self, horizon: int) -> tuple[float, float]:
+        """The mean and the standard deviation of the sum of the next `horizon` returns."""
+        means, variances, echoes = self._outlook(horizon)
+        variance = variances @ np.square(np.cumsum(echoes))[::-1]
+        return self.scale * float(means.sum()), self.scale * math.sqrt(variance)
+
+    def news_impact(self, shocks: Floats) -> Floats:
+        """The next day's volatility after each shock, when all else is at the sample's level."""
+        form, table = self.specification.form, self.table
+        slopes, constants = self._expected_news
+        usual = recursion.level_of(form, 1.0, table[0, DELTA])
+        others = (slopes[1:].sum() + table[1:, BETA].sum()) * usual + constants[1:].sum()
+        news = recursion.news_of(form, table, 1, shocks / self.scale, 1.0)
+        levels = table[0, OMEGA] + others + news
+        return self.scale * np.sqrt([self._variance(level) for level in levels.tolist()])
+
+    def _variance(self, level: float) -> float:
+        return recursion.variance_of(self.specification.form, level, self.table.item(0, DELTA))
+
+
+class Paths:
+    """`count` futures of one process, moved on together by the innovations they are given."""
+
+    def __init__(self, process: Process, count: int) -> None:
+        self._process, self._count = process, count
+        self._pending = np.repeat(process.pending[:, :, None], count, axis=2)
+
+    def step(self, innovations: Floats) -> Floats:
+        """The returns caused by one innovation per path, or by several days (days × paths)."""
+        if innovations.shape[-1] != self._count:
+            raise ValueError(f"{self._count} paths were given {innovations.shape[-1]} innovations")
+        process, chosen = self._process, self._process.specification
+        days = floats(innovations).reshape(-1, self._count)
+        returns = recursion.drive(
+            chosen.form, chosen.risk, process.table, process.scale, self._pending, days
+        )
+        return returns.reshape(innovations.shape)

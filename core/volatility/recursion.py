@@ -1,0 +1,308 @@
+"""The one recursion behind the GARCH family: forwards, backwards for its gradient, and simulated.
+
+    level[t] = ω + Σ news(α[i], γ[i], shock[t-i]) + β[i] level[t-i]
+    mean[t]  = μ + Σ φ[i] return[t-i] + θ[i] shock[t-i] + premium × risk(variance[t])
+
+The level is the variance, its logarithm or a power of the volatility, as the `form` says.
+Coefficients come as a table: a head row, then a row per lag. The state is `pending`: what the past
+has already added to the mean (row 0) and to the level (row 1) of each of the next days.
+"""
+
+import math
+
+import numpy as np
+
+from core.arrays import Floats
+from core.kernel import vector_kernel
+
+# The form of the variance equation.
+THRESHOLD, SHIFTED, EXPONENTIAL, POWER = range(4)
+# What the mean is paid for.
+NO_RISK, VOLATILITY_RISK, VARIANCE_RISK, LOG_RISK = range(4)
+# Columns of the head row, and of each lag's row. PRIOR is what the days before the sample add.
+MU, PREMIUM, OMEGA, DELTA, SHAPE, SKEW = range(6)
+AR, MA, ALPHA, GAMMA, BETA, PRIOR = range(6)
+COLUMNS = 6
+# Rows of a trace, which has a column per day. The recursion fills the first four.
+MEAN, SHOCK, LEVEL, VARIANCE, BASE, LOG_VARIANCE, LOG_BASE, PRECISION, SLOPE, TERM = range(10)
+FILTER_ROWS, TRACE_ROWS = 4, 10
+
+NORMAL_MEAN_SIZE = math.sqrt(2 / math.pi)
+# Returns are standardised, so these are multiples of the sample's variance. They stop overflow.
+_LOWEST_LOG, _HIGHEST_LOG = -25.0, 18.0
+_HIGHEST_VARIANCE = math.exp(_HIGHEST_LOG)
+_TINY = 1e-300
+
+
+@vector_kernel
+def variance_of(form: int, level: float, delta: float) -> float:
+    if form == EXPONENTIAL:
+        return math.exp(min(max(level, _LOWEST_LOG), _HIGHEST_LOG))
+    if form == POWER:
+        return math.exp(min(max(2 / delta * math.log(level), _LOWEST_LOG), _HIGHEST_LOG))
+    return min(level, _HIGHEST_VARIANCE)
+
+
+@vector_kernel
+def level_of(form: int, variance: float, delta: float) -> float:
+    if form == EXPONENTIAL:
+        return math.log(variance)
+    return math.pow(variance, delta / 2) if form == POWER else variance
+
+
+@vector_kernel
+def risk_of(risk: int, variance: float) -> float:
+    if risk == VOLATILITY_RISK:
+        return math.sqrt(variance)
+    if risk == LOG_RISK:
+        return math.log(variance)
+    return variance
+
+
+@vector_kernel
+def _news(
+    form: int, alpha: float, gamma: float, delta: float, shock: float, variance: float
+) -> float:
+    if form == THRESHOLD:
+        fall = min(shock, 0.0)
+        return alpha * shock * shock + gamma * fall * fall
+    if form == SHIFTED:
+        return alpha * (shock - gamma) * (shock - gamma)
+    if form == EXPONENTIAL:
+        return (alpha * abs(shock) + gamma * shock) / math.sqrt(variance) - alpha * NORMAL_MEAN_SIZE
+    return alpha * math.exp(delta * math.log(abs(shock) - gamma * shock + _TINY))
+
+
+@vector_kernel
+def _news_slopes(
+    form: int, alpha: float, gamma: float, delta: float, shock: float, precision: float
+) -> tuple[float, float, float, float]:
+    """The derivatives of `_news` by α, γ, δ and the shock. `precision` is 1 / volatility."""
+    if form == THRESHOLD:
+        fall = min(shock, 0.0)
+        return shock * shock, fall * fall, 0.0, 2 * (alpha * shock + gamma * fall)
+    if form == SHIFTED:
+        gap = shock - gamma
+        return gap * gap, -2 * alpha * gap, 0.0, 2 * alpha * gap
+    sign = math.copysign(1.0, shock)
+    if form == EXPONENTIAL:
+        scaled = shock * precision
+        return abs(scaled) - NORMAL_MEAN_SIZE, scaled, 0.0, (alpha * sign + gamma) * precision
+    if shock == 0:
+        return 0.0, 0.0, 0.0, 0.0
+    size = abs(shock) - gamma * shock
+    logarithm = math.log(size)
+    power = math.exp(delta * logarithm)
+    by_size = alpha * delta * power / size
+    return power, -by_size * shock, alpha * power * logarithm, by_size * (sign - gamma)
+
+
+@vector_kernel
+def news_of(form: int, table: Floats, lag: int, shocks: Floats, variance: float) -> Floats:
+    """What each of these shocks, on a day with this variance, adds to the level `lag` days on."""
+    alpha, gamma, delta = table[lag, ALPHA], table[lag, GAMMA], table[0, DELTA]
+    news = np.empty(len(shocks))
+    for i in range(len(shocks)):
+        news[i] = _news(form, alpha, gamma, delta, shocks[i], variance)
+    return news
+
+
+@vector_kernel
+def _backcast_weights(form: int, gamma: float) -> tuple[float, float, float]:
+    """Before the sample, as `arch` has it, news is (aα + bγ) × level + cα. These are a, b, c."""
+    if form == EXPONENTIAL:
+        return 0.0, 0.0, 0.0
+    return 1.0, 0.5 * (form == THRESHOLD), gamma * gamma * (form == SHIFTED)
+
+
+@vector_kernel
+def open_sample(
+    form: int, table: Floats, backcast: float, returns: Floats, first: int, pending: Floats
+) -> None:
+    """The state before day `first`. A `backcast` variance, unless 0, sets the PRIOR column."""
+    lags = pending.shape[1]
+    prior = 0.0
+    for lag in range(lags, 0, -1):
+        if backcast > 0:
+            alpha, gamma = table[lag, ALPHA], table[lag, GAMMA]
+            of_alpha, of_gamma, shift = _backcast_weights(form, gamma)
+            weight = of_alpha * alpha + of_gamma * gamma + table[lag, BETA]
+            table[lag, PRIOR] = weight * level_of(form, backcast, table[0, DELTA]) + shift * alpha
+        prior += table[lag, PRIOR]
+        pending[0, lag - 1], pending[1, lag - 1] = 0.0, prior
+        for later in range(lag, first + 1):
+            pending[0, lag - 1] += table[later, AR] * returns[first + lag - 1 - later]
+
+
+@vector_kernel
+def run(
+    form: int, risk: int, table: Floats, returns: Floats, pending: Floats, trace: Floats
+) -> None:
+    """Filter the last days of `returns`, one per column of `trace`, and move `pending` on."""
+    lags, days = pending.shape[1], trace.shape[1]
+    mu, premium, omega, delta = table[0, MU], table[0, PREMIUM], table[0, OMEGA], table[0, DELTA]
+    ar, ma = table[1, AR], table[1, MA]
+    alpha, gamma, beta = table[1, ALPHA], table[1, GAMMA], table[1, BETA]
+    observed = returns[len(returns) - days :]
+    # The first lag is held in registers, since each day waits for it.
+    mean, level = mu + pending[0, 0], omega + pending[1, 0]
+    for day in range(days):
+        value, variance = observed[day], variance_of(form, level, delta)
+        if risk != NO_RISK:
+            mean += premium * risk_of(risk, variance)
+        shock = value - mean
+        trace[MEAN, day], trace[SHOCK, day] = mean, shock
+        trace[LEVEL, day], trace[VARIANCE, day] = level, variance
+        mean = mu + ar * value + ma * shock
+        following = omega + _news(form, alpha, gamma, delta, shock, variance) + beta * level
+        if lags > 1:
+            mean += pending[0, 1]
+            following += pending[1, 1]
+            for lag in range(2, lags + 1):
+                news = _news(form, table[lag, ALPHA], table[lag, GAMMA], delta, shock, variance)
+                pending[0, lag - 1] = table[lag, AR] * value + table[lag, MA] * shock
+                pending[1, lag - 1] = news + table[lag, BETA] * level
+                if lag < lags:
+                    pending[0, lag - 1] += pending[0, lag]
+                    pending[1, lag - 1] += pending[1, lag]
+        level = following
+    pending[0, 0], pending[1, 0] = mean - mu, level - omega
+
+
+@vector_kernel
+def _dot(left: Floats, right: Floats) -> float:
+    total = 0.0
+    for i in range(min(len(left), len(right))):
+        total += left[i] * right[i]
+    return total
+
+
+@vector_kernel
+def run_backwards(
+    form: int,
+    risk: int,
+    table: Floats,
+    backcast: float,
+    returns: Floats,
+    trace: Floats,
+    gradient: Floats,
+) -> None:
+    """The log-likelihood's derivative by each coefficient of the recursion, by the adjoint method.
+
+    Its cost does not grow with the number of parameters. The densities have filled `trace`.
+    """
+    lags, days = len(table) - 1, trace.shape[1]
+    premium, delta, ma = table[0, PREMIUM], table[0, DELTA], table[1, MA]
+    alpha, gamma, beta = table[1, ALPHA], table[1, GAMMA], table[1, BETA]
+    # The derivatives by each day's shock and level, through every later day.
+    by_shocks, by_levels = np.empty(days), np.empty(days)
+    by_shock = by_level = by_mu = by_premium = by_omega = by_delta = by_alpha = by_gamma = 0.0
+    for lag in range(2, lags + 1):
+        gradient[lag, ALPHA] = gradient[lag, GAMMA] = 0.0
+    for back in range(days):
+        day = np.uint64(days - 1 - back)
+        shock, precision = trace[SHOCK, day], trace[PRECISION, day]
+        slopes = _news_slopes(form, alpha, gamma, delta, shock, precision)
+        by_alpha += by_level * slopes[0]
+        by_gamma += by_level * slopes[1]
+        by_delta += by_level * slopes[2]
+        by_news, direct = by_level * slopes[3], trace[SLOPE, day] * precision
+        by_shock, by_level = direct - ma * by_shock, beta * by_level
+        if lags > 1:
+            for lag in range(2, min(lags, back) + 1):
+                later = days - 1 - back + lag
+                weight = by_levels[later]
+                slopes = _news_slopes(
+                    form, table[lag, ALPHA], table[lag, GAMMA], delta, shock, precision
+                )
+                gradient[lag, ALPHA] += weight * slopes[0]
+                gradient[lag, GAMMA] += weight * slopes[1]
+                by_delta += weight * slopes[2]
+                by_news += weight * slopes[3]
+                by_shock -= table[lag, MA] * by_shocks[later]
+                by_level += table[lag, BETA] * weight
+        by_shock += by_news
+        by_log_variance = -0.5 * (1 + direct * shock)
+        if risk != NO_RISK:
+            paid = trace[LOG_VARIANCE, day]
+            elasticity = 1.0
+            if risk != LOG_RISK:
+                paid = risk_of(risk, trace[VARIANCE, day])
+                elasticity = paid if risk == VARIANCE_RISK else paid / 2
+            by_premium -= by_shock * paid
+            by_log_variance -= by_shock * premium * elasticity
+        if form == EXPONENTIAL:
+            if _LOWEST_LOG < trace[LEVEL, day] < _HIGHEST_LOG:
+                by_level += by_log_variance - 0.5 * by_news * shock
+        elif form == POWER:
+            by_level += by_log_variance * 2 / (delta * trace[LEVEL, day])
+            by_delta -= by_log_variance * trace[LOG_VARIANCE, day] / delta
+        else:
+            by_level += by_log_variance * precision * precision
+        by_shocks[day], by_levels[day] = by_shock, by_level
+        by_mu -= by_shock
+        by_omega += by_level
+    gradient[1, ALPHA], gradient[1, GAMMA] = by_alpha, by_gamma
+
+    first, by_prior = len(returns) - days, 0.0
+    for lag in range(1, lags + 1):
+        gradient[lag, AR] = -_dot(by_shocks, returns[first - lag :]) if lag <= first else 0.0
+        gradient[lag, MA] = -_dot(by_shocks[lag:], trace[SHOCK])
+        gradient[lag, BETA] = _dot(by_levels[lag:], trace[LEVEL])
+        by_prior += by_levels[lag - 1]
+        gradient[lag, PRIOR] = by_prior
+        if backcast > 0:
+            alpha, gamma = table[lag, ALPHA], table[lag, GAMMA]
+            of_alpha, of_gamma, shift = _backcast_weights(form, gamma)
+            level = level_of(form, backcast, delta)
+            gradient[lag, ALPHA] += by_prior * (of_alpha * level + shift)
+            gradient[lag, GAMMA] += by_prior * (
+                2 * alpha * gamma if form == SHIFTED else of_gamma * level
+            )
+            gradient[lag, BETA] += by_prior * level
+            if form == POWER:
+                by_delta += by_prior * table[lag, PRIOR] * math.log(backcast) / 2
+    gradient[0, MU], gradient[0, PREMIUM] = by_mu, by_premium
+    gradient[0, OMEGA], gradient[0, DELTA] = by_omega, by_delta
+
+
+@vector_kernel
+def drive(
+    form: int, risk: int, table: Floats, scale: float, pending: Floats, innovations: Floats
+) -> Floats:
+    """The returns, times `scale`, that `innovations` (days × paths) cause.
+
+    `pending` has a last axis of paths, and moves on. Each loop does one thing, so as to vectorise.
+    """
+    lags, (days, paths) = pending.shape[1], innovations.shape
+    mu, premium, omega, delta = table[0, MU], table[0, PREMIUM], table[0, OMEGA], table[0, DELTA]
+    returns = np.empty((days, paths))
+    levels, variances, shocks = np.empty(paths), np.empty(paths), np.empty(paths)
+    for day in range(days):
+        values, drawn = returns[day], innovations[day]
+        means, carried = pending[0, 0], pending[1, 0]
+        for path in range(paths):
+            levels[path] = omega + carried[path]
+            variances[path] = variance_of(form, levels[path], delta)
+        for path in range(paths):
+            shocks[path] = math.sqrt(variances[path]) * drawn[path]
+            values[path] = mu + means[path] + shocks[path]
+        if risk != NO_RISK:
+            for path in range(paths):
+                values[path] += premium * risk_of(risk, variances[path])
+        for lag in range(1, lags + 1):
+            ar, ma = table[lag, AR], table[lag, MA]
+            alpha, gamma, beta = table[lag, ALPHA], table[lag, GAMMA], table[lag, BETA]
+            means, carried = pending[0, lag - 1], pending[1, lag - 1]
+            for path in range(paths):
+                means[path] = ar * values[path] + ma * shocks[path]
+            for path in range(paths):
+                news = _news(form, alpha, gamma, delta, shocks[path], variances[path])
+                carried[path] = news + beta * levels[path]
+            if lag < lags:
+                for path in range(paths):
+                    means[path] += pending[0, lag, path]
+                    carried[path] += pending[1, lag, path]
+        for path in range(paths):
+            values[path] *= scale
+    return returns

@@ -1,0 +1,58 @@
+"""The loss over several days, from paths along which volatility answers each simulated shock."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from core.arrays import Floats
+from core.distributions.base import LossDistribution
+from core.distributions.empirical import Empirical, Simulated
+from core.returns import ReturnKind, as_loss
+from core.simulation.chunks import run_chunks
+from core.volatility.process import Process
+
+# Innovations drawn at a time: enough to hide Python's overhead, few enough to stay in the cache.
+_BATCH = 32_768
+
+
+@dataclass(frozen=True, eq=False)
+class PathLosses(Simulated):
+    """A sum of days has a tail no lighter than one day's, though no finite sample shows it."""
+
+    daily_tail_index: float = 0.0
+
+    @property
+    def tail_index(self) -> float:
+        return self.daily_tail_index
+
+
+def _innovation_sampler(law: LossDistribution) -> Callable[[int, np.random.Generator], Floats]:
+    if not isinstance(law, Empirical):
+        return lambda size, generator: as_loss(law.sample(size, generator))
+    residuals = as_loss(law.ordered)
+    return lambda size, generator: residuals.take(generator.integers(len(residuals), size=size))
+
+
+def simulate_losses(
+    process: Process, law: LossDistribution, kind: ReturnKind, horizon: int, paths: int, seed: int
+) -> PathLosses:
+    """`law` is that of the standardised loss. Memory does not grow with the horizon."""
+    losses, draw = np.empty(paths), _innovation_sampler(law)
+
+    def simulate(rows: slice, generator: np.random.Generator) -> None:
+        count = rows.stop - rows.start
+        futures, batch = process.paths(count), max(_BATCH // count, 1)
+        total = np.zeros(count) if kind == "log" else np.ones(count)
+        for start in range(0, horizon, batch):
+            days = min(batch, horizon - start)
+            for returns in futures.step(draw(days * count, generator).reshape(days, count)):
+                if kind == "log":
+                    total += returns
+                else:  # a position that is wiped out stays so
+                    total *= np.maximum(1 + returns, 0)
+        losses[rows] = as_loss(total if kind == "log" else total - 1)
+
+    run_chunks(simulate, paths, seed)
+    losses.sort()
+    return PathLosses(losses, law.tail_index)

@@ -1,0 +1,52 @@
+"""The three ways to start the recursion: what the days before the sample add, lag by lag."""
+
+import math
+
+import numpy as np
+
+from core.arrays import Floats
+from core.volatility import recursion
+from core.volatility.process import long_run_level
+from core.volatility.recursion import BETA, DELTA, EXPONENTIAL, NO_RISK, SHOCK
+from core.volatility.specification import Specification
+
+_DECAY = 0.94 ** np.arange(75)
+_WEIGHTS = _DECAY / _DECAY.sum()
+_SMALLEST_BACKCAST = 1e-8
+
+
+def backcast(residuals: Floats) -> float:
+    """`arch`'s start: the first 75 squared least-squares residuals, with weights that decay."""
+    opening = residuals[: len(_WEIGHTS)]
+    weights = _WEIGHTS
+    if len(opening) < len(weights):
+        weights = _DECAY[: len(opening)] / _DECAY[: len(opening)].sum()
+    return max(float(weights.dot(opening * opening)), _SMALLEST_BACKCAST)
+
+
+def sample_prior(specification: Specification, table: Floats, returns: Floats) -> Floats:
+    """Each earlier day had the mean squared residual as its variance, and the mean news."""
+    form, first = specification.form, specification.mean.ar
+    if specification.risk == NO_RISK:
+        pending = np.empty((2, specification.lags))
+        trace = np.empty((recursion.FILTER_ROWS, len(returns) - first))
+        # Shocks do not depend on the variance here, so the cheapest form will do.
+        recursion.open_sample(recursion.THRESHOLD, table, 0.0, returns, first, pending)
+        recursion.run(recursion.THRESHOLD, NO_RISK, table, returns, pending, trace)
+        shocks = trace[SHOCK]
+    else:
+        shocks = returns - returns.mean()
+    variance = float(shocks @ shocks) / len(shocks)
+    prior: Floats = table[1:, BETA] * recursion.level_of(form, variance, table[0, DELTA])
+    if form != EXPONENTIAL:
+        for lag in range(1, specification.variance.p + 1):
+            prior[lag - 1] += recursion.news_of(form, table, lag, shocks, variance).mean()
+    return prior
+
+
+def unconditional_prior(specification: Specification, table: Floats) -> Floats:
+    """Each earlier day stood at the long-run level. Not a number where there is none."""
+    law = specification.innovations.law(table)
+    slopes, constants = specification.variance.expected_news(table, law)
+    level = long_run_level(table, slopes, constants)
+    return (slopes + table[1:, BETA]) * (math.nan if level is None else level) + constants

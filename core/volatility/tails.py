@@ -1,0 +1,55 @@
+"""Laws for the standardised loss that are read from the residuals, not from the likelihood."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Literal, TypeAlias
+
+import numpy as np
+
+from core.arrays import Floats
+from core.distributions.empirical import Empirical
+from core.errors import FitError
+from core.extremes.blocks import block_starts
+from core.extremes.maxima import Maxima, fit_maxima
+from core.extremes.peaks import FEWEST_EXCESSES, Peaks, peaks_of, resampled
+from core.returns import Returns, as_loss
+
+TailKind: TypeAlias = Literal["model", "empirical", "gev", "pot"]
+
+
+@dataclass(frozen=True, eq=False)
+class Residuals:
+    """Filtered historical simulation: the standardised losses as they are."""
+
+    law: Empirical
+    warnings: tuple[str, ...] = ()
+
+    @property
+    def parameters(self) -> dict[str, float]:
+        return {}
+
+    def replicates(self, count: int, generator: np.random.Generator) -> Iterator[Empirical]:
+        return (resampled(self.law, generator) for _ in range(count))
+
+
+Tail: TypeAlias = Residuals | Maxima | Peaks
+
+
+def fit_tail(kind: TailKind, residuals: Floats, returns: Returns) -> Tail:
+    """`residuals` are the standardised ones of the last of `returns`."""
+    losses = as_loss(residuals)
+    if kind == "empirical":
+        return Residuals(Empirical.of(losses))
+    try:
+        if kind == "gev":
+            return fit_maxima(losses, block_starts(returns[-len(losses) :], "month"))
+        # The worst tenth, as McNeil and Frey take it.
+        sample = Empirical.of(losses)
+        return peaks_of(sample, sample.ordered.item(-1 - max(len(losses) // 10, FEWEST_EXCESSES)))
+    except FitError as error:
+        # Its advice is about a threshold or a block size, and neither can be chosen here.
+        cause = str(error).partition(". ")[0]
+        raise FitError(
+            f"No tail can be fitted to the standardised residuals. {cause}. Choose a longer "
+            "period, or the empirical tail."
+        ) from None

@@ -1,0 +1,113 @@
+"""How well the sample pins the parameters down: standard errors, and plausible other values."""
+
+from collections.abc import Iterator
+from functools import cached_property
+
+import numpy as np
+
+from core.arrays import Floats
+from core.errors import FitError
+from core.volatility.estimation import Optimum
+from core.volatility.likelihood import Likelihood
+from core.volatility.process import Process
+from core.volatility.recursion import SHOCK, VARIANCE
+
+# Steps for differencing the gradient, in standard errors. A long one averages over kinks.
+_SMOOTH_STEP, _KINKED_STEP = 1e-3, 1.0
+_NUDGE = 1e-6
+# Curvature below this, on a scale where each parameter's own is 1, is a flat ridge.
+_FLAT = 1e-9
+
+
+class Uncertainty:
+    """Of an `optimum` for `returns`. Covariances are for the searched parameters."""
+
+    def __init__(self, optimum: Optimum, returns: Floats) -> None:
+        self._point, self._scale = optimum.peak.point, optimum.process.scale
+        self._specification, self._returns = optimum.process.specification, returns
+        likelihood = self._likelihood()
+        self._outer = likelihood.information(self._point, ridge=0.0)
+        self._curvature = self._minus_hessian(likelihood)
+
+    def _likelihood(self) -> Likelihood:
+        return Likelihood(self._specification, self._returns / self._scale)
+
+    def _minus_hessian(self, likelihood: Likelihood) -> Floats:
+        chosen, point = self._specification, self._point
+        steps = np.full(len(point), _SMOOTH_STEP)
+        if chosen.kinked:
+            steps[: chosen.mean_size] = _KINKED_STEP
+        steps /= np.sqrt(1 + np.nan_to_num(np.diag(self._outer), posinf=0))
+        here, rows = likelihood.evaluate(point)[1], []
+        for step, nudge in zip(steps, np.diag(steps), strict=True):
+            (low, before), (high, after) = map(likelihood.evaluate, (point - nudge, point + nudge))
+            # Past a bound the likelihood may not exist. The difference is then one-sided.
+            before, after = before if low > -np.inf else here, after if high > -np.inf else here
+            rows.append((before - after) / (step * max(np.isfinite([low, high]).sum(), 1)))
+        return (np.array(rows) + np.array(rows).T) / 2
+
+    def _inverse(self, directions: Floats) -> Floats | None:
+        """The inverse curvature along these columns; None unless it bends down along them all."""
+        curvature = directions.T @ self._curvature @ directions
+        if not (
+            np.isfinite(curvature + self._outer.sum()).all() and (np.diag(curvature) > 0).all()
+        ):
+            return None
+        units = np.diag(curvature) ** -0.5
+        curvature, directions = curvature * np.outer(units, units), directions * units
+        if np.linalg.eigvalsh(curvature)[0] < _FLAT:
+            return None
+        return directions @ np.linalg.solve(curvature, directions.T)
+
+    @cached_property
+    def _free_inverse(self) -> Floats | None:
+        """With whatever is on a bound held there, and whatever has no effect left out."""
+        region, unit = self._specification.region, np.eye(len(self._point))
+        held = np.vstack(
+            [region.rows[region.binding(self._point)], unit[np.diag(self._outer) < 1e-8]]
+        )
+        _, sizes, directions = np.linalg.svd(held)
+        return self._inverse(directions[np.count_nonzero(sizes > 1e-9) :].T)
+
+    def standard_errors(self, *, robust: bool) -> dict[str, float]:
+        """For the reported parameters. One that is held by a bound has none."""
+        covariance = self._free_inverse
+        if covariance is None:
+            return {}
+        if robust:
+            covariance = covariance @ self._outer @ covariance
+
+        def reported(point: Floats) -> Floats:
+            return np.array(list(self._specification.reported(point, self._scale).values()))
+
+        nudges = _NUDGE * np.eye(len(self._point))
+        slopes = np.array([reported(self._point + n) - reported(self._point - n) for n in nudges])
+        slopes /= 2 * _NUDGE
+        variances = ((covariance @ slopes) * slopes).sum(axis=0)
+        moves = variances > 1e-18 * np.square(slopes).sum(axis=0)
+        names = self._specification.reported(self._point, self._scale)
+        return {name: float(variances[i]) ** 0.5 for i, name in enumerate(names) if moves[i]}
+
+    def plausible(
+        self, count: int, generator: np.random.Generator
+    ) -> Iterator[tuple[Process, Floats]]:
+        """Processes drawn from the robust normal law of the estimates, with their residuals."""
+        chosen, point, likelihood = self._specification, self._point, self._likelihood()
+        inverse = self._inverse(np.eye(len(point)))
+        inverse = self._free_inverse if inverse is None else inverse
+        if inverse is None:
+            raise FitError(
+                "The likelihood is flat around these estimates, so they have no interval. Try a "
+                "simpler model or a longer period."
+            )
+        sizes, axes = np.linalg.eigh(inverse @ self._outer @ inverse)
+        sizes = np.maximum(sizes, 1e-12 * sizes[-1])
+        precision = (axes / sizes) @ axes.T
+        # Each draw has its mirror image, so the interval is not off centre by chance.
+        draws = generator.standard_normal(((count + 1) // 2, len(point))) * np.sqrt(sizes) @ axes.T
+        for step in np.vstack([draws, -draws])[:count]:
+            likelihood.filter(chosen.region.towards(point, point + step, precision))
+            residuals = likelihood.trace[SHOCK] / np.sqrt(likelihood.trace[VARIANCE])
+            if np.isfinite(residuals.sum()):
+                state = likelihood.table.copy(), likelihood.pending.copy()
+                yield Process(chosen, *state, self._scale), residuals
