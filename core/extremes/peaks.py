@@ -14,7 +14,7 @@ from core.errors import FitError
 from core.extremes.estimate import Estimate, estimate_pareto
 
 FEWEST_EXCESSES = 10
-_FEW_EXCESSES = 25
+FEW_EXCESSES = 25
 
 
 def pareto_tailed(body: Empirical, beyond: GeneralisedPareto, count: float) -> Spliced:
@@ -69,7 +69,7 @@ class Peaks:
     @property
     def warnings(self) -> tuple[str, ...]:
         warnings = self.estimate.warnings
-        if self.count < _FEW_EXCESSES:
+        if self.count < FEW_EXCESSES:
             warnings += (
                 f"Only {self.count} losses lie beyond the threshold: too few for a steady tail "
                 "index. Lower the threshold, or choose a longer period.",
