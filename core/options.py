@@ -40,6 +40,8 @@ class Option:
     high: float | None = None
     step: float | None = None
     integer: bool = False
+    # Any short text is allowed as well: the name of a sheet, say.
+    text: bool = False
     # Stored as a fraction, shown as a percentage.
     percent: bool = False
     # A count of paths or resamples: it is cut down for the preview shown during a drag.
@@ -53,6 +55,8 @@ class Option:
             return None
         if isinstance(given, str) and given.strip().lower() in self.choices:
             return given.strip().lower()
+        if self.text and isinstance(given, str | int) and 0 < len(str(given).strip()) <= 200:
+            return str(given).strip()
         number = self._number(given)
         if (
             self.low is None
@@ -64,7 +68,7 @@ class Option:
         return int(number) if self.integer else number
 
     def allowed(self) -> str:
-        kinds = tuple(self.choices)
+        kinds = tuple(self.choices) + ("a name",) * self.text
         if self.low is not None and self.high is not None:
             low, high = (f"{limit:,.15g}" for limit in (self.low, self.high))
             kinds += (f"a {'whole ' * self.integer}number from {low} to {high}",)

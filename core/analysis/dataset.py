@@ -1,16 +1,52 @@
 """From settings to the cleaned prices and returns that they select."""
 
-from dataclasses import dataclass
-from functools import cache
-from importlib import import_module
+import hashlib
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
+from core.analysis import currencies
+from core.analysis.alignment import (
+    alignment_findings,
+    require_overlap,
+    returns_between,
+    shared_days,
+    values_on,
+)
+from core.analysis.calendar import frequency_of, neighbour
+from core.analysis.loading import assets_of, choices_of, loaded, located
+from core.analysis.memo import remember
+from core.analysis.period import within_period
 from core.analysis.settings import Settings
-from core.arrays import floats
+from core.analysis.weights import portfolio_returns, weights_for, weights_notices
+from core.arrays import Days, Floats, floats
 from core.errors import DataError
-from core.returns import Assets, Day, Returns
+from core.returns import Assets, Day, ReturnKind, Returns
+from data_cache.audit import Finding, audit
+from data_cache.files.choices import Choices
+from data_cache.series import Reading, Series, Source
+from data_cache.sources import Located
+
+__all__ = ["Dataset", "Finding", "Holding", "Reading", "load_dataset"]
+
+_MOST_AUDIT_NOTICES = 3
+
+
+@dataclass(frozen=True)
+class Holding:
+    name: str
+    # As in the settings: a ticker, a sample, an upload or a file.
+    source: str
+    # Where its numbers come from, in a few words.
+    origin: str
+    weight: float
+    # What the source quotes it in, before any conversion.
+    currency: str | None
+    # The first and last day of its own history.
+    history: tuple[Day, Day]
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -19,39 +55,193 @@ class Dataset:
 
     # "CAC 40", "prices.csv", "Portfolio of 3 assets".
     title: str
-    # One column per asset, on common days.
+    # One column per asset, on common days, in the base currency: one row more than `returns`.
+    # An asset given as returns appears as an index that starts at 100.
     prices: pd.DataFrame
+    # Whether every asset was given as returns, so that there are no real prices.
+    from_returns: bool
     returns: Returns
+    holdings: tuple[Holding, ...]
     # The first and last day that the sources have in common, whatever the period.
     available: tuple[Day, Day]
-    currency: str | None = None
+    # The trading day, week or month that follows the last return.
+    next_day: Day
+    currency: str | None
     # What the user should know on every page: a stale cache, rows dropped, a short history.
-    notices: tuple[str, ...] = ()
+    notices: tuple[str, ...]
+    # Everything found in the period, grave or not.
+    audit: tuple[Finding, ...]
+    # The notices, then the rest of the audit: for where there is no Data page to look at.
+    warnings: tuple[str, ...]
+    # How each file was read.
+    readings: tuple[Reading, ...]
+    # SHA-256 of the names, days and prices.
+    content_hash: str
 
 
-@cache
-def _column(source: str) -> pd.Series:
-    if source.startswith("sample:"):
-        table = import_module(f"arch.data.{source[7:]}").load()
-        return table["Adj Close" if "Adj Close" in table else table.columns[0]].dropna()
-    try:
-        return pd.read_csv(source, index_col=0, parse_dates=True)["Close"]
-    except OSError:
-        raise DataError(f"Cannot read {source}.") from None
+class _Selection(NamedTuple):
+    """The settings that a data set depends on, other than the sources."""
+
+    names: tuple[str, ...]
+    choices: Choices
+    start: Day | None
+    end: Day | None
+    weights: tuple[float, ...]
+    returns: ReturnKind
+    currency: str
+    currencies: tuple[str, ...]
+    non_positive: str
 
 
 def load_dataset(settings: Settings, *, read_paths: bool) -> Dataset:
     """The data that `settings` select. The web passes `read_paths=False`."""
-    whole = pd.concat({s: _column(s) for s in settings.sources}, axis=1, join="inner")
-    prices = whole.loc[settings.start : settings.end]
-    simple = floats(prices.pct_change().iloc[1:])
-    weights = floats(settings.weights or np.full(simple.shape[1], 1 / simple.shape[1]))
-    values = simple @ weights
-    returns = Returns(
-        np.log1p(values) if settings.returns == "log" else values,
-        prices.index[1:].to_numpy("datetime64[D]"),
-        settings.returns,
-        assets=Assets(settings.sources, weights, simple) if len(weights) > 1 else None,
+    sources = located(settings.sources, read_paths=read_paths)
+    others = (getattr(settings, name) for name in _Selection._fields[2:])
+    chosen = _Selection(settings.sources, choices_of(settings), *others)
+    rates: list[Located] = []
+    failures = []
+    for ticker in remember(_rates_needed, sources, chosen):
+        try:
+            (rate,) = located([ticker], read_paths=False)
+            loaded(rate, Choices())
+            rates.append(rate)
+        except DataError as error:
+            failures.append((ticker, str(error)))
+    return remember(_build, sources, chosen, tuple(rates), tuple(failures))
+
+
+def _rates_needed(sources: tuple[Located, ...], chosen: _Selection) -> tuple[str, ...]:
+    series = assets_of([loaded(each, chosen.choices) for each in sources])
+    quoted = currencies.quoted_in(series, chosen.currencies)
+    base = currencies.base_currency(quoted, chosen.currency)
+    return tuple(dict.fromkeys(filter(None, (currencies.rate_ticker(c, base) for c in quoted))))
+
+
+def _build(
+    places: tuple[Located, ...],
+    chosen: _Selection,
+    rate_places: tuple[Located, ...],
+    rate_failures: tuple[tuple[str, str], ...],
+) -> Dataset:
+    sources = [loaded(each, chosen.choices) for each in places]
+    rate_sources = {each.name: loaded(each, Choices()) for each in rate_places}
+    whole = [
+        replace(each, kind=chosen.returns) if each.kind == "returns" else each
+        for each in assets_of(sources)
+    ]
+    count, names = len(whole), tuple(each.name for each in whole)
+    weights = weights_for(names, chosen.weights)
+    quoted = currencies.quoted_in(whole, chosen.currencies)
+    base = currencies.base_currency(quoted, chosen.currency)
+    if not all(each.dated for each in whole):
+        reason = "The data has no dates to look rates up by."
+        rate_failures += tuple((ticker, reason) for ticker in rate_sources)
+        rate_sources = {}
+    whole += [replace(each.series[0], name=ticker) for ticker, each in rate_sources.items()]
+
+    all_days = require_overlap(whole)
+    series = within_period(whole, all_days, chosen.start, chosen.end, chosen.non_positive)
+    days = shared_days(series)
+    findings = list(alignment_findings(series, days))
+    for each in series:
+        findings += audit(each if len(series) == 1 else each.between(days[0], days[-1]))
+    from_returns = all(each.kind != "prices" for each in series)
+    if from_returns:
+        days = np.insert(days, 0, _day_before(series, days))
+
+    by_ticker = dict(zip(rate_sources, series[count:], strict=True))
+    rates = [by_ticker.get(currencies.rate_ticker(each, base) or "") for each in quoted]
+    held_in = [base if rate else each for each, rate in zip(quoted, rates, strict=True)]
+    assets = [
+        _in_base(each, days, rate, currencies.unit(currency or ""))
+        for each, rate, currency in zip(series[:count], rates, quoted, strict=True)
+    ]
+    prices = pd.DataFrame(
+        np.column_stack([_levels(each, days) for each in assets]),
+        index=pd.Index(days, name="date" if whole[0].dated else "row"),
+        columns=list(names),
     )
-    available = (whole.index[0].date(), whole.index[-1].date())
-    return Dataset(title=settings.sources[0], prices=prices, returns=returns, available=available)
+    frequency = frequency_of(days if len(days) > 20 else all_days)
+    values, simple = portfolio_returns(assets, days, weights, chosen.returns)
+    held = Assets(names, weights, simple) if count > 1 else None
+
+    notices = [text for each in [*sources, *rate_sources.values()] for text in each.notices]
+    notices += weights_notices(weights, bool(chosen.weights), values)
+    notices += filter(None, [currencies.left_out(names, held_in, chosen.currency)])
+    notices += [
+        f"Currency risk is left out for {ticker[:3]}, for want of a rate to {base}. {reason}"
+        for ticker, reason in rate_failures
+    ]
+    owners = [(n, s) for n, s in zip(chosen.names, sources, strict=True) for _ in s.series]
+    from_files = {name for name, (_, owner) in zip(names, owners, strict=True) if owner.reading}
+    grave = [
+        each
+        for each in findings
+        if each.serious or (each.kind == "Rows left out" and each.asset in from_files)
+    ]
+    in_one = {currencies.major(each) if each else None for each in held_in}
+    later = all_days[all_days > days[-1]]
+    return Dataset(
+        title=_title(sources, names),
+        prices=prices,
+        from_returns=from_returns,
+        returns=Returns(values, days[1:], chosen.returns, frequency, held),
+        holdings=tuple(
+            Holding(each.name, name, owner.origin, float(weight), currency, _ends(each.days))
+            for each, (name, owner), weight, currency in zip(
+                whole[:count], owners, weights, quoted, strict=True
+            )
+        ),
+        available=_ends(all_days),
+        next_day=later[0].item() if len(later) else neighbour(all_days, 1),
+        currency=in_one.pop() if len(in_one) == 1 else base,
+        notices=tuple(dict.fromkeys([*notices, *_summary(grave)])),
+        audit=tuple(findings),
+        warnings=tuple(dict.fromkeys([*notices, *map(_sentence, [*grave, *findings])])),
+        readings=tuple(each.reading for each in sources if each.reading),
+        content_hash=_content_hash(names, days, floats(prices)),
+    )
+
+
+def _ends(days: Days) -> tuple[Day, Day]:
+    return days[0].item(), days[-1].item()
+
+
+def _day_before(series: Sequence[Series], days: Days) -> Day:
+    """Where the index of a file of returns starts: the first common return is kept as it is."""
+    earlier: list[Day] = [day.item() for s in series for day in s.days[s.days < days[0]][-1:]]
+    return max([neighbour(days, -1), *earlier])
+
+
+def _levels(series: Series, days: Days) -> Floats:
+    if series.kind == "prices":
+        return values_on(series, days)
+    growth = np.nan_to_num(returns_between(series, days, "log"), nan=-600, neginf=-600)
+    return floats(100 * np.exp(np.concatenate([[0], growth.cumsum()]).clip(-600, 600)))
+
+
+def _in_base(series: Series, days: Days, rate: Series | None, unit: float) -> Series:
+    if rate is None:
+        return series
+    prices = _levels(series, days) * values_on(rate, days) * unit
+    return Series(series.name, days, prices)
+
+
+def _title(sources: Sequence[Source], names: Sequence[str]) -> str:
+    return sources[0].title if len(names) == 1 else f"Portfolio of {len(names)} assets"
+
+
+def _sentence(found: Finding) -> str:
+    return f"{found.asset}: {found.text}" if found.asset else found.text
+
+
+def _summary(findings: Sequence[Finding]) -> Iterator[str]:
+    yield from map(_sentence, findings[:_MOST_AUDIT_NOTICES])
+    if (more := len(findings) - _MOST_AUDIT_NOTICES) > 0:
+        yield f"The audit on the Data page has {more:,} more like these."
+
+
+def _content_hash(names: Sequence[str], days: Days, prices: Floats) -> str:
+    digest = hashlib.sha256("\n".join(names).encode(errors="replace"))
+    digest.update(days.astype("<i8").tobytes() + prices.astype("<f8").tobytes())
+    return digest.hexdigest()

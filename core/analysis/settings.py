@@ -2,6 +2,7 @@
 
 import math
 import os
+import re
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from datetime import date, datetime
@@ -12,8 +13,9 @@ from core.models.base import MAX_HORIZON
 from core.options import declared_options, option, quoted
 from core.returns import Day, ReturnKind
 from core.simulation.chunks import DEFAULT_SEED
+from data_cache.limits import MAX_ASSETS, MAX_ROWS
 
-MAX_ASSETS = 200
+_DETECT = {"auto": "Detect"}
 
 
 def read_confidence(given: object) -> float:
@@ -53,6 +55,8 @@ def read_day(key: str, given: object) -> Day | None:
 
 def read_numbers(key: str, given: str | Iterable[float]) -> tuple[float, ...]:
     """Numbers from a list, or from text such as "0.4,0.3,0.3" or "40%,30%,30%"."""
+    if isinstance(given, str) and not given.strip():
+        return ()
     try:
         parts = [str(p).strip() for p in (given.split(",") if isinstance(given, str) else given)]
         numbers = tuple(float(p[:-1]) / 100 if p.endswith("%") else float(p) for p in parts)
@@ -70,6 +74,18 @@ def _read_names(key: str, given: Any) -> tuple[str, ...]:
     return names
 
 
+def _read_currency(key: str, given: str) -> str:
+    """A code such as EUR. GBp and ZAc are hundredths, so only all-lower-case codes are raised."""
+    if not re.fullmatch("[A-Za-z]{3}", given):
+        raise SettingError(f"{key} must be a three-letter code such as EUR, not {quoted(given)}.")
+    return given if given in ("GBp", "ZAc") else given.upper()
+
+
+def _read_currencies(key: str, given: Any) -> tuple[str, ...]:
+    codes = _read_names(key, given.split(",") if isinstance(given, str) else given)
+    return tuple(_read_currency(key, code.strip()) if code.strip() else "" for code in codes)
+
+
 _READERS: dict[str, Callable[[str, Any], object]] = {
     "sources": _read_names,
     "columns": _read_names,
@@ -78,6 +94,7 @@ _READERS: dict[str, Callable[[str, Any], object]] = {
     "split": read_day,
     "confidence": lambda _, given: read_confidence(given),
     "weights": read_numbers,
+    "currencies": _read_currencies,
 }
 
 
@@ -97,25 +114,97 @@ class Settings:
     weights: tuple[float, ...] = ()
     seed: int = option(DEFAULT_SEED, "Seed", low=0, high=2**32 - 1, integer=True)
     returns: ReturnKind = option("log", "Returns", choices={"log": "Log", "simple": "Simple"})
+    currency: str = option(
+        "auto",
+        "Base currency",
+        choices={"auto": "The first asset's", "none": "Do not convert"},
+        text=True,
+        help="Prices quoted in other currencies are converted to this one at Yahoo's rates.",
+    )
+    # One per asset, where a source does not say what it is quoted in. An empty one changes nothing.
+    currencies: tuple[str, ...] = ()
+    non_positive: Literal["refuse", "drop"] = option(
+        "refuse",
+        "Zero or negative prices",
+        choices={"refuse": "Stop and ask", "drop": "Leave those days out"},
+        help="No return can be taken from or to such a price.",
+    )
 
     # How to read a file.
     columns: tuple[str, ...] = ()
     input: Literal["auto", "prices", "returns", "percent"] = option(
         "auto",
         "The numbers are",
-        choices={
-            "auto": "Detect",
-            "prices": "Prices",
-            "returns": "Returns as fractions",
-            "percent": "Returns in percent",
-        },
+        choices=_DETECT
+        | {"prices": "Prices", "returns": "Returns as fractions", "percent": "Returns in percent"},
+    )
+    input_returns: Literal["auto", "log", "simple"] = option(
+        "auto",
+        "The file's returns are",
+        choices=_DETECT | {"log": "Log returns", "simple": "Simple returns"},
+        help="Unless the header says, they are taken to be of the kind that is being analysed.",
+    )
+    sheet: str = option("auto", "Sheet", choices=_DETECT, text=True, help="By name or number.")
+    encoding: str = option(
+        "auto", "Encoding", choices=_DETECT, text=True, help="Such as utf-8, cp1252 or cp1251."
+    )
+    separator: str = option(
+        "auto",
+        "Separator",
+        choices=_DETECT
+        | {word: word.capitalize() for word in ("comma", "semicolon", "tab", "pipe", "space")}
+        | {"none": "None: one column"},
+    )
+    header: str | int = option(
+        "auto",
+        "Header row",
+        choices=_DETECT | {"none": "No header"},
+        low=1,
+        high=MAX_ROWS,
+        integer=True,
+        help="The row that names the columns. The data starts below it.",
+    )
+    decimal: Literal["auto", "point", "comma"] = option(
+        "auto",
+        "Decimal mark",
+        choices=_DETECT | {"point": "Point: 1,234.56", "comma": "Comma: 1.234,56"},
+    )
+    date_column: str = option(
+        "auto", "Date column", choices=_DETECT | {"none": "No dates"}, text=True
+    )
+    date_order: Literal["auto", "dmy", "mdy", "ymd"] = option(
+        "auto",
+        "Date order",
+        choices=_DETECT | {"dmy": "Day first", "mdy": "Month first", "ymd": "Year first"},
+    )
+    asset_column: str = option(
+        "auto",
+        "Asset column",
+        choices=_DETECT | {"none": "None"},
+        text=True,
+        help="In a long table, the column that says which asset each row belongs to.",
+    )
+    duplicates: Literal["refuse", "first", "last"] = option(
+        "refuse",
+        "Two prices for a date",
+        choices={"refuse": "Stop and ask", "first": "Keep the first", "last": "Keep the last"},
+    )
+    unreadable: Literal["refuse", "drop"] = option(
+        "refuse",
+        "Unreadable rows",
+        choices={"refuse": "Stop and ask", "drop": "Leave them out"},
+        help="Rows among the data whose date or number cannot be read.",
     )
 
     def __post_init__(self) -> None:
         for name, reader in _READERS.items():
             object.__setattr__(self, name, reader(name, getattr(self, name)))
         for name, declared in OPTIONS.items():
-            object.__setattr__(self, name, declared.read(getattr(self, name)))
+            given = getattr(self, name)
+            if given is not declared.default:
+                object.__setattr__(self, name, declared.read(given))
+        if self.currency not in OPTIONS["currency"].choices:
+            object.__setattr__(self, "currency", _read_currency("currency", self.currency).upper())
 
 
 OPTIONS = declared_options(Settings)

@@ -1,0 +1,52 @@
+"""Which assets need converting to the base currency, and by which of Yahoo's rates."""
+
+from collections.abc import Sequence
+
+from core.errors import DataError, Remedy
+from data_cache.errors import counted, listed
+from data_cache.series import Series
+
+# Quoted in hundredths of another currency.
+_MINOR = {"GBp": "GBP", "GBX": "GBP", "ZAc": "ZAR", "ZAC": "ZAR", "ILA": "ILS"}
+
+
+def major(currency: str) -> str:
+    return _MINOR.get(currency, currency)
+
+
+def unit(currency: str) -> float:
+    """One unit of `currency` in its major currency."""
+    return 0.01 if currency in _MINOR else 1.0
+
+
+def quoted_in(series: Sequence[Series], stated: Sequence[str]) -> list[str | None]:
+    """Each asset's currency: as the user states it, else as its source does."""
+    if stated and len(stated) != len(series):
+        raise DataError(
+            f"There are {counted(len(series), 'asset')}, but currencies for {len(stated)}. "
+            "Give one for each.",
+            [Remedy("Use the sources' currencies", {"currencies": None})],
+        )
+    return [(stated and stated[at]) or each.currency for at, each in enumerate(series)]
+
+
+def base_currency(currencies: Sequence[str | None], chosen: str) -> str | None:
+    if chosen == "auto":
+        return next((major(each) for each in currencies if each), None)
+    return None if chosen == "none" else major(chosen)
+
+
+def rate_ticker(currency: str | None, base: str | None) -> str | None:
+    """Yahoo's name for the price of `currency` in `base`, if one is needed."""
+    return f"{major(currency)}{base}=X" if currency and base and major(currency) != base else None
+
+
+def left_out(names: Sequence[str], held_in: Sequence[str | None], chosen: str) -> str | None:
+    """A notice, if the assets are not all known to be in one currency after conversion."""
+    unknown = [name for name, each in zip(names, held_in, strict=True) if each is None]
+    known = sorted({major(each) for each in held_in if each})
+    if unknown and (len(names) > 1 or chosen not in ("auto", "none")):
+        return f"Currency risk is left out: the currency of {listed(unknown)} is not known."
+    if chosen == "none" and len(known) > 1:
+        return f"Currency risk is left out: prices in {listed(known)} are used as they are."
+    return None

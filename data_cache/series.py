@@ -1,0 +1,87 @@
+"""What every kind of source gives: series, and an account of where they came from."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any, Literal, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats: TypeAlias = NDArray[np.float64]
+Flags: TypeAlias = NDArray[np.bool_]
+# datetime64[D], or row numbers (int64) where there are no dates.
+Days: TypeAlias = NDArray[Any]
+# Returns are fractions. "returns" are log or simple: the file does not say.
+Kind: TypeAlias = Literal["prices", "returns", "log", "simple"]
+
+EMPTY = "without a value"
+
+
+@dataclass(frozen=True, eq=False)
+class Series:
+    """One asset's finite values, oldest first, at most one a day."""
+
+    name: str
+    days: Days
+    values: Floats
+    kind: Kind = "prices"
+    currency: str | None = None
+    # The days of the rows that were left out, by the reason: "3 rows <reason>".
+    dropped: Mapping[str, Days] = field(default_factory=dict)
+
+    @property
+    def dated(self) -> bool:
+        return self.days.dtype.kind == "M"
+
+    def without(self, rows: Flags, reason: str) -> Series:
+        if not rows.any():
+            return self
+        dropped = {**self.dropped, reason: self.days[rows]}
+        return replace(self, days=self.days[~rows], values=self.values[~rows], dropped=dropped)
+
+    def between(self, first: Any, last: Any) -> Series:
+        """The part from `first` to `last`, both included. None leaves that end open."""
+
+        def inside(days: Days) -> slice:
+            start = 0 if first is None else days.searchsorted(np.array(first, days.dtype))
+            stop = None if last is None else days.searchsorted(np.array(last, days.dtype), "right")
+            return slice(start, stop)
+
+        rows = inside(self.days)
+        dropped = {reason: days[inside(days)] for reason, days in self.dropped.items()}
+        return replace(self, days=self.days[rows], values=self.values[rows], dropped=dropped)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Reading:
+    """How a file was read, or as far as the reader came."""
+
+    name: str
+    # By setting name: what was used, in words, and on what evidence.
+    decisions: dict[str, tuple[str, str]] = field(default_factory=dict)
+    # By setting name: the sheets or columns that it could name.
+    candidates: dict[str, tuple[str, ...]] = field(default_factory=dict)
+    # The first and last rows as they stand in the file: number, part played, cells.
+    preview: list[tuple[int, str, tuple[str, ...]]] = field(default_factory=list)
+    # What each column of the preview was taken for.
+    roles: dict[int, str] = field(default_factory=dict)
+    # Lines passed over, and the like.
+    remarks: list[str] = field(default_factory=list)
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Source:
+    title: str
+    series: tuple[Series, ...]
+    # Where the numbers come from, in a few words.
+    origin: str
+    reading: Reading | None = None
+    # What the user should know on every page.
+    notices: tuple[str, ...] = ()
+
+
+def day_name(day: Any) -> str:
+    """A date, or "row 12"."""
+    return f"row {day}" if isinstance(day, int | np.integer) else str(day)
