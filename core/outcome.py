@@ -16,11 +16,17 @@ class Outcome:
     verdict: str
     statistic: float | None = None
     p_value: float | None = None
+    # Exact or simulated, where `p_value` is a large-sample approximation. It decides the verdict.
+    exact_p_value: float | None = None
     tone: Tone = "neutral"
 
     @property
+    def deciding_p_value(self) -> float | None:
+        return self.p_value if self.exact_p_value is None else self.exact_p_value
+
+    @property
     def rejected(self) -> bool:
-        return self.p_value is not None and self.p_value < SIGNIFICANCE
+        return self.deciding_p_value is not None and self.deciding_p_value < SIGNIFICANCE
 
     @classmethod
     def judged(
@@ -32,13 +38,16 @@ class Outcome:
         rejected: str,
         kept: str,
         tones: tuple[Tone, Tone] = ("bad", "good"),
+        exact_p_value: float | None = None,
     ) -> Self:
         """An outcome worded for whichever side of 5% `p_value` is on. `tones`: rejected, kept."""
-        verdict, tone = (rejected, tones[0]) if p_value < SIGNIFICANCE else (kept, tones[1])
+        deciding = p_value if exact_p_value is None else exact_p_value
+        verdict, tone = (rejected, tones[0]) if deciding < SIGNIFICANCE else (kept, tones[1])
         return cls(
             name=name,
             verdict=verdict,
             statistic=float(statistic),
             p_value=float(p_value),
+            exact_p_value=None if exact_p_value is None else float(exact_p_value),
             tone=tone,
         )

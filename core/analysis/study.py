@@ -8,8 +8,11 @@ from functools import cached_property
 from typing import Any, Literal, TypeAlias, overload
 
 from core.analysis.dataset import Dataset, load_dataset
-from core.analysis.memo import remember
+from core.analysis.memo import MEMO, remember
 from core.analysis.settings import Settings
+from core.backtest.plan import DEFAULT_WINDOW, Plan, Protocol
+from core.backtest.result import Backtest
+from core.backtest.walk import Walk, walk_forward
 from core.distributions.base import LossDistribution
 from core.errors import SettingError
 from core.models.base import Fit, FitType, Model
@@ -123,6 +126,44 @@ class Analysis:
         """90% intervals for the estimation error of `risk`."""
         chosen = self.settings
         return remember(_interval, *self._key(model, on), chosen.confidence, chosen.horizon)
+
+    def plan(
+        self, protocol: Protocol | None = None, window: int = DEFAULT_WINDOW, refit: int = 1
+    ) -> Plan:
+        """How `backtest` would walk. By default `filtered` if a split was set, else `rolling`."""
+        chosen = self.settings
+        plan = Plan(
+            protocol=protocol or ("rolling" if chosen.split is None else "filtered"),
+            window=window,
+            refit=refit,
+            horizon=chosen.horizon,
+            seed=chosen.seed,
+        )
+        after_window = plan.refits and chosen.split is None
+        return plan.starting(None if after_window else self._split_position)
+
+    def backtest(
+        self,
+        model: str | Model[Fit],
+        protocol: Protocol | None = None,
+        window: int = DEFAULT_WINDOW,
+        refit: int = 1,
+    ) -> Backtest:
+        """The model's forecasts beside the losses that followed, with tests and scores."""
+        model, plan = parse_model(model), self.plan(protocol, window, refit)
+        confidence = self.settings.confidence
+        walk = self._walk(model, plan)
+        if not walk.answers(confidence):
+            walk = self._walk(model, replace(plan, level=confidence))
+        return Backtest(walk, confidence)
+
+    def _walk(self, model: Model[Fit], plan: Plan) -> Walk:
+        def run() -> Walk:
+            first = None if plan.refits else self.fit(model, "train")
+            return walk_forward(model, self.returns, plan, first=first)
+
+        # The key of `remember`, so that a walk made by a background job is found here too.
+        return MEMO.get((walk_forward, model, self.returns, plan), run)
 
     def _key(self, model: str | Model[Fit], on: Sample | None) -> tuple[Model[Fit], Returns, int]:
         return parse_model(model), self.sample(on), self.settings.seed

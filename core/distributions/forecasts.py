@@ -1,13 +1,18 @@
 """A run of loss distributions, one per day, that answers for all its days at once."""
 
+from __future__ import annotations
+
 from abc import ABC, abstractmethod
-from dataclasses import dataclass
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from itertools import groupby
 from typing import Self
 
 import numpy as np
 
 from core.arrays import Floats, Integers
-from core.distributions.base import LossDistribution
+from core.distributions.base import LossDistribution, Scaled
+from core.distributions.tabulated import Tabulated
 
 
 class Forecasts(ABC):
@@ -32,6 +37,14 @@ class Forecasts(ABC):
         """Each day's VaR."""
         return self.quantile_on(np.arange(len(self)), np.full(len(self), level))
 
+    def caveats(self, confidence: float) -> tuple[str, ...]:
+        """Reasons to doubt the latest figures at this level."""
+        return ()
+
+    def tabulated(self, levels: Floats) -> Forecasts:
+        """Forecasts that take less memory, and have the same VaR and ES at each of `levels`."""
+        return self
+
 
 @dataclass(frozen=True, eq=False)
 class ScaledForecasts(Forecasts):
@@ -43,6 +56,8 @@ class ScaledForecasts(Forecasts):
 
     @classmethod
     def constant(cls, law: LossDistribution, count: int) -> Self:
+        if type(law) is Scaled:
+            return cls(law.base, np.full(count, law.location), np.full(count, law.scale))
         return cls(law, np.zeros(count), np.ones(count))
 
     def __len__(self) -> int:
@@ -62,3 +77,60 @@ class ScaledForecasts(Forecasts):
         certain = self.scale == 0
         levels = self.law.cdf(centred / np.where(certain, 1, self.scale))
         return np.where(certain, centred >= 0, levels)
+
+    def caveats(self, confidence: float) -> tuple[str, ...]:
+        return self.law.caveats(confidence)
+
+    def tabulated(self, levels: Floats) -> Forecasts:
+        return replace(self, law=Tabulated.of(self.law, levels))
+
+
+@dataclass(frozen=True, eq=False)
+class JoinedForecasts(Forecasts):
+    """Runs of forecasts, one after the other."""
+
+    parts: tuple[Forecasts, ...]
+    # The position of each part's first day, then the number of days.
+    edges: Integers
+
+    @classmethod
+    def of(cls, runs: Iterable[Forecasts]) -> Forecasts:
+        """Neighbours that scale the same law become one part, which answers in one call."""
+        parts: list[Forecasts] = []
+        for _, group in groupby(runs, lambda run: run.law if type(run) is ScaledForecasts else run):
+            alike = list(group)
+            scaled = [run for run in alike if type(run) is ScaledForecasts]
+            if scaled:
+                location = np.concatenate([run.location for run in scaled])
+                scale = np.concatenate([run.scale for run in scaled])
+                parts.append(ScaledForecasts(scaled[0].law, location, scale))
+            else:
+                parts += alike
+        if len(parts) == 1:
+            return parts[0]
+        return cls(tuple(parts), np.cumsum([0, *map(len, parts)]))
+
+    def __len__(self) -> int:
+        return int(self.edges[-1])
+
+    def quantile(self, level: float) -> Floats:
+        return np.concatenate([part.quantile(level) for part in self.parts])
+
+    def quantile_on(self, days: Integers, levels: Floats) -> Floats:
+        quantiles = np.empty(len(days))
+        cuts = np.searchsorted(days, self.edges)
+        for index in np.flatnonzero(np.diff(cuts)):
+            rows = slice(cuts[index], cuts[index + 1])
+            within = days[rows] - self.edges[index]
+            quantiles[rows] = self.parts[index].quantile_on(within, levels[rows])
+        return quantiles
+
+    def expected_shortfall(self, confidence: float) -> Floats:
+        return np.concatenate([part.expected_shortfall(confidence) for part in self.parts])
+
+    def cdf(self, losses: Floats) -> Floats:
+        pieces = zip(self.parts, np.split(losses, self.edges[1:-1]), strict=True)
+        return np.concatenate([part.cdf(piece) for part, piece in pieces])
+
+    def caveats(self, confidence: float) -> tuple[str, ...]:
+        return self.parts[-1].caveats(confidence)

@@ -1,0 +1,125 @@
+"""Tests of how many exceptions there were. `rate` is the chance of one: 1 - α."""
+
+import math
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import special
+
+from core.arrays import Flags, Floats, floats
+from core.outcome import SIGNIFICANCE, Outcome, Tone
+
+BAND_LEVEL = 0.9
+# Two statistics this close are the same outcome, apart from rounding.
+TIE = 1e-9
+
+
+def log_choose(total: ArrayLike, chosen: ArrayLike) -> Floats:
+    rest = np.subtract(total, chosen)
+    return floats(-np.log1p(total) - special.betaln(np.add(chosen, 1), rest + 1))
+
+
+def coverage_ratio(count: ArrayLike, days: ArrayLike, rate: ArrayLike) -> Floats:
+    """Twice the log-likelihood ratio of the observed exception rate to `rate`."""
+    expected = np.multiply(days, rate)
+    halves = special.rel_entr(count, expected) + special.rel_entr(
+        np.subtract(days, count), days - expected
+    )
+    return np.maximum(2 * halves, 0.0)
+
+
+def chi_square_tail(statistic: float, freedom: float) -> float:
+    return float(special.chdtrc(freedom, statistic))
+
+
+def _chances(days: int, rate: float) -> Floats:
+    counts = np.arange(days + 1)
+    powers = special.xlogy(counts, rate) + special.xlog1py(days - counts, -rate)
+    return floats(np.exp(log_choose(days, counts) + powers))
+
+
+@dataclass(frozen=True, eq=False)
+class CountLaw:
+    """The binomial law of the exception count of a right model. Arrays are indexed by count."""
+
+    at_most: Floats
+    at_least: Floats
+    # The exact p-value of Kupiec's ratio.
+    p_values: Floats
+    # The central 90% of counts.
+    band: tuple[int, int]
+    # The chance that Kupiec's test calls a model with twice the exception rate too bold.
+    power: float
+
+
+@lru_cache(maxsize=32)
+def count_law(days: int, rate: float) -> CountLaw:
+    counts, chances = np.arange(days + 1), _chances(days, rate)
+    ratios = coverage_ratio(counts, days, rate)
+    order = np.argsort(-ratios)
+    as_extreme = np.searchsorted(-ratios[order], TIE - ratios) - 1
+    p_values = np.minimum(np.cumsum(chances[order])[as_extreme], 1.0)
+    at_most = np.cumsum(chances)
+    low, high = np.searchsorted(at_most, [(1 - BAND_LEVEL) / 2, (1 + BAND_LEVEL) / 2]).tolist()
+    too_bold = (p_values < SIGNIFICANCE) & (counts > days * rate)
+    power = min(float(_chances(days, min(2 * rate, 1.0))[too_bold].sum()), 1.0)
+    return CountLaw(at_most, np.cumsum(chances[::-1])[::-1], p_values, (low, high), power)
+
+
+def days_for_power(rate: float, power: float = 0.8) -> int:
+    """About how many days give Kupiec's test this power against twice the exception rate."""
+    # The arcsine makes the variance of a proportion the same whatever its value.
+    effect = 2 * (math.asin(math.sqrt(min(2 * rate, 1))) - math.asin(math.sqrt(rate)))
+    days = ((special.ndtri(1 - SIGNIFICANCE / 2) + special.ndtri(power)) / effect) ** 2
+    return math.ceil(float(f"{days:.2g}"))
+
+
+def sided(
+    name: str, statistic: float, p_value: float, exact: float, *, bold: bool, what: str
+) -> Outcome:
+    """The outcome of a two-sided test. Overstating risk is a lesser fault than understating it."""
+    tone: Tone = "bad" if bold else "warn"
+    return Outcome.judged(
+        name,
+        statistic,
+        p_value,
+        exact_p_value=exact,
+        rejected=f"Too {'bold' if bold else 'cautious'}: {what}",
+        kept="Not rejected",
+        tones=(tone, "good"),
+    )
+
+
+def _counted(name: str, statistic: float, p_value: float, exact: float, bold: bool) -> Outcome:
+    what = f"too {'many' if bold else 'few'} exceptions"
+    return sided(name, statistic, p_value, exact, bold=bold, what=what)
+
+
+def binomial(count: int, days: int, rate: float) -> Outcome:
+    law = count_law(days, rate)
+    z = (count - days * rate) / math.sqrt(days * rate * (1 - rate))
+    exact = min(1.0, 2 * min(law.at_most[count], law.at_least[count]))
+    return _counted("Binomial", z, chi_square_tail(z * z, 1), exact, z > 0)
+
+
+def kupiec(count: int, days: int, rate: float) -> Outcome:
+    ratio, exact = float(coverage_ratio(count, days, rate)), count_law(days, rate).p_values[count]
+    return _counted("Kupiec", ratio, chi_square_tail(ratio, 1), exact, count > days * rate)
+
+
+def first_failure(exceeded: Flags, rate: float) -> Outcome:
+    name = "Time to first failure"
+    if not exceeded.any():
+        return Outcome(name=name, verdict="Does not apply: there was no exception")
+    waits = np.arange(1, len(exceeded) + 1)
+    ratios = coverage_ratio(1, waits, rate)
+    first = int(exceeded.argmax())
+    ratio = float(ratios[first])
+    # Given that an exception came at all, the wait is geometric and cut off at the last day.
+    chances = (1 - rate) ** (waits - 1)
+    exact = float(chances[ratios >= ratio - TIE].sum() / chances.sum())
+    early = (first + 1) * rate < 1
+    what = f"the first came {'early' if early else 'late'}"
+    return sided(name, ratio, chi_square_tail(ratio, 1), exact, bold=early, what=what)

@@ -1,0 +1,99 @@
+"""Christoffersen's tests: does an exception make the next day's more likely?"""
+
+from functools import lru_cache
+
+import numpy as np
+from scipy import special
+
+from core.arrays import Flags, Floats, Integers
+from core.backtest.counts import TIE, chi_square_tail, coverage_ratio, log_choose
+from core.backtest.nulls import Histories, right_histories, simulated_p_value
+from core.outcome import Outcome
+
+
+def transition_ratio(n00: Integers, n01: Integers, n10: Integers, n11: Integers) -> Floats:
+    """The likelihood ratio of a Markov chain to independence. `n01` counts calm, then exception."""
+    rate = (n01 + n11) / np.maximum(n00 + n01 + n10 + n11, 1)
+    return coverage_ratio(n01, n00 + n01, rate) + coverage_ratio(n11, n10 + n11, rate)
+
+
+def _ratio(days: int, count: Integers, runs: Integers, first: Integers, last: Integers) -> Floats:
+    """From the number of runs of exceptions, and whether the first and last day are in one."""
+    n01, n10, n11 = runs - first, runs - last, count - runs
+    return transition_ratio(days - 1 - n01 - n10 - n11, n01, n10, n11)
+
+
+def _independence_ratios(histories: Histories) -> Floats:
+    positions, days, counts = histories.positions, histories.days, histories.counts
+    repeats = np.count_nonzero((histories.waits == 1)[:, 1:] & histories.real[:, 1:], axis=1)
+    first, last = (np.count_nonzero(positions == end, axis=1) for end in (0, days - 1))
+    return _ratio(days, counts, counts - repeats, first, last)
+
+
+def _exact_independence(ratio: float, days: int, count: int) -> float:
+    """The share of all arrangements of `count` exceptions whose ratio is at least this."""
+    runs, first, last = np.indices((count, 2, 2)).reshape(3, -1)
+    runs += 1
+    calm_runs = runs + 1 - first - last
+    possible = (calm_runs >= 1) & (calm_runs <= days - count)
+    runs, first, last, calm_runs = (each[possible] for each in (runs, first, last, calm_runs))
+    ways = log_choose(count - 1, runs - 1) + log_choose(days - count - 1, calm_runs - 1)
+    ratios = _ratio(days, np.array(count), runs, first, last)
+    return min(float(special.softmax(ways)[ratios >= ratio - TIE].sum()), 1.0)
+
+
+def repeats_often(exceeded: Flags) -> bool:
+    """Whether exceptions follow one another more often than their rate would have it."""
+    repeats = np.count_nonzero(exceeded[1:] & exceeded[:-1])
+    pairs = np.count_nonzero(exceeded[1:]) * np.count_nonzero(exceeded[:-1])
+    return bool(repeats * (len(exceeded) - 1) > pairs)
+
+
+def independence(exceeded: Flags) -> Outcome:
+    name, days, count = "Christoffersen independence", len(exceeded), int(exceeded.sum())
+    if count in (0, days):
+        found = "there was no exception" if count == 0 else "there were only exceptions"
+        return Outcome(name=name, verdict=f"Does not apply: {found}")
+    ratio = float(_independence_ratios(Histories.of(exceeded))[0])
+    return Outcome.judged(
+        name,
+        ratio,
+        chi_square_tail(ratio, 1),
+        exact_p_value=_exact_independence(ratio, days, count),
+        rejected="Exceptions cluster" if repeats_often(exceeded) else "Exceptions are not random",
+        kept="Not rejected",
+    )
+
+
+def _conditional_ratios(histories: Histories, rate: float) -> Floats:
+    return coverage_ratio(histories.counts, histories.days, rate) + _independence_ratios(histories)
+
+
+@lru_cache(maxsize=8)
+def _conditional_null(days: int, rate: float, seed: int) -> Floats:
+    return _conditional_ratios(right_histories(days, rate, seed), rate)
+
+
+def joint_outcome(
+    name: str, exceeded: Flags, rate: float, ratio: float, freedom: int, simulated: Floats
+) -> Outcome:
+    """For a test of count and timing together: it blames the count if that is half the ratio."""
+    days, count = len(exceeded), int(exceeded.sum())
+    count_to_blame = 2 * coverage_ratio(count, days, rate) >= ratio
+    cautious = bool(count_to_blame and count < days * rate)
+    fault = "Too cautious: too few exceptions" if cautious else "Too bold: too many exceptions"
+    return Outcome.judged(
+        name,
+        ratio,
+        chi_square_tail(ratio, freedom),
+        exact_p_value=simulated_p_value(ratio, simulated),
+        rejected=fault if count_to_blame else "Exceptions are not random",
+        kept="Not rejected",
+        tones=("warn" if cautious else "bad", "good"),
+    )
+
+
+def conditional_coverage(exceeded: Flags, rate: float, seed: int) -> Outcome:
+    ratio = float(_conditional_ratios(Histories.of(exceeded), rate)[0])
+    simulated = _conditional_null(len(exceeded), rate, seed)
+    return joint_outcome("Conditional coverage", exceeded, rate, ratio, 2, simulated)

@@ -1,0 +1,74 @@
+"""Simulated histories of a right model, for p-values that hold when exceptions are few."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import Self
+
+import numpy as np
+
+from core.arrays import Flags, Floats, Integers
+from core.backtest.counts import TIE
+from core.simulation.chunks import generator
+
+_MOST_HISTORIES, _FEWEST_HISTORIES = 1_999, 199
+_MOST_EXCEPTIONS = 400_000
+_STREAM = 4_000
+
+
+def history_count(exceptions: float) -> int:
+    """How many histories to simulate: fewer where each has hundreds of exceptions."""
+    return int(np.clip(_MOST_EXCEPTIONS / max(exceptions, 1), _FEWEST_HISTORIES, _MOST_HISTORIES))
+
+
+def null_generator(seed: int, stream: int) -> np.random.Generator:
+    return generator(seed, _STREAM, stream)
+
+
+def simulated_p_value(observed: float, simulated: Floats) -> float:
+    """The share of histories, the observed one included, whose statistic is at least as large."""
+    return float(1 + np.count_nonzero(simulated >= observed - TIE)) / (1 + len(simulated))
+
+
+@dataclass(frozen=True, eq=False)
+class Histories:
+    """Runs of `days` days, a row to each. A row lists its exceptions, and is padded with `days`."""
+
+    positions: Integers
+    days: int
+
+    @classmethod
+    def of(cls, exceeded: Flags) -> Self:
+        """The one history that was observed."""
+        return cls(np.append(np.flatnonzero(exceeded), len(exceeded))[None], len(exceeded))
+
+    @property
+    def real(self) -> Flags:
+        return self.positions < self.days
+
+    @property
+    def counts(self) -> Integers:
+        return np.count_nonzero(self.real, axis=1)
+
+    @property
+    def waits(self) -> Integers:
+        """The days from the previous exception to each one; for the first, its day number."""
+        return np.diff(self.positions, axis=1, prepend=-1)
+
+
+@lru_cache(maxsize=2)
+def right_histories(days: int, rate: float, seed: int) -> Histories:
+    """Histories in which each day is an exception with chance `rate`, independently."""
+    expected = days * rate
+    width = math.ceil(expected + 6 * math.sqrt(expected)) + 8
+    waits = null_generator(seed, 0).geometric(rate, (history_count(expected), width))
+    return Histories(np.minimum(np.cumsum(waits, axis=1) - 1, days), days)
+
+
+def shuffled_histories(days: int, count: int, seed: int) -> Histories:
+    """Histories with exactly `count` exceptions, each arrangement as likely as any other."""
+    draw = null_generator(seed, 1)
+    shares = draw.dirichlet(np.ones(count + 1), history_count(count))
+    return Histories(np.cumsum(draw.multinomial(days - count, shares) + 1, axis=1) - 1, days)

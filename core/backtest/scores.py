@@ -1,0 +1,22 @@
+"""Scoring rules, day by day. Lower is better."""
+
+import numpy as np
+
+from core.arrays import Floats
+
+
+def quantile_loss(losses: Floats, var: Floats, rate: float) -> Floats:
+    """The pinball loss, whose mean is least for the true VaR."""
+    return np.maximum(losses - var, 0) - rate * (losses - var)
+
+
+def fz0(losses: Floats, var: Floats, es: Floats, rate: float) -> Floats | None:
+    """The Fissler-Ziegel loss of VaR and ES together, in percent units. It needs 0 < ES < ∞."""
+    if not (np.isfinite(es).all() and (es > 0).all()):
+        return None
+    return np.maximum(losses - var, 0) / (rate * es) + var / es + np.log(100 * es) - 1
+
+
+def sarma(losses: Floats, var: Floats) -> Floats:
+    """The regulatory loss of Sarma, Thomas and Shah: the squared excess over VaR."""
+    return np.square(np.maximum(losses - var, 0))
