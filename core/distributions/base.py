@@ -88,6 +88,10 @@ class LossDistribution(ABC):
         """The law of `location + scale * loss`."""
         return Scaled(self, float(location), float(scale))
 
+    def square_root_rule(self, horizon: int) -> LossDistribution:
+        """This one-day law, stretched by the root of the horizon."""
+        return self if horizon == 1 else self.scaled(0, math.sqrt(horizon))
+
 
 class ContinuousDistribution(LossDistribution):
     """A law that has a density."""

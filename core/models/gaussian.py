@@ -3,20 +3,25 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import Literal
+
+import numpy as np
 
 from core.distributions.base import Scaled
 from core.distributions.normal import Normal
 from core.models.base import Fit, HorizonRule, Model
 from core.options import option
 from core.returns import Returns
+from core.statistics.normal_fit import plausible_moments
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class GaussianFit(Fit):
     model: Gaussian
+
+    _interval_method = "the exact sampling laws of a normal mean and variance"
 
     @property
     def standard_errors(self) -> Mapping[str, float]:
@@ -28,9 +33,19 @@ class GaussianFit(Fit):
         return "closed form" if self.model.scaling == "exact" else "square-root rule"
 
     def _distribution(self, horizon: int) -> Scaled:
+        return self._law(self.parameters["mu"], self.parameters["sigma"], horizon)
+
+    def _law(self, mu: float, sigma: float, horizon: int) -> Scaled:
         root = math.sqrt(horizon)
-        drift = self.parameters["mu"] * (horizon if self.model.scaling == "exact" else root)
-        return Normal().loss_law(drift, self.parameters["sigma"] * root)
+        drift = mu * (horizon if self.model.scaling == "exact" else root)
+        return Normal().loss_law(drift, sigma * root)
+
+    def _replicates(
+        self, horizon: int, count: int, generator: np.random.Generator
+    ) -> Iterator[Scaled]:
+        estimates = self.parameters["mu"], self.parameters["sigma"]
+        for mu, sigma in plausible_moments(*estimates, count, generator, size=len(self.returns)):
+            yield self._law(mu, sigma, horizon)
 
 
 @dataclass(frozen=True, kw_only=True)

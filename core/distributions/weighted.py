@@ -1,0 +1,90 @@
+"""The law of a sample whose members count unequally."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Self
+
+import numpy as np
+
+from core.arrays import Floats, Integers
+from core.distributions.base import LossDistribution
+from core.distributions.empirical import FEW_TAIL_POINTS
+
+# Jeffreys' prior for a probability: half an observation on either side.
+_PRIOR_COUNT = 0.5
+
+
+@dataclass(frozen=True, eq=False)
+class Weighted(LossDistribution):
+    """`ordered` is sorted upwards, and `weights`, in any unit, follows it."""
+
+    ordered: Floats
+    weights: Floats
+
+    @classmethod
+    def of(cls, losses: Floats, weights: Floats) -> Self:
+        order = np.argsort(losses)
+        return cls(losses[order], weights[order])
+
+    @cached_property
+    def _cumulative(self) -> Floats:
+        return np.cumsum(self.weights)
+
+    @property
+    def effective_count(self) -> float:
+        """The size of an equally weighted sample that would be as precise (Kish)."""
+        return float(self._cumulative[-1] ** 2 / np.square(self.weights).sum())
+
+    def _ranks(self, levels: Floats) -> Integers:
+        ranks = np.searchsorted(self._cumulative, levels * (self._cumulative[-1] * (1 - 4e-16)))
+        return np.minimum(ranks, len(self.ordered) - 1)
+
+    def _quantile(self, levels: Floats) -> Floats:
+        return self.ordered[self._ranks(levels)]
+
+    def _cdf(self, losses: Floats) -> Floats:
+        count = np.searchsorted(self.ordered, losses, side="right")
+        return np.where(count > 0, self._cumulative[count - 1] / self._cumulative[-1], 0.0)
+
+    def tail_mean(self, function: Callable[[Floats], Floats], confidence: float) -> float:
+        rank = self._ranks(np.array([confidence]))[0]
+        tail = function(self.ordered[rank:])
+        excess = np.sum((tail - tail[0]) * self.weights[rank:])
+        return float(tail[0] + excess / (self._cumulative[-1] * (1 - confidence)))
+
+    def knots(self, above: float) -> Floats:
+        levels: Floats = self._cumulative / self._cumulative[-1]
+        return levels[(levels > above) & (levels < 1)]
+
+    def caveats(self, confidence: float) -> tuple[str, ...]:
+        count = self.effective_count
+        beyond = count * (1 - confidence)
+        if beyond + 1e-9 >= FEW_TAIL_POINTS:
+            return ()
+        return (
+            f"With these weights the sample counts as {count:,.0f} observations, about "
+            f"{beyond:.2g} of them beyond the {100 * confidence:g}% VaR: too few points for a "
+            "steady figure. Use a λ nearer to 1, or a lower α.",
+        )
+
+    def reweighted(self, count: int, generator: np.random.Generator) -> Iterator[Weighted]:
+        """Laws that may have given this sample: a Bayesian bootstrap that allows for worse.
+
+        Resampling alone never passes the worst loss seen, so its intervals end too low. Half an
+        observation is added past the end of the sample, on an exponential tail.
+        """
+        size = self.effective_count
+        shapes = np.append(self.weights * (size / self._cumulative[-1]), _PRIOR_COUNT)
+        level = max(1 - FEW_TAIL_POINTS / size, 0.75)
+        mean_excess = self.expected_shortfall(level) - self.quantile(level)
+        edge = self.quantile(1 - _PRIOR_COUNT / size)
+        for _ in range(count):
+            unseen = edge + mean_excess * generator.standard_exponential()
+            place = int(np.searchsorted(self.ordered, unseen))
+            weights = generator.standard_gamma(shapes)
+            yield Weighted(
+                np.insert(self.ordered, place, unseen), np.insert(weights[:-1], place, weights[-1])
+            )

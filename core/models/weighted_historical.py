@@ -1,0 +1,40 @@
+"""Age-weighted historical simulation (Boudoukh, Richardson and Whitelaw)."""
+
+from dataclasses import dataclass
+
+from core.distributions.sliding import Window
+from core.models.base import Fit, Model
+from core.models.historical import LONGEST_WINDOW, HistoricalFit
+from core.options import option
+from core.returns import Returns
+from core.statistics.ageing import memory
+
+# The oldest losses are dropped once they hold this little of the weight between them.
+_NEGLIGIBLE_WEIGHT = 1e-12
+
+
+@dataclass(frozen=True, kw_only=True)
+class WeightedHistorical(Model[HistoricalFit]):
+    name = "weighted-historical"
+    title = "Age-weighted historical"
+    _accepts_constant = True
+
+    decay: float = option(
+        0.98,
+        "Decay λ",
+        key="lambda",
+        help="Each loss counts λ times as much as the one after it. At 1, all count the same.",
+        low=0.5,
+        high=1,
+        step=0.001,
+    )
+
+    def _fit(self, returns: Returns, seed: int, previous: Fit | None) -> HistoricalFit:
+        capacity = memory(self.decay, _NEGLIGIBLE_WEIGHT) if self.decay < 1 else LONGEST_WINDOW
+        return HistoricalFit(
+            model=self,
+            returns=returns,
+            seed=seed,
+            parameters={"lambda": self.decay},
+            window=Window(returns.losses[-capacity:], capacity, self.decay),
+        )
