@@ -10,6 +10,7 @@ from core.errors import SettingError
 from core.models.base import Fit, Model
 from core.options import option
 from core.returns import Returns
+from core.volatility.doubts import doubts
 from core.volatility.estimation import maximise
 from core.volatility.fit import GarchFit
 from core.volatility.innovations import INNOVATIONS
@@ -20,7 +21,6 @@ from core.volatility.tails import TailKind, fit_tail
 from core.volatility.variances import VARIANCES
 
 _MOST_LAGS, _MOST_ARMA_LAGS = 10, 5
-_STEADY_RETURNS = 250
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -144,12 +144,8 @@ class Garch(Model[GarchFit]):
         earlier = previous.optimum if isinstance(previous, GarchFit) else None
         optimum = maximise(self.specification, returns, earlier)
         process, point = optimum.process, optimum.peak.point
-        parameters, warnings = self.specification.reported(point, process.scale), optimum.warnings
-        if len(returns) < _STEADY_RETURNS:
-            warnings += (
-                f"Only {len(returns)} returns: too few for steady GARCH estimates. Use at least "
-                f"{_STEADY_RETURNS}, and 1,000 if you can.",
-            )
+        parameters = self.specification.reported(point, process.scale)
+        warnings = doubts(optimum, returns)
         tail = None
         if self.tail != "model":
             residuals = filter_sample(process, point, returns.values).residuals

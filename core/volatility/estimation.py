@@ -1,4 +1,4 @@
-"""Finding the maximum of the likelihood: where to start, when to try again, when to give up."""
+"""The maximum-likelihood estimate: from scratch or from an earlier one, and only once."""
 
 from __future__ import annotations
 
@@ -12,19 +12,16 @@ from core.arrays import Floats
 from core.errors import FitError
 from core.returns import Returns
 from core.volatility.likelihood import Likelihood
-from core.volatility.optimiser import Peak, climb
+from core.volatility.optimiser import Peak, Region
 from core.volatility.process import Process
+from core.volatility.search import ascend, highest_peak, is_stable
 from core.volatility.specification import Specification
 
-# A search ends when its next step promises less log-likelihood than this.
-_TOLERANCE, _WARM_TOLERANCE = 1e-8, 2e-5
+# A warm search ends when its next step promises less log-likelihood than this.
+_WARM_TOLERANCE = 2e-5
 # A run of warm starts could stay on a peak that another has overtaken. So it starts afresh once
 # this share of the sample is new.
 _STALE_SHARE = 0.25
-_STOPPED_EARLY = (
-    "The optimiser stopped before it reached the maximum of the likelihood, from every starting "
-    "point, so these figures are doubtful. Try a simpler model or a longer period."
-)
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,14 +34,13 @@ class Optimum:
     log_likelihood: float
     # The last day that a search from scratch has seen.
     searched_to: np.generic
+    # Whether the variance equation's guards had to be imposed.
+    guarded: bool
 
     @property
-    def warnings(self) -> tuple[str, ...]:
+    def region(self) -> Region:
         chosen = self.process.specification
-        found = [chosen.limits[row].warning for row in chosen.region.binding(self.peak.point)]
-        if not self.peak.converged:
-            found.insert(0, _STOPPED_EARLY)
-        return tuple(dict.fromkeys(filter(None, found)))
+        return chosen.guarded_region if self.guarded else chosen.region
 
 
 def maximise(specification: Specification, returns: Returns, previous: Optimum | None) -> Optimum:
@@ -53,8 +49,9 @@ def maximise(specification: Specification, returns: Returns, previous: Optimum |
         previous = None
     found = _recent(specification, returns.key, previous)
     if not found:
-        resumed = previous and _resume(previous, returns)
-        found.append(resumed or _search_afresh(specification, returns))
+        with np.errstate(all="ignore"):  # trial points may overflow, and are then turned down
+            resumed = previous and _resume(previous, returns)
+            found.append(resumed or _search_afresh(specification, returns))
     return found[0]
 
 
@@ -83,41 +80,34 @@ def _resume(previous: Optimum, returns: Returns) -> Optimum | None:
     ):
         return None
     likelihood = Likelihood(chosen, returns.values / scale)
-    start = previous.peak
-    peak = climb(likelihood, chosen.region, start.point, _WARM_TOLERANCE, start.curvature)
-    return _optimum(likelihood, peak, scale, previous.searched_to) if peak.converged else None
+    point, _, curvature, _ = previous.peak
+    peak = ascend(
+        likelihood, previous.region, point, tolerance=_WARM_TOLERANCE, curvature=curvature
+    )
+    if not (peak.converged and is_stable(likelihood, peak)):
+        return None
+    return _optimum(likelihood, peak, scale, previous.searched_to, previous.guarded)
 
 
 def _search_afresh(specification: Specification, returns: Returns) -> Optimum:
     scale = float(returns.values.std())
     likelihood = Likelihood(specification, returns.values / scale)
-    peak = _highest_peak(likelihood)
+    peak, guarded = highest_peak(likelihood, specification.region), False
+    if specification.variance.guards() and not (peak.converged and is_stable(likelihood, peak)):
+        peak, guarded = highest_peak(likelihood, specification.guarded_region), True
     if peak.value == -math.inf:
         raise FitError(
             "The likelihood cannot be computed for these returns from any starting point. Try "
             "another start of the recursion, or a simpler model."
         )
-    return _optimum(likelihood, peak, scale, returns.days[-1])
+    return _optimum(likelihood, peak, scale, returns.days[-1], guarded)
 
 
-def _highest_peak(likelihood: Likelihood) -> Peak:
-    chosen = likelihood.specification
-    shape = chosen.innovations.start()
-    means, variances = chosen.mean.starts(likelihood.least_squares), chosen.variance.starts()
-    starts = [chosen.point(means[0] | variance | shape) for variance in variances]
-    starts.sort(key=likelihood.value, reverse=True)
-    best = climb(likelihood, chosen.region, starts[0], _TOLERANCE)
-    if not best.converged:
-        for start in starts[1:]:
-            best = max(
-                best, climb(likelihood, chosen.region, start, _TOLERANCE), key=lambda p: p.value
-            )
-    return best
-
-
-def _optimum(likelihood: Likelihood, peak: Peak, scale: float, searched_to: np.generic) -> Optimum:
+def _optimum(
+    likelihood: Likelihood, peak: Peak, scale: float, searched_to: np.generic, guarded: bool
+) -> Optimum:
     if likelihood.point is not peak.point:
         likelihood.filter(peak.point)
     process = Process(likelihood.specification, likelihood.table, likelihood.pending, scale)
     log_likelihood = peak.value - len(likelihood.residuals) * math.log(scale)
-    return Optimum(peak, process, log_likelihood, searched_to)
+    return Optimum(peak, process, log_likelihood, searched_to, guarded)

@@ -47,6 +47,10 @@ class Likelihood:
         )
         recursion.run(chosen.form, chosen.risk, table, returns, self.pending, self.trace)
 
+    def standardised(self) -> Floats:
+        """The standardised residuals at the last point."""
+        return self.trace[SHOCK] / np.sqrt(self.trace[VARIANCE])
+
     def value(self, point: Floats) -> float:
         self.filter(point)
         value = log_density(self.specification.family, self.table, self.trace, self._gradient)

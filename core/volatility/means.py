@@ -15,7 +15,7 @@ RISKS = {
     "log": recursion.LOG_RISK,
 }
 
-_UNIT_ROOT = (
+UNIT_ROOT = (
     "The mean equation has a unit root, so its estimates are doubtful. Check that these are "
     "returns and not prices, or choose a simpler mean."
 )
@@ -39,7 +39,7 @@ class Mean:
             for lag, each in enumerate(lagged(name, order), 1):
                 # No polynomial with its roots outside the unit circle has a larger coefficient.
                 most = 0.9999 * math.comb(order, lag)
-                found.append(Parameter(each, lag, column, -most, most, _UNIT_ROOT, _UNIT_ROOT))
+                found.append(Parameter(each, lag, column, -most, most, UNIT_ROOT, UNIT_ROOT))
         if self.risk != recursion.NO_RISK:
             found.append(Parameter("premium", 0, recursion.PREMIUM, -math.inf, math.inf))
         return found

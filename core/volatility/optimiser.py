@@ -13,14 +13,16 @@ import numpy as np
 from core.arrays import Floats
 from core.kernel import kernel
 
-_MOST_STEPS = 400
+_MOST_STEPS = 250
 _MOST_TRIALS = 12
 _MOST_RESTARTS = 6
 # A search that has taken this many steps checks its curvature against the data before it ends.
 _TRUSTED_STEPS = 25
 # At a kink the gradient never vanishes. A promise of less than this is then as good as none.
-_NEGLIGIBLE_GAIN = 2e-3
+NEGLIGIBLE_GAIN = 2e-3
 _ON_BOUND = 1e-10
+# Within this squared distance of a known peak, in standard errors, a search is bound to end there.
+_SAME_PEAK = 0.25
 
 
 class Objective(Protocol):
@@ -37,6 +39,9 @@ class Region:
 
     rows: Floats
     floors: Floats
+
+    def holds(self, point: Floats) -> bool:
+        return bool((self.rows.dot(point) > self.floors - _ON_BOUND).all())
 
     def binding(self, point: Floats) -> list[int]:
         slack = (self.rows.dot(point) - self.floors).tolist()
@@ -159,8 +164,12 @@ def climb(
     point: Floats,
     tolerance: float,
     curvature: Floats | None = None,
+    known: Peak | None = None,
 ) -> Peak:
-    """Climb from a point of `region` until a further step promises less than `tolerance`."""
+    """Climb from a point of `region` until a further step promises less than `tolerance`.
+
+    A search that comes upon the `known` peak returns it at once.
+    """
     value, gradient = objective.evaluate(point)
     if value == -math.inf:
         return Peak(point, value, np.eye(len(point)), False)
@@ -178,12 +187,16 @@ def climb(
             _learn(curvature, point, step[0], gradient, step[2])
             point, value, gradient = step
             steps += 1
+            if known is not None and value < known.value:
+                gap = point - known.point
+                if gap.dot(known.curvature).dot(gap) < _SAME_PEAK:
+                    return known
             continue
         curvature = objective.information(point)
         promise = _propose(curvature, gradient, point, region.rows, region.floors, trial) / 2
-        if abs(promise) < _NEGLIGIBLE_GAIN:
+        if abs(promise) < NEGLIGIBLE_GAIN:
             return Peak(point, value, curvature, True)
-        if restarts == _MOST_RESTARTS or value - restarted_at < _NEGLIGIBLE_GAIN:
+        if restarts == _MOST_RESTARTS or value - restarted_at < NEGLIGIBLE_GAIN:
             break
         steps, restarts, restarted_at = 0, restarts + 1, value
     return Peak(point, value, curvature, False)

@@ -47,7 +47,13 @@ class Specification:
                 for sign, floor, warning in bounds
                 if math.isfinite(floor)
             ]
-        self.region = Region(
+        self.region = self._region()
+        # The region's rows are the first of the guarded region's, and of `limits`.
+        self.limits += variance.guards()
+        self.guarded_region = self._region()
+
+    def _region(self) -> Region:
+        return Region(
             np.array([self.point(limit.weights) for limit in self.limits]),
             np.array([limit.floor for limit in self.limits], dtype=np.float64),
         )
@@ -67,7 +73,9 @@ class Specification:
 
     def reported(self, point: Floats, scale: float) -> Values:
         """The parameters as the equations are written, for returns in their own units."""
-        values = dict(zip(self.names, point.tolist(), strict=True))
+        # An estimate on a bound of 0 misses it by a rounding error.
+        exact = [0.0 if abs(value) < 1e-14 else value for value in point.tolist()]
+        values = dict(zip(self.names, exact, strict=True))
         self.mean.rescale(values, scale)
         self.variance.rescale(values, scale)
         for each in self.innovations.parameters:  # after any that the variance has added

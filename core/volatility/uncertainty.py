@@ -10,7 +10,6 @@ from core.errors import FitError
 from core.volatility.estimation import Optimum
 from core.volatility.likelihood import Likelihood
 from core.volatility.process import Process
-from core.volatility.recursion import SHOCK, VARIANCE
 
 # Steps for differencing the gradient, in standard errors. A long one averages over kinks.
 _SMOOTH_STEP, _KINKED_STEP = 1e-3, 1.0
@@ -25,7 +24,7 @@ class Uncertainty:
     def __init__(self, optimum: Optimum, returns: Floats) -> None:
         self._point, self._scale = optimum.peak.point, optimum.process.scale
         self._specification, self._returns = optimum.process.specification, returns
-        likelihood = self._likelihood()
+        self._region, likelihood = optimum.region, self._likelihood()
         self._outer = likelihood.information(self._point, ridge=0.0)
         self._curvature = self._minus_hessian(likelihood)
 
@@ -62,7 +61,7 @@ class Uncertainty:
     @cached_property
     def _free_inverse(self) -> Floats | None:
         """With whatever is on a bound held there, and whatever has no effect left out."""
-        region, unit = self._specification.region, np.eye(len(self._point))
+        region, unit = self._region, np.eye(len(self._point))
         held = np.vstack(
             [region.rows[region.binding(self._point)], unit[np.diag(self._outer) < 1e-8]]
         )
@@ -106,8 +105,8 @@ class Uncertainty:
         # Each draw has its mirror image, so the interval is not off centre by chance.
         draws = generator.standard_normal(((count + 1) // 2, len(point))) * np.sqrt(sizes) @ axes.T
         for step in np.vstack([draws, -draws])[:count]:
-            likelihood.filter(chosen.region.towards(point, point + step, precision))
-            residuals = likelihood.trace[SHOCK] / np.sqrt(likelihood.trace[VARIANCE])
+            likelihood.filter(self._region.towards(point, point + step, precision))
+            residuals = likelihood.standardised()
             if np.isfinite(residuals.sum()):
                 state = likelihood.table.copy(), likelihood.pending.copy()
                 yield Process(chosen, *state, self._scale), residuals

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 from typing import ClassVar
 
 import numpy as np
@@ -19,6 +20,10 @@ _INTEGRATED = (
     "Persistence is at its bound of 1: shocks to volatility never fade, so figures for long "
     "horizons are doubtful."
 )
+_UNSTABLE = (
+    "EGARCH's size effect α is held at 0: below it, the recursion is unstable on this sample. "
+    "Try GJR, or a longer period."
+)
 _ODD_POWER = "The power δ is at its bound, so the sample says little about it. Try GJR."
 
 
@@ -34,15 +39,15 @@ class Variance:
     p: int = 1
     q: int = 1
 
-    @property
+    @cached_property
     def alphas(self) -> list[str]:
         return lagged("alpha", self.p)
 
-    @property
+    @cached_property
     def gammas(self) -> list[str]:
         return lagged("gamma", self.p) if self.gamma_range else []
 
-    @property
+    @cached_property
     def betas(self) -> list[str]:
         return lagged("beta", self.q)
 
@@ -63,6 +68,14 @@ class Variance:
 
     def limits(self) -> list[Limit]:
         return [Limit(dict.fromkeys(self.alphas + self.betas, -1), -1, _INTEGRATED)]
+
+    def guards(self) -> list[Limit]:
+        """Further limits, imposed only if the search without them ends on no stable peak."""
+        return []
+
+    def forgets(self, table: Floats, residuals: Floats) -> bool:
+        """Whether an error in the level dies out, given these standardised residuals."""
+        return True
 
     def complete(self, table: Floats) -> None:
         """Fill in coefficients that follow, linearly, from the estimated ones."""
@@ -180,6 +193,14 @@ class Exponential(Variance):
 
     def limits(self) -> list[Limit]:
         return [Limit(dict.fromkeys(self.betas, -1), -1, _INTEGRATED)] if self.q else []
+
+    def guards(self) -> list[Limit]:
+        return [Limit({alpha: 1}, 0, _UNSTABLE) for alpha in self.alphas]
+
+    def forgets(self, table: Floats, residuals: Floats) -> bool:
+        alpha, gamma, beta = table[1:, [ALPHA, GAMMA, BETA]].sum(axis=0)
+        carried = beta - (alpha * np.abs(residuals) + gamma * residuals) / 2
+        return bool(np.log(np.abs(carried) + 1e-300).sum() < 0)
 
     def _start(self, reaction: float, persistence: float) -> Values:
         return (
