@@ -12,7 +12,6 @@ from core.models.base import Fit, HorizonRule
 from core.returns import ReturnKind
 from core.simulation.chunks import generator
 
-INTERVAL_LEVEL = 0.9
 _REPLICATES = 199
 _INTERVAL_STREAM = 9_001
 
@@ -79,17 +78,17 @@ def measure(fit: Fit, law: LossDistribution, confidence: float, horizon: int, va
 
 
 def estimation_interval(fit: Fit, confidence: float, horizon: int = 1) -> Interval:
-    """The central 90% of the figures that the fit's replicates give."""
-    laws = fit._replicates(horizon, _REPLICATES, generator(fit.seed, _INTERVAL_STREAM))
-    figures = [(law.quantile(confidence), law.expected_shortfall(confidence)) for law in laws]
+    """The central 90% of the figures of the fit's replicates, unless it sets another level."""
+    draws, level = generator(fit.seed, _INTERVAL_STREAM), fit._interval_level
+    figures = np.asarray(fit._replicate_figures(confidence, horizon, _REPLICATES, draws))
     if len(figures) < _REPLICATES // 2:
         raise FitError(f"{fit.model.title} is too unsteady on this sample to give an interval.")
     ordered = np.sort(figures, axis=0)
-    outside = round((len(figures) + 1) * (1 - INTERVAL_LEVEL) / 2)
+    outside = max(round((len(figures) + 1) * (1 - level) / 2), 1)
     (var_low, es_low), (var_high, es_high) = ordered[[outside - 1, -outside]].tolist()
     return Interval(
         var=(var_low, var_high),
         es=(es_low, es_high),
-        level=INTERVAL_LEVEL,
+        level=level,
         method=fit._interval_method,
     )

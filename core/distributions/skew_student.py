@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-from core.distributions.student import Student
-from core.distributions.two_piece import TwoPiece
+from core.distributions.student import Student, UnscaledStudent
+from core.distributions.two_piece import Stretched, TwoPiece
 
 
 @dataclass(frozen=True)
@@ -21,3 +21,15 @@ class SkewStudent(TwoPiece):
 
     def mirrored(self) -> SkewStudent:
         return SkewStudent(self.nu, -self.skew)
+
+
+@dataclass(frozen=True)
+class UnscaledSkewStudent(Stretched):
+    """The same shape about a mode of 0, for any ν > 0: it need not have a variance."""
+
+    nu: float
+    skew: float
+
+    @property
+    def _symmetric(self) -> UnscaledStudent:
+        return UnscaledStudent(self.nu)

@@ -21,7 +21,8 @@ class UnscaledStudent(ContinuousDistribution):
         return 1.0
 
     @property
-    def _peak(self) -> float:
+    def peak(self) -> float:
+        """The density of the unscaled law at 0."""
         ratio = math.exp(math.lgamma((self.nu + 1) / 2) - math.lgamma(self.nu / 2))
         return ratio / math.sqrt(math.pi * self.nu)
 
@@ -31,7 +32,7 @@ class UnscaledStudent(ContinuousDistribution):
 
     def density(self, values: Floats) -> Floats:
         base = 1 + np.square(values / self._scale) / self.nu
-        return self._peak / self._scale * base ** (-(self.nu + 1) / 2)
+        return self.peak / self._scale * base ** (-(self.nu + 1) / 2)
 
     def _cdf(self, losses: Floats) -> Floats:
         return floats(special.stdtr(self.nu, losses / self._scale))
@@ -42,7 +43,7 @@ class UnscaledStudent(ContinuousDistribution):
     def upper_moment(self, level: float) -> float:
         """E[X; X > quantile(level)]."""
         nu, t = self.nu, float(special.stdtrit(self.nu, level))
-        return self._scale * self._peak * nu / (nu - 1) * math.pow(1 + t * t / nu, (1 - nu) / 2)
+        return self._scale * self.peak * nu / (nu - 1) * math.pow(1 + t * t / nu, (1 - nu) / 2)
 
     def _shortfall(self, confidence: float) -> float:
         return self.upper_moment(confidence) / (1 - confidence)

@@ -8,11 +8,11 @@ from typing import Protocol
 import numpy as np
 
 from core.arrays import Floats
-from core.distributions.base import Innovation
+from core.distributions.base import ContinuousDistribution, Innovation
 
 
 class Symmetric(Protocol):
-    """A symmetric law with variance 1."""
+    """A law that is symmetric about 0."""
 
     @property
     def tail_index(self) -> float: ...
@@ -23,8 +23,8 @@ class Symmetric(Protocol):
     def sample(self, size: int, generator: np.random.Generator) -> Floats: ...
 
 
-class TwoPiece(Innovation):
-    """Left half stretched by `1 - skew`, right half by `1 + skew`, then standardised."""
+class Stretched(ContinuousDistribution):
+    """Left half stretched by `1 - skew`, right half by `1 + skew`, about a mode of 0."""
 
     skew: float
 
@@ -32,11 +32,15 @@ class TwoPiece(Innovation):
     @abstractmethod
     def _symmetric(self) -> Symmetric: ...
 
+    @property
+    def raw_mean(self) -> float:
+        """The mean before any standardising."""
+        return 4 * self.skew * self._symmetric.upper_moment(0.5)
+
     @cached_property
     def _moments(self) -> tuple[float, float]:
-        """Mean and standard deviation before standardising."""
-        mean = 4 * self.skew * self._symmetric.upper_moment(0.5)
-        return mean, math.sqrt(1 + 3 * self.skew**2 - mean**2)
+        """What is taken off the stretched variable, and what it is then divided by."""
+        return 0.0, 1.0
 
     @property
     def tail_index(self) -> float:
@@ -69,7 +73,7 @@ class TwoPiece(Innovation):
         left, right, beyond = 1 - self.skew, 1 + self.skew, 1 - confidence
         # By symmetry the upper moment at a level equals the one at its complement.
         if confidence < left / 2:
-            moment = mean + left**2 * self._symmetric.upper_moment(confidence / left)
+            moment = self.raw_mean + left**2 * self._symmetric.upper_moment(confidence / left)
         else:
             moment = right**2 * self._symmetric.upper_moment(beyond / right)
         return (moment / beyond - mean) / deviation
@@ -78,3 +82,12 @@ class TwoPiece(Innovation):
         mean, deviation = self._moments
         stretch = np.where(generator.random(size) < (1 - self.skew) / 2, -1, 1) + self.skew
         return (stretch * np.abs(self._symmetric.sample(size, generator)) - mean) / deviation
+
+
+class TwoPiece(Stretched, Innovation):
+    """A stretched law of variance 1, standardised again."""
+
+    @cached_property
+    def _moments(self) -> tuple[float, float]:
+        mean = self.raw_mean
+        return mean, math.sqrt(1 + 3 * self.skew**2 - mean**2)

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
@@ -24,6 +23,7 @@ HorizonRule: TypeAlias = Literal["closed form", "simulated paths", "square-root 
 FitType = TypeVar("FitType", bound="Fit", covariant=True)
 
 MAX_HORIZON = 250
+INTERVAL_LEVEL = 0.9
 # A spread this small beside the returns themselves is rounding noise.
 _CONSTANT = 1e-10
 _SMALLEST_PREVIEW = 4_000
@@ -174,6 +174,17 @@ class Fit(ABC):
     def _forecasts(self, returns: Returns) -> Forecasts:
         return ScaledForecasts.constant(self._distribution(1), len(returns))
 
+    @property
+    def _interval_level(self) -> float:
+        return INTERVAL_LEVEL
+
+    def _replicate_figures(
+        self, confidence: float, horizon: int, count: int, generator: np.random.Generator
+    ) -> ArrayLike:
+        """A row of VaR and ES for each replicate."""
+        laws = self._replicates(horizon, count, generator)
+        return [(law.quantile(confidence), law.expected_shortfall(confidence)) for law in laws]
+
     def _replicates(
         self, horizon: int, count: int, generator: np.random.Generator
     ) -> Iterator[LossDistribution]:
@@ -192,4 +203,4 @@ class StaticFit(Fit):
     law: LossDistribution = field(repr=False)
 
     def _distribution(self, horizon: int) -> LossDistribution:
-        return self.law if horizon == 1 else self.law.scaled(0, math.sqrt(horizon))
+        return self.law.square_root_rule(horizon)

@@ -14,7 +14,7 @@ from core.distributions.normal import Normal
 from core.models.base import Fit, HorizonRule, Model
 from core.options import option
 from core.returns import Returns
-from core.statistics.normal_fit import plausible_moments
+from core.statistics.normal_fit import moment_errors, plausible_moments
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -25,8 +25,7 @@ class GaussianFit(Fit):
 
     @property
     def standard_errors(self) -> Mapping[str, float]:
-        sigma, count = self.parameters["sigma"], len(self.returns)
-        return {"mu": sigma / math.sqrt(count), "sigma": sigma / math.sqrt(2 * (count - 1))}
+        return moment_errors(self.parameters["sigma"], len(self.returns))
 
     @property
     def horizon_rule(self) -> HorizonRule:

@@ -1,0 +1,39 @@
+"""A log loss read as a share of the position."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from core.arrays import Floats
+from core.distributions.base import LossDistribution
+
+
+@dataclass(frozen=True, eq=False)
+class ShareLost(LossDistribution):
+    """The law of `1 - exp(-loss)`."""
+
+    base: LossDistribution
+
+    def _quantile(self, levels: Floats) -> Floats:
+        return -np.expm1(-self.base._quantile(levels))
+
+    def _cdf(self, losses: Floats) -> Floats:
+        return self.base._cdf(-np.log1p(-np.minimum(losses, 1 - 2.0**-53)))
+
+    def tail_mean(self, function: Callable[[Floats], Floats], confidence: float) -> float:
+        return self.base.tail_mean(lambda losses: function(-np.expm1(-losses)), confidence)
+
+    def knots(self, above: float) -> Floats:
+        return self.base.knots(above)
+
+    def caveats(self, confidence: float) -> tuple[str, ...]:
+        return self.base.caveats(confidence)
+
+    def simulation_errors(self, confidence: float) -> tuple[float, float] | None:
+        errors = self.base.simulation_errors(confidence)
+        return errors and (
+            errors[0] * math.exp(-self.base.quantile(confidence)),
+            errors[1] * math.exp(-self.base.expected_shortfall(confidence)),
+        )

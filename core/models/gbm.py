@@ -1,0 +1,92 @@
+"""Monte Carlo of the Black-Scholes diffusion, whose log drift is the mean log return."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+
+from core.distributions.base import LossDistribution
+from core.distributions.normal import Normal
+from core.distributions.share_lost import ShareLost
+from core.errors import FitError
+from core.models.base import Fit, HorizonRule, Model
+from core.options import option
+from core.returns import Returns
+from core.simulation.diffusion import standard_losses
+from core.statistics.normal_fit import moment_errors, plausible_moments
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class GbmFit(Fit):
+    model: Gbm
+
+    _interval_method = "the exact sampling laws of a normal mean and variance"
+
+    @property
+    def standard_errors(self) -> Mapping[str, float]:
+        return moment_errors(self.parameters["sigma"], len(self.returns))
+
+    @property
+    def horizon_rule(self) -> HorizonRule:
+        return "simulated paths"
+
+    def law_of(self, standard: LossDistribution, horizon: int) -> LossDistribution:
+        """The loss over the horizon, if the paths end as `standard` says, in deviations."""
+        return self._law(standard, self.parameters["mu"], self.parameters["sigma"], horizon)
+
+    def closed_form(self, horizon: int = 1) -> LossDistribution:
+        """The law that the simulation tends to as the paths grow in number."""
+        return self.law_of(Normal(), horizon)
+
+    def _law(
+        self, standard: LossDistribution, mu: float, sigma: float, horizon: int
+    ) -> LossDistribution:
+        law = standard.scaled(-mu * horizon, sigma * math.sqrt(horizon))
+        return law if self.returns.kind == "log" else ShareLost(law)
+
+    def _distribution(self, horizon: int) -> LossDistribution:
+        return self.law_of(standard_losses(self.model.paths, self.seed), horizon)
+
+    def _replicates(
+        self, horizon: int, count: int, generator: np.random.Generator
+    ) -> Iterator[LossDistribution]:
+        standard = standard_losses(self.model.paths, self.seed)
+        estimates = self.parameters["mu"], self.parameters["sigma"]
+        for mu, sigma in plausible_moments(*estimates, count, generator, size=len(self.returns)):
+            yield self._law(standard, mu, sigma, horizon)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Gbm(Model[GbmFit]):
+    name = "gbm"
+    title = "Monte Carlo"
+    _accepts_constant = True
+
+    paths: int = option(
+        100_000,
+        "Paths",
+        help="Four times as many paths halve the simulation error.",
+        low=100,
+        high=5_000_000,
+        integer=True,
+        effort=True,
+    )
+
+    def preview(self, horizon: int) -> Self:
+        return super().preview(1)  # a path costs the same at any horizon
+
+    def _fit(self, returns: Returns, seed: int, previous: Fit | None) -> GbmFit:
+        logs = returns.values
+        if returns.kind == "simple":
+            if logs.min() <= -1:
+                raise FitError(
+                    f"The return of {returns.day(int(logs.argmin()))} loses everything, which the "
+                    "Black-Scholes diffusion cannot do. Use another model."
+                )
+            logs = np.log1p(logs)
+        parameters = {"mu": float(logs.mean()), "sigma": float(logs.std(ddof=1))}
+        return GbmFit(model=self, returns=returns, seed=seed, parameters=parameters)

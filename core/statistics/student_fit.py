@@ -1,0 +1,229 @@
+"""Maximum likelihood for Student's law and for Hansen's skewed one.
+
+The search runs over (mode, log scale, 1/ν, λ) on standardised values. Unlike Hansen's mean and
+variance, these exist for every ν, and the likelihood is nearly quadratic in them.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy import special
+
+from core.arrays import Floats, floats
+from core.distributions.base import Scaled
+from core.distributions.skew_student import UnscaledSkewStudent
+from core.distributions.student import UnscaledStudent
+from core.errors import FitError
+from core.kernel import vector_kernel
+from core.volatility.optimiser import Region, climb
+
+LOWEST_NU, HIGHEST_NU, MOST_SKEW = 0.5, 500.0, 0.99
+
+# Only tied values can drive the scale this far below the mean absolute deviation.
+_SMALLEST_LOG_SCALE = -16.0
+_LOWS = np.array([-1e6, _SMALLEST_LOG_SCALE, 1 / HIGHEST_NU, -MOST_SKEW])
+_HIGHS = np.array([1e6, 5.0, 1 / LOWEST_NU, MOST_SKEW])
+_REGIONS = {
+    size: Region(np.vstack([np.eye(size), -np.eye(size)]), np.append(_LOWS[:size], -_HIGHS[:size]))
+    for size in (3, 4)
+}
+_TOLERANCE = 1e-8
+_ON_BOUND = 1e-6
+_MANY_TIES = 0.1
+
+
+@dataclass(frozen=True, kw_only=True)
+class StudentEstimate:
+    """The law of `location + scale * T`. T is Student's t, its halves stretched by `1 ± skew`."""
+
+    location: float
+    scale: float
+    nu: float
+    # None for the symmetric law.
+    skew: float | None
+    count: int
+    log_likelihood: float = math.nan
+    warnings: tuple[str, ...] = ()
+
+    @property
+    def loss_law(self) -> Scaled:
+        """The law of minus the values."""
+        nu, skew = self.nu, self.skew
+        law = UnscaledStudent(nu) if skew is None else UnscaledSkewStudent(nu, -skew)
+        return law.scaled(-self.location, self.scale)
+
+    @property
+    def parameters(self) -> dict[str, float]:
+        """Hansen's μ and σ (the mean and deviation) where they exist, and the law's own."""
+        nu, skew, moments = self.nu, self.skew or 0.0, {}
+        shift = UnscaledSkewStudent(nu, skew).raw_mean if nu > 1 else 0.0
+        if nu > 1 or self.skew is None:
+            moments["mu"] = self.location + self.scale * shift
+        if nu > 2:
+            moments["sigma"] = self.scale * math.sqrt(nu / (nu - 2) * (1 + 3 * skew**2) - shift**2)
+        if self.skew is None:
+            return moments | {"nu": nu, "scale": self.scale}
+        return moments | {"nu": nu, "lambda": skew, "mode": self.location, "scale": self.scale}
+
+    @property
+    def standard_errors(self) -> dict[str, float]:
+        """From Fisher's information, by the delta method. One on a bound has none."""
+        found, step = self.parameters, 1e-6
+        variances = dict.fromkeys(found, 0.0)
+        for direction in self._error_directions():
+            # Towards a higher ν, so that no moment ceases to exist on the way.
+            moved = self._moved(direction * math.copysign(step, -direction[2])).parameters
+            for name, value in found.items():
+                variances[name] += ((moved[name] - value) / step) ** 2
+        return {name: math.sqrt(v) for name, v in variances.items() if name not in self._bound}
+
+    def plausible(self, count: int, generator: np.random.Generator) -> Iterator[StudentEstimate]:
+        """Parameters drawn from the estimate's normal sampling law, kept within their bounds."""
+        directions = self._error_directions()
+        for shocks in generator.standard_normal((count, len(directions))):
+            moved = self._moved(shocks @ directions)
+            skew = moved.skew and min(max(moved.skew, -MOST_SKEW), MOST_SKEW)
+            yield replace(
+                moved, nu=moved.nu if 0 < moved.nu < HIGHEST_NU else HIGHEST_NU, skew=skew
+            )
+
+    @property
+    def _bound(self) -> set[str]:
+        free_nu = LOWEST_NU + _ON_BOUND < self.nu < HIGHEST_NU * (1 - _ON_BOUND)
+        free = {"nu": free_nu, "lambda": abs(self.skew or 0) < MOST_SKEW - _ON_BOUND}
+        return {name for name, is_free in free.items() if not is_free}
+
+    def _point(self, centre: float, unit: float) -> Floats:
+        point = [(self.location - centre) / unit, math.log(self.scale / unit), 1 / self.nu]
+        return np.array(point if self.skew is None else [*point, self.skew])
+
+    def _error_directions(self) -> Floats:
+        """Rows that, weighted by independent standard normals, give the estimation error."""
+        information = self.count * _information(self._point(self.location, self.scale))
+        return floats(np.linalg.inv(np.linalg.cholesky(information)))
+
+    def _moved(self, step: Floats) -> StudentEstimate:
+        point = self._point(self.location, self.scale) + step
+        return _estimate_at(point, self.location, self.scale, self.count)
+
+
+def _estimate_at(point: Floats, centre: float, unit: float, count: int) -> StudentEstimate:
+    mode, log_scale, tail_index, *skew = point.tolist()
+    return StudentEstimate(
+        location=centre + unit * mode,
+        scale=unit * math.exp(log_scale),
+        nu=1 / tail_index,
+        skew=skew[0] if skew else None,
+        count=count,
+    )
+
+
+@vector_kernel
+def _sums(
+    values: Floats, mode: float, left: float, right: float, bases: Floats
+) -> tuple[float, float, float]:
+    """With u the distance from the mode times its half's factor, fill `bases` with 1 + u²."""
+    by_mode = by_scale = by_skew = 0.0
+    for i in range(len(values)):
+        gap = values[i] - mode
+        factor = left if gap < 0 else right
+        u = gap * factor
+        base = 1 + u * u
+        pull = u / base
+        bases[i] = base
+        by_mode += pull * factor
+        by_scale += pull * u
+        by_skew += pull * abs(u) * factor
+    return by_mode, by_scale, by_skew
+
+
+def _information(point: Floats) -> Floats:
+    """Fisher's information in one observation."""
+    _, log_scale, tail_index, *rest = point.tolist()
+    nu, scale, skew = 1 / tail_index, math.exp(log_scale), rest[0] if rest else 0.0
+    weight = (nu + 1) / (nu + 3) / (1 - skew**2)
+    mode_skew = 4 * UnscaledStudent(nu).peak * weight / scale
+    scale_tail = 2 * nu**2 / ((nu + 1) * (nu + 3))
+    trigammas = float(special.zeta(2, nu / 2) - special.zeta(2, (nu + 1) / 2))
+    tail = nu**4 * (trigammas / 4 - (nu + 5) / (2 * nu * (nu + 1) * (nu + 3)))
+    whole = [
+        [weight / scale**2, 0, 0, mode_skew],
+        [0, 2 * nu / (nu + 3), scale_tail, 0],
+        [0, scale_tail, tail, 0],
+        [mode_skew, 0, 0, 3 * weight],
+    ]
+    return np.array([row[: len(point)] for row in whole[: len(point)]])
+
+
+class _Likelihood:
+    def __init__(self, values: Floats) -> None:
+        self._values, self._bases = values, np.empty(len(values))
+
+    def evaluate(self, point: Floats) -> tuple[float, Floats]:
+        mode, log_scale, tail_index, *rest = point.tolist()
+        nu, skew, count = 1 / tail_index, rest[0] if rest else 0.0, len(self._values)
+        width = math.exp(log_scale) * math.sqrt(nu)
+        factors = 1 / (width * (1 - skew)), 1 / (width * (1 + skew))
+        by_mode, by_scale, by_skew = _sums(self._values, mode, *factors, self._bases)
+        logs = float(np.log(self._bases, self._bases).sum())
+        value = count * (math.log(UnscaledStudent(nu).peak) - log_scale) - (nu + 1) / 2 * logs
+        by_log_scale = (nu + 1) * by_scale - count
+        digammas = float(special.digamma((nu + 1) / 2) - special.digamma(nu / 2))
+        by_nu = (count * digammas - logs + by_log_scale / nu) / 2
+        slopes = [(nu + 1) * by_mode, by_log_scale, -nu * nu * by_nu, (nu + 1) * by_skew * width]
+        return value, np.array(slopes[: len(point)])
+
+    def information(self, point: Floats) -> Floats:
+        return len(self._values) * _information(point)
+
+
+def fit_student(
+    values: Floats, *, skewed: bool = False, start: StudentEstimate | None = None
+) -> StudentEstimate:
+    """The likeliest law for `values`. `start`, a fit to similar ones, only speeds the search."""
+    count, size = len(values), 4 if skewed else 3
+    centre = float(np.partition(values, count // 2)[count // 2])
+    unit, tied = float(np.abs(values - centre).mean()), np.count_nonzero(values == centre) / count
+    # From this share of ties on, a spike on them has an infinite likelihood.
+    if tied >= LOWEST_NU / (1 + LOWEST_NU):
+        raise FitError(
+            f"{tied:.0%} of the returns are identical, so a Student law would collapse onto them. "
+            "Check for stale prices, or use the historical method."
+        )
+    likelihood, region = _Likelihood((values - centre) / unit), _REGIONS[size]
+    starts = [np.array([0, 0, 0.25, 0])[:size], np.array([0, -2, 1.0, 0])[:size]]
+    if start is not None and (start.skew is not None) == skewed:
+        starts.insert(0, np.clip(start._point(centre, unit), _LOWS[:size], _HIGHS[:size]))
+    for point in starts:
+        peak = climb(likelihood, region, point, _TOLERANCE)
+        if peak.converged and peak.point[1] > _SMALLEST_LOG_SCALE + 1:
+            estimate = _estimate_at(peak.point, centre, unit, count)
+            value = peak.value - count * math.log(unit)
+            return replace(estimate, log_likelihood=value, warnings=_doubts(estimate, tied))
+    raise FitError(
+        "The Student likelihood has no clear maximum on these returns. Check for repeated "
+        "values, or use the historical method."
+    )
+
+
+def _doubts(estimate: StudentEstimate, tied: float) -> tuple[str, ...]:
+    nu, doubts = estimate.nu, []
+    if "nu" in estimate._bound:
+        reason = "no heavier than the normal law's" if nu > 2 else "heavier than it can describe"
+        doubts.append(f"ν sits at its bound of {nu:.4g}: the returns' tails are {reason}.")
+    if nu <= 2:
+        doubts.append(f"With ν = {nu:.2f} the fitted law has no variance, so ES is unsteady.")
+    if "lambda" in estimate._bound:
+        doubts.append(
+            f"The skew λ sits at its bound of {estimate.skew:.2f}: the fitted law has only one tail."
+        )
+    if tied >= _MANY_TIES:
+        doubts.append(
+            f"{tied:.0%} of the returns are identical, which makes the fitted tails too heavy. "
+            "Check for stale prices."
+        )
+    return tuple(doubts)
