@@ -12,6 +12,7 @@ from core.models.base import Fit, HorizonRule
 from core.returns import ReturnKind
 from core.simulation.chunks import generator
 
+INTERVAL_LEVEL = 0.9
 _REPLICATES = 199
 _INTERVAL_STREAM = 9_001
 
@@ -79,7 +80,7 @@ def measure(fit: Fit, law: LossDistribution, confidence: float, horizon: int, va
 
 def estimation_interval(fit: Fit, confidence: float, horizon: int = 1) -> Interval:
     """The central 90% of the figures of the fit's replicates, unless it sets another level."""
-    draws, level = generator(fit.seed, _INTERVAL_STREAM), fit._interval_level
+    draws, level = generator(fit.seed, _INTERVAL_STREAM), fit._interval_level or INTERVAL_LEVEL
     figures = np.asarray(fit._replicate_figures(confidence, horizon, _REPLICATES, draws))
     if len(figures) < _REPLICATES // 2:
         raise FitError(f"{fit.model.title} is too unsteady on this sample to give an interval.")

@@ -23,7 +23,6 @@ HorizonRule: TypeAlias = Literal["closed form", "simulated paths", "square-root 
 FitType = TypeVar("FitType", bound="Fit", covariant=True)
 
 MAX_HORIZON = 250
-INTERVAL_LEVEL = 0.9
 # A spread this small beside the returns themselves is rounding noise.
 _CONSTANT = 1e-10
 _SMALLEST_PREVIEW = 4_000
@@ -175,8 +174,9 @@ class Fit(ABC):
         return ScaledForecasts.constant(self._distribution(1), len(returns))
 
     @property
-    def _interval_level(self) -> float:
-        return INTERVAL_LEVEL
+    def _interval_level(self) -> float | None:
+        """For a model whose options set it."""
+        return None
 
     def _replicate_figures(
         self, confidence: float, horizon: int, count: int, generator: np.random.Generator

@@ -10,7 +10,7 @@ import numpy as np
 
 from core.arrays import Floats
 from core.distributions.empirical import Empirical
-from core.models.base import INTERVAL_LEVEL, Fit, Model, StaticFit
+from core.models.base import Fit, Model, StaticFit
 from core.options import option
 from core.returns import Returns
 from core.simulation.resampling import mean_resample, resampled_figures, tail_size
@@ -50,7 +50,7 @@ class Bootstrap(Model[BootstrapFit]):
     _accepts_constant = True
 
     interval: float = option(
-        INTERVAL_LEVEL,
+        0.9,
         "Interval",
         help="The share of the resampled figures that the interval holds.",
         low=0.5,

@@ -219,7 +219,7 @@ def _doubts(estimate: StudentEstimate, tied: float) -> tuple[str, ...]:
         doubts.append(f"With ν = {nu:.2f} the fitted law has no variance, so ES is unsteady.")
     if "lambda" in estimate._bound:
         doubts.append(
-            f"The skew λ sits at its bound of {estimate.skew:.2f}: the fitted law has only one tail."
+            f"The skew λ sits at its bound of {estimate.skew:.2f}: the law has only one tail."
         )
     if tied >= _MANY_TIES:
         doubts.append(
