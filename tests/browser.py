@@ -1,1 +1,149 @@
-"""Fixtures that serve the dashboard and drive it in Chromium."""
+"""A dashboard on loopback, and Chromium to drive it."""
+
+import os
+import shutil
+import threading
+from contextlib import contextmanager
+from pathlib import Path
+from urllib.parse import parse_qs, urlsplit
+
+import pytest
+
+# The first test to need a kernel waits for the compiler.
+PATIENCE_MS = 180_000
+_QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync"]
+
+
+@contextmanager
+def serving(application):
+    """The address of a WSGI application served from a thread."""
+    from werkzeug.serving import WSGIRequestHandler, make_server
+
+    class Silent(WSGIRequestHandler):
+        def log_request(self, *_):
+            pass
+
+    server = make_server("127.0.0.1", 0, application, threaded=True, request_handler=Silent)
+    threading.Thread(target=server.serve_forever, daemon=True).start()
+    try:
+        yield f"http://127.0.0.1:{server.port}"
+    finally:
+        server.shutdown()
+
+
+@contextmanager
+def launched_chromium():
+    """Chromium from PATH or Playwright's own; None if there is neither."""
+    from playwright.sync_api import sync_playwright
+
+    with sync_playwright() as playwright:
+        on_path = map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))
+        path = next(filter(None, on_path), playwright.chromium.executable_path)
+        if not Path(path).exists():
+            yield None
+            return
+        browser = playwright.chromium.launch(executable_path=path, args=_QUIET)
+        yield browser
+        browser.close()
+
+
+class Tab:
+    """One user's tab. `page` is Playwright's; `problems` holds what should never happen."""
+
+    def __init__(self, browser, base, width=1280, height=800, dark=False, **context):
+        self.base, self.problems, self._crashed = base, [], False
+        self.page = browser.new_page(
+            viewport={"width": width, "height": height},
+            color_scheme="dark" if dark else "light",
+            **context,
+        )
+        self.page.set_default_timeout(PATIENCE_MS)
+        self.page.on("console", lambda said: said.type == "error" and self._note(said.text))
+        self.page.on("pageerror", self._crash)
+        self.page.on("request", self._check_host)
+
+    def _note(self, problem):
+        self.problems.append(problem)
+
+    def _crash(self, error):
+        self._crashed = True
+        self._note(error.stack)
+
+    def _check_host(self, request):
+        if urlsplit(request.url).hostname not in (None, "127.0.0.1"):
+            self._note(f"outside request: {request.url}")
+
+    def open(self, address=""):
+        self.page.goto(f"{self.base}/{address}")
+        return self.settled()
+
+    def settled(self):
+        """Waits until every panel is up to date."""
+        self.page.wait_for_timeout(60)
+        ready = self.page.locator("body[data-live=ready]:not(.opening)")
+        for _ in range(PATIENCE_MS // 50):
+            if ready.count():
+                return self
+            assert not self._crashed, self.problems
+            self.page.wait_for_timeout(50)
+        raise TimeoutError(f"{self.page.url} never settled: {self.problems}")
+
+    def control(self, key):
+        return self.page.locator(f'[data-control="{key}"]')
+
+    def slide(self, key, position):
+        self.control(key).locator("input[type=range]").fill(str(position))
+        return self._answered()
+
+    def type(self, key, text):
+        box = self.control(key).locator("input[type=text]")
+        box.fill(text)
+        box.press("Enter")
+        return self._answered()
+
+    def choose(self, key, word):
+        self.control(key).locator("select").select_option(word)
+        return self._answered()
+
+    def click(self, text):
+        self.page.locator("a, button").filter(has_text=text).locator("visible=true").first.click()
+        return self.settled()
+
+    def _answered(self):
+        # Dash hands an edit to our script a few frames after the input changes.
+        self.page.wait_for_timeout(250)
+        return self.settled()
+
+    def text(self, panel=None):
+        return self.page.inner_text(f'[data-panel="{panel}"]' if panel else "main")
+
+    @property
+    def query(self):
+        return parse_qs(urlsplit(self.page.url).query)
+
+
+@pytest.fixture(scope="session")
+def chromium():
+    with launched_chromium() as browser:
+        if browser is None:
+            pytest.skip("no Chromium: put one on PATH, or run `playwright install chromium`")
+        yield browser
+
+
+@pytest.fixture(scope="session")
+def dashboard(tmp_path_factory):
+    """The address of the dashboard, served by this process."""
+    os.environ.setdefault("TAILSIGHT_DATA_DIR", str(tmp_path_factory.mktemp("served")))
+    from app import create_app
+
+    with serving(create_app().server) as address:
+        yield address
+
+
+@pytest.fixture
+def tab(chromium, dashboard):
+    """A fresh tab. The test fails on a console error or a request to another host."""
+    opened = Tab(chromium, dashboard)
+    yield opened
+    opened.page.context.close()
+    assert opened.problems == []

@@ -1,0 +1,13 @@
+"""The dashboard, for gunicorn: `gunicorn app:server`."""
+
+from dash import Dash
+
+from components.dashboard import build_dashboard
+from pages import SITE
+
+
+def create_app() -> Dash:
+    return build_dashboard(SITE)
+
+
+server = create_app().server

@@ -1,0 +1,52 @@
+// Figures arrive without a theme, so one reply serves light and dark.
+(() => {
+  const tailsight = (window.tailsight ??= {});
+  const drawn = new Map();
+  let template;
+
+  function themed() {
+    const styles = getComputedStyle(document.documentElement);
+    const [ink, muted, line, grid, surface, family] = ["ink", "muted", "line", "grid", "surface", "font"]
+      .map((name) => styles.getPropertyValue(`--ts-${name}`).trim());
+    const axis = {
+      automargin: true,
+      gridcolor: grid,
+      linecolor: line,
+      zerolinecolor: line,
+      title: { standoff: 8 },
+      exponentformat: "power",
+    };
+    return {
+      layout: {
+        font: { family, size: 12.5, color: muted },
+        paper_bgcolor: surface,
+        plot_bgcolor: surface,
+        margin: { l: 56, r: 12, t: 28, b: 40 },
+        xaxis: { ...axis, showline: true },
+        yaxis: axis,
+        legend: {
+          orientation: "h", traceorder: "normal", x: 0, y: 1, yanchor: "bottom",
+          bgcolor: "rgba(0,0,0,0)", font: { color: ink },
+        },
+        hoverlabel: { bgcolor: surface, bordercolor: line, font: { family, color: ink }, namelength: -1 },
+        modebar: { bgcolor: surface, color: muted, activecolor: ink },
+        shapedefaults: { label: { font: { color: ink } } },
+        annotationdefaults: { font: { color: ink } },
+      },
+    };
+  }
+
+  tailsight.draw = (id, text) => {
+    const figure = JSON.parse(text);
+    figure.layout.template = template ??= themed();
+    drawn.set(id, text);
+    dash_clientside.set_props(id, { figure });
+  };
+
+  tailsight.forgetCharts = () => drawn.clear();
+
+  tailsight.redrawCharts = () => {
+    template = undefined;
+    drawn.forEach((text, id) => tailsight.draw(id, text));
+  };
+})();

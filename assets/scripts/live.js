@@ -1,0 +1,184 @@
+// The browser's half of components/live.py.
+//
+// Dash throws away a reply once a newer request is sent, so an ungated drag never repaints. Here
+// each lane has one request in flight, and edits made meanwhile go with the next.
+(() => {
+  const tailsight = (window.tailsight ??= {});
+  const REST_MS = 220;
+  const SLOW_MS = 500;
+  const LOST_MS = 1000;
+  const LONGEST_RETRY_MS = 8000;
+
+  const view = (tailsight.view = { page: "", search: "" });
+  const lanes = { quick: { wanted: false }, full: { wanted: false } };
+  let edits = [];
+  let digests = {};
+  // The value that each input is known to hold. Only a different one is the user's doing.
+  const known = new Map();
+  let serial = 0;
+  // Rises with every edit. A full reply to an older version is of no use.
+  let version = 0;
+  // Rises when the address is replaced outright, as by the Back button.
+  let address = 0;
+  let mountedPage = null;
+  let failures = 0;
+  let restTimer, slowTimer, retryTimer;
+
+  const nameOf = (id) =>
+    typeof id === "string" ? id : JSON.stringify(id, Object.keys(id).sort());
+
+  function panelsInSight() {
+    if (document.body.classList.contains("opening")) return null;
+    return [...document.querySelectorAll("[data-panel]")]
+      .filter((panel) => {
+        const { top, bottom } = panel.getBoundingClientRect();
+        return panel.hidden || (bottom > 0 && top < innerHeight);
+      })
+      .map((panel) => panel.dataset.panel);
+  }
+
+  function send(name, more) {
+    const request = { serial: ++serial, ...view, digests: { ...digests }, ...more };
+    Object.assign(lanes[name], { wanted: false, flying: { request, version, address } });
+    dash_clientside.set_props(`${name}-request`, { data: request });
+  }
+
+  function pump() {
+    const { quick, full } = lanes;
+    if (mountedPage === view.page && !quick.flying && !retryTimer) {
+      if (quick.wanted) {
+        send("quick", { edits: edits.splice(0), visible: panelsInSight() });
+        slowTimer = setTimeout(() => document.body.classList.add("slow"), SLOW_MS);
+      } else if (full.wanted && !full.flying && !restTimer) {
+        send("full");
+      }
+    }
+    const working = [quick, full].some((lane) => lane.wanted || lane.flying);
+    document.body.dataset.live = working ? "working" : "ready";
+  }
+
+  function ask({ dragging = false } = {}) {
+    version += 1;
+    lanes.quick.wanted = lanes.full.wanted = true;
+    clearTimeout(restTimer);
+    restTimer = dragging && setTimeout(() => ((restTimer = null), pump()), REST_MS);
+    pump();
+  }
+
+  function show({ updates, status }) {
+    const unsent = new Set(edits.map((edit) => edit.name));
+    for (const { id, name, digest, props } of updates) {
+      if (unsent.has(name)) continue;
+      digests[name] = digest;
+      if ("value" in props) known.set(name, String(props.value ?? ""));
+      if ("figure" in props) tailsight.draw(id, props.figure);
+      else dash_clientside.set_props(id, props);
+    }
+    for (const panel of document.querySelectorAll("[data-panel]")) {
+      panel.dataset.status = status[panel.dataset.panel] ?? "ready";
+    }
+    document.body.classList.remove("opening");
+  }
+
+  function land(name) {
+    const { flying } = lanes[name];
+    lanes[name].flying = null;
+    if (name === "quick") {
+      clearTimeout(slowTimer);
+      document.body.classList.remove("slow");
+    }
+    return flying;
+  }
+
+  function replied(name, reply) {
+    if (!reply || reply.serial !== lanes[name].flying?.request.serial) return;
+    const asked = land(name);
+    if (failures) tailsight.toast("");
+    failures = 0;
+    if (name === "full") {
+      if (asked.version === version) show(reply);
+      tailsight.remember();
+    } else if (asked.address === address) {
+      view.search = reply.search;
+      dash_clientside.set_props("search", { data: reply.search });
+      if (reply.refusal) tailsight.toast(reply.refusal);
+      if (asked.request.page === mountedPage) show(reply);
+    }
+    pump();
+  }
+
+  function retry(name) {
+    const asked = land(name);
+    if (asked.address === address) edits.unshift(...(asked.request.edits ?? []));
+    lanes[name].wanted = true;
+    document.body.classList.add("slow");
+    tailsight.toast("The server is not answering. Your settings are kept; trying again.");
+    clearTimeout(retryTimer);
+    const wait = Math.min(500 * 2 ** failures++, LONGEST_RETRY_MS);
+    retryTimer = setTimeout(() => ((retryTimer = null), pump()), wait);
+  }
+
+  // Dash does not report a failed request: it shows as one that ended without a reply.
+  function busy(name, isBusy) {
+    const lane = lanes[name];
+    const { flying } = lane;
+    clearTimeout(lane.lostTimer);
+    if (isBusy || !flying) return;
+    lane.lostTimer = setTimeout(() => lane.flying === flying && retry(name), LOST_MS);
+  }
+
+  tailsight.change = (changes) => {
+    edits.push({ changes });
+    ask();
+  };
+
+  // Without `search`, the settings in force stay.
+  tailsight.open = (page, search) => {
+    if (search !== undefined) {
+      address += 1;
+      edits = [];
+      view.search = search;
+    }
+    if (page !== view.page) {
+      view.page = page;
+      dash_clientside.set_props("page", { data: page });
+    }
+    ask();
+  };
+
+  (window.dash_clientside ??= {}).tailsight = {
+    start() {
+      Object.assign(view, tailsight.address());
+      document.body.classList.add("opening");
+      return view.page;
+    },
+    mounted({ page, title }) {
+      mountedPage = page;
+      digests = {};
+      tailsight.forgetCharts();
+      document.body.classList.add("opening");
+      tailsight.arrived(title);
+      ask();
+    },
+    edited(values, ids) {
+      const touched = new Set(Object.values(dash_clientside.callback_context.triggered)
+        .map(({ prop_id }) => prop_id.slice(0, -".value".length)));
+      ids.forEach((id, at) => {
+        const [name, value] = [nameOf(id), values[at]];
+        if (value == null || !touched.has(name) || known.get(name) === String(value)) return;
+        known.set(name, String(value));
+        // If the edit is refused, the server must send the old value again.
+        delete digests[name];
+        edits = [...edits.filter((edit) => edit.name !== name), { ...id, name, value }];
+        ask({ dragging: id.part === "slider" });
+      });
+    },
+    changed(data) {
+      if (data) tailsight.change(data.changes);
+    },
+    quickReplied: (reply) => replied("quick", reply),
+    fullReplied: (reply) => replied("full", reply),
+    quickBusy: (isBusy) => busy("quick", isBusy),
+    fullBusy: (isBusy) => busy("full", isBusy),
+  };
+})();

@@ -1,0 +1,55 @@
+// Keeps the address bar, the history and the links true to the view.
+(() => {
+  const tailsight = (window.tailsight ??= {});
+  const root = JSON.parse(document.getElementById("_dash-config").textContent).requests_pathname_prefix;
+  let firstPage = true;
+
+  tailsight.urlOf = (path, search = tailsight.view.search) => location.origin + root + path + search;
+
+  tailsight.address = (url = location) => ({
+    page: url.pathname.slice(root.length),
+    search: url.search,
+  });
+
+  // Browsers limit how often the history may be written, so this waits for the controls to rest.
+  tailsight.remember = () => history.replaceState(null, "", tailsight.urlOf(tailsight.view.page));
+
+  tailsight.arrived = (title) => {
+    document.title = `${title} · Tailsight`;
+    for (const link of document.querySelectorAll("nav a")) {
+      link.ariaCurrent = link.dataset.page === tailsight.view.page ? "page" : null;
+    }
+    if (!firstPage) {
+      document.getElementById("main").focus({ preventScroll: true });
+      scrollTo(0, 0);
+    }
+    firstPage = false;
+  };
+
+  document.addEventListener("click", (event) => {
+    const link = event.target.closest("[data-page], [data-set], [data-fresh]");
+    if (!link || event.ctrlKey || event.metaKey || event.shiftKey) return;
+    event.preventDefault();
+    document.body.classList.remove("show-menu");
+    const { page, search } = "fresh" in link.dataset
+      ? tailsight.address(link)
+      : { page: link.dataset.page ?? tailsight.view.page };
+    tailsight.remember();
+    history.pushState(null, "", tailsight.urlOf(page, search));
+    tailsight.open(page, search);
+    if (link.dataset.set) tailsight.change(JSON.parse(link.dataset.set));
+  });
+
+  // A link opened in a new tab takes the settings along.
+  for (const type of ["pointerover", "focusin"]) {
+    document.addEventListener(type, ({ target }) => {
+      const link = target.closest?.("a[data-page]");
+      if (link) link.href = tailsight.urlOf(link.dataset.page);
+    });
+  }
+
+  addEventListener("popstate", () => {
+    const { page, search } = tailsight.address();
+    if (page !== tailsight.view.page || search !== tailsight.view.search) tailsight.open(page, search);
+  });
+})();

@@ -1,0 +1,188 @@
+"""The panels that every method page shares, so that they all read alike."""
+
+from collections.abc import Callable, Iterator, Mapping
+from typing import TypeAlias
+
+from components.blocks import (
+    Badge,
+    Block,
+    Caption,
+    Card,
+    Cards,
+    Cell,
+    Column,
+    Explanation,
+    Formatted,
+    Lead,
+    Link,
+    Strong,
+    Table,
+    Text,
+    warnings_of,
+)
+from components.figures.colours import model_colour
+from components.figures.exceptions import exceptions_chart
+from components.formats import COUNT, LEVEL, NUMBER, PERCENT, Format, day_text, fixed, percent
+from components.page import Panel
+from components.tasks import Later
+from components.view import View
+from core.errors import TailsightError
+from core.models.base import Fit, Model
+from core.risk import INTERVAL_LEVEL, Risk
+
+# A kind of model, or for a page with several, a function that gives the kind on show.
+Subject: TypeAlias = type[Model[Fit]] | Callable[[View], type[Model[Fit]]]
+
+
+def _model(view: View, subject: Subject) -> Model[Fit]:
+    return view.model(subject if isinstance(subject, type) else subject(view))
+
+
+def risk_cards(view: View, model: Model[Fit], *, latest: bool = False) -> list[Card]:
+    """VaR and ES, in percent and money, with their intervals once the controls rest."""
+    risk = view.analysis.risk(model, "all" if latest else "train")
+    interval = view.interval(model, latest=latest)
+    name = f"{LEVEL(risk.confidence)}, {view.periods()}"
+
+    def card(measure: str, value: float, amount: float, ends: tuple[float, float] | None) -> Card:
+        span = (
+            f"{PERCENT(ends[0])} to {PERCENT(ends[1])}" if ends else "…" if view.quick else "none"
+        )
+        note = f"{LEVEL(interval.level if interval else INTERVAL_LEVEL)} interval: {span}"
+        return Card(f"{measure} {name}", Formatted(value, PERCENT), view.money(amount), note)
+
+    return [
+        card("VaR", risk.var, risk.var_amount, interval.var if interval else None),
+        card("ES", risk.es, risk.es_amount, interval.es if interval else None),
+    ]
+
+
+def plain_sentence(view: View, risk: Risk) -> Lead:
+    tail = round(1 - risk.confidence, 9)
+    once_in = round(1 / tail)
+    odds = (
+        ("1", COUNT(once_in)) if abs(once_in * tail - 1) < 1e-6 else (f"{1000 * tail:g}", "1,000")
+    )
+    period = view.unsplit.returns.frequency.period + "s" * (odds[0] != "1")
+    when = f"On {odds[0]} {period} in {odds[1]}"
+    if risk.horizon > 1:
+        when = f"In {odds[0]} of every {odds[1]} stretches of {view.periods()}"
+    elif not period.startswith("day"):
+        when = f"In {odds[0]} {period} out of {odds[1]}"
+    if risk.var < 0:
+        return Lead(f"{when}, expect to gain less than ", Strong(view.money(-risk.var_amount)), ".")
+    beyond = Strong(view.money(risk.es_amount))
+    return Lead(
+        f"{when}, expect to lose more than ",
+        Strong(view.money(risk.var_amount)),
+        *(["; such losses average ", beyond] if risk.es_amount < float("inf") else []),
+        ".",
+    )
+
+
+def basis(view: View, risk: Risk, *, latest: bool = False) -> Caption:
+    """Which days a figure is for and comes from, and how it was taken to the horizon."""
+    fitted = view.analysis.sample("all" if latest else "train")
+    text = (
+        f"For {view.forecast_for(latest=latest)}, on a position of "
+        f"{view.money(view.settings.value)}, from {COUNT(len(fitted))} {fitted.frequency.adjective} "
+        f"{fitted.kind} returns up to {day_text(fitted.day(-1))}."
+    )
+    if risk.horizon > 1:
+        text += f" Horizon: {risk.horizon_rule}."
+    if risk.var_error is not None:
+        fine = percent(3)
+        text += f" Simulation error: ±{fine(risk.var_error)} on VaR, ±{fine(risk.es_error)} on ES."
+    return Caption(text)
+
+
+def _latest_card(view: View, model: Model[Fit]) -> Card:
+    help = "The same model fitted on all the data, test sample included."
+    try:
+        risk = view.analysis.risk(model, "all")
+    except TailsightError as error:
+        return Card("Latest VaR", "none", note=Badge("Cannot be fitted", "bad", str(error)))
+    note = f"For {view.forecast_for(latest=True)}"
+    return Card("Latest VaR", Formatted(risk.var, PERCENT), view.money(risk.var_amount), note, help)
+
+
+def _exceptions_card(view: View, model: Model[Fit]) -> Card:
+    label = "Exceptions after the split"
+    if view.quick and view.settings.horizon > 1:
+        return Card(label, "…")
+    try:
+        test = view.analysis.backtest(model)
+    except TailsightError as error:
+        return Card(label, "none", note=Badge("Not tested", "neutral", str(error)))
+    expected = f"{fixed(1)(test.expected)} expected"
+    badge = Badge(test.verdict.verdict, test.verdict.tone)
+    return Card(label, Formatted(test.exceptions, COUNT), expected, badge)
+
+
+def headline(subject: Subject) -> Panel:
+    """The cards and the plain sentence that open a method page."""
+
+    def build(view: View) -> Iterator[Block]:
+        model = _model(view, subject)
+        risk = view.analysis.risk(model)
+        others = [_exceptions_card(view, model), _latest_card(view, model)]
+        yield Cards([*risk_cards(view, model), *others])
+        yield plain_sentence(view, risk)
+        yield basis(view, risk)
+        yield from warnings_of(risk.warnings)
+
+    return Panel("headline", build, bare=True)
+
+
+def track_record(subject: Subject) -> Panel:
+    """The model's VaR through the test sample, and its exceptions against the binomial band."""
+
+    def build(view: View) -> Iterator[Block]:
+        if view.quick and view.settings.horizon > 1:
+            raise Later
+        model = _model(view, subject)
+        test = view.analysis.backtest(model)
+        (low, high), count = test.band, len(test.losses)
+        tested = view.periods(count)
+        if view.settings.horizon > 1:
+            tested = f"{COUNT(count)} stretches of {view.periods()}"
+        yield Text(
+            Badge(test.verdict.verdict, test.verdict.tone),
+            f" The loss passed the VaR in {COUNT(test.exceptions)} of {tested} "
+            f"({PERCENT(test.exceptions / count)}). A true model would give {COUNT(low)} to "
+            f"{COUNT(high)} ({PERCENT(low / count)} to {PERCENT(high / count)}) nine times in ten. ",
+            Link("All the tests", {"focus": model.name}, page="backtests"),
+        )
+        yield exceptions_chart(test.days, test.losses, test.var, model_colour(model))
+        yield from warnings_of(test.warnings)
+
+    return Panel(
+        "track_record",
+        build,
+        "Test sample",
+        chart=260,
+        help="Parameters stay as fitted before the split; volatility, where the model has one, "
+        "follows the data. Each forecast uses only earlier days.",
+    )
+
+
+def parameters_table(
+    fit: Fit, labels: Mapping[str, str | tuple[str, Format]], title: str = ""
+) -> Table:
+    """Estimates and standard errors. `labels` gives each parameter's label, and its format."""
+    errors = fit.standard_errors
+    rows: list[list[Cell]] = []
+    for name, entry in labels.items():
+        label, shown = (entry, NUMBER) if isinstance(entry, str) else entry
+        if name in fit.parameters:
+            estimate, error = fit.parameters[name], errors.get(name)
+            rows.append([label, Formatted(estimate, shown), Formatted(error, shown)])
+    if fit.log_likelihood is not None:
+        rows.append(["Log-likelihood", Formatted(fit.log_likelihood, fixed(2)), ""])
+    columns = [Column("Parameter"), Column("Estimate", NUMBER), Column("Standard error", NUMBER)]
+    return Table(columns, rows, title=title)
+
+
+def how_it_works(explain: Callable[[View], Explanation]) -> Panel:
+    """Decorates the function that explains a page's method with today's numbers."""
+    return Panel("how_it_works", lambda view: [explain(view)], "How it works", folded=True)

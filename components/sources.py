@@ -1,0 +1,61 @@
+"""What follows from choosing data: the first study, and the settings that a new source keeps."""
+
+from components.url_state import SETTING_KEYS, Changes, UrlState
+from components.view import View
+from core.errors import DataError, TailsightError
+
+FIRST_STUDY = {"source": "^FCHI", "start": "2008-10-15", "end": "2024-06-10", "split": "2022-07-27"}
+# In the URL while the sample stands in for the first study, so that the banner outlives a reload.
+FALLBACK = "fallback"
+
+_FOR_ANY_DATA = {"start", "end", "split", "confidence", "horizon", "value", "seed", "returns"}
+_SHORTEST_KEPT_PERIOD = 100
+
+
+def with_source(state: UrlState) -> UrlState:
+    """`state`, opened on the first study if it names no data."""
+    if state.all("source"):
+        return state
+    try:
+        _ = View(UrlState().changed(FIRST_STUDY)).unsplit.data
+    except DataError:
+        return state.changed({"source": "sample:sp500", FALLBACK: "1"})
+    return state.changed({key: to for key, to in FIRST_STUDY.items() if key not in state.values})
+
+
+def apply_changes(state: UrlState, changes: Changes) -> UrlState:
+    """`state.changed`, and if that brings new data, without the settings that do not fit it."""
+    after = state.changed(changes)
+    old, new = state.all("source"), after.all("source")
+    given = {SETTING_KEYS.get(key, key) for key in changes}
+    if old != new:
+        stale = {FALLBACK, "weights"}
+        if not set(old) & set(new):
+            stale |= set(SETTING_KEYS.values()) - _FOR_ANY_DATA
+        after = after.changed(dict.fromkeys(stale - given))
+    # A file that needed a question answered first comes into view only with the answer.
+    if old != new or (given - _FOR_ANY_DATA) & set(SETTING_KEYS.values()):
+        after = after.changed(dict.fromkeys(_misfits(after) - given))
+    return after
+
+
+def _misfits(state: UrlState) -> set[str]:
+    """Which of start, end and split the data cannot honour."""
+    dates = {"start", "end", "split"}
+    chosen = state.settings()[0]
+    try:
+        whole = View(state.changed(dict.fromkeys(dates))).unsplit.returns
+    except TailsightError:
+        return set()
+    positions = {
+        key: whole.position(day)
+        for key in dates
+        if (day := getattr(chosen, key)) is not None and isinstance(day, int) != whole.dated
+    }
+    inside = {key: at for key, at in positions.items() if 0 < at < len(whole)}
+    first, last = inside.get("start", 0), inside.get("end", len(whole))
+    if last - first < _SHORTEST_KEPT_PERIOD:
+        return dates
+    if not first + _SHORTEST_KEPT_PERIOD <= inside.get("split", -1) < last:
+        inside.pop("split", None)
+    return dates - set(inside)

@@ -1,0 +1,51 @@
+"""Work that may be too long for one request."""
+
+from collections.abc import Callable, Hashable, Sequence
+from dataclasses import dataclass
+from typing import Any, Generic, TypeAlias, TypeVar
+
+from core.analysis.memo import MEMO
+from core.errors import TailsightError
+
+Result = TypeVar("Result", covariant=True)
+
+_QUICK_SECONDS = 0.1
+
+
+@dataclass(frozen=True)
+class Task(Generic[Result]):
+    """`function(*arguments, progress=report)`, where `report` takes the fraction done.
+
+    The function is pure and at module level; arguments are hashable; the result pickles.
+    """
+
+    function: Callable[..., Result]
+    arguments: tuple[Hashable, ...]
+    # A rough cost, which decides between running at once and running as a job.
+    seconds: float
+
+    @property
+    def key(self) -> Hashable:
+        return (self.function, *self.arguments)
+
+
+class Later(Exception):
+    """The panel cannot be built in this request. It keeps what it shows, dimmed."""
+
+
+# (label, tasks, quick) -> each task's result or error.
+Runner: TypeAlias = Callable[[str, Sequence[Task[Any]], bool], list[Any]]
+
+
+def run_here(label: str, tasks: Sequence[Task[Any]], quick: bool) -> list[Any]:
+    """Run the tasks in this thread, unless a control is moving and they would hold it up."""
+    if quick and sum(task.seconds for task in tasks if task.key not in MEMO) > _QUICK_SECONDS:
+        raise Later(label)
+    return [_result(task) for task in tasks]
+
+
+def _result(task: Task[Result]) -> Result | TailsightError:
+    try:
+        return MEMO.get(task.key, lambda: task.function(*task.arguments, progress=None))
+    except TailsightError as error:
+        return error
