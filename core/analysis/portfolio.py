@@ -1,0 +1,216 @@
+"""The holdings behind an analysis: who carries the risk, stress tests, allocation."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Hashable, Mapping
+from dataclasses import replace
+from functools import cached_property
+from typing import Any, TypeAlias, TypeVar
+
+from core.analysis.memo import remember
+from core.analysis.settings import read_day
+from core.analysis.study import Analysis, Sample
+from core.errors import DataError, SettingError
+from core.models.base import Fit, Model
+from core.options import quoted
+from core.portfolio.allocation import Allocation, Mandate, Method, Optimum, allocate, find_optimum
+from core.portfolio.attribution import Attribution, parametric_attribution, scenario_attribution
+from core.portfolio.covariance import (
+    RISKMETRICS_DECAY,
+    Covariance,
+    Estimator,
+    estimate_covariance,
+    listed,
+)
+from core.portfolio.frontier import Frontier, trace_frontier
+from core.portfolio.levered_run import REBALANCE, LeveredRun, Track, run_at_limit, track_optimum
+from core.portfolio.monte_carlo import MonteCarloFit
+from core.portfolio.pairs import Pair, affordable_scenarios, compare_pair
+from core.portfolio.replay import (
+    CRISES,
+    STRESS_WINDOW,
+    Replay,
+    StressedRisk,
+    crises_within,
+    holdings_of,
+    replay,
+    returns_between,
+    stressed_risk,
+    worst_periods,
+)
+from core.portfolio.shocks import Others, Scenario, apply_shocks, reverse_stress
+from core.portfolio.simulation import asset_scenarios
+from core.returns import Assets, Day, Returns
+
+Result = TypeVar("Result")
+# A function that also takes `progress`, and its arguments: what a background job would run.
+_Work: TypeAlias = tuple[Callable[..., Result], tuple[Hashable, ...]]
+
+
+def _as_portfolio(returns: Returns, title: str) -> Returns:
+    return replace(returns, assets=replace(holdings_of(returns), names=(title,)))
+
+
+def _covariance(returns: Returns, estimator: Estimator, decay: float) -> Covariance:
+    assets = holdings_of(returns)
+    return estimate_covariance(assets, estimator, decay, returns.frequency)
+
+
+def _from_scenarios(
+    returns: Returns, fit: MonteCarloFit | None, confidence: float, horizon: int
+) -> Attribution:
+    assets = holdings_of(returns)
+    scenarios = assets.simple_returns
+    if fit is not None:
+        count = affordable_scenarios(fit)
+        scenarios = asset_scenarios(fit.joint, len(assets.names), count, fit.seed)
+    return scenario_attribution(assets.names, scenarios, assets.weights, confidence, horizon)
+
+
+def _optimum(
+    returns: Returns, method: Method, risk_free: float, confidence: float, progress: object = None
+) -> Optimum:
+    return find_optimum(returns, method, risk_free, confidence)
+
+
+def _frontier(returns: Returns, confidence: float, progress: object = None) -> Frontier:
+    return trace_frontier(holdings_of(returns), confidence)
+
+
+class Portfolio:
+    """`Portfolio(Analysis("AAPL", "MSFT", weights=[0.6, 0.4])).attribution()`.
+
+    α, the horizon and the sample (`on`) are as in `Analysis.risk`. Returns are simple, and losses
+    are shares of the portfolio's value. A single series counts as a portfolio of one.
+    """
+
+    def __init__(self, analysis: Analysis, on: Sample | None = None) -> None:
+        self.analysis, self._on, self._settings = analysis, on, analysis.settings
+
+    @cached_property
+    def returns(self) -> Returns:
+        return self._with_assets(self.analysis.sample(self._on))
+
+    @property
+    def assets(self) -> Assets:
+        return holdings_of(self.returns)
+
+    def covariance(
+        self, estimator: Estimator = "sample", decay: float = RISKMETRICS_DECAY
+    ) -> Covariance:
+        """`sample`, `ewma` with this decay, or `shrunk`. `Covariance.stressed` changes it."""
+        return remember(_covariance, self.returns, estimator, decay)
+
+    def attribution(self, covariance: Covariance | None = None) -> Attribution:
+        """Variance-covariance VaR and ES, split over the holdings. By default the sample's."""
+        weights = self.assets.weights
+        return parametric_attribution(self._or_sample(covariance), weights, *self._terms)
+
+    def scenario_attribution(self, model: str | Model[Fit] | None = None) -> Attribution:
+        """The split over the historical scenarios, or over those of a Monte Carlo model."""
+        fit = None if model is None else self._simulation(model)
+        return remember(_from_scenarios, self.returns, fit, *self._terms)
+
+    def pair(self, model: str | Model[Fit], first: str, second: str) -> Pair:
+        """Two assets, observed and as a Monte Carlo model simulates them, with tail dependence."""
+        fit, names = self._simulation(model), self.assets.names
+        for name in (first, second):
+            if name not in names:
+                raise SettingError(f"There is no asset {quoted(name)}. Held: {listed([*names])}.")
+        return remember(compare_pair, fit, names.index(first), names.index(second))
+
+    def crises(self) -> dict[str, Replay]:
+        """By key in `CRISES`, the replay of each named crisis that the sample covers."""
+        first, last = read_day("start", self.analysis.data.prices.index[0]), self.returns.day(-1)
+        covered = {key: CRISES[key] for key in crises_within(first, last)}
+        # Monthly data has no return inside a crash of two weeks.
+        return {
+            key: self.replay(each.start, each.end)
+            for key, each in covered.items()
+            if returns_between(self.returns, each.start, each.end)
+        }
+
+    def replay(self, start: Day | str, end: Day | str) -> Replay:
+        """The holdings taken from the close of `start` to the close of `end`."""
+        days = read_day("start", start), read_day("end", end)
+        return remember(replay, self.returns, *days)
+
+    def worst_periods(self, length: int, count: int = 5) -> list[Replay]:
+        """The worst runs of `length` days, worst first, none overlapping a worse one."""
+        return remember(worst_periods, self.returns, length, count)
+
+    def shock(
+        self,
+        moves: Mapping[str, float],
+        others: Others = "conditional",
+        covariance: Covariance | None = None,
+    ) -> Scenario:
+        """Returns by asset name. The others stay `still`, or move by their expectation."""
+        weights, horizon = self.assets.weights, self._settings.horizon
+        return apply_shocks(self._or_sample(covariance), weights, moves, others, horizon)
+
+    def reverse_stress(self, amount: float, covariance: Covariance | None = None) -> Scenario:
+        """The likeliest scenario that loses this amount of money over the horizon."""
+        weights, chosen = self.assets.weights, self._settings
+        if not 0 < amount < float("inf"):
+            raise SettingError(f"The loss to explain must be above zero, not {amount:g}.")
+        loss = amount / chosen.value
+        return reverse_stress(self._or_sample(covariance), weights, loss, chosen.horizon)
+
+    def stressed_risk(self, window: int = STRESS_WINDOW) -> StressedRisk:
+        """Historical VaR and ES on the worst window of the sample, and on every other."""
+        return remember(stressed_risk, self.returns, window, *self._terms)
+
+    def allocation(self, **mandate: Any) -> Allocation:
+        """Campbell, Huisman and Koedijk's weights and borrowing. Keywords are `Mandate`'s."""
+        asked = Mandate(**mandate)
+        function, arguments = self._optimum_work(asked)
+        return allocate(remember(function, *arguments), asked.limit, *self._terms)
+
+    def frontier(self) -> Frontier:
+        """The least historical one-day ES for each mean return, from the minimum-ES weights up."""
+        function, arguments = self._frontier_work()
+        return remember(function, *arguments)
+
+    def out_of_sample(self, rebalance: int = REBALANCE, **mandate: Any) -> LeveredRun:
+        """`allocation` run through the test sample, its mix chosen anew every `rebalance` days."""
+        asked = Mandate(**mandate)
+        function, arguments = self._track_work(asked, rebalance)
+        return run_at_limit(remember(function, *arguments), asked.limit)
+
+    # The long pieces of work, keyed as `remember` keys them, so that a job can do them ahead.
+
+    def _optimum_work(self, mandate: Mandate) -> _Work[Optimum]:
+        terms = mandate.method, mandate.risk_free, self._settings.confidence
+        return _optimum, (self.returns, *terms)
+
+    def _frontier_work(self) -> _Work[Frontier]:
+        return _frontier, (self.returns, self._settings.confidence)
+
+    def _track_work(self, mandate: Mandate, rebalance: int) -> _Work[Track]:
+        whole, first = self._with_assets(self.analysis.returns), len(self.analysis.train)
+        terms = mandate.method, mandate.risk_free, rebalance, *self._terms
+        return track_optimum, (whole, first, *terms)
+
+    @property
+    def _terms(self) -> tuple[float, int]:
+        return self._settings.confidence, self._settings.horizon
+
+    def _with_assets(self, returns: Returns) -> Returns:
+        if returns.assets is not None:
+            return returns
+        return remember(_as_portfolio, returns, self.analysis.data.title)
+
+    def _or_sample(self, covariance: Covariance | None) -> Covariance:
+        if covariance is not None and covariance.names != self.assets.names:
+            raise DataError("The covariance is of other assets than this portfolio's.")
+        return covariance or self.covariance()
+
+    def _simulation(self, model: str | Model[Fit]) -> MonteCarloFit:
+        fit = self.analysis.fit(model, self._on)
+        if not isinstance(fit, MonteCarloFit):
+            raise SettingError(
+                f"{fit.model.name} does not simulate each asset. Use mc-normal, mc-student or "
+                "t-copula."
+            )
+        return fit

@@ -1,0 +1,35 @@
+"""Monte Carlo of multivariate Student asset returns."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+from core.models.base import Fit
+from core.portfolio.covariance import estimate_covariance
+from core.portfolio.elliptical import Elliptical, fit_nu, nu_option, nu_warnings
+from core.portfolio.monte_carlo import MonteCarlo, MonteCarloFit
+from core.portfolio.replay import holdings_of
+from core.returns import Returns
+
+
+@dataclass(frozen=True, kw_only=True)
+class McStudent(MonteCarlo[MonteCarloFit]):
+    name = "mc-student"
+    title = "Multivariate Student"
+
+    nu: Literal["auto"] | float = nu_option(
+        "The lower, the heavier the tails. The assets keep their sample covariance whatever ν is."
+    )
+
+    def _fit(self, returns: Returns, seed: int, previous: Fit | None) -> MonteCarloFit:
+        assets = holdings_of(returns)
+        covariance = estimate_covariance(assets, frequency=returns.frequency)
+        nu = fit_nu(assets.simple_returns, covariance) if self.nu == "auto" else self.nu
+        joint = Elliptical(covariance, nu)
+        return MonteCarloFit(
+            model=self,
+            returns=returns,
+            seed=seed,
+            parameters=joint.parameters(assets.weights),
+            warnings=covariance.notices + (nu_warnings(nu) if self.nu == "auto" else ()),
+            joint=joint,
+        )

@@ -1,0 +1,285 @@
+"""Campbell, Huisman and Koedijk's allocation: the best mix per unit of VaR, levered to a limit."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Literal, TypeAlias
+
+import numpy as np
+
+from core.arrays import Floats, floats
+from core.distributions.empirical import rank_of
+from core.errors import FitError, SettingError
+from core.models.base import Fit, Model
+from core.models.garch import Garch
+from core.models.gaussian import Gaussian
+from core.models.historical import Historical
+from core.models.pot import Pot
+from core.options import declared_options, option
+from core.portfolio.covariance import listed
+from core.portfolio.replay import holdings_of
+from core.portfolio.search import Effort, best_mix
+from core.returns import Frequency, Returns, as_loss
+
+Method: TypeAlias = Literal["empirical", "gpd", "gaussian", "garch"]
+
+_MODELS: dict[Method, Model[Fit]] = {
+    "empirical": Historical(),
+    "gpd": Pot(quantile=0.9),
+    "gaussian": Gaussian(),
+    "garch": Garch(mean="zero", innovation="student"),
+}
+_EFFORTS: dict[Method, Effort] = {
+    "empirical": Effort(5_200, starts=6, random_directions=24, smallest_step=2e-4, corners=12),
+    "gpd": Effort(240, starts=2, random_directions=4, smallest_step=2e-3, corners=8),
+    "garch": Effort(16, starts=1, random_directions=0, smallest_step=4e-3, corners=6),
+}
+_MIXES_AT_ONCE = 256
+_NO_RISK = 1e-10
+_HIGH_LEVERAGE = 5
+
+
+@dataclass(frozen=True, kw_only=True)
+class Mandate:
+    """What the investor asks for."""
+
+    method: Method = option(
+        "empirical",
+        "Quantile method",
+        help="How the quantile q of each candidate mix is estimated.",
+        choices={"empirical": "Empirical", "gpd": "GPD", "gaussian": "Gaussian", "garch": "GARCH"},
+    )
+    limit: float = option(
+        0.02,
+        "VaR limit",
+        help="The VaR that the whole position is to have over the horizon, as a share of wealth.",
+        low=0.0001,
+        high=1.0,
+        step=0.001,
+        percent=True,
+    )
+    risk_free: float = option(
+        0.02,
+        "Risk-free rate",
+        help="The yearly rate at which money is borrowed or lent.",
+        low=-0.05,
+        high=1.0,
+        step=0.0025,
+        percent=True,
+    )
+
+    def __post_init__(self) -> None:
+        for name, declared in MANDATE_OPTIONS.items():
+            object.__setattr__(self, name, declared.read(getattr(self, name)))
+
+
+MANDATE_OPTIONS = declared_options(Mandate)
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Optimum:
+    """The best mix, which depends on neither the limit nor the horizon."""
+
+    names: tuple[str, ...]
+    # All zero, and no fit, if no asset beats the risk-free rate.
+    weights: Floats
+    # Over one period.
+    mean: float
+    risk_free: float
+    # Of the mix's returns less their mean, so its VaR is the distance from mean to quantile.
+    fit: Fit | None
+    warnings: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Allocation:
+    """Returns are over the horizon. Amounts are shares of the investor's wealth."""
+
+    names: tuple[str, ...]
+    # Of the risky part, adding up to 1; all zero if no asset beats the risk-free rate.
+    weights: Floats
+    mean: float
+    quantile: float
+    risk_free: float
+    # B / W. Below zero, it is lent.
+    borrowed: float
+    warnings: tuple[str, ...] = ()
+
+    @property
+    def invested(self) -> float:
+        return 1 + self.borrowed
+
+    @property
+    def holdings(self) -> Floats:
+        return self.invested * self.weights
+
+    @property
+    def performance(self) -> float | None:
+        """The index that was maximised, (r_p - r_f) / (r_f - q), for a wealth of 1."""
+        if not self.weights.any():
+            return None
+        return (self.mean - self.risk_free) / (self.risk_free - self.quantile)
+
+    @property
+    def var(self) -> float:
+        return self.borrowed * self.risk_free - self.invested * self.quantile
+
+    @property
+    def expected_return(self) -> float:
+        return self.invested * self.mean - self.borrowed * self.risk_free
+
+
+def period_rate(yearly: float, frequency: Frequency) -> float:
+    return math.expm1(math.log1p(yearly) / frequency.per_year)
+
+
+def _tangency(excess: Floats) -> Floats:
+    """The long-only mix of highest Sharpe ratio: a regression of 1 on the excess returns."""
+    from scipy.optimize import nnls
+
+    spread = np.sqrt(np.square(excess).mean(axis=0))
+    spread[spread == 0] = 1
+    holdings = nnls(excess / spread, np.ones(len(excess)), maxiter=30 * len(spread))[0] / spread
+    return floats(holdings / holdings.sum())
+
+
+def _building_blocks(guess: Floats, excess: Floats, most: int) -> tuple[Floats, Floats]:
+    """At most `most` portfolios (rows) to mix, and the mix of them that is `guess`."""
+    corners = np.eye(len(guess))
+    if len(guess) <= most:
+        return corners, guess
+    sharpe = excess.mean(axis=0) / (excess.std(axis=0) + _NO_RISK)
+    order = np.lexsort((-sharpe, -guess))
+    blocks, mix = corners[order[:most]], guess[order[:most]]
+    rest = guess - mix[:-1] @ blocks[:-1]
+    if rest.any():
+        blocks[-1], mix[-1] = rest / rest.sum(), rest.sum()
+    return blocks, mix
+
+
+def _empirical_spreads(centred: Floats, confidence: float) -> Callable[[Floats], Floats]:
+    """The historical VaR of many mixes at once."""
+    losses = as_loss(centred)
+    from_top = int(rank_of(np.array([confidence]), len(losses))[0]) - len(losses)
+    # No mix has a VaR below that of each day's best asset, so most days can never matter.
+    floor = np.partition(losses.min(axis=1), from_top)[from_top]
+    bad_days = floats(losses[losses.max(axis=1) >= floor].T)
+
+    def spreads(mixes: Floats) -> Floats:
+        parts = np.split(mixes, range(_MIXES_AT_ONCE, len(mixes), _MIXES_AT_ONCE))
+        return np.concatenate([np.partition(p @ bad_days, from_top)[:, from_top] for p in parts])
+
+    return spreads
+
+
+def _fitted_spreads(centred: Floats, confidence: float, start: Fit) -> Callable[[Floats], Floats]:
+    def spread(mix: Floats) -> float:
+        returns = Returns(centred @ mix, start.returns.days, "simple", start.returns.frequency)
+        try:
+            return start.model.fit(returns, previous=start).distribution().quantile(confidence)
+        except FitError:
+            return math.inf  # a mix whose risk cannot be measured is never chosen
+
+    return lambda mixes: floats([spread(mix) for mix in mixes])
+
+
+def find_optimum(returns: Returns, method: Method, risk_free: float, confidence: float) -> Optimum:
+    """Long-only weights that maximise (r_p - r_f) / (r_f - q).
+
+    That index rises with (r_p - r_f) / (r_p - q), which is searched instead: it has no pole.
+    """
+    assets, rate = holdings_of(returns), period_rate(risk_free, returns.frequency)
+    names, means = assets.names, assets.simple_returns.mean(axis=0)
+    if means.max() <= rate + 1e-15:
+        best = int(np.argmax(means))
+        yearly = math.expm1(returns.frequency.per_year * math.log1p(means[best]))
+        warning = (
+            f"No asset beats the risk-free rate of {risk_free:.2%} a year over this sample: the "
+            f"best, {names[best]}, averages {yearly:.2%}. The rule is then to lend everything."
+        )
+        nothing = np.zeros(len(names))
+        return Optimum(
+            names=names, weights=nothing, mean=0, risk_free=rate, fit=None, warnings=(warning,)
+        )
+    centred, excess = assets.simple_returns - means, assets.simple_returns - rate
+
+    def fit_of(weights: Floats) -> Fit:
+        if np.ptp(moves := centred @ weights) < _NO_RISK:
+            raise _unbounded(names, weights)
+        return _MODELS[method].fit(Returns(moves, returns.days, "simple", returns.frequency))
+
+    weights = _tangency(excess)
+    fit, warnings = fit_of(weights), []
+    if effort := _EFFORTS.get(method):
+        blocks, guess = _building_blocks(weights, excess, effort.corners)
+        moves, rewards = centred @ blocks.T, blocks @ means - rate
+        if method == "empirical":
+            spreads = _empirical_spreads(moves, confidence)
+        else:
+            spreads = _fitted_spreads(moves, confidence, fit)
+        mix = best_mix(lambda m: m @ rewards / np.maximum(spreads(m), _NO_RISK), guess, effort)
+        weights = mix @ blocks
+        fit = fit_of(weights)
+        if len(blocks) < len(names):
+            warnings.append(
+                f"Among {len(names)} assets, the search varies the {len(blocks) - 1} that the "
+                "Gaussian optimum favours most, and the rest of that optimum as one block."
+            )
+    return Optimum(
+        names=names,
+        weights=weights,
+        mean=float(weights @ means),
+        risk_free=rate,
+        fit=fit,
+        warnings=(*warnings, *fit.warnings, *fit.distribution().caveats(confidence)),
+    )
+
+
+def _unbounded(names: tuple[str, ...], weights: Floats) -> FitError:
+    held = listed([name for name, weight in zip(names, weights, strict=True) if weight > 1e-6])
+    return FitError(
+        f"Holding {held} beats the risk-free rate even at its VaR, so no amount of borrowing "
+        "reaches the limit. Raise α or the risk-free rate, or shorten the horizon."
+    )
+
+
+def horizon_quantiles(optimum: Optimum, spreads: Floats, horizon: int) -> Floats:
+    """q over the horizon, from one period's distances between the mean and the quantile."""
+    quantiles = horizon * optimum.mean - math.sqrt(horizon) * spreads
+    if optimum.fit is not None and quantiles.max() > horizon * optimum.risk_free - _NO_RISK:
+        raise _unbounded(optimum.names, optimum.weights)
+    return quantiles
+
+
+def borrowing(limit: float, quantiles: Floats, rate: float) -> Floats:
+    """B / W, which makes the VaR of the whole position `limit`."""
+    if limit + rate <= 0:
+        raise SettingError(
+            f"Even cash loses {-rate:.3%} over the horizon at this rate, which is no less than "
+            "the limit. Raise the limit."
+        )
+    return (limit + quantiles) / (rate - quantiles)
+
+
+def allocate(optimum: Optimum, limit: float, confidence: float, horizon: int = 1) -> Allocation:
+    """The position for the horizon that follows the sample."""
+    rate, quantile, borrowed = horizon * optimum.risk_free, 0.0, -1.0
+    if optimum.fit is not None:
+        spread = optimum.fit.distribution().quantile(np.array([confidence]))
+        quantiles = horizon_quantiles(optimum, spread, horizon)
+        quantile, borrowed = quantiles.item(), borrowing(limit, quantiles, rate).item()
+    warnings = optimum.warnings
+    if 1 + borrowed > _HIGH_LEVERAGE:
+        warnings += (
+            f"Meeting the limit takes a position of {1 + borrowed:,.1f} times the wealth. A loss "
+            "beyond the VaR would be magnified as much.",
+        )
+    return Allocation(
+        names=optimum.names,
+        weights=optimum.weights,
+        mean=horizon * optimum.mean,
+        quantile=quantile,
+        risk_free=rate,
+        borrowed=borrowed,
+        warnings=warnings,
+    )

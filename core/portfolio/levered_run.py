@@ -1,0 +1,172 @@
+"""The allocation as it would have been run: chosen from the past alone, held against its limit."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from core.arrays import Days, Flags, Floats, floats
+from core.backtest.counts import count_law, kupiec
+from core.errors import DataError, SettingError
+from core.outcome import Outcome
+from core.portfolio.allocation import Method, borrowing, find_optimum, horizon_quantiles
+from core.portfolio.replay import compounded, holdings_of, simple_returns
+from core.returns import Returns, as_loss
+
+REBALANCE = 21
+MOST_REBALANCINGS = 120
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Track:
+    """The best mixes through the test sample, a row per period. They serve any limit."""
+
+    names: tuple[str, ...]
+    confidence: float
+    # The last day of each period.
+    days: Days
+    weights: Floats
+    # Over each period: the mix's forecast quantile and its return, and the present holdings'.
+    quantiles: Floats
+    mix_returns: Floats
+    present_returns: Floats
+    risk_free: float
+    rebalancings: int
+    warnings: tuple[str, ...]
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class LeveredRun:
+    """A row per period of one horizon. Figures are shares of the wealth at the period's start."""
+
+    names: tuple[str, ...]
+    days: Days
+    limit: float
+    confidence: float
+    # Periods × assets, borrowing included.
+    holdings: Floats
+    losses: Floats
+    # The return since the split: of this allocation, and of the portfolio as it is now held.
+    path: Floats
+    present_path: Floats
+    rebalancings: int
+    warnings: tuple[str, ...]
+
+    @property
+    def exceeded(self) -> Flags:
+        return self.losses > self.limit
+
+    @property
+    def exceptions(self) -> int:
+        return int(self.exceeded.sum())
+
+    @property
+    def periods_invested(self) -> int:
+        """Only these can test the limit: in the others all the wealth was lent, or gone."""
+        return int(self.holdings.any(axis=1).sum())
+
+    @property
+    def expected(self) -> float:
+        return self.periods_invested * (1 - self.confidence)
+
+    @property
+    def band(self) -> tuple[int, int]:
+        """The central 90% of the exception counts that a limit truly met would give."""
+        return count_law(self.periods_invested, 1 - self.confidence).band
+
+    @property
+    def verdict(self) -> Outcome:
+        if not self.periods_invested:
+            return Outcome(name="Kupiec", verdict="Not tested: nothing was ever invested")
+        return kupiec(self.exceptions, self.periods_invested, 1 - self.confidence)
+
+
+def _period_returns(daily: Floats, horizon: int) -> Floats:
+    return compounded(daily.reshape(-1, horizon))[:, -1] - 1
+
+
+def track_optimum(
+    returns: Returns,
+    first: int,
+    method: Method,
+    risk_free: float,
+    rebalance: int,
+    confidence: float,
+    horizon: int,
+    progress: Callable[[float], object] | None = None,
+) -> Track:
+    """From position `first`, choose the mix anew every `rebalance` days from the days before."""
+    if not isinstance(rebalance, int) or rebalance < 1:
+        raise SettingError(f"rebalance must be a whole number from 1 up, not {rebalance}.")
+    periods, said = (len(returns) - first) // horizon, returns.frequency.periods
+    if not periods:
+        raise DataError(
+            f"The test sample, {said(len(returns) - first)}, is shorter than the horizon. Choose "
+            "an earlier split or a shorter horizon."
+        )
+    stop, assets = first + periods * horizon, holdings_of(returns).simple_returns
+    asked = horizon * max(round(rebalance / horizon), 1)
+    step = max(asked, horizon * -(-periods // MOST_REBALANCINGS))
+    weights, quantiles, outcomes, in_cash = [], [], [], 0
+    starts = range(first, stop, step)
+    for start in starts:
+        optimum = find_optimum(returns[:start], method, risk_free, confidence)
+        daily = assets[start : min(start + step, stop)] @ optimum.weights
+        spreads = np.zeros(len(daily))
+        if optimum.fit is None:
+            in_cash += 1
+        else:
+            spreads = optimum.fit.forecasts(daily - optimum.mean).quantile(confidence)
+        quantiles.append(horizon_quantiles(optimum, spreads[::horizon], horizon))
+        weights += [optimum.weights] * (len(daily) // horizon)
+        outcomes.append(_period_returns(daily, horizon))
+        if progress:
+            progress(len(weights) / periods)
+    warnings = []
+    if step > asked:
+        warnings.append(
+            f"The mix was chosen every {said(step)}, not every {said(asked)}: a run is limited to "
+            f"{MOST_REBALANCINGS} rebalancings."
+        )
+    if in_cash:
+        warnings.append(
+            f"At {in_cash} of the {len(starts)} rebalancings no asset had beaten the risk-free "
+            "rate, so everything was lent."
+        )
+    return Track(
+        names=optimum.names,
+        confidence=confidence,
+        days=returns.days[first + horizon - 1 : stop : horizon],
+        weights=floats(weights),
+        quantiles=np.concatenate(quantiles),
+        mix_returns=np.concatenate(outcomes),
+        present_returns=_period_returns(simple_returns(returns[first:stop]), horizon),
+        risk_free=horizon * optimum.risk_free,
+        rebalancings=len(starts),
+        warnings=tuple(warnings),
+    )
+
+
+def run_at_limit(track: Track, limit: float) -> LeveredRun:
+    """Borrow or lend at the start of each period so that its forecast VaR is `limit`."""
+    rate, holds = track.risk_free, track.weights.any(axis=1)
+    invested = np.zeros(len(track.days))
+    invested[holds] = 1 + borrowing(limit, track.quantiles[holds], rate)
+    gains = rate + invested * (track.mix_returns - rate)
+    wealth, warnings = compounded(gains), track.warnings
+    if wealth[-1] <= 0:
+        ruin = int(np.argmax(wealth <= 0))
+        invested[ruin + 1 :] = gains[ruin + 1 :] = 0
+        warnings += (f"The position was wiped out on {track.days[ruin]}, and stopped there.",)
+    return LeveredRun(
+        names=track.names,
+        days=track.days,
+        limit=limit,
+        confidence=track.confidence,
+        holdings=invested[:, None] * track.weights,
+        losses=as_loss(gains),
+        path=wealth - 1,
+        present_path=compounded(track.present_returns) - 1,
+        rebalancings=track.rebalancings,
+        warnings=warnings,
+    )

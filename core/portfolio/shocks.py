@@ -1,0 +1,117 @@
+"""Scenarios that have not happened: shocks chosen by the user, and the reverse stress test."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Literal, TypeAlias
+
+import numpy as np
+from scipy import special
+
+from core.arrays import Flags, Floats
+from core.errors import FitError, SettingError
+from core.options import quoted
+from core.portfolio.covariance import NULL_EIGENVALUE, Covariance, listed
+from core.returns import as_loss
+
+# What the assets without a shock do.
+Others: TypeAlias = Literal["still", "conditional"]
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Scenario:
+    """One simple return per asset, and what it does to the portfolio as a share of its value."""
+
+    names: tuple[str, ...]
+    asset_returns: Floats
+    # Whether the return was given rather than inferred.
+    shocked: Flags
+    contributions: Floats
+    # How far the loss lies from the portfolio's mean, in standard deviations over the horizon.
+    deviations: float | None
+    warnings: tuple[str, ...] = ()
+
+    @property
+    def loss(self) -> float:
+        return float(self.contributions.sum())
+
+    @property
+    def normal_probability(self) -> float | None:
+        """The chance of a loss at least as large, were returns normal."""
+        return None if self.deviations is None else float(special.ndtr(-self.deviations))
+
+
+def _scenario(
+    covariance: Covariance,
+    weights: Floats,
+    moves: Floats,
+    shocked: Flags,
+    horizon: int,
+    warnings: tuple[str, ...],
+) -> Scenario:
+    deviation = covariance.deviation(weights) * math.sqrt(horizon)
+    shortfall = float(weights @ (horizon * covariance.mean - moves))
+    return Scenario(
+        names=covariance.names,
+        asset_returns=moves,
+        shocked=shocked,
+        contributions=as_loss(weights * moves),
+        deviations=shortfall / deviation if deviation else None,
+        warnings=warnings,
+    )
+
+
+def _below_zero(names: tuple[str, ...], moves: Floats) -> str:
+    falls = [name for name, move in zip(names, moves, strict=True) if move < -1]
+    return listed(falls) if falls else ""
+
+
+def apply_shocks(
+    covariance: Covariance,
+    weights: Floats,
+    shocks: Mapping[str, float],
+    others: Others = "conditional",
+    horizon: int = 1,
+) -> Scenario:
+    """`shocks` are simple returns by asset name. The rest stay put or follow by regression."""
+    names = covariance.names
+    if others not in ("still", "conditional"):
+        raise SettingError(f"others must be still or conditional, not {quoted(others)}.")
+    for name, shock in shocks.items():
+        if name not in names:
+            raise SettingError(f"There is no asset {quoted(name)}. Held: {listed(list(names))}.")
+        if not -1 <= shock <= 100:
+            raise SettingError(
+                f"The shock to {name} must be from -100% to +10,000%, not {shock:+.0%}."
+            )
+    shocked = np.array([name in shocks for name in names])
+    moves = np.array([float(shocks.get(name, 0.0)) for name in names])
+    warnings: tuple[str, ...] = ()
+    if others == "conditional" and shocks:
+        drift, volatility = horizon * covariance.mean, covariance.volatility
+        known = shocked & (volatility > 0)
+        among_known = covariance.correlation[np.ix_(known, known)]
+        surprise = (moves - drift)[known] / volatility[known]
+        pull = np.linalg.pinv(among_known, rcond=NULL_EIGENVALUE, hermitian=True) @ surprise
+        expected = drift + volatility * (covariance.correlation[:, known] @ pull)
+        moves = np.where(shocked, moves, expected)
+        if falls := _below_zero(names, moves):
+            warnings = (f"{falls} would fall by more than 100%, and was stopped at zero.",)
+    return _scenario(covariance, weights, np.maximum(moves, -1), shocked, horizon, warnings)
+
+
+def reverse_stress(
+    covariance: Covariance, weights: Floats, loss: float, horizon: int = 1
+) -> Scenario:
+    """The likeliest returns that lose this share of the value, under any elliptical law."""
+    deviation, drift = covariance.deviation(weights), horizon * covariance.mean
+    if not deviation:
+        raise FitError("The holdings cancel out, so no market move loses money on them.")
+    moves = drift - covariance.matrix @ weights * (loss + float(weights @ drift)) / deviation**2
+    warnings: tuple[str, ...] = ()
+    if falls := _below_zero(covariance.names, moves):
+        warnings = (
+            f"This needs {falls} to fall by more than 100%: the loss is beyond the reach of a "
+            "linear model. Try a smaller one.",
+        )
+    return _scenario(covariance, weights, moves, np.zeros(len(moves), bool), horizon, warnings)
