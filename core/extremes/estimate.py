@@ -79,6 +79,14 @@ class Estimate:
         units = np.array([self.unit, self.scale, 1])
         return covariance * np.outer(units, units)
 
+    def sound_covariance(self) -> Floats:
+        if self.covariance is None:
+            raise FitError(
+                f"A tail index of {self.xi:.2f} is too near its limits to give an interval. "
+                "Fit the tail to more extremes."
+            )
+        return self.covariance
+
     @property
     def standard_errors(self) -> dict[str, float]:
         if self.covariance is None:
@@ -91,11 +99,7 @@ class Estimate:
 
         Unlike refits to resamples, these reach towards tails heavier than any loss yet seen.
         """
-        if self.covariance is None:
-            raise FitError(
-                f"A tail index of {self.xi:.2f} is too near its limits to give an interval. "
-                "Fit the tail to more extremes."
-            )
+        self.sound_covariance()
         size, dimensions = count * _PROPOSALS_PER_DRAW, int(self.free.sum())
         root = np.linalg.cholesky(np.linalg.inv(self.curvature[np.ix_(self.free, self.free)]))
         spreads = np.sqrt(generator.chisquare(_PROPOSAL_DEGREES, (size, 1)) / _PROPOSAL_DEGREES)

@@ -185,3 +185,10 @@ def index_path(
     rise = np.where(rarity < 1, growth(rarity, xi), np.nan)
     es = thresholds + scales * (1 + rise) / np.where(xi < 1, 1 - xi, np.nan)
     return IndexPath(k, xi, xi - margin, xi + margin, thresholds + scales * rise, es)
+
+
+def tail_chances(sample: Empirical, most: int) -> tuple[Floats, Floats]:
+    """The worst losses above zero, thinned towards the body, and the share at or beyond each."""
+    ranks = np.unique(np.geomspace(1, min(most, len(sample.ordered)), 300).round().astype(np.int64))
+    ranks = ranks[sample.ordered[-ranks] > 0]
+    return sample.ordered[-ranks], ranks / len(sample.ordered)

@@ -47,6 +47,10 @@ class Maxima:
         """The law of a block's worst loss. Its quantiles are not a daily VaR."""
         return ExtremeValue(self.estimate.location, self.estimate.scale, self.estimate.xi)
 
+    def block_level(self, confidence: float) -> float:
+        """The level at which the quantile of `block_law` is the VaR of one period."""
+        return float(confidence ** (self.block_length * self.extremal_index))
+
     @cached_property
     def law(self) -> Spliced:
         """The whole law of one period's loss."""

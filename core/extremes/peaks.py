@@ -12,6 +12,7 @@ from core.distributions.pareto import GeneralisedPareto
 from core.distributions.spliced import Spliced
 from core.errors import FitError
 from core.extremes.estimate import Estimate, estimate_pareto
+from core.returns import Returns
 
 FEWEST_EXCESSES = 10
 FEW_EXCESSES = 25
@@ -115,3 +116,7 @@ def peaks_of(sample: Empirical, threshold: float) -> Peaks:
 def fit_peaks(losses: Floats, threshold: float) -> Peaks:
     """Fit the losses that are strictly greater than `threshold`."""
     return peaks_of(Empirical.of(losses), threshold)
+
+
+def loss_sample(returns: Returns) -> Empirical:
+    return Empirical.of(returns.losses)

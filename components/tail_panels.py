@@ -1,0 +1,72 @@
+"""What the extreme-value pages share."""
+
+from collections.abc import Callable, Iterator
+from typing import TypeAlias
+
+from components.blocks import Block, Caption, Cell, Column, Table
+from components.figures.extremes import profile_chart, return_level_chart
+from components.formats import COUNT, LEVEL, PERCENT, day_text
+from components.page import Panel
+from components.view import View
+from core.analysis.memo import remember
+from core.distributions.empirical import Empirical
+from core.extremes.maxima import Maxima
+from core.extremes.peaks import Peaks, loss_sample
+from core.extremes.profile import var_profile
+from core.extremes.return_levels import return_levels
+from core.risk import INTERVAL_LEVEL
+
+TailOf: TypeAlias = Callable[[View], Peaks | Maxima]
+
+
+def training_losses(view: View) -> Empirical:
+    return remember(loss_sample, view.analysis.train)
+
+
+def loss_title(view: View) -> str:
+    return f"Loss over {view.periods(1)}"
+
+
+def figure_title(view: View, measure: str) -> str:
+    """Such as "VaR 99%, 1 day": tails are fitted to single periods, whatever the horizon."""
+    return f"{measure} {LEVEL(view.settings.confidence)}, {view.periods(1)}"
+
+
+def return_level_panel(tail_of: TailOf, colour: str) -> Panel:
+    def build(view: View) -> Iterator[Block]:
+        per_year, seed = view.analysis.train.frequency.per_year, view.settings.seed
+        levels = remember(return_levels, tail_of(view), per_year, INTERVAL_LEVEL, seed)
+        yield return_level_chart(levels, loss_title(view), colour)
+        at = levels.round_periods
+        columns = [
+            Column(COUNT(years), PERCENT, group="Passed once in so many years")
+            for years in at.places
+        ]
+        ends = {"Loss": at.values, "Band from": at.low, "Band to": at.high}
+        rows: list[list[Cell]] = [[name, *losses.tolist()] for name, losses in ends.items()]
+        yield Table([Column(""), *columns], rows)
+
+    help = (
+        "The loss that is passed once in so many years, on average. Past the last dot, it rests "
+        "on the fitted shape alone."
+    )
+    return Panel("return_levels", build, "Return levels", width=7, chart=280, help=help, slow=True)
+
+
+def profile_panel(tail_of: TailOf, colour: str) -> Panel:
+    def build(view: View) -> Iterator[Block]:
+        profile = remember(var_profile, tail_of(view), view.settings.confidence, INTERVAL_LEVEL)
+        yield profile_chart(profile, figure_title(view, "VaR"), colour)
+        yield Caption(
+            f"The VaR for {day_text(view.analysis.split)} is {PERCENT(profile.var)}, and its "
+            f"{LEVEL(profile.level)} profile-likelihood interval runs from {PERCENT(profile.low)} "
+            f"to {PERCENT(profile.high)}. It takes the extremes to be independent: where they "
+            "cluster, the true interval is wider."
+        )
+
+    help = (
+        "How much worse the best fit becomes when the VaR is held at each value. The interval "
+        "holds every value whose curve is below the dashed line."
+    )
+    title = "Profile likelihood of the VaR"
+    return Panel("profile", build, title, width=5, chart=280, help=help, slow=True)
