@@ -49,7 +49,11 @@ class UnscaledStudent(ContinuousDistribution):
         return self.upper_moment(confidence) / (1 - confidence)
 
     def sample(self, size: int, generator: np.random.Generator) -> Floats:
-        return self._scale * generator.standard_t(self.nu, size)
+        # Bailey's polar method, at a third of the cost of NumPy's own. The sine of the angle comes
+        # from its tangent, which NumPy vectorises.
+        squared_radius = self.nu * np.expm1(-2 / self.nu * np.log(1 - generator.random(size)))
+        tangent = np.tan(math.pi * (generator.random(size) - 0.5))
+        return self._scale * tangent * np.sqrt(squared_radius / (1 + tangent * tangent))
 
 
 class Student(UnscaledStudent, Innovation):
