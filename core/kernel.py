@@ -57,3 +57,9 @@ def vector_kernel(function: Function) -> Function:
     """As `kernel`, for loops that gain from reordered sums."""
     compile_ = numba.njit(cache=True, nogil=True, error_model="numpy", fastmath=_REORDERING)
     return cast(Function, compile_(function))
+
+
+def inlined_kernel(function: Function) -> Function:
+    """As `vector_kernel`, copied into each caller so that constant arguments prune its branches."""
+    compile_ = numba.njit(nogil=True, error_model="numpy", fastmath=_REORDERING, forceinline=True)
+    return cast(Function, compile_(function))

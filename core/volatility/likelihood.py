@@ -7,6 +7,7 @@ import numpy as np
 
 from core.arrays import Floats
 from core.volatility import recursion, starts
+from core.volatility.adjoint import run_backwards
 from core.volatility.densities import log_density
 from core.volatility.process import Process
 from core.volatility.recursion import COLUMNS, MEAN, PRIOR, SHOCK, TERM, TRACE_ROWS, VARIANCE
@@ -58,7 +59,7 @@ class Likelihood:
 
     def evaluate(self, point: Floats) -> tuple[float, Floats]:
         chosen, value = self.specification, self.value(point)
-        recursion.run_backwards(
+        run_backwards(
             chosen.form,
             chosen.risk,
             self.table,

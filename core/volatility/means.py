@@ -63,8 +63,10 @@ class Mean:
         found = [{"mu": mu} | dict(zip(phi, slopes, strict=True))]
         if phi and theta:
             # Roots that cancel make a long ridge, with a peak near either end.
+            rest = dict.fromkeys(phi + theta, 0.0)
             found += [
-                {"mu": mu * (1 - root), phi[0]: root, theta[0]: -root} for root in (0.9, -0.9)
+                rest | {"mu": mu * (1 - root), phi[0]: root, theta[0]: -root}
+                for root in (0.9, -0.9)
             ]
         return found
 

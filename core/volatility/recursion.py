@@ -1,4 +1,4 @@
-"""The one recursion behind the GARCH family: forwards, backwards for its gradient, and simulated.
+"""The one recursion behind the GARCH family: over observed returns, and over simulated ones.
 
     level[t] = ω + Σ news(α[i], γ[i], shock[t-i]) + β[i] level[t-i]
     mean[t]  = μ + Σ φ[i] return[t-i] + θ[i] shock[t-i] + premium × risk(variance[t])
@@ -13,7 +13,7 @@ import math
 import numpy as np
 
 from core.arrays import Floats
-from core.kernel import vector_kernel
+from core.kernel import inlined_kernel, vector_kernel
 
 # The form of the variance equation.
 THRESHOLD, SHIFTED, EXPONENTIAL, POWER = range(4)
@@ -29,17 +29,17 @@ FILTER_ROWS, TRACE_ROWS = 4, 10
 
 NORMAL_MEAN_SIZE = math.sqrt(2 / math.pi)
 # Returns are standardised, so these are multiples of the sample's variance. They stop overflow.
-_LOWEST_LOG, _HIGHEST_LOG = -25.0, 18.0
-_HIGHEST_VARIANCE = math.exp(_HIGHEST_LOG)
+LOWEST_LOG, HIGHEST_LOG = -25.0, 18.0
+_HIGHEST_VARIANCE = math.exp(HIGHEST_LOG)
 _TINY = 1e-300
 
 
 @vector_kernel
 def variance_of(form: int, level: float, delta: float) -> float:
     if form == EXPONENTIAL:
-        return math.exp(min(max(level, _LOWEST_LOG), _HIGHEST_LOG))
+        return math.exp(min(max(level, LOWEST_LOG), HIGHEST_LOG))
     if form == POWER:
-        return math.exp(min(max(2 / delta * math.log(level), _LOWEST_LOG), _HIGHEST_LOG))
+        return math.exp(min(max(2 / delta * math.log(level), LOWEST_LOG), HIGHEST_LOG))
     return min(level, _HIGHEST_VARIANCE)
 
 
@@ -59,42 +59,19 @@ def risk_of(risk: int, variance: float) -> float:
     return variance
 
 
-@vector_kernel
+@inlined_kernel
 def _news(
-    form: int, alpha: float, gamma: float, delta: float, shock: float, variance: float
+    form: int, alpha: float, gamma: float, delta: float, shock: float, precision: float
 ) -> float:
+    """What a shock adds to the level. `precision` is 1 / volatility."""
     if form == THRESHOLD:
         fall = min(shock, 0.0)
         return alpha * shock * shock + gamma * fall * fall
     if form == SHIFTED:
         return alpha * (shock - gamma) * (shock - gamma)
     if form == EXPONENTIAL:
-        return (alpha * abs(shock) + gamma * shock) / math.sqrt(variance) - alpha * NORMAL_MEAN_SIZE
+        return (alpha * abs(shock) + gamma * shock) * precision - alpha * NORMAL_MEAN_SIZE
     return alpha * math.exp(delta * math.log(abs(shock) - gamma * shock + _TINY))
-
-
-@vector_kernel
-def _news_slopes(
-    form: int, alpha: float, gamma: float, delta: float, shock: float, precision: float
-) -> tuple[float, float, float, float]:
-    """The derivatives of `_news` by α, γ, δ and the shock. `precision` is 1 / volatility."""
-    if form == THRESHOLD:
-        fall = min(shock, 0.0)
-        return shock * shock, fall * fall, 0.0, 2 * (alpha * shock + gamma * fall)
-    if form == SHIFTED:
-        gap = shock - gamma
-        return gap * gap, -2 * alpha * gap, 0.0, 2 * alpha * gap
-    sign = math.copysign(1.0, shock)
-    if form == EXPONENTIAL:
-        scaled = shock * precision
-        return abs(scaled) - NORMAL_MEAN_SIZE, scaled, 0.0, (alpha * sign + gamma) * precision
-    if shock == 0:
-        return 0.0, 0.0, 0.0, 0.0
-    size = abs(shock) - gamma * shock
-    logarithm = math.log(size)
-    power = math.exp(delta * logarithm)
-    by_size = alpha * delta * power / size
-    return power, -by_size * shock, alpha * power * logarithm, by_size * (sign - gamma)
 
 
 @vector_kernel
@@ -103,12 +80,12 @@ def news_of(form: int, table: Floats, lag: int, shocks: Floats, variance: float)
     alpha, gamma, delta = table[lag, ALPHA], table[lag, GAMMA], table[0, DELTA]
     news = np.empty(len(shocks))
     for i in range(len(shocks)):
-        news[i] = _news(form, alpha, gamma, delta, shocks[i], variance)
+        news[i] = _news(form, alpha, gamma, delta, shocks[i], 1 / math.sqrt(variance))
     return news
 
 
-@vector_kernel
-def _backcast_weights(form: int, gamma: float) -> tuple[float, float, float]:
+@inlined_kernel
+def backcast_weights(form: int, gamma: float) -> tuple[float, float, float]:
     """Before the sample, as `arch` has it, news is (aα + bγ) × level + cα. These are a, b, c."""
     if form == EXPONENTIAL:
         return 0.0, 0.0, 0.0
@@ -125,7 +102,7 @@ def open_sample(
     for lag in range(lags, 0, -1):
         if backcast > 0:
             alpha, gamma = table[lag, ALPHA], table[lag, GAMMA]
-            of_alpha, of_gamma, shift = _backcast_weights(form, gamma)
+            of_alpha, of_gamma, shift = backcast_weights(form, gamma)
             weight = of_alpha * alpha + of_gamma * gamma + table[lag, BETA]
             table[lag, PRIOR] = weight * level_of(form, backcast, table[0, DELTA]) + shift * alpha
         prior += table[lag, PRIOR]
@@ -134,12 +111,11 @@ def open_sample(
             pending[0, lag - 1] += table[later, AR] * returns[first + lag - 1 - later]
 
 
-@vector_kernel
-def run(
-    form: int, risk: int, table: Floats, returns: Floats, pending: Floats, trace: Floats
+@inlined_kernel
+def _run(
+    form: int, risk: int, lags: int, table: Floats, returns: Floats, pending: Floats, trace: Floats
 ) -> None:
-    """Filter the last days of `returns`, one per column of `trace`, and move `pending` on."""
-    lags, days = pending.shape[1], trace.shape[1]
+    days = trace.shape[1]
     mu, premium, omega, delta = table[0, MU], table[0, PREMIUM], table[0, OMEGA], table[0, DELTA]
     ar, ma = table[1, AR], table[1, MA]
     alpha, gamma, beta = table[1, ALPHA], table[1, GAMMA], table[1, BETA]
@@ -147,19 +123,23 @@ def run(
     # The first lag is held in registers, since each day waits for it.
     mean, level = mu + pending[0, 0], omega + pending[1, 0]
     for day in range(days):
-        value, variance = observed[day], variance_of(form, level, delta)
+        if form == EXPONENTIAL:  # the next day waits for the precision, not for the variance
+            precision = math.exp(-0.5 * min(max(level, LOWEST_LOG), HIGHEST_LOG))
+            value, variance = observed[day], 1 / (precision * precision)
+        else:
+            value, variance, precision = observed[day], variance_of(form, level, delta), 1.0
         if risk != NO_RISK:
             mean += premium * risk_of(risk, variance)
         shock = value - mean
         trace[MEAN, day], trace[SHOCK, day] = mean, shock
         trace[LEVEL, day], trace[VARIANCE, day] = level, variance
         mean = mu + ar * value + ma * shock
-        following = omega + _news(form, alpha, gamma, delta, shock, variance) + beta * level
+        following = omega + _news(form, alpha, gamma, delta, shock, precision) + beta * level
         if lags > 1:
             mean += pending[0, 1]
             following += pending[1, 1]
             for lag in range(2, lags + 1):
-                news = _news(form, table[lag, ALPHA], table[lag, GAMMA], delta, shock, variance)
+                news = _news(form, table[lag, ALPHA], table[lag, GAMMA], delta, shock, precision)
                 pending[0, lag - 1] = table[lag, AR] * value + table[lag, MA] * shock
                 pending[1, lag - 1] = news + table[lag, BETA] * level
                 if lag < lags:
@@ -169,101 +149,31 @@ def run(
     pending[0, 0], pending[1, 0] = mean - mu, level - omega
 
 
-@vector_kernel
-def _dot(left: Floats, right: Floats) -> float:
-    total = 0.0
-    for i in range(min(len(left), len(right))):
-        total += left[i] * right[i]
-    return total
-
-
-@vector_kernel
-def run_backwards(
-    form: int,
-    risk: int,
-    table: Floats,
-    backcast: float,
-    returns: Floats,
-    trace: Floats,
-    gradient: Floats,
+@inlined_kernel
+def _run_form(
+    form: int, risk: int, lags: int, table: Floats, returns: Floats, pending: Floats, trace: Floats
 ) -> None:
-    """The log-likelihood's derivative by each coefficient of the recursion, by the adjoint method.
+    if form == THRESHOLD:
+        _run(THRESHOLD, risk, lags, table, returns, pending, trace)
+    elif form == EXPONENTIAL:
+        _run(EXPONENTIAL, risk, lags, table, returns, pending, trace)
+    else:
+        _run(form, risk, lags, table, returns, pending, trace)
 
-    Its cost does not grow with the number of parameters. The densities have filled `trace`.
-    """
-    lags, days = len(table) - 1, trace.shape[1]
-    premium, delta, ma = table[0, PREMIUM], table[0, DELTA], table[1, MA]
-    alpha, gamma, beta = table[1, ALPHA], table[1, GAMMA], table[1, BETA]
-    # The derivatives by each day's shock and level, through every later day.
-    by_shocks, by_levels = np.empty(days), np.empty(days)
-    by_shock = by_level = by_mu = by_premium = by_omega = by_delta = by_alpha = by_gamma = 0.0
-    for lag in range(2, lags + 1):
-        gradient[lag, ALPHA] = gradient[lag, GAMMA] = 0.0
-    for back in range(days):
-        day = np.uint64(days - 1 - back)
-        shock, precision = trace[SHOCK, day], trace[PRECISION, day]
-        slopes = _news_slopes(form, alpha, gamma, delta, shock, precision)
-        by_alpha += by_level * slopes[0]
-        by_gamma += by_level * slopes[1]
-        by_delta += by_level * slopes[2]
-        by_news, direct = by_level * slopes[3], trace[SLOPE, day] * precision
-        by_shock, by_level = direct - ma * by_shock, beta * by_level
-        if lags > 1:
-            for lag in range(2, min(lags, back) + 1):
-                later = days - 1 - back + lag
-                weight = by_levels[later]
-                slopes = _news_slopes(
-                    form, table[lag, ALPHA], table[lag, GAMMA], delta, shock, precision
-                )
-                gradient[lag, ALPHA] += weight * slopes[0]
-                gradient[lag, GAMMA] += weight * slopes[1]
-                by_delta += weight * slopes[2]
-                by_news += weight * slopes[3]
-                by_shock -= table[lag, MA] * by_shocks[later]
-                by_level += table[lag, BETA] * weight
-        by_shock += by_news
-        by_log_variance = -0.5 * (1 + direct * shock)
-        if risk != NO_RISK:
-            paid = trace[LOG_VARIANCE, day]
-            elasticity = 1.0
-            if risk != LOG_RISK:
-                paid = risk_of(risk, trace[VARIANCE, day])
-                elasticity = paid if risk == VARIANCE_RISK else paid / 2
-            by_premium -= by_shock * paid
-            by_log_variance -= by_shock * premium * elasticity
-        if form == EXPONENTIAL:
-            if _LOWEST_LOG < trace[LEVEL, day] < _HIGHEST_LOG:
-                by_level += by_log_variance - 0.5 * by_news * shock
-        elif form == POWER:
-            by_level += by_log_variance * 2 / (delta * trace[LEVEL, day])
-            by_delta -= by_log_variance * trace[LOG_VARIANCE, day] / delta
-        else:
-            by_level += by_log_variance * precision * precision
-        by_shocks[day], by_levels[day] = by_shock, by_level
-        by_mu -= by_shock
-        by_omega += by_level
-    gradient[1, ALPHA], gradient[1, GAMMA] = by_alpha, by_gamma
 
-    first, by_prior = len(returns) - days, 0.0
-    for lag in range(1, lags + 1):
-        gradient[lag, AR] = -_dot(by_shocks, returns[first - lag :]) if lag <= first else 0.0
-        gradient[lag, MA] = -_dot(by_shocks[lag:], trace[SHOCK])
-        gradient[lag, BETA] = _dot(by_levels[lag:], trace[LEVEL])
-        by_prior += by_levels[lag - 1]
-        gradient[lag, PRIOR] = by_prior
-        if backcast > 0:
-            alpha, gamma = table[lag, ALPHA], table[lag, GAMMA]
-            of_alpha, of_gamma, shift = _backcast_weights(form, gamma)
-            level = level_of(form, backcast, delta)
-            gradient[lag, ALPHA] += by_prior * (of_alpha * level + shift)
-            gradient[lag, GAMMA] += by_prior * (
-                2 * alpha * gamma if form == SHIFTED else of_gamma * level
-            )
-            gradient[lag, BETA] += by_prior * level
-            if form == POWER:
-                by_delta += by_prior * table[lag, PRIOR] * math.log(backcast) / 2
-    gradient[0, MU], gradient[0, PREMIUM] = by_mu, by_premium
-    gradient[0, OMEGA], gradient[0, DELTA] = by_omega, by_delta
+@vector_kernel
+def run(
+    form: int, risk: int, table: Floats, returns: Floats, pending: Floats, trace: Floats
+) -> None:
+    """Filter the last days of `returns`, one per column of `trace`, and move `pending` on."""
+    # The common cases get a loop of their own, which is several times as fast.
+    lags = pending.shape[1]
+    if risk != NO_RISK:
+        _run_form(form, risk, lags, table, returns, pending, trace)
+    elif lags > 1:
+        _run_form(form, NO_RISK, lags, table, returns, pending, trace)
+    else:
+        _run_form(form, NO_RISK, 1, table, returns, pending, trace)
 
 
 @vector_kernel
@@ -297,7 +207,8 @@ def drive(
             for path in range(paths):
                 means[path] = ar * values[path] + ma * shocks[path]
             for path in range(paths):
-                news = _news(form, alpha, gamma, delta, shocks[path], variances[path])
+                precision = 1 / math.sqrt(variances[path]) if form == EXPONENTIAL else 1.0
+                news = _news(form, alpha, gamma, delta, shocks[path], precision)
                 carried[path] = news + beta * levels[path]
             if lag < lags:
                 for path in range(paths):

@@ -10,7 +10,7 @@ from core.volatility.optimiser import NEGLIGIBLE_GAIN, Peak, Region, climb
 from core.volatility.recursion import LOG_VARIANCE
 
 # A search ends when its next step promises less log-likelihood than this.
-_TOLERANCE = 1e-8
+_TOLERANCE, _ROUGH_TOLERANCE = 1e-8, 1e-3
 # With less evidence of clustering than this, a second peak is common; with more, it is rare.
 _CLEAR_EVIDENCE = 60
 # Distances from a kink at which to look for higher ground, in standard errors.
@@ -91,14 +91,17 @@ def highest_peak(likelihood: Likelihood, region: Region) -> Peak:
     def standing(peak: Peak) -> tuple[bool, float]:
         return is_stable(likelihood, peak), peak.value + 5 * NEGLIGIBLE_GAIN * peak.converged
 
-    single = chosen.variance.q <= 1 and best.converged and is_stable(likelihood, best)
-    if single and _evidence(likelihood, best) > _CLEAR_EVIDENCE:
+    if (
+        best.converged
+        and is_stable(likelihood, best)
+        and _evidence(likelihood, best) > _CLEAR_EVIDENCE
+    ):
         others = []
-    for mean in other_means:
-        others.append(
-            np.append(chosen.point(mean)[: chosen.mean_size], best.point[chosen.mean_size :])
-        )
-    for start in others:
-        peak = ascend(likelihood, region, start, known=best if best.converged else None)
-        best = best if peak is best else max(best, peak, key=standing)
+    found = dict(zip(chosen.names, best.point.tolist(), strict=True))
+    rivals = chosen.variance.rivals(found) + [found | mean for mean in other_means]
+    for start in others + [chosen.point(rival) for rival in rivals]:
+        known = best if best.converged else None
+        peak = ascend(likelihood, region, start, tolerance=_ROUGH_TOLERANCE, known=known)
+        if peak is not best and standing(peak) > standing(best):
+            best = ascend(likelihood, region, peak.point, curvature=peak.curvature)
     return best

@@ -82,13 +82,17 @@ class Variance:
 
     def starts(self) -> list[Values]:
         """Points to search from, for shocks of variance about 1."""
-        found = [self._start(*regime) for regime in _REGIMES]
-        if self.q > 1:
-            # Peaks differ in which lag carries the memory.
-            memory = sum(found[0].get(name, 0) for name in self.betas)
-            rest = {name: value for name, value in found[0].items() if name not in self.betas}
-            found += [rest | {name: memory} for name in self.betas]
-        return found
+        return [self._start(*regime) for regime in _REGIMES]
+
+    def rivals(self, values: Values) -> list[Values]:
+        """Peaks differ in which lag carries the memory. These give it all to each in turn."""
+        if self.q < 2:
+            return []
+        memory, rest = (
+            sum(values.get(name, 0) for name in self.betas),
+            dict.fromkeys(self.betas, 0.0),
+        )
+        return [values | rest | {name: memory} for name in self.betas]
 
     def _start(self, reaction: float, persistence: float) -> Values:
         if not self.q:
