@@ -29,6 +29,10 @@ class Outcome:
         return self.deciding_p_value is not None and self.deciding_p_value < SIGNIFICANCE
 
     @classmethod
+    def inapplicable(cls, name: str, reason: str) -> Self:
+        return cls(name=name, verdict=f"Does not apply: {reason}")
+
+    @classmethod
     def judged(
         cls,
         name: str,

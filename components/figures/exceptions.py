@@ -1,16 +1,22 @@
 """Losses against the VaR that was forecast for them."""
 
+from collections.abc import Iterable
+
 from components.blocks import Chart
-from components.figures.base import chart, day_axis, line, percent_axis, points
+from components.figures.base import Part, chart, day_axis, line, percent_axis, points
 from components.figures.colours import EXCEPTION, GREY
 from core.arrays import Days, Floats
 
 
-def exceptions_chart(days: Days, losses: Floats, var: Floats, colour: str) -> Chart:
+def exceptions_chart(
+    days: Days, losses: Floats, var: Floats, colour: str, more: Iterable[Part] = ()
+) -> Chart:
+    """`more` are further traces, drawn under the exceptions."""
     exceeded = losses > var
     traces = [
         line(days, losses, "Loss", GREY, width=1),
         line(days, var, "VaR", colour, width=2),
+        *more,
         points(days[exceeded], losses[exceeded], "Exception", EXCEPTION, size=8, symbol="diamond"),
     ]
     return chart(traces, day_axis(days), percent_axis("Loss"))

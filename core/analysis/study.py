@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+from collections.abc import Callable, Iterable
 from dataclasses import replace
 from functools import cached_property
 from typing import Any, Literal, TypeAlias, overload
@@ -11,10 +12,11 @@ from core.analysis.dataset import Dataset, load_dataset
 from core.analysis.memo import MEMO, remember
 from core.analysis.settings import Settings
 from core.backtest.plan import DEFAULT_WINDOW, Plan, Protocol
+from core.backtest.ranking import DEFAULT_REFIT, Ranking, Score, rank
 from core.backtest.result import Backtest
 from core.backtest.walk import Walk, walk_forward
 from core.distributions.base import LossDistribution
-from core.errors import SettingError
+from core.errors import SettingError, TailsightError
 from core.models.base import Fit, FitType, Model
 from core.models.registry import models_for, parse_model
 from core.returns import Day, Returns
@@ -127,6 +129,10 @@ class Analysis:
         chosen = self.settings
         return remember(_interval, *self._key(model, on), chosen.confidence, chosen.horizon)
 
+    def _has_interval(self, model: Model[Fit], on: Sample) -> bool:
+        chosen = self.settings
+        return (_interval, *self._key(model, on), chosen.confidence, chosen.horizon) in MEMO
+
     def plan(
         self, protocol: Protocol | None = None, window: int = DEFAULT_WINDOW, refit: int = 1
     ) -> Plan:
@@ -148,19 +154,44 @@ class Analysis:
         protocol: Protocol | None = None,
         window: int = DEFAULT_WINDOW,
         refit: int = 1,
+        *,
+        progress: Callable[[float], object] | None = None,
     ) -> Backtest:
         """The model's forecasts beside the losses that followed, with tests and scores."""
         model, plan = parse_model(model), self.plan(protocol, window, refit)
         confidence = self.settings.confidence
-        walk = self._walk(model, plan)
+        walk = self._walk(model, plan, progress)
         if not walk.answers(confidence):
-            walk = self._walk(model, replace(plan, level=confidence))
-        return Backtest(walk, confidence)
+            walk = self._walk(model, replace(plan, level=confidence), progress)
+        return Backtest.of(walk, confidence)
 
-    def _walk(self, model: Model[Fit], plan: Plan) -> Walk:
+    def ranking(
+        self,
+        models: Iterable[str | Model[Fit]] | None = None,
+        protocol: Protocol | None = None,
+        window: int = DEFAULT_WINDOW,
+        refit: int = DEFAULT_REFIT,
+        score: Score = "fz0",
+    ) -> Ranking:
+        """Models, by default all that apply, through one walk-forward and in order of score."""
+        if isinstance(models, str | Model):
+            models = [models]
+        # A plan that cannot be followed is the caller's fault, not each model's.
+        self.plan(protocol, window, refit).period_starts(self.returns)
+        results: dict[Model[Fit], Backtest | TailsightError] = {}
+        for model in self.models() if models is None else [parse_model(each) for each in models]:
+            try:
+                results[model] = self.backtest(model, protocol, window, refit)
+            except TailsightError as error:
+                results[model] = error
+        return rank(results, score)
+
+    def _walk(
+        self, model: Model[Fit], plan: Plan, progress: Callable[[float], object] | None
+    ) -> Walk:
         def run() -> Walk:
             first = None if plan.refits else self.fit(model, "train")
-            return walk_forward(model, self.returns, plan, first=first)
+            return walk_forward(model, self.returns, plan, progress, first=first)
 
         # The key of `remember`, so that a walk made by a background job is found here too.
         return MEMO.get((walk_forward, model, self.returns, plan), run)

@@ -27,7 +27,7 @@ def coverage_ratio(count: ArrayLike, days: ArrayLike, rate: ArrayLike) -> Floats
     halves = special.rel_entr(count, expected) + special.rel_entr(
         np.subtract(days, count), days - expected
     )
-    return np.maximum(2 * halves, 0.0)
+    return np.asarray(np.maximum(2 * halves, 0.0))
 
 
 def chi_square_tail(statistic: float, freedom: float) -> float:
@@ -112,7 +112,7 @@ def kupiec(count: int, days: int, rate: float) -> Outcome:
 def first_failure(exceeded: Flags, rate: float) -> Outcome:
     name = "Time to first failure"
     if not exceeded.any():
-        return Outcome(name=name, verdict="Does not apply: there was no exception")
+        return Outcome.inapplicable(name, "there was no exception")
     waits = np.arange(1, len(exceeded) + 1)
     ratios = coverage_ratio(1, waits, rate)
     first = int(exceeded.argmax())

@@ -53,7 +53,7 @@ def independence(exceeded: Flags) -> Outcome:
     name, days, count = "Christoffersen independence", len(exceeded), int(exceeded.sum())
     if count in (0, days):
         found = "there was no exception" if count == 0 else "there were only exceptions"
-        return Outcome(name=name, verdict=f"Does not apply: {found}")
+        return Outcome.inapplicable(name, found)
     ratio = float(_independence_ratios(Histories.of(exceeded))[0])
     return Outcome.judged(
         name,

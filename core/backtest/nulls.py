@@ -50,7 +50,7 @@ class Histories:
 
     @property
     def counts(self) -> Integers:
-        return np.count_nonzero(self.real, axis=1)
+        return np.asarray(np.count_nonzero(self.real, axis=1))
 
     @property
     def waits(self) -> Integers:
@@ -70,5 +70,6 @@ def right_histories(days: int, rate: float, seed: int) -> Histories:
 def shuffled_histories(days: int, count: int, seed: int) -> Histories:
     """Histories with exactly `count` exceptions, each arrangement as likely as any other."""
     draw = null_generator(seed, 1)
+    # Under a flat Dirichlet, every way to share the calm days among the gaps is equally likely.
     shares = draw.dirichlet(np.ones(count + 1), history_count(count))
     return Histories(np.cumsum(draw.multinomial(days - count, shares) + 1, axis=1) - 1, days)

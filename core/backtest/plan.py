@@ -18,7 +18,6 @@ DEFAULT_WINDOW = 1_000
 _PER_FIT = 3e-4
 _PER_RETURN = 5e-7
 _PER_DRAW = 1e-8
-_USUAL_PATHS = 10_000
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -103,6 +102,12 @@ class Plan:
         starts = self.period_starts(returns)
         return starts[:: math.ceil(self.refit / self.horizon)] if self.refits else starts[:1]
 
+    def lightened(self, model: Model[Fit]) -> Model[Fit]:
+        """The model to simulate period after period. A default path count is cut to suit."""
+        values, options = model.values(), model.options()
+        chosen = any(each.effort and values[key] != each.default for key, each in options.items())
+        return model if chosen or self.protocol == "held" else model.preview(self.horizon)
+
     def sample(self, returns: Returns, position: int) -> Returns:
         """What a fit on the eve of `position` may see."""
         oldest = max(position - self.window, 0) if self.protocol == "rolling" else 0
@@ -116,12 +121,11 @@ def estimated_seconds(model: Model[Fit], returns: Returns, plan: Plan) -> float:
     """Roughly how long `walk_forward` takes."""
     fits = plan.fit_starts(returns)
     size = len(plan.sample(returns, fits[len(fits) // 2]))
-    values = model.values()
+    values = plan.lightened(model).values()
     efforts = [values[key] for key, declared in model.options().items() if declared.effort]
-    draws = sum(effort for effort in efforts if isinstance(effort, int))
+    draws = sum(effort for effort in efforts if isinstance(effort, int)) * plan.horizon
     if returns.assets is not None and model._needs_portfolio:
         size, draws = (count * len(returns.assets.names) for count in (size, draws))
-    seconds = len(fits) * (_PER_FIT + _PER_RETURN * size + _PER_DRAW * draws * plan.horizon)
-    if plan.horizon > 1 and plan.protocol != "held":
-        seconds += len(plan.period_starts(returns)) * plan.horizon * _PER_DRAW * _USUAL_PATHS
-    return seconds
+    one_law_a_fit = plan.horizon == 1 or plan.protocol == "held"
+    laws = len(fits if one_law_a_fit else plan.period_starts(returns))
+    return len(fits) * (_PER_FIT + _PER_RETURN * size) + laws * _PER_DRAW * draws

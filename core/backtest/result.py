@@ -2,14 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
 from core.arrays import Days, Flags, Floats
-from core.backtest import counts, markov, scores
+from core.backtest import basel, counts, durations, dynamic, markov, pit, scores, shortfall
+from core.backtest.monitor import Monitor, monitor
 from core.backtest.plan import Plan
 from core.backtest.walk import FailedRefit, Walk
 from core.errors import FitError, SettingError
@@ -39,6 +40,16 @@ class Backtest:
                 "Try another period or model."
             )
 
+    @classmethod
+    def of(cls, walk: Walk, confidence: float) -> Backtest:
+        """As the constructor, but the same object while the level stays the same."""
+        backtest: Backtest | None = walk._readings.get(confidence)
+        if backtest is None:
+            backtest = cls(walk, confidence)
+            walk._readings.clear()
+            walk._readings[confidence] = backtest
+        return backtest
+
     @property
     def model(self) -> Model[Fit]:
         return self.walk.model
@@ -55,6 +66,11 @@ class Backtest:
     @property
     def losses(self) -> Floats:
         return self.walk.losses
+
+    @property
+    def pit(self) -> Floats:
+        """Each forecast's CDF at the loss that followed."""
+        return self.walk.pit
 
     @property
     def failures(self) -> tuple[FailedRefit, ...]:
@@ -128,16 +144,23 @@ class Backtest:
 
     @cached_property
     def tests(self) -> Mapping[str, Outcome]:
-        count, days, rate = self.exceptions, len(self.days), self.expected_rate
-        return {
-            "binomial": counts.binomial(count, days, rate),
-            "kupiec": counts.kupiec(count, days, rate),
-            "first_failure": counts.first_failure(self.exceeded, rate),
-            "independence": markov.independence(self.exceeded),
-            "conditional_coverage": markov.conditional_coverage(
-                self.exceeded, rate, self.plan.seed
-            ),
-        }
+        """Every test by key. Each is run when it is first looked up."""
+        return _Tests(self)
+
+    @cached_property
+    def light(self) -> basel.Light:
+        """The Basel traffic light."""
+        return basel.light(self.exceeded, self.expected_rate, self.plan.horizon)
+
+    @cached_property
+    def monitor(self) -> Monitor:
+        """Whether the exception rate has moved, and since when."""
+        return monitor(self.exceeded, self.days, self.expected_rate, self.plan.seed)
+
+    @cached_property
+    def _tail(self) -> shortfall.Tail:
+        forecasts, seed = self.walk.forecasts, self.plan.seed
+        return shortfall.Tail(forecasts, self.losses, self.exceeded, self.es, self.confidence, seed)
 
     @cached_property
     def daily_scores(self) -> Mapping[str, Floats | None]:
@@ -154,3 +177,66 @@ class Backtest:
         """The mean `quantile_loss`, `fz0` and `sarma`. Lower is better."""
         daily = self.daily_scores.items()
         return {key: None if each is None else float(each.mean()) for key, each in daily}
+
+
+_VAR_TESTS: dict[str, Callable[[Backtest], Outcome]] = {
+    "binomial": lambda run: counts.binomial(run.exceptions, len(run.days), run.expected_rate),
+    "kupiec": lambda run: counts.kupiec(run.exceptions, len(run.days), run.expected_rate),
+    "first_failure": lambda run: counts.first_failure(run.exceeded, run.expected_rate),
+    "independence": lambda run: markov.independence(run.exceeded),
+    "conditional_coverage": lambda run: markov.conditional_coverage(
+        run.exceeded, run.expected_rate, run.plan.seed
+    ),
+    "haas": lambda run: durations.haas(run.exceeded, run.expected_rate, run.plan.seed),
+    "weibull": lambda run: durations.weibull(run.exceeded, run.plan.seed),
+    "dynamic_quantile": lambda run: dynamic.dynamic_quantile(
+        run.exceeded, run.var, run.expected_rate, run.plan.seed
+    ),
+    "basel": lambda run: run.light.outcome,
+}
+_ES_TESTS: dict[str, Callable[[Backtest], Outcome]] = {
+    "acerbi_szekely_z1": lambda run: shortfall.acerbi_szekely_z1(run._tail),
+    "acerbi_szekely_z2": lambda run: shortfall.acerbi_szekely_z2(run._tail),
+    "mcneil_frey": lambda run: shortfall.mcneil_frey(run._tail),
+    "du_escanciano": lambda run: pit.du_escanciano(run.pit, run.expected_rate, run.plan.seed),
+    "du_escanciano_conditional": lambda run: pit.du_escanciano_conditional(
+        run.pit, run.expected_rate, run.plan.seed
+    ),
+}
+_LAW_TESTS: dict[str, Callable[[Backtest], Outcome]] = {
+    "berkowitz": lambda run: pit.berkowitz(run.pit),
+    "uniformity": lambda run: pit.pit_histogram(run.pit).outcome,
+}
+_MONITOR_TESTS: dict[str, Callable[[Backtest], Outcome]] = {
+    "homogeneity": lambda run: run.monitor.homogeneity,
+    "recalibration": lambda run: run.monitor.signal,
+}
+_TESTS = _VAR_TESTS | _ES_TESTS | _LAW_TESTS | _MONITOR_TESTS
+
+# The keys of `Backtest.tests`, by what they examine.
+TEST_GROUPS = {
+    "VaR": tuple(_VAR_TESTS),
+    "ES": tuple(_ES_TESTS),
+    "Whole law": tuple(_LAW_TESTS),
+    "Over time": tuple(_MONITOR_TESTS),
+}
+
+
+class _Tests(Mapping[str, Outcome]):
+    def __init__(self, backtest: Backtest) -> None:
+        self._backtest = backtest
+        self._done: dict[str, Outcome] = {}
+
+    def __getitem__(self, key: str) -> Outcome:
+        if key not in self._done:
+            self._done[key] = _TESTS[key](self._backtest)
+        return self._done[key]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(_TESTS)
+
+    def __len__(self) -> int:
+        return len(_TESTS)
+
+    def __repr__(self) -> str:
+        return repr(dict(self))

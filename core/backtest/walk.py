@@ -5,6 +5,7 @@ from __future__ import annotations
 import pickle
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 
@@ -46,12 +47,20 @@ class Walk:
     fits: int
     failures: tuple[FailedRefit, ...]
     warnings: tuple[str, ...]
+    # Whether each period was simulated with fewer paths than the model's default.
+    fewer_paths: bool
     # If any law was tabulated, the levels at which VaR and ES are still exact.
     levels: Floats | None = field(repr=False)
+    # The latest reading, by level, so that the panels of a page share its tests.
+    _readings: dict[float, Any] = field(default_factory=dict, init=False, repr=False)
 
     def answers(self, confidence: float) -> bool:
         """If not, walk again with `plan.level` set to `confidence`."""
         return self.levels is None or confidence in self.levels
+
+
+def _has_state(fit: Fit) -> bool:
+    return type(fit)._advance is not Fit._advance
 
 
 class _Refitter:
@@ -60,6 +69,10 @@ class _Refitter:
     def __init__(self, model: Model[Fit], returns: Returns, plan: Plan, first: Fit | None) -> None:
         self._returns, self._plan, self._seen = returns, plan, plan.first
         self._fit = first or model.fit(plan.sample(returns, plan.first), seed=plan.seed)
+        lighter = plan.lightened(model) if plan.refits or _has_state(self._fit) else model
+        self.fewer_paths = lighter != model
+        if self.fewer_paths:
+            self._fit = lighter.fit(self._fit.returns, seed=plan.seed, previous=self._fit)
         self.failures: list[FailedRefit] = []
         self._doubtful = int(bool(self._fit.warnings))
         self._latest_warnings = self._fit.warnings
@@ -113,22 +126,24 @@ def _runs(refitter: _Refitter, returns: Returns, plan: Plan) -> Iterator[Forecas
         if begin > plan.first:
             refitter.refit(begin)
         if plan.horizon == 1 and end - begin > 1:
-            yield refitter.on_eve_of(begin).forecasts(returns[begin:end])
-            continue
+            run = refitter.on_eve_of(begin).forecasts(returns[begin:end])
+            # A short run that carries a whole window takes more room than a table a day.
+            if isinstance(run, ScaledForecasts) or _size(run) <= _TABLE_BYTES * len(run):
+                yield run
+                continue
         periods = range(begin, end, plan.horizon)
         for position in periods:
             fit = refitter.on_eve_of(position)
             law = fit.distribution(plan.horizon)
             # A fit without a state gives the same law until the next refit.
-            if type(fit)._advance is Fit._advance:
+            if not _has_state(fit):
                 yield ScaledForecasts.constant(law, len(periods))
                 break
             yield ScaledForecasts.constant(law, 1)
 
 
-def _is_bulky(run: Forecasts, periods: int) -> bool:
-    allowed = max(_TABLE_BYTES, _BUDGET_BYTES * len(run) / periods)
-    return len(pickle.dumps(run.law if isinstance(run, ScaledForecasts) else run)) > allowed
+def _size(run: Forecasts) -> int:
+    return len(pickle.dumps(run.law if isinstance(run, ScaledForecasts) else run))
 
 
 def walk_forward(
@@ -153,7 +168,8 @@ def walk_forward(
             rows = slice(done, done := done + len(run))
             pit[rows] = run.cdf(losses[rows])
             # The last run stays whole, for its caveats.
-            bulky = done < len(starts) and _is_bulky(run, len(starts))
+            allowed = max(_TABLE_BYTES, _BUDGET_BYTES * len(run) / len(starts))
+            bulky = done < len(starts) and _size(run) > allowed
             kept = run.tabulated(levels) if bulky else run
             tabulated |= kept is not run
             if progress:
@@ -172,5 +188,6 @@ def walk_forward(
         fits=fits,
         failures=tuple(refitter.failures),
         warnings=tuple(refitter.warnings(fits)),
+        fewer_paths=refitter.fewer_paths,
         levels=levels if tabulated else None,
     )

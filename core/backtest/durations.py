@@ -1,0 +1,90 @@
+"""Tests of the waits between exceptions, which under a right model have no memory."""
+
+from functools import lru_cache
+
+import numpy as np
+
+from core.arrays import Flags, Floats
+from core.backtest.counts import chi_square_tail, coverage_ratio
+from core.backtest.markov import joint_outcome
+from core.backtest.nulls import Histories, right_histories, shuffled_histories, simulated_p_value
+from core.outcome import Outcome
+
+# Equal waits would send the shape to infinity.
+_SHAPES = (0.01, 10.0)
+_MOST_STEPS = 40
+
+
+def _haas_ratios(histories: Histories, rate: float) -> Floats:
+    by_wait = np.append(0.0, coverage_ratio(1, np.arange(1, histories.days + 1), rate))
+    waited = by_wait[np.where(histories.real, histories.waits, 0)].sum(axis=1)
+    return np.asarray(coverage_ratio(histories.counts, histories.days, rate) + waited)
+
+
+@lru_cache(maxsize=8)
+def _haas_null(days: int, rate: float, seed: int) -> Floats:
+    histories = right_histories(days, rate, seed)
+    return _haas_ratios(histories, rate)[histories.counts > 0]
+
+
+def haas(exceeded: Flags, rate: float, seed: int) -> Outcome:
+    """Haas's mixed test: Kupiec's ratio plus the first-failure ratio of every wait."""
+    name, count = "Time between failures (Haas)", int(exceeded.sum())
+    if count == 0:
+        return Outcome.inapplicable(name, "there was no exception")
+    ratio = float(_haas_ratios(Histories.of(exceeded), rate)[0])
+    simulated = _haas_null(len(exceeded), rate, seed)
+    return joint_outcome(name, exceeded, rate, ratio, count + 1, simulated)
+
+
+def _weibull_fits(histories: Histories) -> tuple[Floats, Floats]:
+    """Each history's shape and its likelihood ratio to shape 1. All have the same count."""
+    # The spells before the first exception and after the last are censored, and may be empty.
+    spells = histories.waits.astype(np.float64)
+    spells[:, 0] *= spells[:, 0] > 1
+    spells[:, -1] -= 1
+    present, logs = spells > 0, np.log(np.maximum(spells, 1))
+    complete, mean_log = spells.shape[1] - 2, logs[:, 1:-1].mean(axis=1)
+
+    def powers(shapes: Floats) -> Floats:
+        return np.exp(shapes[:, None] * logs) * present
+
+    def profile(shapes: Floats) -> Floats:
+        total = powers(shapes).sum(axis=1)
+        return np.asarray(complete * (np.log(shapes / total) + (shapes - 1) * mean_log))
+
+    shapes = np.ones(len(spells))
+    for _ in range(_MOST_STEPS):
+        weights = powers(shapes)
+        total, weighted = weights.sum(axis=1), weights * logs
+        mean = weighted.sum(axis=1) / total
+        variance = np.einsum("ij,ij->i", weighted, logs) / total - mean**2
+        step = (1 / shapes + mean_log - mean) / (1 / shapes**2 + variance)
+        before, shapes = shapes, np.clip(np.maximum(shapes + step, shapes / 2), *_SHAPES)
+        if np.abs(shapes - before).max() < 1e-5:
+            break
+    return shapes, np.maximum(2 * (profile(shapes) - profile(np.ones(len(spells)))), 0.0)
+
+
+@lru_cache(maxsize=256)
+def _weibull_null(days: int, count: int, seed: int) -> Floats:
+    return _weibull_fits(shuffled_histories(days, count, seed))[1]
+
+
+def weibull(exceeded: Flags, seed: int) -> Outcome:
+    """Christoffersen and Pelletier's test. A shape below 1 means that exceptions cluster."""
+    name, count = "Weibull duration", int(exceeded.sum())
+    if count < 3:
+        return Outcome.inapplicable(name, "it needs three exceptions")
+    if count == len(exceeded):
+        return Outcome.inapplicable(name, "there were only exceptions")
+    shape, ratio = (float(each[0]) for each in _weibull_fits(Histories.of(exceeded)))
+    return Outcome.judged(
+        name,
+        ratio,
+        chi_square_tail(ratio, 1),
+        exact_p_value=simulated_p_value(ratio, _weibull_null(len(exceeded), count, seed)),
+        rejected="Exceptions cluster" if shape < 1 else "Exceptions are too evenly spaced",
+        kept="Not rejected",
+        tones=("bad" if shape < 1 else "warn", "good"),
+    )

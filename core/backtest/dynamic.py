@@ -1,0 +1,71 @@
+"""Engle and Manganelli's dynamic quantile test: can anything known yesterday foretell a hit?"""
+
+import numpy as np
+
+from core.arrays import Flags, Floats, Integers
+from core.backtest.markov import joint_outcome
+from core.backtest.nulls import Histories, right_histories
+from core.kernel import kernel
+from core.outcome import Outcome
+
+LAGS = 4
+_FEWEST_DAYS = 20
+# The regressors are a constant, the VaR and the lagged exceptions. Today's exception comes last.
+_REGRESSORS = LAGS + 2
+_COLLINEAR = 1e-9
+
+
+@kernel
+def _add_exception(moments: Floats, row: Integers, index: int, var: Floats) -> None:
+    """Adds the products of one exception, at each lag, with the constant, VaR and earlier ones."""
+    for lag in range(LAGS + 1):
+        day, column = row[index] + lag, _REGRESSORS - lag
+        if LAGS <= day < len(var):
+            moments[0, column] += 1
+            moments[1, column] += var[day]
+            earlier = index
+            while earlier >= 0 and day - row[earlier] <= LAGS:
+                moments[_REGRESSORS - (day - row[earlier]), column] += 1
+                earlier -= 1
+
+
+@kernel
+def _explained(positions: Integers, var: Floats, rate: float, results: Floats) -> None:
+    """For each history, the sum of squares that the regression explains, and its rank."""
+    days, squares = len(var), 0.0
+    for day in range(LAGS, days):
+        squares += var[day] ** 2
+    for history in range(len(positions)):
+        moments, row = np.zeros((_REGRESSORS + 1, _REGRESSORS + 1)), positions[history]
+        moments[0, 0], moments[1, 1] = days - LAGS, squares
+        for index in range(len(row)):
+            if row[index] < days:
+                _add_exception(moments, row, index, var)
+        for regressor in range(_REGRESSORS):
+            moments[regressor, _REGRESSORS] -= rate * moments[0, regressor]
+        for pivot in range(_REGRESSORS):
+            if moments[pivot, pivot] > _COLLINEAR * days:
+                results[history, 0] += moments[pivot, _REGRESSORS] ** 2 / moments[pivot, pivot]
+                results[history, 1] += 1
+                for other in range(pivot + 1, _REGRESSORS):
+                    share = moments[pivot, other] / moments[pivot, pivot]
+                    for column in range(other, _REGRESSORS + 1):
+                        moments[other, column] -= share * moments[pivot, column]
+
+
+def _statistics(histories: Histories, var: Floats, rate: float) -> tuple[Floats, Floats]:
+    results = np.zeros((len(histories.positions), 2))
+    _explained(histories.positions, var, rate, results)
+    return results[:, 0] / (rate * (1 - rate)), results[:, 1]
+
+
+def dynamic_quantile(exceeded: Flags, var: Floats, rate: float, seed: int) -> Outcome:
+    """Simulated with the model's own VaR path held fixed."""
+    name, days = "Dynamic quantile", len(exceeded)
+    if days < _FEWEST_DAYS:
+        return Outcome.inapplicable(name, f"it needs {_FEWEST_DAYS} forecasts")
+    mean, spread = var[LAGS:].mean(), var[LAGS:].std()
+    moving = (var - mean) / spread if spread > _COLLINEAR * abs(mean) else np.zeros(days)
+    statistic, rank = (float(x[0]) for x in _statistics(Histories.of(exceeded), moving, rate))
+    simulated, _ = _statistics(right_histories(days, rate, seed), moving, rate)
+    return joint_outcome(name, exceeded, rate, statistic, int(rank), simulated)

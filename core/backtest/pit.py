@@ -1,0 +1,143 @@
+"""Tests of the probability integral transform: each forecast's CDF at the loss that followed."""
+
+import math
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+from scipy import special
+
+from core.arrays import Floats, Integers
+from core.backtest.counts import chi_square_tail, count_law, sided
+from core.backtest.nulls import Histories, null_generator, right_histories, simulated_p_value
+from core.outcome import Outcome
+
+VIOLATION_LAGS = 5
+_FEWEST_DAYS = 20
+_MOST_BINS, _FEWEST_PER_BIN = 20, 5
+# Stands for a level of exactly 0 or 1, as an empirical law gives a loss beyond its sample.
+_EDGE = 1e-4
+
+
+def _violations(pit: Floats, rate: float) -> tuple[Histories, Floats]:
+    """The days in the tail, and how far into it each went, from 0 to 1."""
+    depths = np.maximum(pit - (1 - rate), 0) / rate
+    return Histories.of(depths > 0), np.append(depths[depths > 0], 0.0)[None]
+
+
+def _mean_scores(depths: Floats, days: int, rate: float) -> Floats:
+    error = math.sqrt(rate * (1 / 3 - rate / 4) / days)
+    return np.asarray((depths.sum(axis=1) / days - rate / 2) / error)
+
+
+def _portmanteaus(histories: Histories, depths: Floats, rate: float) -> Floats:
+    """Box-Pierce statistics about the mean that a right model has, from the violations alone."""
+    positions, days, mean = histories.positions, histories.days, rate / 2
+    products = np.zeros((len(depths), VIOLATION_LAGS + 1))
+    for apart in range(1, VIOLATION_LAGS + 1):
+        gaps = positions[:, apart:] - positions[:, :-apart]
+        rows, columns = np.nonzero((gaps <= VIOLATION_LAGS) & histories.real[:, apart:])
+        pairs = depths[rows, columns] * depths[rows, columns + apart]
+        np.add.at(products, (rows, gaps[rows, columns]), pairs)
+    products[:, 0] = np.square(depths).sum(axis=1)
+    for lag in range(VIOLATION_LAGS + 1):
+        sums = (depths * (positions >= lag) + depths * (positions < days - lag)).sum(axis=1)
+        products[:, lag] = (products[:, lag] - mean * sums) / (days - lag) + mean**2
+    return np.asarray(days * np.square(products[:, 1:] / products[:, :1]).sum(axis=1))
+
+
+def _null_violations(days: int, rate: float, seed: int) -> tuple[Histories, Floats]:
+    histories = right_histories(days, rate, seed)
+    return histories, null_generator(seed, 4).random(histories.positions.shape) * histories.real
+
+
+@lru_cache(maxsize=8)
+def _score_null(days: int, rate: float, seed: int) -> Floats:
+    return _mean_scores(_null_violations(days, rate, seed)[1], days, rate)
+
+
+@lru_cache(maxsize=8)
+def _portmanteau_null(days: int, rate: float, seed: int) -> Floats:
+    histories, depths = _null_violations(days, rate, seed)
+    return _portmanteaus(histories, depths, rate)[histories.counts >= 2]
+
+
+def du_escanciano(pit: Floats, rate: float, seed: int) -> Outcome:
+    """Whether the mean cumulative violation is `rate / 2`."""
+    z = float(_mean_scores(_violations(pit, rate)[1], len(pit), rate)[0])
+    simulated = _score_null(len(pit), rate, seed)
+    exact = min(1.0, 2 * simulated_p_value(z, simulated), 2 * simulated_p_value(-z, -simulated))
+    what = f"the tail is {'heavier' if z > 0 else 'lighter'} than forecast"
+    return sided("Du-Escanciano", z, chi_square_tail(z * z, 1), exact, bold=z > 0, what=what)
+
+
+def du_escanciano_conditional(pit: Floats, rate: float, seed: int) -> Outcome:
+    """Whether the cumulative violations are correlated over five lags."""
+    name, (history, depths) = "Du-Escanciano, conditional", _violations(pit, rate)
+    if len(pit) < _FEWEST_DAYS:
+        return Outcome.inapplicable(name, f"it needs {_FEWEST_DAYS} forecasts")
+    if history.counts[0] < 2:
+        return Outcome.inapplicable(name, "it needs 2 exceptions")
+    statistic = float(_portmanteaus(history, depths, rate)[0])
+    return Outcome.judged(
+        name,
+        statistic,
+        chi_square_tail(statistic, VIOLATION_LAGS),
+        exact_p_value=simulated_p_value(statistic, _portmanteau_null(len(pit), rate, seed)),
+        rejected="Tail losses cluster",
+        kept="Not rejected",
+    )
+
+
+def berkowitz(pit: Floats) -> Outcome:
+    """The likelihood ratio of a Gaussian AR(1) to white noise, given the first normal score."""
+    name = "Berkowitz"
+    if len(pit) < _FEWEST_DAYS:
+        return Outcome.inapplicable(name, f"it needs {_FEWEST_DAYS} forecasts")
+    scores = special.ndtri(np.where(pit <= 0, _EDGE, np.where(pit >= 1, 1 - _EDGE, pit)))
+    today, count = scores[1:], len(scores) - 1
+    (before, both), (_, spread) = np.cov(scores[:-1], today, ddof=0).tolist()
+    variance = spread - both**2 / before if before > 1e-12 else 0.0
+    if variance < 1e-12:
+        return Outcome.inapplicable(name, "every loss fell at the same level of its forecast")
+    ratio = max(float(today @ today) - count * (1 + math.log(variance)), 0.0)
+    # The ratio is the sum of these three parts; the largest names the fault.
+    width = f"the forecasts are too {'narrow' if spread > 1 else 'wide'}"
+    parts = {
+        width: spread - 1 - math.log(spread),
+        "the forecasts are off centre": float(today.mean()) ** 2,
+        "errors persist from one period to the next": math.log(spread / variance),
+    }
+    rejected = f"Rejected: {max(parts, key=parts.__getitem__)}"
+    p_value = chi_square_tail(ratio, 3)
+    return Outcome.judged(name, ratio, p_value, rejected=rejected, kept="Not rejected")
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class PitHistogram:
+    edges: Floats
+    counts: Integers
+    expected: float
+    # Where a right model's count for one bin falls nine times in ten.
+    band: tuple[int, int]
+    # Pearson's test that the bins are equally likely.
+    outcome: Outcome
+
+
+def pit_histogram(pit: Floats) -> PitHistogram:
+    bins = int(np.clip(len(pit) // _FEWEST_PER_BIN, 2, _MOST_BINS))
+    counts, edges = np.histogram(np.clip(pit, 0, 1), bins, (0, 1))
+    name, expected = "Flat PIT histogram", len(pit) / bins
+    if len(pit) < _FEWEST_DAYS:
+        outcome = Outcome.inapplicable(name, f"it needs {_FEWEST_DAYS} forecasts")
+    else:
+        statistic = float(np.square(counts - expected).sum() / expected)
+        outcome = Outcome.judged(
+            name,
+            statistic,
+            chi_square_tail(statistic, bins - 1),
+            rejected="Rejected: the forecasts have the wrong shape",
+            kept="Not rejected",
+        )
+    band = count_law(len(pit), 1 / bins).band
+    return PitHistogram(edges=edges, counts=counts, expected=expected, band=band, outcome=outcome)

@@ -1,0 +1,106 @@
+"""Models in order of score, with what the data can and cannot say about that order."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property, lru_cache
+from typing import Literal, TypeAlias
+
+import numpy as np
+
+from core.arrays import Floats
+from core.backtest.comparison import (
+    FEWEST_PERIODS,
+    SET_LEVEL,
+    Pairs,
+    confidence_set,
+    diebold_mariano,
+)
+from core.backtest.recommendation import Recommendation, Standing, recommend
+from core.backtest.result import Backtest
+from core.errors import FitError, SettingError, TailsightError
+from core.models.base import Fit, Model
+from core.options import Option
+
+Score: TypeAlias = Literal["fz0", "quantile_loss"]
+
+DEFAULT_REFIT = 20
+SCORE = Option(
+    key="score",
+    label="Rank by",
+    default="fz0",
+    help="FZ0 judges VaR and ES together; the quantile loss judges VaR alone.",
+    choices={"fz0": "FZ0", "quantile_loss": "Quantile loss"},
+)
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Ranking:
+    score: Score
+    # Best first. Models without a score come last.
+    standings: tuple[Standing, ...]
+    # The models that could not be walked, each with the reason.
+    errors: Mapping[Model[Fit], str]
+    recommendation: Recommendation
+    # Periods × the standings that have a score.
+    daily: Floats
+
+    @cached_property
+    def pairs(self) -> Pairs:
+        """Diebold-Mariano tests between the standings that have a score."""
+        return diebold_mariano(self.daily)
+
+    @property
+    def cumulative(self) -> Floats:
+        """Each score's running total less the leader's: it rises while a model falls behind."""
+        return np.cumsum(self.daily - self.daily[:, :1], axis=0)
+
+
+# Each panel of a page asks for the same ranking.
+@lru_cache(maxsize=1)
+def _set_p_values(runs: tuple[Backtest, ...], key: str) -> list[float]:
+    daily = np.column_stack([np.asarray(run.daily_scores[key]) for run in runs])
+    enough = len(daily) >= FEWEST_PERIODS
+    return confidence_set(daily, runs[0].plan.seed).tolist() if enough else []
+
+
+def rank(results: Mapping[Model[Fit], Backtest | TailsightError], score: Score = "fz0") -> Ranking:
+    """Rank backtests of the same periods. A model that failed is listed, and left out."""
+    key = str(SCORE.read(score))
+    errors = {model: str(each) for model, each in results.items() if not isinstance(each, Backtest)}
+    runs = [each for each in results.values() if isinstance(each, Backtest)]
+    if not runs:
+        reason = next(iter(errors.values()), "No model was given.")
+        raise FitError(f"No model could be tested. {reason}")
+    if not all(np.array_equal(run.losses, runs[0].losses) for run in runs):
+        raise SettingError("Only backtests of the same losses can be ranked.")
+    scored = [(run, each) for run in runs if (each := run.daily_scores[key]) is not None]
+    if not scored:
+        raise FitError("No model has an FZ0, which needs a finite ES above 0. Use quantile loss.")
+    scored.sort(key=lambda pair: pair[1].mean())
+    daily = np.column_stack([each for _, each in scored])
+    ordered = [run for run, _ in scored] + [run for run in runs if run.scores[key] is None]
+
+    set_p_values = _set_p_values(tuple(ordered[: len(scored)]), key)
+    titles = Counter(run.model.title for run in runs)
+    standings = []
+    for place, run in enumerate(ordered):
+        p_value = set_p_values[place] if place < len(set_p_values) else None
+        standing = Standing(
+            backtest=run,
+            label=run.model.title if titles[run.model.title] == 1 else str(run.model),
+            rank=place + 1,
+            score=run.scores[key],
+            set_p_value=p_value,
+            in_set=p_value is not None and p_value >= round(1 - SET_LEVEL, 12),
+        )
+        standings.append(standing)
+    return Ranking(
+        score="fz0" if key == "fz0" else "quantile_loss",
+        standings=tuple(standings),
+        errors=errors,
+        recommendation=recommend(standings, "FZ0" if key == "fz0" else "quantile loss"),
+        daily=daily,
+    )
