@@ -38,7 +38,9 @@ def _model(view: View, subject: Subject) -> Model[Fit]:
     return view.model(subject if isinstance(subject, type) else subject(view))
 
 
-def risk_cards(view: View, model: Model[Fit], *, latest: bool = False) -> list[Card]:
+def risk_cards(
+    view: View, model: Model[Fit], *, latest: bool = False, prefix: str = ""
+) -> list[Card]:
     """VaR and ES, in percent and money, with their intervals once the controls rest."""
     risk = view.analysis.risk(model, "all" if latest else "train")
     interval = view.interval(model, latest=latest)
@@ -49,7 +51,9 @@ def risk_cards(view: View, model: Model[Fit], *, latest: bool = False) -> list[C
             f"{PERCENT(ends[0])} to {PERCENT(ends[1])}" if ends else "…" if view.quick else "none"
         )
         note = f"{LEVEL(interval.level if interval else INTERVAL_LEVEL)} interval: {span}"
-        return Card(f"{measure} {name}", Formatted(value, PERCENT), view.money(amount), note)
+        return Card(
+            f"{prefix}{measure} {name}", Formatted(value, PERCENT), view.money(amount), note
+        )
 
     return [
         card("VaR", risk.var, risk.var_amount, interval.var if interval else None),
@@ -106,7 +110,7 @@ def _latest_card(view: View, model: Model[Fit]) -> Card:
     return Card("Latest VaR", Formatted(risk.var, PERCENT), view.money(risk.var_amount), note, help)
 
 
-def _exceptions_card(view: View, model: Model[Fit]) -> Card:
+def exceptions_card(view: View, model: Model[Fit]) -> Card:
     label = "Exceptions after the split"
     if view.quick and view.settings.horizon > 1:
         return Card(label, "…")
@@ -114,7 +118,7 @@ def _exceptions_card(view: View, model: Model[Fit]) -> Card:
         test = view.analysis.backtest(model)
     except TailsightError as error:
         return Card(label, "none", note=Badge("Not tested", "neutral", str(error)))
-    expected = f"{fixed(1)(test.expected)} expected"
+    expected = f"against {fixed(1)(test.expected)} expected"
     badge = Badge(test.verdict.verdict, test.verdict.tone)
     return Card(label, Formatted(test.exceptions, COUNT), expected, badge)
 
@@ -125,7 +129,7 @@ def headline(subject: Subject) -> Panel:
     def build(view: View) -> Iterator[Block]:
         model = _model(view, subject)
         risk = view.analysis.risk(model)
-        others = [_exceptions_card(view, model), _latest_card(view, model)]
+        others = [exceptions_card(view, model), _latest_card(view, model)]
         yield Cards([*risk_cards(view, model), *others])
         yield plain_sentence(view, risk)
         yield basis(view, risk)

@@ -14,6 +14,7 @@ from dash.development.base_component import Component
 from components import ids
 from components.blocks import Block, Link, Notice
 from components.controls import Control
+from components.figures.colours import model_colour
 from components.tasks import Later
 from components.url_state import Changes
 from components.view import View
@@ -23,6 +24,8 @@ from core.models.base import Fit, Model
 Build: TypeAlias = Callable[[View], Iterable[Block]]
 
 _log = logging.getLogger("tailsight")
+# The path of the page that explains each model, by the model's name.
+_HOME_PAGES: dict[str, str] = {}
 
 
 @dataclass(frozen=True)
@@ -92,6 +95,12 @@ def problem(error: TailsightError) -> Notice:
     return Notice(str(error), "bad", actions)
 
 
+def model_link(model: Model[Fit]) -> Link:
+    """The model's title and colour, leading to its page."""
+    page = _HOME_PAGES.get(model.name, "backtests")
+    return Link(model.title, {"focus": model.name}, page=page, colour=model_colour(model))
+
+
 @dataclass(frozen=True, kw_only=True)
 class Page:
     path: str
@@ -110,6 +119,8 @@ class Page:
         for keys in ([each.key for each in self.panels], [each.key for each in self.controls()]):
             if len(set(keys)) < len(keys):
                 raise ValueError(f"The page {self.title} repeats a key in {keys}.")
+        for kind in self.models:
+            _HOME_PAGES.setdefault(kind.name, self.path)
 
     def controls(self) -> Iterator[Control]:
         for each in self.panels:

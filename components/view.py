@@ -9,7 +9,7 @@ from typing import Any, TypeVar, cast
 from components.formats import MONEY, day_text
 from components.tasks import Runner, Task, run_here
 from components.url_state import UrlState
-from core.analysis.study import Analysis
+from core.analysis.study import Analysis, Sample
 from core.errors import TailsightError
 from core.models.base import Fit, Model
 from core.models.registry import MODELS
@@ -68,10 +68,11 @@ class View:
 
     def interval(self, model: Model[Fit], *, latest: bool = False) -> Interval | None:
         """The interval for estimation error, once the controls rest, if the model can give one."""
-        if self.quick:
+        on: Sample = "all" if latest else "train"
+        if self.quick and not self.analysis._has_interval(model, on):
             return None
         try:
-            return self.analysis.interval(model, "all" if latest else "train")
+            return self.analysis.interval(model, on)
         except TailsightError:
             return None
 

@@ -1,1 +1,3 @@
 """Tailsight's engine."""
+
+__version__ = "0.1.0"

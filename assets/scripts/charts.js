@@ -13,7 +13,8 @@
       gridcolor: grid,
       linecolor: line,
       zerolinecolor: line,
-      title: { standoff: 8 },
+      title: { standoff: 8, font: { size: 13 } },
+      ticklabelstandoff: 3,
       exponentformat: "power",
     };
     return {

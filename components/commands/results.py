@@ -1,0 +1,46 @@
+"""Runs each model asked for. One that fails leaves the others standing."""
+
+from collections.abc import Callable, Sequence
+from typing import Any, TypeAlias
+
+from components.commands.output import say, warn
+from core.analysis.study import Analysis
+from core.errors import TailsightError
+from core.models.base import Fit, Model
+from core.models.registry import parse_model
+
+Result: TypeAlias = dict[str, Any]
+
+
+def chosen_models(analysis: Analysis, typed: Sequence[str] | None) -> list[tuple[str, Model[Fit]]]:
+    """Each model with its name as typed. A mistyped one is reported before any data is read."""
+    if typed:
+        return [(text, parse_model(text)) for text in typed]
+    return [(str(model), model) for model in analysis.models()]
+
+
+def each_model(
+    models: Sequence[tuple[str, Model[Fit]]],
+    work: Callable[[str, Model[Fit]], Result],
+    blank: Result,
+) -> list[Result]:
+    """`blank` holds the keys of a result, with the values that they have after an error."""
+    results = []
+    for name, model in models:
+        result = {"model": name, **blank, "warnings": [], "error": None}
+        try:
+            result |= work(name, model)
+        except TailsightError as error:
+            result["error"] = str(error)
+        results.append(result)
+    return results
+
+
+def report_problems(results: Sequence[Result]) -> None:
+    """Warnings and errors go to stderr. If no model worked, the input was bad."""
+    if all(result["error"] for result in results):
+        raise TailsightError(results[0]["error"])
+    for result in results:
+        warn(result["warnings"], result["model"])
+        if result["error"]:
+            say(f"failed: {result['model']}: {result['error']}")

@@ -1,0 +1,1 @@
+"""What can be taken away: tables, the workbook and the report."""

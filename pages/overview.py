@@ -1,0 +1,147 @@
+"""Every model at a glance, led by the recommended one."""
+
+from collections.abc import Iterator
+from contextlib import suppress
+
+from components.blocks import (
+    Badge,
+    Block,
+    Bullets,
+    Caption,
+    Cards,
+    Cell,
+    Column,
+    Link,
+    Notice,
+    Table,
+    warnings_of,
+)
+from components.figures.models import Estimate, models_chart
+from components.formats import COUNT, LEVEL, MONEY, PERCENT, day_text, fixed
+from components.method import basis, exceptions_card, plain_sentence, risk_cards
+from components.page import Page, model_link, panel
+from components.view import View
+from core.analysis.study import Sample
+from core.errors import TailsightError
+from core.models.base import Fit, Model
+from core.models.blend import Blend
+from core.risk import Risk
+
+
+def _risk(view: View, model: Model[Fit], on: Sample) -> Risk | TailsightError:
+    try:
+        return view.analysis.risk(model, on)
+    except TailsightError as error:
+        return error
+
+
+@panel(bare=True)
+def _recommended(view: View) -> Iterator[Block]:
+    model = view.model(Blend)
+    risk = view.analysis.risk(model, "all")
+    cards = risk_cards(view, model, latest=True, prefix="Recommended ")
+    yield Cards([*cards, exceptions_card(view, model)])
+    yield plain_sentence(view, risk)
+    yield Caption(
+        *basis(view, risk, latest=True).parts,
+        " This is the ",
+        Link("blend", page="blend"),
+        " of conditional models; the ",
+        Link("ranking", page="ranking"),
+        " tests it against all the others.",
+    )
+    yield from warnings_of(risk.warnings)
+
+
+@panel(
+    "The next forecast, by every model",
+    chart=430,
+    help="Each model is fitted on all the data. Models that follow volatility speak of the days "
+    "just ahead; the others, of an average day of the whole period.",
+)
+def _latest(view: View) -> Iterator[Block]:
+    estimates, recommended = [], None
+    for model in view.models():
+        if isinstance(risk := _risk(view, model, "all"), Risk):
+            estimates.append(Estimate(model.title, risk, view.interval(model, latest=True)))
+            recommended = risk.var if isinstance(model, Blend) else recommended
+    if estimates:
+        loss = f"Loss over {view.periods()}, at {LEVEL(view.settings.confidence)}"
+        yield models_chart(estimates, loss, recommended)
+        yield Caption(
+            f"For {view.forecast_for(latest=True)}. Whiskers are 90% intervals for estimation "
+            "error, if the model is right.",
+            "" if recommended is None else " The dashed line is the recommended VaR.",
+        )
+
+
+def _record(view: View, model: Model[Fit]) -> list[Cell]:
+    if view.quick and view.settings.horizon > 1:
+        return ["…", ""]
+    try:
+        test = view.analysis.backtest(model)
+    except TailsightError as error:
+        return [None, Badge("Not tested", "neutral", str(error))]
+    return [test.exceptions, Badge(test.verdict.verdict, test.verdict.tone)]
+
+
+def _row(view: View, model: Model[Fit]) -> list[Cell]:
+    latest, at_split = _risk(view, model, "all"), _risk(view, model, "train")
+    row: list[Cell] = [model_link(model)]
+    row += [getattr(latest, name, None) for name in ("var", "es", "var_amount", "es_amount")]
+    if not isinstance(at_split, Risk):
+        return [*row, None, None, None, Badge("Cannot be fitted", "bad", str(at_split))]
+    return [*row, at_split.var, at_split.es, *_record(view, model)]
+
+
+@panel("Figures and verdicts")
+def _table(view: View) -> Iterator[Block]:
+    models, analysis = view.models(), view.analysis
+    latest, split = f"For {view.forecast_for(latest=True)}", f"For {view.forecast_for()}"
+    unit = analysis.data.currency or "amount"
+    columns = [
+        Column("Model"),
+        *(Column(name, PERCENT, group=latest) for name in ("VaR", "ES")),
+        *(Column(f"{name}, {unit}", MONEY, group=latest) for name in ("VaR", "ES")),
+        *(Column(name, PERCENT, group=split) for name in ("VaR", "ES")),
+        Column("Exceptions", COUNT, group="Test sample"),
+        Column("Verdict", group="Test sample"),
+    ]
+    blend = [at for at, model in enumerate(models) if isinstance(model, Blend)]
+    yield Table(columns, [_row(view, model) for model in models], highlight=blend)
+    count = len(analysis.test) // view.settings.horizon
+    record = (
+        f"The test sample runs from {day_text(analysis.split)} to {day_text(analysis.test.day(-1))}: "
+        f"{COUNT(count)} forecasts, in which a right model has about "
+        f"{fixed(1)(count * (1 - view.settings.confidence))} exceptions."
+    )
+    if not view.quick or view.settings.horizon == 1:
+        with suppress(TailsightError):
+            power = analysis.backtest("gaussian").power
+            record += f" It would catch a model with twice that rate {power:.0%} of the time."
+    yield Caption(record)
+
+
+@panel("Cautions", slow=True)
+def _cautions(view: View) -> Iterator[Block]:
+    titles_by_text: dict[str, dict[str, None]] = {}
+    failures: dict[str, None] = {}
+    for model in view.models():
+        for risk in (_risk(view, model, "all"), _risk(view, model, "train")):
+            if not isinstance(risk, Risk):
+                failures[str(risk)] = None
+                break
+            for text in risk.warnings:
+                titles_by_text.setdefault(text, {})[model.title] = None
+    yield from (Notice(text, "bad") for text in failures)
+    if titles_by_text:
+        yield Bullets([f"{', '.join(titles)}: {text}" for text, titles in titles_by_text.items()])
+
+
+PAGE = Page(
+    path="",
+    title="Overview",
+    summary="What the position may lose next, by every method, and how each has fared.",
+    icon="grid-1x2",
+    panels=[_recommended, _latest, _table, _cautions],
+)
