@@ -52,7 +52,7 @@ def answer(site: Site, request: Request, quick: bool, runner: Runner = run_here)
     status = {}
     for panel in page.panels:
         in_sight = request.visible is None or panel.key in request.visible
-        if panel.needs_data and not has_data:
+        if panel.needs_data and not (has_data and (panel.when is None or panel.when(view))):
             updates += _panel_updates(panel, None)
         elif quick and (panel.slow or panel.folded or not in_sight):
             status[panel.key] = "waiting"

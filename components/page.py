@@ -67,12 +67,15 @@ class Panel:
     bare: bool = False
     # If false, it is built even while the data cannot be had.
     needs_data: bool = True
+    # For data that this refuses, the panel is hidden with its controls.
+    when: Callable[[View], bool] | None = None
 
     def blocks(self, view: View) -> list[Block]:
         """What the panel shows. A failure ends it with a notice, and leaves the others standing."""
         built: list[Block] = []
         try:
-            built.extend(self.build(view))
+            if self.when is None or self.when(view):
+                built.extend(self.build(view))
         except TailsightError as error:
             built.append(problem(error))
         except Later:
