@@ -1,7 +1,7 @@
 """Days of the quarter on which an asset has jumped before.
 
-Results, policy meetings and statistics tend to come 13 weeks apart, on the same weekday. Each of the
-91 days of that cycle keeps a fading mean of how large its shocks were beside their forecasts.
+Results, policy meetings and statistics tend to come 13 weeks apart, on the same weekday. Each of
+the 91 days of that cycle keeps a fading mean of how large its shocks were beside their forecasts.
 A return is filed under the date of the return before it, so no list of holidays is needed.
 """
 

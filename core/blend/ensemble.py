@@ -12,7 +12,7 @@ from core.blend.calendar import Calendar
 from core.blend.members import Member
 from core.returns import Returns
 
-# The strength's limit and the bounds on a record keep a factor far above this on any real series.
+# Keeps a volatility positive. Factors of real series stay far above it.
 LOWEST_FACTOR = 0.25
 
 

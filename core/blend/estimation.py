@@ -18,7 +18,7 @@ from core.returns import Returns
 from core.volatility.optimiser import Peak
 
 # The second stage's parameters: the log of the gain, and the strength of the calendar.
-_COMMON_PRIOR = Prior((Belief(0.0, 1.0, -5.0, 5.0), Belief(0.2, 0.05, 0.0, 0.5)))
+COMMON_PRIOR = Prior((Belief(0.0, 1.0, -5.0, 5.0), Belief(0.2, 0.05, 0.0, 0.5)))
 # A sample mean is mostly noise: it counts only beyond this many of its standard errors.
 _DRIFT_HURDLE = 3.0
 _TRADING_DAYS = 252
@@ -62,7 +62,7 @@ class Sample:
             records, calendar = blank.follow(self.returns, self.moved, residuals)
             records = records[np.append(self.moved, True)]
         model = partial(_common_volatilities, volatilities, records)
-        return Posterior(model, _COMMON_PRIOR, self.shocks), calendar
+        return Posterior(model, COMMON_PRIOR, self.shocks), calendar
 
 
 def _common_volatilities(means: Floats, records: Floats, point: Floats) -> tuple[Floats, Floats]:
@@ -133,7 +133,7 @@ def _doubts(sample: Sample, inverse_nu: float) -> list[str]:
     if inverse_nu > INVERSE_NU.high - 1e-6:
         doubts.append(
             f"The blend's tail is at its heaviest (ν = {1 / inverse_nu:.2f}): this series is "
-            "mostly small moves and a few jumps, and ES may be understated. Compare with the "
+            "mostly small moves and a few jumps, and the figures may be too low. Compare with the "
             "peaks-over-threshold method."
         )
     return doubts

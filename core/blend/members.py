@@ -48,7 +48,7 @@ def _prior(member: Member, days_per_period: float) -> Prior:
             Belief(0.025 * size, 0.01 * size, 0.0, 0.3),
             Belief(0.05 * size, 0.025 * size, 0.0, 0.5),
             Belief(0.005 * sign, 0.01 * sign, -0.2, 0.2),
-            Belief(0.04 * sign, 0.03 * sign, -0.4, 0.4),
+            Belief(0.04 * sign, 0.05 * sign, -0.4, 0.4),
         )
     )
 

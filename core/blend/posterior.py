@@ -32,7 +32,7 @@ class Belief(NamedTuple):
 
 # Every point ends with these two: 1/ν, then Hansen's λ of the returns.
 INVERSE_NU = Belief(0.18, 0.05, 0.01, 0.42)
-_SKEW = Belief(-0.03, 0.05, -0.9, 0.9)
+_SKEW = Belief(-0.03, 0.08, -0.9, 0.9)
 
 
 @dataclass(frozen=True)
@@ -73,7 +73,7 @@ class Posterior:
         self._point: Floats | None = None
 
     def mode(self, earlier: Peak | None = None) -> Peak:
-        if earlier is not None and len(earlier.point) == len(self.prior.means):
+        if earlier is not None:
             start = self.prior.limited(earlier.point)
             peak = climb(self, self.prior.region, start, _TOLERANCE)
             if peak.converged:

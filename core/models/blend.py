@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Literal, Self
@@ -12,7 +12,8 @@ import numpy as np
 from core.arrays import Floats
 from core.blend.ensemble import Ensemble
 from core.blend.estimation import Estimate, estimate
-from core.blend.uncertainty import plausible_laws
+from core.blend.filters import CENTRE, ESTIMATED
+from core.blend.uncertainty import Errors, estimation_errors, plausible_laws
 from core.distributions.base import LossDistribution
 from core.distributions.forecasts import ScaledForecasts
 from core.distributions.skew_student import SkewStudent
@@ -56,6 +57,20 @@ class BlendFit(Fit):
         """Of the next return."""
         return float(self.member_volatilities.mean()) * self.calendar_factor
 
+    @cached_property
+    def _errors(self) -> Errors:
+        return estimation_errors(self.estimate, self.returns)
+
+    @property
+    def standard_errors(self) -> Mapping[str, float]:
+        """Posterior deviations, by the normal approximation at the mode."""
+        ensemble, errors = self.ensemble, self._errors
+        log_gain, strength, inverse_nu, skew = np.linalg.norm(errors.common, axis=1).tolist()
+        nu, gain = inverse_nu * self.parameters["nu"] ** 2, log_gain * ensemble.gain
+        members = np.linalg.norm(errors.members, axis=2)
+        members[:, CENTRE] *= ensemble.scale * np.exp(ensemble.weights[:, CENTRE])
+        return _named(ensemble, [errors.mean, nu, skew, gain, strength], members)
+
     def _distribution(self, horizon: int) -> LossDistribution:
         if horizon == 1:
             return self.innovation.loss_law(self.ensemble.mean, self.volatility)
@@ -74,10 +89,11 @@ class BlendFit(Fit):
     def _replicates(
         self, horizon: int, count: int, generator: np.random.Generator
     ) -> Iterator[LossDistribution]:
-        laws = plausible_laws(self.estimate, self.returns, self.volatility, count, generator)
+        laws = plausible_laws(self.estimate, self._errors, self.volatility, count, generator)
         if horizon == 1:
             yield from laws
             return
+        # Fresh paths for each draw would add more noise than there is error to measure.
         whole, mean = self._distribution(horizon), self.ensemble.mean
         reach = self._distribution(1).quantile(_MATCHED_LEVEL) + mean
         for law in laws:
@@ -130,13 +146,18 @@ class Blend(Model[BlendFit]):
         )
 
 
+def _named(ensemble: Ensemble, common: list[float], members: Floats) -> dict[str, float]:
+    """`common` is mu, nu, skew, gain and the calendar's strength; `members` has a row for each."""
+    named = dict(zip(("mu", "nu", "skew", "gain", "calendar"), common, strict=True))
+    if ensemble.calendar is None:
+        del named["calendar"]
+    for member, values in zip(ensemble.members, members.tolist(), strict=True):
+        named.update(zip((f"{member.name}_{name}" for name in _ESTIMATES), values, strict=True))
+    return named
+
+
 def _parameters(found: Estimate) -> dict[str, float]:
-    ensemble, (inverse_nu, skew) = found.ensemble, found.common_peak.point[-2:].tolist()
-    parameters = {"mu": ensemble.mean, "nu": 1 / inverse_nu, "skew": skew, "gain": ensemble.gain}
-    if ensemble.calendar is not None:
-        parameters["calendar"] = ensemble.calendar_strength
-    for member, weights in zip(ensemble.members, ensemble.weights, strict=True):
-        values = [ensemble.scale * float(np.exp(weights[0])), *weights[1:].tolist()]
-        names = (f"{member.name}_{name}" for name in _ESTIMATES)
-        parameters.update(zip(names, values, strict=False))
-    return parameters
+    ensemble, (_, strength, inverse_nu, skew) = found.ensemble, found.common_peak.point.tolist()
+    members = ensemble.weights[:, :ESTIMATED].copy()
+    members[:, CENTRE] = ensemble.scale * np.exp(members[:, CENTRE])
+    return _named(ensemble, [ensemble.mean, 1 / inverse_nu, skew, ensemble.gain, strength], members)

@@ -1,0 +1,26 @@
+"""The blend's members through time, and its quarterly calendar."""
+
+import numpy as np
+
+from components.blocks import Chart
+from components.figures.base import axis, bars, chart, day_axis, line, percent_axis
+from components.figures.colours import ACCENT, GREY, SERIES, faded
+from core.arrays import Days, Floats
+from core.blend.breakdown import Breakdown
+
+_DASHES = ("solid", "dash", "dot")
+
+
+def members_chart(days: Days, parts: Breakdown, title: str) -> Chart:
+    traces = [line(days, parts.blend.var, parts.blend.title, faded(ACCENT, 0.75), width=2)]
+    for member, colour, dash in zip(parts.members, SERIES[1:], _DASHES, strict=False):
+        traces.append(line(days, member.var, member.title, colour, width=1.5, dash=dash))
+    return chart(traces, day_axis(days), percent_axis(title, rangemode="tozero"))
+
+
+def calendar_chart(days: Days, factors: Floats) -> Chart:
+    changes = factors - 1
+    colours = np.where(changes > 0, ACCENT, GREY).tolist()
+    trace = bars(days, changes, colour=colours, hovertemplate="%{x}: %{y}<extra></extra>")
+    y = axis("Change in volatility", tickformat="+.0%", hoverformat="+.1%")
+    return chart([trace], day_axis(days), y)
