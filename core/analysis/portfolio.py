@@ -5,14 +5,13 @@ from __future__ import annotations
 from collections.abc import Callable, Hashable, Mapping
 from dataclasses import replace
 from functools import cached_property
-from typing import Any, TypeAlias, TypeVar
+from typing import Any, TypeAlias, TypeVar, cast
 
 from core.analysis.memo import remember
 from core.analysis.settings import read_day
 from core.analysis.study import Analysis, Sample
 from core.errors import DataError, SettingError
 from core.models.base import Fit, Model
-from core.options import quoted
 from core.portfolio.allocation import Allocation, Mandate, Method, Optimum, allocate, find_optimum
 from core.portfolio.attribution import Attribution, parametric_attribution, scenario_attribution
 from core.portfolio.covariance import (
@@ -20,7 +19,7 @@ from core.portfolio.covariance import (
     Covariance,
     Estimator,
     estimate_covariance,
-    listed,
+    position_of,
 )
 from core.portfolio.frontier import Frontier, trace_frontier
 from core.portfolio.levered_run import REBALANCE, LeveredRun, Track, run_at_limit, track_optimum
@@ -34,12 +33,13 @@ from core.portfolio.replay import (
     crises_within,
     holdings_of,
     replay,
-    returns_between,
+    rows_between,
     stressed_risk,
+    worst_by_asset,
     worst_periods,
 )
-from core.portfolio.shocks import Others, Scenario, apply_shocks, reverse_stress
-from core.portfolio.simulation import asset_scenarios
+from core.portfolio.shocks import Others, Scenario, apply_shocks, read_shocks, reverse_stress
+from core.portfolio.simulation import PortfolioPaths, asset_scenarios
 from core.returns import Assets, Day, Returns
 
 Result = TypeVar("Result")
@@ -108,16 +108,18 @@ class Portfolio:
 
     def scenario_attribution(self, model: str | Model[Fit] | None = None) -> Attribution:
         """The split over the historical scenarios, or over those of a Monte Carlo model."""
-        fit = None if model is None else self._simulation(model)
+        fit = None if model is None else self._monte_carlo(model)
         return remember(_from_scenarios, self.returns, fit, *self._terms)
+
+    def simulation(self, model: str | Model[Fit]) -> PortfolioPaths:
+        """A Monte Carlo model's losses over the horizon, which advise on the number of paths."""
+        law = self.analysis.distribution(self._monte_carlo(model).model, self._on)
+        return cast(PortfolioPaths, law)
 
     def pair(self, model: str | Model[Fit], first: str, second: str) -> Pair:
         """Two assets, observed and as a Monte Carlo model simulates them, with tail dependence."""
-        fit, names = self._simulation(model), self.assets.names
-        for name in (first, second):
-            if name not in names:
-                raise SettingError(f"There is no asset {quoted(name)}. Held: {listed([*names])}.")
-        return remember(compare_pair, fit, names.index(first), names.index(second))
+        fit, names = self._monte_carlo(model), self.assets.names
+        return remember(compare_pair, fit, position_of(first, names), position_of(second, names))
 
     def crises(self) -> dict[str, Replay]:
         """By key in `CRISES`, the replay of each named crisis that the sample covers."""
@@ -127,7 +129,7 @@ class Portfolio:
         return {
             key: self.replay(each.start, each.end)
             for key, each in covered.items()
-            if returns_between(self.returns, each.start, each.end)
+            if rows_between(self.returns, each.start, each.end)
         }
 
     def replay(self, start: Day | str, end: Day | str) -> Replay:
@@ -139,13 +141,19 @@ class Portfolio:
         """The worst runs of `length` days, worst first, none overlapping a worse one."""
         return remember(worst_periods, self.returns, length, count)
 
+    def worst_by_asset(self, length: int) -> dict[str, Replay]:
+        """Each asset's own worst run of `length` days, as if it alone were held."""
+        return remember(worst_by_asset, self.returns, length)
+
     def shock(
         self,
-        moves: Mapping[str, float],
+        moves: Mapping[str, float] | str,
         others: Others = "conditional",
         covariance: Covariance | None = None,
     ) -> Scenario:
-        """Returns by asset name. The others stay `still`, or move by their expectation."""
+        """`{"AAPL": -0.2}` or "AAPL -20%". The others stay `still`, or follow by regression."""
+        if isinstance(moves, str):
+            moves = read_shocks(moves, self.assets.names)
         weights, horizon = self.assets.weights, self._settings.horizon
         return apply_shocks(self._or_sample(covariance), weights, moves, others, horizon)
 
@@ -206,7 +214,7 @@ class Portfolio:
             raise DataError("The covariance is of other assets than this portfolio's.")
         return covariance or self.covariance()
 
-    def _simulation(self, model: str | Model[Fit]) -> MonteCarloFit:
+    def _monte_carlo(self, model: str | Model[Fit]) -> MonteCarloFit:
         fit = self.analysis.fit(model, self._on)
         if not isinstance(fit, MonteCarloFit):
             raise SettingError(

@@ -21,7 +21,7 @@ from core.portfolio.copula_fit import CopulaFit
 from core.portfolio.covariance import STILL, listed, off_diagonal_mean
 from core.portfolio.elliptical import nu_option, nu_warnings
 from core.portfolio.margins import CopulaLaw, empirical_table, lower_levels, student_table
-from core.portfolio.monte_carlo import MonteCarlo
+from core.portfolio.monte_carlo import SECONDS_PER_DRAW, MonteCarlo
 from core.portfolio.replay import holdings_of
 from core.returns import Returns
 from core.volatility.fit import GarchFit
@@ -57,6 +57,12 @@ class TCopula(MonteCarlo[CopulaFit]):
         if self.margins == "student":
             return Garch(mean="constant", variance="gjr", innovation="student", paths=20_000)
         return Garch(mean="constant", variance="gjr", tail="empirical", paths=20_000)
+
+    def _seconds(self, assets: int, horizon: int, tested: int) -> float:
+        one_day = self.paths * assets * SECONDS_PER_DRAW
+        if self.filter == "none":
+            return one_day * horizon
+        return one_day * tested if horizon > 1 else one_day + tested * self.paths * SECONDS_PER_DRAW
 
     def _fit_margins(self, returns: Returns, previous: Fit | None) -> Iterator[Fit | None]:
         assets, margin = holdings_of(returns), self._margin

@@ -14,7 +14,7 @@ from core.distributions.forecasts import Forecasts
 from core.errors import FitError
 from core.models.base import Fit, Model
 from core.portfolio.condensed import CondensedForecasts, condense, kept_ranks
-from core.portfolio.draws import weighted_rows
+from core.portfolio.draws import sorted_draws, weighted_rows
 from core.portfolio.margins import CopulaLaw
 from core.portfolio.monte_carlo import MonteCarloFit
 from core.portfolio.simulation import JointLaw, asset_scenarios, losses_of
@@ -104,7 +104,7 @@ class CopulaFit(MonteCarloFit):
                     simple = weighted_rows(np.maximum(means + scale * shocks, floor), weights)
                 else:
                     simple = weighted_rows(shocks, weights * scale) + weights @ means
-                ordered = np.sort(losses_of(simple, returns.kind))
+                ordered = sorted_draws(losses_of(simple, returns.kind))
                 losses[day], excesses[day] = condense(ordered, ranks)
 
         run_chunks(work, len(later), self.seed, size=_DAYS_IN_A_CHUNK)

@@ -30,6 +30,12 @@ def listed(names: list[str], most: int = 4) -> str:
     return shown[0] if len(shown) == 1 else f"{', '.join(shown[:-1])} and {shown[-1]}"
 
 
+def position_of(name: str, names: tuple[str, ...]) -> int:
+    if name not in names:
+        raise SettingError(f"There is no asset {quoted(name)}. Held: {listed(list(names))}.")
+    return names.index(name)
+
+
 def principal_root(correlation: Floats) -> Floats:
     """F with F F' = `correlation`, one column per direction in which the assets move at all."""
     values, vectors = np.linalg.eigh(correlation)

@@ -11,9 +11,12 @@ from core.arrays import Floats
 from core.distributions.base import LossDistribution
 from core.models.base import Fit, FitType, HorizonRule, Model
 from core.options import option
+from core.portfolio.elliptical import Elliptical
 from core.portfolio.replay import holdings_of
-from core.portfolio.simulation import JointLaw, PortfolioPaths, simulate
+from core.portfolio.simulation import JointLaw, PortfolioPaths, losses_of, simulate
 from core.returns import Assets
+
+SECONDS_PER_DRAW = 2e-8
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -30,6 +33,13 @@ class MonteCarloFit(Fit):
     @property
     def horizon_rule(self) -> HorizonRule:
         return "simulated paths"
+
+    def closed_form_var(self, confidence: float) -> float | None:
+        """The one-day VaR that the simulation converges to, where a formula gives it."""
+        if not isinstance(self.joint, Elliptical):
+            return None
+        share = self.joint.closed_form(self.assets.weights).quantile(np.array([confidence]))
+        return float(losses_of(-share, self.returns.kind)[0])
 
     def _like_for_like(self) -> tuple[Floats, JointLaw]:
         """Observations by asset, and the law that claims to describe them."""
@@ -66,3 +76,7 @@ class MonteCarlo(Model[FitType]):
         integer=True,
         effort=True,
     )
+
+    def _seconds(self, assets: int, horizon: int, tested: int) -> float:
+        """Roughly how long it takes to forecast `tested` days from one fit."""
+        return self.paths * max(assets, horizon) * SECONDS_PER_DRAW

@@ -1,6 +1,6 @@
 """Today's holdings taken through the past: named crises, any dates, the worst periods."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 
 import numpy as np
@@ -43,6 +43,8 @@ class Replay:
     """A run of days with the weights restored each day. Figures are shares of the first value."""
 
     names: tuple[str, ...]
+    # The close from which the first return is counted.
+    start: Day
     days: Days
     # The portfolio's return since the start, at each day's close.
     path: Floats
@@ -109,8 +111,9 @@ def compounded(daily: Floats) -> Floats:
     return floats(np.cumprod(growth, axis=-1))
 
 
-def replay_all(returns: Returns) -> Replay:
-    """The holdings taken through every one of these returns."""
+def _replay_rows(whole: Returns, first: int, stop: int) -> Replay:
+    returns = whole[first:stop]
+    start = whole.day(first - 1) if first else (whole.days[0] - 1).item()
     assets = holdings_of(returns)
     daily = assets.simple_returns @ assets.weights
     wealth = compounded(daily)
@@ -118,6 +121,7 @@ def replay_all(returns: Returns) -> Replay:
     worst = int(np.argmin(daily))
     return Replay(
         names=assets.names,
+        start=start,
         days=returns.days,
         path=wealth - 1,
         asset_returns=np.prod(1 + assets.simple_returns, axis=0) - 1,
@@ -127,22 +131,22 @@ def replay_all(returns: Returns) -> Replay:
     )
 
 
-def returns_between(returns: Returns, start: Day, end: Day) -> Returns:
-    """From the close of `start` to the close of `end`."""
+def rows_between(returns: Returns, start: Day | None, end: Day | None) -> range:
+    """The positions of the returns from the close of `start` to the close of `end`."""
     if not all(isinstance(day, date if returns.dated else int) for day in (start, end)):
         wanted = "dates" if returns.dated else "row numbers, since the data has no dates"
         raise SettingError(f"The replay's start and end must be {wanted}.")
     first, stop = np.searchsorted(returns.days, np.array([start, end], returns.days.dtype), "right")
-    return returns[int(first) : int(max(first, stop))]
+    return range(first, stop)
 
 
 def replay(returns: Returns, start: Day, end: Day) -> Replay:
-    if not (between := returns_between(returns, start, end)):
+    if not (rows := rows_between(returns, start, end)):
         raise SettingError(
             f"There is no return after {start} and up to {end}. The start must come before the "
             f"end, and the data runs from {returns.day(0)} to {returns.day(-1)}."
         )
-    return replay_all(between)
+    return _replay_rows(returns, rows.start, rows.stop)
 
 
 def crises_within(first: Day | None, last: Day) -> list[str]:
@@ -172,9 +176,17 @@ def worst_periods(returns: Returns, length: int, count: int = 5) -> list[Replay]
     found: list[Replay] = []
     while len(found) < count and np.isfinite(losses).any():
         start = int(np.argmax(losses))
-        found.append(replay_all(returns[start : start + length]))
+        found.append(_replay_rows(returns, start, start + length))
         losses[max(start - length + 1, 0) : start + length] = -np.inf
     return found
+
+
+def worst_by_asset(returns: Returns, length: int) -> dict[str, Replay]:
+    assets = holdings_of(returns)
+    columns = floats(assets.simple_returns.T)
+    alone = (Returns(each, returns.days, "simple", returns.frequency) for each in columns)
+    worst = (worst_periods(each, length, 1)[0] for each in alone)
+    return {n: replace(w, names=(n,)) for n, w in zip(assets.names, worst, strict=True)}
 
 
 def stressed_risk(

@@ -1,6 +1,7 @@
 """Scenarios that have not happened: shocks chosen by the user, and the reverse stress test."""
 
 import math
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Literal, TypeAlias
@@ -11,11 +12,15 @@ from scipy import special
 from core.arrays import Flags, Floats
 from core.errors import FitError, SettingError
 from core.options import quoted
-from core.portfolio.covariance import NULL_EIGENVALUE, Covariance, listed
+from core.portfolio.covariance import NULL_EIGENVALUE, Covariance, listed, position_of
 from core.returns import as_loss
 
 # What the assets without a shock do.
 Others: TypeAlias = Literal["still", "conditional"]
+
+_BETWEEN_SHOCKS = re.compile(r"[;\n]|(?<=%),|(?<=\d),(?!\d)")
+_SHOCK = re.compile(r"(?P<name>.*?)(?P<sign>[+-]?) ?(?P<number>\d*[.,]?\d+) ?(?P<percent>%?)")
+_LONGEST_SHOCK = 150
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -39,6 +44,34 @@ class Scenario:
     def normal_probability(self) -> float | None:
         """The chance of a loss at least as large, were returns normal."""
         return None if self.deviations is None else float(special.ndtr(-self.deviations))
+
+
+def _named(typed: str, names: tuple[str, ...]) -> list[str]:
+    """The asset that `typed` names, or begins to name; or every asset. Unknown names pass."""
+    folded = typed.casefold()
+    found = [typed] if typed in names else [name for name in names if name.casefold() == folded]
+    if not found and folded in ("", "all"):
+        return list(names)
+    found = found or [name for name in names if name.casefold().startswith(folded)]
+    if len(found) > 1:
+        raise SettingError(f"{quoted(typed)} could be {listed(found)}. Type more of the name.")
+    return found or [typed]
+
+
+def read_shocks(text: str, names: tuple[str, ...]) -> dict[str, float]:
+    """Returns by asset from text in percent, such as "all -5%; AAPL -20%". Later entries win."""
+    shocks: dict[str, float] = {}
+    for entry in filter(None, map(str.strip, _BETWEEN_SHOCKS.split(text.replace("−", "-")))):
+        found = _SHOCK.fullmatch(entry) if len(entry) <= _LONGEST_SHOCK else None
+        # Without a sign or a percent, the 500 of "S&P 500" would pass for a shock.
+        if not found or not (found["sign"] or found["percent"]):
+            raise SettingError(
+                f"Cannot read the shock {quoted(entry)}. Write a name and a move in percent, "
+                f"such as {names[0]} -20%, with a semicolon before the next."
+            )
+        move = float(found["sign"] + found["number"].replace(",", ".")) / 100
+        shocks |= dict.fromkeys(_named(found["name"].rstrip(" :="), names), move)
+    return shocks
 
 
 def _scenario(
@@ -78,11 +111,10 @@ def apply_shocks(
     if others not in ("still", "conditional"):
         raise SettingError(f"others must be still or conditional, not {quoted(others)}.")
     for name, shock in shocks.items():
-        if name not in names:
-            raise SettingError(f"There is no asset {quoted(name)}. Held: {listed(list(names))}.")
+        position_of(name, names)
         if not -1 <= shock <= 100:
             raise SettingError(
-                f"The shock to {name} must be from -100% to +10,000%, not {shock:+.0%}."
+                f"The shock to {name} must be from -100% to +10,000%, not {100 * shock:+.6g}%."
             )
     shocked = np.array([name in shocks for name in names])
     moves = np.array([float(shocks.get(name, 0.0)) for name in names])

@@ -7,15 +7,17 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from core.arrays import Floats
+from core.arrays import Floats, floats
 from core.distributions.empirical import Simulated
+from core.portfolio.draws import sorted_draws
 from core.returns import ReturnKind, as_loss
 from core.simulation.chunks import CHUNK_SIZE, run_chunks
 
 # Paths × days × assets in one run: some seconds of work.
-MAX_DRAWS = 500_000_000
+MAX_DRAWS = 250_000_000
 _CELLS_IN_A_CHUNK = 2**17
 _LEAST_LEFT = 0.01
+_DRAWN = 100_000
 _STREAM = (5_001,)
 # A simulated VaR is steady enough when its 95% margin is this share of it.
 PRECISION = 0.02
@@ -48,18 +50,28 @@ class PortfolioPaths(Simulated):
 
     notes: tuple[str, ...] = ()
 
+    def central(self, reach: float) -> Floats:
+        """Evenly spaced losses to draw, up to `reach` but without the few that dwarf the rest."""
+        low, high = self.quantile(np.array([2e-4, 1 - 2e-4]))
+        spaced = self.ordered[:: max(len(self.ordered) // _DRAWN, 1)]
+        return floats(spaced[(spaced >= low) & (spaced <= max(high, 1.1 * reach))])
+
+    def margin(self, confidence: float) -> float:
+        """The simulation error of the VaR, 19 times in 20."""
+        return 1.96 * self.simulation_errors(confidence)[0]
+
     def paths_needed(self, confidence: float) -> int:
         """About how many paths give the VaR at this level to within `PRECISION`, 19 times in 20."""
-        var, (error, _) = abs(self.quantile(confidence)), self.simulation_errors(confidence)
-        for_precision = len(self.ordered) * (1.96 * error / (PRECISION * var)) ** 2 if var else 0
+        var, margin = abs(self.quantile(confidence)), self.margin(confidence)
+        for_precision = len(self.ordered) * (margin / (PRECISION * var)) ** 2 if var else 0
         needed = max(for_precision, 100 / (1 - confidence) - 1e-6)
         unit = 10 ** max(math.floor(math.log10(needed)) - 1, 0)
         return int(math.ceil(needed / unit) * unit)
 
     def caveats(self, confidence: float) -> tuple[str, ...]:
         caveats = super().caveats(confidence)
-        var, (error, _) = abs(self.quantile(confidence)), self.simulation_errors(confidence)
-        if not caveats and 1.96 * error > 3 * PRECISION * var:
+        var, margin = abs(self.quantile(confidence)), self.margin(confidence)
+        if not caveats and margin > 3 * PRECISION * var:
             caveats = (
                 f"Simulation error is large at this level. About {self.paths_needed(confidence):,} "
                 f"paths would give the VaR to within {PRECISION:.0%}.",
@@ -127,6 +139,4 @@ def simulate(
             "return, so they count as a loss of at least 99%. Use simple returns to count them "
             "exactly.",
         )
-    losses = losses_of(simple, kind)
-    losses.sort()
-    return PortfolioPaths(losses, notes)
+    return PortfolioPaths(sorted_draws(losses_of(simple, kind)), notes)
