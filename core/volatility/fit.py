@@ -11,11 +11,12 @@ from typing import Self
 
 import numpy as np
 
-from core.arrays import Floats
+from core.arrays import Days, Floats
 from core.distributions.base import LossDistribution
 from core.distributions.forecasts import ScaledForecasts
 from core.models.base import Fit, HorizonRule
 from core.returns import Returns, as_loss
+from core.statistics.autocorrelation import Coefficient
 from core.volatility.estimation import Optimum
 from core.volatility.likelihood import Filtered, filter_sample
 from core.volatility.process import Process
@@ -52,6 +53,19 @@ class GarchFit(Fit):
         """The returns that `filtered` describes."""
         return self.returns[self.process.specification.mean.ar :]
 
+    def history(self, later: Returns) -> tuple[Days, Floats, Floats]:
+        """The days, means and volatilities of the sample, then of the returns that came `later`."""
+        means, volatilities, _ = self.optimum.process.follow(later.values)
+        return (
+            np.concatenate([self.filtered_returns.days, later.days]),
+            np.concatenate([self.filtered.means, means]),
+            np.concatenate([self.filtered.volatilities, volatilities]),
+        )
+
+    def root_rule(self, horizon: int) -> LossDistribution:
+        """The next day's law times √horizon, to set beside the simulated one."""
+        return self._distribution(1).scaled(0, math.sqrt(horizon))
+
     @cached_property
     def standard_law(self) -> LossDistribution:
         """The law of `(loss + mean) / volatility`."""
@@ -61,17 +75,25 @@ class GarchFit(Fit):
     def _uncertainty(self) -> Uncertainty:
         return Uncertainty(self.optimum, self.returns.values)
 
-    @property
-    def standard_errors(self) -> Mapping[str, float]:
-        """Robust (Bollerslev-Wooldridge): they hold if the innovations have another law."""
-        errors = self._uncertainty.standard_errors(robust=True)
-        if self.tail is not None and not isinstance(self.tail, Residuals):
-            errors |= {f"tail_{k}": v for k, v in self.tail.estimate.standard_errors.items()}
-        return errors
+    def coefficients(self, *, robust: bool = True, unit: float = 1) -> dict[str, Coefficient]:
+        """The likelihood's parameters, for returns multiplied by `unit`: 100 gives percent.
+
+        Robust errors (Bollerslev and Wooldridge) hold if the innovations have another law. The
+        others come from the Hessian alone.
+        """
+        return self._uncertainty.coefficients(robust=robust, unit=unit)
 
     @property
-    def hessian_errors(self) -> Mapping[str, float]:
-        return self._uncertainty.standard_errors(robust=False)
+    def standard_errors(self) -> Mapping[str, float]:
+        errors = {name: each.error for name, each in self.coefficients().items() if each.error}
+        if self.tail is not None and not isinstance(self.tail, Residuals):
+            of_tail = self.tail.estimate.standard_errors
+            errors |= {f"tail_{name}": error for name, error in of_tail.items()}
+        return errors
+
+    def log_likelihood_in(self, unit: float) -> float:
+        """For returns multiplied by `unit`."""
+        return self.optimum.log_likelihood - len(self.filtered_returns) * math.log(unit)
 
     @property
     def aic(self) -> float:

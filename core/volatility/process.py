@@ -118,6 +118,10 @@ class Process:
         """The volatility of each of the next days, at the expected level of that day."""
         return self.scale * np.sqrt(self._outlook(horizon)[1])
 
+    def average_volatilities(self, horizon: int) -> Floats:
+        """The root mean variance from the next day up to each of the next days."""
+        return np.sqrt(np.cumsum(self.term_structure(horizon) ** 2) / np.arange(1, horizon + 1))
+
     def total_moments(self, horizon: int) -> tuple[float, float]:
         """The mean and the standard deviation of the sum of the next `horizon` returns."""
         means, variances, echoes = self._outlook(horizon)

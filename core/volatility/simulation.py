@@ -4,10 +4,12 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 
 from core.arrays import Floats
 from core.distributions.base import LossDistribution
 from core.distributions.empirical import Empirical, Simulated
+from core.kernel import kernel
 from core.returns import ReturnKind, as_loss
 from core.simulation.chunks import run_chunks
 from core.volatility.process import Process
@@ -27,11 +29,25 @@ class PathLosses(Simulated):
         return self.daily_tail_index
 
 
+@kernel
+def _pick(values: Floats, words: NDArray[np.uint64]) -> Floats:
+    """Two of `values` for each random word: drawing is most of the cost of a path."""
+    halves, count = words.view(np.uint32), np.uint64(len(values))
+    picked = np.empty(len(halves))
+    for i in range(len(halves)):
+        picked[i] = values[(np.uint64(halves[i]) * count) >> np.uint64(32)]
+    return picked
+
+
 def _innovation_sampler(law: LossDistribution) -> Callable[[int, np.random.Generator], Floats]:
     if not isinstance(law, Empirical):
         return lambda size, generator: as_loss(law.sample(size, generator))
     residuals = as_loss(law.ordered)
-    return lambda size, generator: residuals.take(generator.integers(len(residuals), size=size))
+
+    def resample(size: int, generator: np.random.Generator) -> Floats:
+        return _pick(residuals, generator.bit_generator.random_raw((size + 1) // 2))[:size]
+
+    return resample
 
 
 def simulate_losses(

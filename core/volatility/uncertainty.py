@@ -7,6 +7,7 @@ import numpy as np
 
 from core.arrays import Floats
 from core.errors import FitError
+from core.statistics.autocorrelation import Coefficient
 from core.volatility.estimation import Optimum
 from core.volatility.likelihood import Likelihood
 from core.volatility.process import Process
@@ -68,24 +69,26 @@ class Uncertainty:
         _, sizes, directions = np.linalg.svd(held)
         return self._inverse(directions[np.count_nonzero(sizes > 1e-9) :].T)
 
-    def standard_errors(self, *, robust: bool) -> dict[str, float]:
-        """For the reported parameters. One that is held by a bound has none."""
-        covariance = self._free_inverse
+    def coefficients(self, *, robust: bool, unit: float) -> dict[str, Coefficient]:
+        """The reported parameters, for returns multiplied by `unit`."""
+        chosen, point, scale = self._specification, self._point, unit * self._scale
+        values, covariance = chosen.reported(point, scale), self._free_inverse
         if covariance is None:
-            return {}
+            return {name: Coefficient(value, None) for name, value in values.items()}
         if robust:
             covariance = covariance @ self._outer @ covariance
 
-        def reported(point: Floats) -> Floats:
-            return np.array(list(self._specification.reported(point, self._scale).values()))
+        def reported(nudge: Floats) -> Floats:
+            return np.array(list(chosen.reported(point + nudge, scale).values()))
 
-        nudges = _NUDGE * np.eye(len(self._point))
-        slopes = np.array([reported(self._point + n) - reported(self._point - n) for n in nudges])
+        slopes = np.array([reported(n) - reported(-n) for n in _NUDGE * np.eye(len(point))])
         slopes /= 2 * _NUDGE
         variances = ((covariance @ slopes) * slopes).sum(axis=0)
         moves = variances > 1e-18 * np.square(slopes).sum(axis=0)
-        names = self._specification.reported(self._point, self._scale)
-        return {name: float(variances[i]) ** 0.5 for i, name in enumerate(names) if moves[i]}
+        return {
+            name: Coefficient(value, float(variances[i]) ** 0.5 if moves[i] else None)
+            for i, (name, value) in enumerate(values.items())
+        }
 
     def plausible(
         self, count: int, generator: np.random.Generator

@@ -1,0 +1,210 @@
+"""Whether a series, or its squares, can be predicted from its own past."""
+
+import math
+from dataclasses import dataclass, field
+
+import numpy as np
+from scipy import special
+
+from core.arrays import Floats
+from core.errors import FitError
+from core.outcome import Outcome, Tone
+
+_VALUES_PER_LAG = 3
+_FEWEST_VALUES = 20
+_NORMAL_975 = 1.959964
+_TONES: tuple[Tone, Tone] = ("warn", "good")
+
+
+def _flat(values: Floats) -> bool:
+    return not np.ptp(values) > 1e-10 * np.abs(values).max()
+
+
+def _unsuited(values: Floats, lags: int, what: str) -> str | None:
+    needed = max(_VALUES_PER_LAG * lags, _FEWEST_VALUES)
+    if len(values) < needed:
+        return f"it needs {needed} {what}, and there are {len(values)}"
+    return f"the {what} are constant" if _flat(values) else None
+
+
+def _lags(count: int) -> str:
+    return f"{count} lag{'s' * (count != 1)}"
+
+
+def autocorrelations(values: Floats, lags: int) -> Floats:
+    """At lags 1 to `lags`."""
+    if reason := _unsuited(values, lags, "values"):
+        raise FitError(f"There is no autocorrelation to {_lags(lags)}: {reason}.")
+    centred = values - values.mean()
+    products = [centred[lag:].dot(centred[:-lag]) for lag in range(1, lags + 1)]
+    return np.array(products) / float(centred.dot(centred))
+
+
+def partial_autocorrelations(values: Floats, lags: int) -> Floats:
+    """What each lag adds to the ones before it, by the Durbin-Levinson recursion."""
+    correlations, partials = autocorrelations(values, lags), np.empty(lags)
+    slopes, unexplained = np.empty(0), 1.0
+    for lag in range(lags):
+        partial = partials[lag] = (
+            correlations[lag] - slopes[::-1] @ correlations[:lag]
+        ) / unexplained
+        slopes = np.append(slopes - partial * slopes[::-1], partial)
+        unexplained *= 1 - partial**2
+    return partials
+
+
+def noise_band(count: int) -> float:
+    """95% of the autocorrelations of `count` independent values are smaller than this."""
+    return _NORMAL_975 / math.sqrt(count)
+
+
+def ljung_box(
+    values: Floats, lags: int, what: str = "returns", *, squared: bool = False
+) -> Outcome:
+    """`what` is a plural noun for the verdict."""
+    name = f"Ljung-Box{' of the squares' * squared}, {_lags(lags)}"
+    values, what = (np.square(values), f"squared {what}") if squared else (values, what)
+    if reason := _unsuited(values, lags, what):
+        return Outcome(name=name, verdict=f"Does not apply: {reason}.")
+    count = len(values)
+    terms = np.square(autocorrelations(values, lags)) / (count - np.arange(1, lags + 1))
+    statistic = count * (count + 2) * float(terms.sum())
+    return Outcome.judged(
+        name,
+        statistic,
+        special.chdtrc(lags, statistic),
+        rejected=f"The {what} are autocorrelated{': volatility clusters' * squared}.",
+        kept=f"No autocorrelation is found in the {what}.",
+        tones=_TONES,
+    )
+
+
+def _regress(explained: Floats, regressors: Floats) -> tuple[float, Floats]:
+    """R² and the t statistics of least squares on a constant and these rows."""
+    centred = explained - explained.mean()
+    rows = regressors - regressors.mean(axis=1, keepdims=True)
+    rows /= np.maximum(np.linalg.norm(rows, axis=1, keepdims=True), 1e-300)
+    inverse, products = np.linalg.pinv(rows @ rows.T, hermitian=True), rows @ centred
+    slopes, total = inverse @ products, max(float(centred @ centred), 1e-300)
+    share = float(slopes @ products) / total
+    noise = total * (1 - share) / (len(explained) - len(rows) - 1)
+    return share, slopes / np.sqrt(np.maximum(noise * np.diag(inverse), 1e-300))
+
+
+def engle_test(residuals: Floats, lags: int) -> Outcome:
+    """Engle's Lagrange-multiplier test: do the last squares predict the next?"""
+    name, squares = f"Engle's ARCH test, {_lags(lags)}", np.square(residuals)
+    if reason := _unsuited(squares, lags, "squared residuals"):
+        return Outcome(name=name, verdict=f"Does not apply: {reason}.")
+    earlier = np.array([squares[lags - lag : -lag] for lag in range(1, lags + 1)])
+    statistic = (len(squares) - lags) * _regress(squares[lags:], earlier)[0]
+    return Outcome.judged(
+        name,
+        statistic,
+        special.chdtrc(lags, statistic),
+        rejected="An ARCH effect: large shocks follow large shocks.",
+        kept="No ARCH effect is found: past shocks do not predict the size of the next.",
+        tones=_TONES,
+    )
+
+
+def sign_bias_tests(standardised: Floats, shocks: Floats) -> list[Outcome]:
+    """Engle and Ng's tests of whether the last shock still predicts the next squared residual."""
+    squares, last = np.square(standardised[1:]), shocks[:-1]
+    if min(np.count_nonzero(last < 0), np.count_nonzero(last > 0)) < _FEWEST_VALUES or _flat(
+        squares
+    ):
+        verdict = f"Does not apply: it needs {_FEWEST_VALUES} falls and as many rises."
+        return [Outcome(name="Sign bias", verdict=verdict)]
+    share, ratios = _regress(
+        squares, np.array([last < 0, np.minimum(last, 0), np.maximum(last, 0)])
+    )
+    subjects = {
+        "Sign bias": "the sign of a shock",
+        "Negative size bias": "the size of a fall",
+        "Positive size bias": "the size of a rise",
+    }
+    outcomes = [
+        Outcome.judged(
+            name,
+            ratio,
+            2 * special.stdtr(len(squares) - 4, -abs(ratio)),
+            rejected=f"The model misjudges the effect of {subject}.",
+            kept=f"No error is found in the effect of {subject}.",
+            tones=_TONES,
+        )
+        for (name, subject), ratio in zip(subjects.items(), ratios.tolist(), strict=True)
+    ]
+    joint = Outcome.judged(
+        "Sign and size together",
+        len(squares) * share,
+        special.chdtrc(3, len(squares) * share),
+        rejected="Falls and rises do not act as the model says. Try another variance equation.",
+        kept="No asymmetry is left unexplained.",
+        tones=_TONES,
+    )
+    return [*outcomes, joint]
+
+
+@dataclass(frozen=True)
+class Coefficient:
+    """An estimate. One that is held by a bound has no standard error."""
+
+    value: float
+    error: float | None
+
+    @property
+    def t_ratio(self) -> float | None:
+        return self.value / self.error if self.error else None
+
+    @property
+    def p_value(self) -> float | None:
+        """Of the hypothesis that the true value is 0."""
+        return None if self.t_ratio is None else float(2 * special.ndtr(-abs(self.t_ratio)))
+
+
+@dataclass(frozen=True, eq=False)
+class Autoregression:
+    """`value[t] - mean = slope × (value[t-1] - mean) + residual[t]`, with constant volatility."""
+
+    mean: Coefficient
+    slope: Coefficient
+    volatility: Coefficient
+    residuals: Floats = field(repr=False)
+
+
+def fit_ar1(values: Floats, *, exact: bool = True) -> Autoregression:
+    """By the exact normal likelihood, or by least squares, which has no first residual."""
+    if reason := _unsuited(values[:-1], 1, "earlier returns"):
+        raise FitError(f"An AR(1) model cannot be fitted: {reason}.")
+    earlier, later = values[:-1] - values[:-1].mean(), values[1:]
+    slope = float(np.clip(earlier @ later / (earlier @ earlier), -0.999999, 0.999999))
+    mean = float(later.mean() - slope * values[:-1].mean()) / (1 - slope)
+    # Given either of the mean and the slope, the other has a closed form.
+    for _ in range(5 if exact else 0):
+        inner = float(values[1:-1].sum())
+        mean = (values[0] + values[-1] + (1 - slope) * inner) / (
+            2 + (1 - slope) * (len(values) - 2)
+        )
+        slope = _likeliest_slope(values - mean)
+    centred = values - mean
+    residuals = centred[1:] - slope * centred[:-1]
+    count, squares = len(residuals) + exact, float(residuals @ residuals)
+    if exact:
+        squares += (1 - slope**2) * centred[0] ** 2
+        residuals = np.append(centred[0], residuals)
+    volatility, root = math.sqrt(squares / count), math.sqrt(count)
+    return Autoregression(
+        Coefficient(float(mean), volatility / (1 - slope) / root),
+        Coefficient(slope, math.sqrt(1 - slope**2) / root),
+        Coefficient(volatility, volatility / math.sqrt(2 * count)),
+        residuals,
+    )
+
+
+def _likeliest_slope(centred: Floats) -> float:
+    """The likelihood's derivative is a cubic, and its middle root is the one within ±1."""
+    count, whole = len(centred), centred @ centred
+    cross, inner = centred[1:] @ centred[:-1], centred[1:-1] @ centred[1:-1]
+    cubic = [(count - 1) * inner, (2 - count) * cross, -count * inner - whole, count * cross]
+    return float(np.clip(np.sort(np.roots(cubic).real)[1], -0.999999, 0.999999))
