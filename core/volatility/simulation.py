@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import Protocol
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,10 +13,18 @@ from core.distributions.empirical import Empirical, Simulated
 from core.kernel import kernel
 from core.returns import ReturnKind, as_loss
 from core.simulation.chunks import run_chunks
-from core.volatility.process import Process
 
 # Innovations drawn at a time: enough to hide Python's overhead, few enough to stay in the cache.
 _BATCH = 32_768
+
+
+class Futures(Protocol):
+    def step(self, innovations: Floats) -> Floats:
+        """The returns that these innovations (days × paths) cause."""
+
+
+class Dynamics(Protocol):
+    def paths(self, count: int) -> Futures: ...
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,7 +60,7 @@ def _innovation_sampler(law: LossDistribution) -> Callable[[int, np.random.Gener
 
 
 def simulate_losses(
-    process: Process, law: LossDistribution, kind: ReturnKind, horizon: int, paths: int, seed: int
+    process: Dynamics, law: LossDistribution, kind: ReturnKind, horizon: int, paths: int, seed: int
 ) -> PathLosses:
     """`law` is that of the standardised loss. Memory does not grow with the horizon."""
     losses, draw = np.empty(paths), _innovation_sampler(law)
