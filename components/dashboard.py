@@ -1,14 +1,23 @@
 """Puts the shell, the pages and their callbacks together as a Dash app."""
 
+from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
 from dash import ALL, ClientsideFunction, Dash, Input, Output, State, html
 from dash.development.base_component import Component
+from flask import jsonify
 
 from components import ids
+from components.jobs.runner import JobRunner, Workers, release, workers_for
 from components.layout import page_layout
-from components.live import Request, answer
+from components.live import answer
+from components.server import bodies
+from components.server.compiling import COMPILER
+from components.server.config import Config
+from components.server.guard import Guard
+from components.server.traffic import TRAFFIC
+from components.server.warming import warm_in_background
 from components.shell import LANES, shell
 from components.site import Site
 
@@ -23,22 +32,37 @@ _INDEX = """<!DOCTYPE html>
 
 
 def build_dashboard(site: Site) -> Dash:
+    config = Config.from_environment()
+    workers = workers_for(config)
     app = Dash(
         "tailsight",
         title="Tailsight",
         update_title=None,
         assets_folder=str(ASSETS),
         index_string=_INDEX,
-        health_endpoint="healthz",
+        # The guard takes the prefix off, so routes do without it.
+        routes_pathname_prefix="/",
+        requests_pathname_prefix=f"{config.prefix}/",
+        add_log_handler=False,
+        enable_mcp=False,
+        shared_storage=None,
     )
     widgets = [each.widget for page in site.pages.values() for each in page.panels if each.widget]
     app.layout = shell(site)
     app.validation_layout = html.Div([app.layout, *(widget.layout() for widget in widgets)])
     _connect_pages(app, site)
     for lane in LANES:
-        _connect_lane(app, site, lane)
+        _connect_lane(app, site, lane, workers)
+    _connect_waiting(app, config, workers)
     for widget in widgets:
         widget.connect(app)
+    bodies.check_bodies(app)
+    server = app.server
+    server.wsgi_app = Guard(server.wsgi_app, config, app.csp_hashes())
+    # For whatever runs the app to call, once it has made its last fork.
+    server.extensions["warm_in_background"] = lambda: warm_in_background(
+        site, config.work_folder, workers.prepare
+    )
     return app
 
 
@@ -56,7 +80,7 @@ def _connect_pages(app: Dash, site: Site) -> None:
         prevent_initial_call=True,
     )
     def open_page(path: str) -> tuple[list[Component], dict[str, str]]:
-        page = site.page(path)
+        page = site.page(bodies.text(path))
         return page_layout(page), {"page": path, "title": page.title}
 
     inputs = {"role": "input", "key": ALL, "part": ALL}
@@ -66,7 +90,7 @@ def _connect_pages(app: Dash, site: Site) -> None:
     _in_browser(app, "changed", Input(ids.CHANGES, "data"))
 
 
-def _connect_lane(app: Dash, site: Site, lane: str) -> None:
+def _connect_lane(app: Dash, site: Site, lane: str, workers: Workers) -> None:
     request, reply, busy = (ids.lane(lane, end) for end in ("request", "reply", "busy"))
 
     @app.callback(
@@ -75,8 +99,23 @@ def _connect_lane(app: Dash, site: Site, lane: str) -> None:
         running=[(Output(busy, "data"), True, False)],
         prevent_initial_call=True,
     )
-    def respond(asked: dict[str, Any]) -> dict[str, Any]:
-        return answer(site, Request(**asked), quick=lane == "quick")
+    def respond(sent: object) -> dict[str, Any]:
+        asked = bodies.lane_request(sent)
+        with TRAFFIC.request(lane):
+            if lane == "quick":
+                return answer(site, asked, quick=True)
+            runner = JobRunner(workers, polling=asked.awaited is not None)
+            answered = answer(site, asked, quick=False, runner=runner, pause=TRAFFIC.let_quick_pass)
+            return answered | {"jobs": [asdict(status) for status in runner.statuses]}
 
     _in_browser(app, f"{lane}Replied", Input(reply, "data"))
     _in_browser(app, f"{lane}Busy", Input(busy, "data"))
+
+
+def _connect_waiting(app: Dash, config: Config, workers: Workers) -> None:
+    @app.callback(Input(ids.RELEASED, "data"), prevent_initial_call=True)
+    def let_go(sent: object) -> None:
+        release(workers, bodies.released_jobs(sent))
+
+    COMPILER.watch(config.work_folder)
+    app.server.add_url_rule("/_compiling", "compiling", lambda: jsonify(COMPILER.busy))

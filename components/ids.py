@@ -11,6 +11,8 @@ BANNERS = "banners"
 SEARCH = "search"
 # Changes that a widget asks for.
 CHANGES = "changes"
+# The jobs that the page no longer waits for.
+RELEASED = "job-release"
 
 _EDITABLE = ("slider", "box", "select")
 

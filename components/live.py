@@ -6,7 +6,7 @@ panels in sight. The full one runs once the controls rest, and rebuilds them all
 
 import json
 import zlib
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import Any, TypeAlias
 
@@ -41,9 +41,18 @@ class Request:
     digests: dict[str, int] = field(default_factory=dict)
     # The panels in sight; None for all.
     visible: list[str] | None = None
+    # While the page waits for a job, the panels that wait; the others are up to date.
+    awaited: list[str] | None = None
 
 
-def answer(site: Site, request: Request, quick: bool, runner: Runner = run_here) -> dict[str, Any]:
+def answer(
+    site: Site,
+    request: Request,
+    quick: bool,
+    runner: Runner = run_here,
+    pause: Callable[[], None] = lambda: None,
+) -> dict[str, Any]:
+    """`pause` is called before each panel is built, to let more urgent requests by."""
     page = site.page(request.page)
     state, refusal = _edited(site, page, request)
     view = View(state, quick=quick, runner=runner)
@@ -51,12 +60,15 @@ def answer(site: Site, request: Request, quick: bool, runner: Runner = run_here)
     updates: list[Update] = []
     status = {}
     for panel in page.panels:
+        if request.awaited is not None and panel.key not in request.awaited:
+            continue
         in_sight = request.visible is None or panel.key in request.visible
         if panel.needs_data and not (has_data and (panel.when is None or panel.when(view))):
             updates += _panel_updates(panel, None)
         elif quick and (panel.slow or panel.folded or not in_sight):
             status[panel.key] = "waiting"
         else:
+            pause()
             view.previewed = False
             try:
                 updates += _panel_updates(panel, view)
@@ -86,6 +98,8 @@ def _edited(site: Site, page: Page, request: Request) -> tuple[UrlState, str]:
             state = with_source(apply_changes(state, changes))
         except TailsightError as error:
             refusal = str(error)
+        except (ValueError, TypeError, OverflowError):
+            refusal = "That control cannot take this value."
     return state, refusal
 
 

@@ -7,6 +7,7 @@ from dash.development.base_component import Component
 
 from components import ids
 from components.bar import BAR, SUGGESTIONS
+from components.jobs.cards import waiting_cards
 from components.page import Page
 from components.raw_html import RawHtml
 from components.site import Site
@@ -55,7 +56,7 @@ def _suggestions() -> Component:
 
 
 def shell(site: Site) -> Component:
-    stores = [ids.PAGE, ids.MOUNTED, ids.SEARCH, ids.CHANGES]
+    stores = [ids.PAGE, ids.MOUNTED, ids.SEARCH, ids.CHANGES, ids.RELEASED]
     stores += [ids.lane(lane, end) for lane in LANES for end in ("request", "reply", "busy")]
     name: dict[str, Any] = {"aria-label": "Settings for every page"}
     bar = html.Section([*(each.layout() for each in BAR), _suggestions()], className="bar", **name)
@@ -73,6 +74,7 @@ def shell(site: Site) -> Component:
             html.A("Skip to the page", href="#main", className="visually-hidden-focusable skip"),
             _navigation(site),
             html.Div([bar, main], className="work"),
+            waiting_cards(),
             html.Div(id="toast", role="alert"),
             *(dcc.Store(id=store) for store in stores),
         ],

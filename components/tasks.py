@@ -16,7 +16,7 @@ _QUICK_SECONDS = 0.1
 class Task(Generic[Result]):
     """`function(*arguments, progress=report)`, where `report` takes the fraction done.
 
-    The function is pure and at module level; arguments are hashable; the result pickles.
+    The function is pure and at module level; arguments are hashable; they and the result pickle.
     """
 
     function: Callable[..., Result]
@@ -39,9 +39,14 @@ Runner: TypeAlias = Callable[[str, Sequence[Task[Any]], bool], list[Any]]
 
 def run_here(label: str, tasks: Sequence[Task[Any]], quick: bool) -> list[Any]:
     """Run the tasks in this thread, unless a control is moving and they would hold it up."""
-    if quick and sum(task.seconds for task in tasks if task.key not in MEMO) > _QUICK_SECONDS:
+    if quick and seconds_left(tasks) > _QUICK_SECONDS:
         raise Later(label)
     return [_result(task) for task in tasks]
+
+
+def seconds_left(tasks: Sequence[Task[Any]]) -> float:
+    """The rough cost of the tasks whose results this process does not hold."""
+    return sum(task.seconds for task in tasks if task.key not in MEMO)
 
 
 def _result(task: Task[Result]) -> Result | TailsightError:

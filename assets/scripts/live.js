@@ -6,6 +6,7 @@
   const tailsight = (window.tailsight ??= {});
   const REST_MS = 220;
   const SLOW_MS = 500;
+  const POLL_MS = 300;
   const LOST_MS = 1000;
   const LONGEST_RETRY_MS = 8000;
 
@@ -50,16 +51,19 @@
         send("quick", { edits: edits.splice(0), visible: panelsInSight() });
         slowTimer = setTimeout(() => document.body.classList.add("slow"), SLOW_MS);
       } else if (full.wanted && !full.flying && !restTimer) {
-        send("full");
+        send("full", { awaited: full.awaited });
       }
     }
     const working = [quick, full].some((lane) => lane.wanted || lane.flying);
     document.body.dataset.live = working ? "working" : "ready";
+    if (working) tailsight.watchCompiler();
   }
 
   function ask({ dragging = false } = {}) {
     version += 1;
     lanes.quick.wanted = lanes.full.wanted = true;
+    lanes.full.awaited = null;
+    tailsight.jobs.forgetStop();
     clearTimeout(restTimer);
     restTimer = dragging && setTimeout(() => ((restTimer = null), pump()), REST_MS);
     pump();
@@ -80,6 +84,13 @@
     document.body.classList.remove("opening");
   }
 
+  // A job is followed by asking again for the panels that wait for it.
+  function poll(status) {
+    lanes.full.wanted = true;
+    lanes.full.awaited = Object.keys(status).filter((key) => status[key] === "waiting");
+    restTimer = setTimeout(() => ((restTimer = null), pump()), POLL_MS);
+  }
+
   function land(name) {
     const { flying } = lanes[name];
     lanes[name].flying = null;
@@ -96,8 +107,12 @@
     if (failures) tailsight.toast("");
     failures = 0;
     if (name === "full") {
-      if (asked.version === version) show(reply);
-      tailsight.remember();
+      tailsight.jobs.hold(reply.jobs);
+      if (asked.version === version) {
+        show(reply);
+        if (tailsight.jobs.show(reply.jobs)) poll(reply.status);
+      } else if (!lanes.full.wanted) tailsight.jobs.hold([]);
+      if (!asked.request.awaited) tailsight.remember();
     } else if (asked.address === address) {
       view.search = reply.search;
       dash_clientside.set_props("search", { data: reply.search });
@@ -126,6 +141,14 @@
     if (isBusy || !flying) return;
     lane.lostTimer = setTimeout(() => lane.flying === flying && retry(name), LOST_MS);
   }
+
+  tailsight.askAgain = ask;
+
+  tailsight.stopWaiting = () => {
+    version += 1;
+    lanes.full.wanted = false;
+    pump();
+  };
 
   tailsight.change = (changes) => {
     edits.push({ changes });

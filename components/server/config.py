@@ -1,0 +1,93 @@
+"""The server's settings, which come from the environment."""
+
+import ipaddress
+import os
+import re
+import tempfile
+from dataclasses import dataclass, field
+from functools import cache
+from pathlib import Path
+from typing import Self
+
+import platformdirs
+
+from core.errors import SettingError
+
+
+def is_loopback(host: str) -> bool:
+    host = host.strip("[]").rstrip(".").lower()
+    try:
+        return ipaddress.ip_address(host).is_loopback
+    except ValueError:
+        return host == "localhost" or host.endswith(".localhost")
+
+
+def count_from_environment(name: str, default: int) -> int:
+    text = os.environ.get(name, "").strip() or str(default)
+    if not text.isdecimal() or int(text) < 1:
+        raise SettingError(f"{name} must be a whole number from 1 up, not {text!r}.")
+    return int(text)
+
+
+def _prefix(text: str) -> str:
+    parts = [part for part in text.strip().split("/") if part]
+    if not all(re.fullmatch(r"[\w~-][\w.~-]*", part, re.ASCII) for part in parts):
+        raise SettingError(f"TAILSIGHT_URL_PREFIX must be a path such as /risk, not {text!r}.")
+    return "".join(f"/{part}" for part in parts)
+
+
+def _redis_url(text: str) -> str:
+    if text and not text.startswith(("redis://", "rediss://")):
+        raise SettingError("TAILSIGHT_REDIS_URL must begin with redis:// or rediss://.")
+    return text
+
+
+@cache
+def _work_folder(data_folder: Path) -> Path:
+    """Closed to other users, since what is in it gets unpickled."""
+    folder = data_folder / "work"
+    try:
+        folder.mkdir(mode=0o700, parents=True, exist_ok=True)
+        tempfile.TemporaryFile(dir=folder).close()
+    except OSError:
+        return Path(tempfile.mkdtemp(prefix="tailsight-work-"))
+    return folder
+
+
+@dataclass(frozen=True, kw_only=True)
+class Config:
+    data_folder: Path
+    password: str = field(repr=False)
+    # "" or such as "/risk".
+    prefix: str
+    allowed_hosts: frozenset[str]
+    redis_url: str = field(repr=False)
+    max_jobs: int
+
+    @classmethod
+    def from_environment(cls) -> Self:
+        def text(name: str) -> str:
+            return os.environ.get(f"TAILSIGHT_{name}", "")
+
+        folder = Path(text("DATA_DIR") or platformdirs.user_data_path("tailsight", False))
+        return cls(
+            data_folder=folder.expanduser().absolute(),
+            password=text("PASSWORD"),
+            prefix=_prefix(text("URL_PREFIX")),
+            allowed_hosts=frozenset(text("ALLOWED_HOSTS").lower().replace(",", " ").split()),
+            redis_url=_redis_url(text("REDIS_URL").strip()),
+            max_jobs=count_from_environment("TAILSIGHT_MAX_JOBS", 2),
+        )
+
+    @property
+    def work_folder(self) -> Path:
+        """What the server's processes share, and can be lost without harm."""
+        return _work_folder(self.data_folder)
+
+    def exposure_warning(self, host: str) -> str | None:
+        if self.password or is_loopback(host):
+            return None
+        return (
+            f"Tailsight is open to the network on {host} with no password: anyone who can reach "
+            "it can use it and upload files. Set TAILSIGHT_PASSWORD."
+        )

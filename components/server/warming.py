@@ -1,0 +1,106 @@
+"""The warm-up: every page and model once, so that kernels and slow imports precede the user."""
+
+import atexit
+import logging
+import os
+import threading
+import time
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from functools import partial
+from importlib import import_module
+from pathlib import Path
+
+from filelock import FileLock
+
+from components.blocks import Chart
+from components.figures.encoding import figure_json
+from components.markup import blocks_html
+from components.page import Panel
+from components.server.process import after_loading
+from components.server.traffic import TRAFFIC
+from components.site import Site
+from components.url_state import UrlState
+from components.view import View
+from core.analysis.study import Analysis
+from core.errors import TailsightError
+from core.models.base import Fit, Model
+
+_PERIOD = "start=2014-07-01&split=2018-07-02"
+_SEARCHES = (f"source=sample:sp500&{_PERIOD}", f"source=sample:sp500&source=sample:wti&{_PERIOD}")
+# Imported late by the engine, and not on every page's default path.
+_SLOW_IMPORTS = ("scipy.optimize", "scipy.stats", "arch.bootstrap")
+
+_log = logging.getLogger("tailsight")
+
+
+def rehearsals(site: Site) -> Iterator[Callable[[], object]]:
+    """Small steps, in the order in which a user is likely to need them."""
+    views = [View(UrlState.parse(search)) for search in _SEARCHES]
+    for view in views:
+        for page in site.pages.values():
+            yield from (partial(_build, panel, view) for panel in page.panels)
+    yield from (partial(import_module, name) for name in _SLOW_IMPORTS)
+    seen = set()
+    for view in views:
+        for model in view.unsplit.models():
+            if model.name not in seen:
+                seen.add(model.name)
+                yield from (partial(_run, view.analysis, each) for each in _variants(model))
+
+
+def _build(panel: Panel, view: View) -> None:
+    blocks = panel.blocks(view)
+    blocks_html(blocks)
+    for chart in (block for block in blocks if isinstance(block, Chart)):
+        figure_json(chart)
+
+
+def _variants(model: Model[Fit]) -> Iterator[Model[Fit]]:
+    """The model, and the model with each word that one of its options can take."""
+    yield model
+    for key, option in model.options().items():
+        needed = {option.only_if[0]: option.only_if[1][0]} if option.only_if else {}
+        for word in option.choices:
+            with suppress(TailsightError):
+                if (variant := model.with_options({**needed, key: word})) != model:
+                    yield variant
+
+
+def _run(analysis: Analysis, model: Model[Fit]) -> None:
+    for horizon in (1, 2):
+        with suppress(TailsightError):
+            later, light = analysis.with_settings(horizon=horizon), model.preview(horizon)
+            later.risk(light)
+            later.backtest(light, "rolling", refit=100)
+
+
+def warm_in_background(site: Site, folder: Path, then: Callable[[], None]) -> None:
+    """Rehearse between requests. Processes take turns, so that each kernel is compiled once."""
+    stop = threading.Event()
+
+    def warm() -> None:
+        started, turn = time.monotonic(), FileLock(folder / "warming.lock")
+        for rehearse in rehearsals(site):
+            TRAFFIC.let_all_pass()
+            if stop.is_set():
+                return
+            try:
+                with turn:
+                    rehearse()
+            except Exception:
+                _log.exception("A step of the warm-up failed")
+        after_loading()
+        then()
+        _log.info("Warmed up in %.1f s", time.monotonic() - started)
+
+    thread = threading.Thread(target=warm, name="warm-up", daemon=True)
+    thread.start()
+
+    @atexit.register
+    def end() -> None:
+        stop.set()
+        thread.join(1)
+        if thread.is_alive():
+            # The compiler cannot be interrupted, and may crash if Python is torn down under it.
+            os._exit(0)
