@@ -78,18 +78,22 @@ def measure(fit: Fit, law: LossDistribution, confidence: float, horizon: int, va
     )
 
 
+def central_range(figures: Floats, level: float) -> tuple[float, float]:
+    """The two of `figures` between which a further one falls with probability `level`."""
+    outside = max(round((len(figures) + 1) * (1 - level) / 2), 1)
+    low, high = np.sort(figures)[[outside - 1, -outside]].tolist()
+    return low, high
+
+
 def estimation_interval(fit: Fit, confidence: float, horizon: int = 1) -> Interval:
     """The central 90% of the figures of the fit's replicates, unless it sets another level."""
     draws, level = generator(fit.seed, _INTERVAL_STREAM), fit._interval_level or INTERVAL_LEVEL
     figures = np.asarray(fit._replicate_figures(confidence, horizon, _REPLICATES, draws))
     if len(figures) < _REPLICATES // 2:
         raise FitError(f"{fit.model.title} is too unsteady on this sample to give an interval.")
-    ordered = np.sort(figures, axis=0)
-    outside = max(round((len(figures) + 1) * (1 - level) / 2), 1)
-    (var_low, es_low), (var_high, es_high) = ordered[[outside - 1, -outside]].tolist()
     return Interval(
-        var=(var_low, var_high),
-        es=(es_low, es_high),
+        var=central_range(figures[:, 0], level),
+        es=central_range(figures[:, 1], level),
         level=level,
         method=fit._interval_method,
     )

@@ -1,60 +1,147 @@
-"""The Gaussian (variance-covariance) method."""
+"""The Gaussian (variance-covariance) method, and its Cornish-Fisher correction."""
 
 from collections.abc import Iterator
 
-from components.blocks import Block, Explanation, tex
+from components.blocks import (
+    Block,
+    Caption,
+    Card,
+    Cards,
+    Cell,
+    Column,
+    Explanation,
+    Formatted,
+    Table,
+    outcomes_table,
+    tex,
+    warnings_of,
+)
 from components.controls import model_controls
-from components.figures.colours import model_colour
-from components.figures.laws import Curve, histogram, qq_plot, risk_marks
-from components.formats import PERCENT, fixed, percent
-from components.method import headline, how_it_works, parameters_table, track_record
+from components.figures.classical import tail_chart
+from components.figures.colours import GREY, model_colour
+from components.figures.laws import Curve, qq_plot
+from components.fitted import DENSITY_SCALE, loss_histogram, one_period_risk
+from components.formats import LEVEL, PERCENT, day_text, fixed, percent
+from components.method import (
+    basis,
+    headline,
+    how_it_works,
+    parameters_table,
+    risk_cards,
+    track_record,
+)
 from components.page import Page, panel
 from components.view import View
+from core.distributions.base import Scaled
 from core.distributions.normal import Normal
+from core.models.cornish_fisher import CornishFisher
 from core.models.gaussian import Gaussian
+from core.models.historical import Historical
+from core.statistics.normality import jarque_bera, shapiro_wilk
 
 _FINE = percent(4)
+_COLOUR = model_colour(Gaussian)
+_REGULATORY_HORIZON = 10
+_HORIZONS = {1, 5, _REGULATORY_HORIZON, 20, 60, 250}
 
 
-def _one_period_law(view: View) -> tuple[Curve, Curve]:
+def _one_period_law(view: View) -> Scaled:
     parameters = view.analysis.fit(view.model(Gaussian)).parameters
-    law, colour = Normal().loss_law(parameters["mu"], parameters["sigma"]), model_colour(Gaussian)
-    return Curve("Normal", law.density, colour), Curve("Normal", law.quantile, colour)
+    return Normal().loss_law(parameters["mu"], parameters["sigma"])
 
 
-@panel("The fitted law over the losses", chart=320, controls=model_controls(Gaussian))
+@panel(
+    "The fitted law over the losses", chart=320, controls=[*model_controls(Gaussian), DENSITY_SCALE]
+)
 def _density(view: View) -> Iterator[Block]:
-    risk = view.analysis.with_settings(horizon=1).risk(view.model(Gaussian))
-    density, _ = _one_period_law(view)
-    title = f"Loss over {view.periods(1)}"
-    yield histogram(view.analysis.train.losses, title, [density], risk_marks(risk))
+    normal = Curve("Normal", _one_period_law(view).density, _COLOUR)
+    yield loss_histogram(view, view.model(Gaussian), view.analysis.train.losses, [normal])
 
 
-@panel("QQ plot", width=6, chart=300)
+@panel("QQ plot", width=5, chart=300)
 def _qq(view: View) -> Iterator[Block]:
-    _, quantile = _one_period_law(view)
-    yield qq_plot(view.analysis.train.losses, "loss", [quantile])
+    normal = Curve("Normal", _one_period_law(view).quantile, _COLOUR)
+    yield qq_plot(view.analysis.train.losses, "loss", [normal])
 
 
-@panel("Estimates", width=6)
+@panel("Estimates, and whether the returns are normal", width=7, slow=True)
 def _estimates(view: View) -> Iterator[Block]:
     fit = view.analysis.fit(view.model(Gaussian))
     yield parameters_table(fit, {"mu": ("Mean μ", _FINE), "sigma": ("Volatility σ", _FINE)})
+    yield outcomes_table(test(fit.returns.values) for test in (shapiro_wilk, jarque_bera))
+
+
+@panel(
+    "Longer horizons",
+    help="The square-root rule stretches the whole one-period figure by √h. Exactly, only the "
+    "volatility grows so, and the mean grows with h.",
+)
+def _horizons(view: View) -> Iterator[Block]:
+    chosen = view.settings
+    models = (Gaussian(scaling="sqrt"), Gaussian(scaling="exact"), CornishFisher())
+    fits, horizons = (
+        [view.analysis.fit(model) for model in models],
+        sorted(_HORIZONS | {chosen.horizon}),
+    )
+    rows: list[list[Cell]] = []
+    for horizon in horizons:
+        rows.append([view.periods(horizon)])
+        for law in (fit.distribution(horizon) for fit in fits):
+            rows[-1] += [law.quantile(chosen.confidence), law.expected_shortfall(chosen.confidence)]
+    groups = ("Square-root rule", "Exact", "Cornish-Fisher")
+    columns = [Column(name, PERCENT, group=group) for group in groups for name in ("VaR", "ES")]
+    stressed = chosen.horizon if chosen.horizon > 1 else _REGULATORY_HORIZON
+    yield Table([Column("Horizon"), *columns], rows, highlight=[horizons.index(stressed)])
+    yield Caption(
+        f"At {LEVEL(chosen.confidence)}, from {day_text(view.analysis.split)}. Independent returns "
+        "add up to a nearly normal sum, so the Cornish-Fisher correction fades with the horizon."
+    )
+
+
+@panel(
+    "Cornish-Fisher",
+    chart=280,
+    help="Bends the normal quantile by the sample's skewness and kurtosis. It suits mild "
+    "departures, and overshoots when the kurtosis is large.",
+)
+def _cornish_fisher(view: View) -> Iterator[Block]:
+    model, analysis = view.model(CornishFisher), view.analysis
+    fit = analysis.fit(model)
+    shape = [
+        Card(label, Formatted(value, fixed(3)), note="0 for a normal law")
+        for label, value in zip(("Skewness", "Excess kurtosis"), fit.moments[2:], strict=True)
+    ]
+    yield Cards([*risk_cards(view, model), *shape])
+    curves = [
+        Curve("Cornish-Fisher", fit.distribution().quantile, model_colour(model)),
+        Curve("Normal", _one_period_law(view).quantile, _COLOUR),
+        Curve("Observed", analysis.fit(Historical()).distribution().quantile, GREY),
+    ]
+    yield tail_chart(curves, view.settings.confidence, f"VaR over {view.periods(1)}")
+    yield basis(view, analysis.risk(model))
+    yield from warnings_of(analysis.risk(model).warnings)
 
 
 @how_it_works
 def _explanation(view: View) -> Explanation:
-    one_period = view.analysis.with_settings(horizon=1)
-    fit, risk = one_period.fit(view.model(Gaussian)), one_period.risk(view.model(Gaussian))
+    model, corrected = view.model(Gaussian), view.model(CornishFisher)
+    fit, risk = view.analysis.fit(model), one_period_risk(view, model)
+    skewness, kurtosis = (tex(each, fixed(3)) for each in view.analysis.fit(corrected).moments[2:])
     mu, sigma = (tex(fit.parameters[name], _FINE) for name in ("mu", "sigma"))
     z = tex(Normal().quantile(risk.confidence), fixed(4))
     return Explanation(
-        idea="Take returns to be normal. Their mean and volatility then fix every quantile.",
+        idea="Take returns to be normal. Their mean and volatility then fix every quantile. "
+        "Cornish-Fisher corrects that quantile for the skewness S and the excess kurtosis K.",
         formulas=[
             rf"\mathrm{{VaR}} = -\mu + z_\alpha \sigma = -({mu}) + {z} \times {sigma} = "
             + tex(risk.var, PERCENT),
             r"\mathrm{ES} = -\mu + \sigma \frac{\varphi(z_\alpha)}{1 - \alpha} = "
             + tex(risk.es, PERCENT),
+            r"\mathrm{VaR}_h = -h\mu + z_\alpha \sigma \sqrt{h} \approx \sqrt{h}\, \mathrm{VaR}",
+            r"\tilde z = z_\alpha - \frac{z_\alpha^2 - 1}{6} S + \frac{z_\alpha^3 - 3z_\alpha}{24}"
+            r" K - \frac{2z_\alpha^3 - 5z_\alpha}{36} S^2",
+            rf"S = {skewness},\ K = {kurtosis}: \quad -\mu + \tilde z \sigma = "
+            + tex(one_period_risk(view, corrected).var, PERCENT),
         ],
         assumptions=["Returns are normal.", "They are independent, with constant volatility."],
         strengths=["A first figure from two numbers.", "Adding up risks across assets."],
@@ -68,6 +155,15 @@ PAGE = Page(
     title="Gaussian",
     summary="The variance-covariance method: a normal law fitted to the returns.",
     icon="bell",
-    models=[Gaussian],
-    panels=[headline(Gaussian), _density, track_record(Gaussian), _qq, _estimates, _explanation],
+    models=[Gaussian, CornishFisher],
+    panels=[
+        headline(Gaussian),
+        _density,
+        track_record(Gaussian),
+        _qq,
+        _estimates,
+        _horizons,
+        _cornish_fisher,
+        _explanation,
+    ],
 )

@@ -7,20 +7,28 @@ from dataclasses import dataclass
 import numpy as np
 
 from core.arrays import Floats
-from core.distributions.base import LossDistribution
+from core.distributions.base import LossDistribution, Scaled
+
+
+def _as_log(shares: Floats) -> Floats:
+    return -np.log1p(-np.minimum(shares, 1 - 2.0**-53))
 
 
 @dataclass(frozen=True, eq=False)
 class ShareLost(LossDistribution):
     """The law of `1 - exp(-loss)`."""
 
-    base: LossDistribution
+    base: Scaled
 
     def _quantile(self, levels: Floats) -> Floats:
         return -np.expm1(-self.base._quantile(levels))
 
     def _cdf(self, losses: Floats) -> Floats:
-        return self.base._cdf(-np.log1p(-np.minimum(losses, 1 - 2.0**-53)))
+        return self.base._cdf(_as_log(losses))
+
+    def density(self, values: Floats) -> Floats:
+        logs = _as_log(values)
+        return self.base.density(logs) * np.exp(logs)
 
     def tail_mean(self, function: Callable[[Floats], Floats], confidence: float) -> float:
         return self.base.tail_mean(lambda losses: function(-np.expm1(-losses)), confidence)

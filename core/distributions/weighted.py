@@ -15,6 +15,8 @@ from core.distributions.empirical import FEW_TAIL_POINTS
 
 # Jeffreys' prior for a probability: half an observation on either side.
 _PRIOR_COUNT = 0.5
+# The tail of the unseen loss falls as this power. Lighter ones leave ES intervals too low.
+_UNSEEN_TAIL = 2.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -74,7 +76,7 @@ class Weighted(LossDistribution):
         """Laws that may have given this sample: a Bayesian bootstrap that allows for worse.
 
         Resampling alone never passes the worst loss seen, so its intervals end too low. Half an
-        observation is added past the end of the sample, on an exponential tail.
+        observation is added past the end of the sample, on a Pareto tail.
         """
         size = self.effective_count
         shapes = np.append(self.weights * (size / self._cumulative[-1]), _PRIOR_COUNT)
@@ -82,7 +84,7 @@ class Weighted(LossDistribution):
         mean_excess = self.expected_shortfall(level) - self.quantile(level)
         edge = self.quantile(1 - _PRIOR_COUNT / size)
         for _ in range(count):
-            unseen = edge + mean_excess * generator.standard_exponential()
+            unseen = edge + mean_excess * _UNSEEN_TAIL * generator.pareto(_UNSEEN_TAIL)
             place = int(np.searchsorted(self.ordered, unseen))
             weights = generator.standard_gamma(shapes)
             yield Weighted(

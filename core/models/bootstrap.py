@@ -13,10 +13,38 @@ from core.distributions.empirical import Empirical
 from core.models.base import Fit, Model, StaticFit
 from core.options import option
 from core.returns import Returns
+from core.risk import central_range
 from core.simulation.resampling import mean_resample, resampled_figures, tail_size
 
 # About a second of work. Only a long series at a low α comes near it.
 _MOST_DRAWS = 200_000_000
+
+
+@dataclass(frozen=True, eq=False)
+class Resampled:
+    """One figure, VaR or ES, in each resample."""
+
+    figures: Floats
+
+    @property
+    def mean(self) -> float:
+        return float(self.figures.mean())
+
+    @property
+    def deviation(self) -> float:
+        return float(self.figures.std(ddof=1))
+
+    def interval(self, level: float) -> tuple[float, float]:
+        return central_range(self.figures, level)
+
+
+def resample(
+    returns: Returns, confidence: float, horizon: int, count: int, seed: int
+) -> tuple[Resampled, Resampled]:
+    """The VaR and the ES of `count` resamples; of fewer, if the tail is very long."""
+    count = min(count, _MOST_DRAWS // tail_size(len(returns), confidence))
+    var, es = resampled_figures(np.sort(returns.losses), confidence, count, seed)
+    return Resampled(var * math.sqrt(horizon)), Resampled(es * math.sqrt(horizon))
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -27,12 +55,6 @@ class BootstrapFit(StaticFit):
 
     _interval_method = "resampling the returns with replacement"
 
-    def resampled(self, confidence: float, horizon: int = 1) -> Floats:
-        """A row of each resample's VaR and a row of its ES. Fewer if the tail is very long."""
-        ordered = np.sort(self.returns.losses)
-        count = min(self.model.resamples, _MOST_DRAWS // tail_size(len(ordered), confidence))
-        return resampled_figures(ordered, confidence, count, self.seed) * math.sqrt(horizon)
-
     @property
     def _interval_level(self) -> float:
         return self.model.interval
@@ -40,7 +62,8 @@ class BootstrapFit(StaticFit):
     def _replicate_figures(
         self, confidence: float, horizon: int, count: int, generator: np.random.Generator
     ) -> Floats:
-        return self.resampled(confidence, horizon).T
+        var, es = resample(self.returns, confidence, horizon, self.model.resamples, self.seed)
+        return np.column_stack([var.figures, es.figures])
 
 
 @dataclass(frozen=True, kw_only=True)

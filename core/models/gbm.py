@@ -9,15 +9,17 @@ from typing import Self
 
 import numpy as np
 
-from core.distributions.base import LossDistribution
+from core.arrays import Floats
+from core.distributions.base import LossDistribution, Scaled
 from core.distributions.normal import Normal
 from core.distributions.share_lost import ShareLost
-from core.errors import FitError
+from core.errors import DataError, FitError
 from core.models.base import Fit, HorizonRule, Model
 from core.options import option
-from core.returns import Returns
+from core.returns import Returns, as_loss
 from core.simulation.diffusion import standard_losses
 from core.statistics.normal_fit import moment_errors, plausible_moments
+from core.statistics.trend import log_returns
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -34,29 +36,35 @@ class GbmFit(Fit):
     def horizon_rule(self) -> HorizonRule:
         return "simulated paths"
 
-    def law_of(self, standard: LossDistribution, horizon: int) -> LossDistribution:
-        """The loss over the horizon, if the paths end as `standard` says, in deviations."""
-        return self._law(standard, self.parameters["mu"], self.parameters["sigma"], horizon)
-
-    def closed_form(self, horizon: int = 1) -> LossDistribution:
+    def closed_form(self, horizon: int = 1) -> Scaled | ShareLost:
         """The law that the simulation tends to as the paths grow in number."""
-        return self.law_of(Normal(), horizon)
+        return self._law(Normal(), *self._estimates, horizon)
+
+    def losses_at(self, ends: Floats, horizon: int) -> Floats:
+        """The losses of paths that end this many deviations below their expected end."""
+        mu, sigma = self._estimates
+        logs = mu * horizon - sigma * math.sqrt(horizon) * ends
+        return as_loss(logs if self.returns.kind == "log" else np.expm1(logs))
+
+    @property
+    def _estimates(self) -> tuple[float, float]:
+        return self.parameters["mu"], self.parameters["sigma"]
 
     def _law(
         self, standard: LossDistribution, mu: float, sigma: float, horizon: int
-    ) -> LossDistribution:
+    ) -> Scaled | ShareLost:
         law = standard.scaled(-mu * horizon, sigma * math.sqrt(horizon))
         return law if self.returns.kind == "log" else ShareLost(law)
 
     def _distribution(self, horizon: int) -> LossDistribution:
-        return self.law_of(standard_losses(self.model.paths, self.seed), horizon)
+        return self._law(standard_losses(self.model.paths, self.seed), *self._estimates, horizon)
 
     def _replicates(
         self, horizon: int, count: int, generator: np.random.Generator
     ) -> Iterator[LossDistribution]:
         standard = standard_losses(self.model.paths, self.seed)
-        estimates = self.parameters["mu"], self.parameters["sigma"]
-        for mu, sigma in plausible_moments(*estimates, count, generator, size=len(self.returns)):
+        size = len(self.returns)
+        for mu, sigma in plausible_moments(*self._estimates, count, generator, size=size):
             yield self._law(standard, mu, sigma, horizon)
 
 
@@ -80,13 +88,9 @@ class Gbm(Model[GbmFit]):
         return super().preview(1)  # a path costs the same at any horizon
 
     def _fit(self, returns: Returns, seed: int, previous: Fit | None) -> GbmFit:
-        logs = returns.values
-        if returns.kind == "simple":
-            if logs.min() <= -1:
-                raise FitError(
-                    f"The return of {returns.day(int(logs.argmin()))} loses everything, which the "
-                    "Black-Scholes diffusion cannot do. Use another model."
-                )
-            logs = np.log1p(logs)
+        try:
+            logs = log_returns(returns)
+        except DataError as error:
+            raise FitError(str(error)) from None
         parameters = {"mu": float(logs.mean()), "sigma": float(logs.std(ddof=1))}
         return GbmFit(model=self, returns=returns, seed=seed, parameters=parameters)

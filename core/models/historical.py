@@ -9,39 +9,40 @@ from typing import Literal, Self
 import numpy as np
 
 from core.distributions.base import LossDistribution
-from core.distributions.forecasts import Forecasts
 from core.distributions.sliding import SlidingForecasts, Window
 from core.models.base import Fit, Model
 from core.options import option
 from core.returns import Returns
 
-LONGEST_WINDOW = 200_000
+_LONGEST_WINDOW = 200_000
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class HistoricalFit(Fit):
+    """The whole sample is an estimate, like any parameter: it stays put until a refit."""
+
     window: Window = field(repr=False)
-    # Whether later losses enter the window. A whole sample is an estimate, and stays put.
-    slides: bool = True
 
     _interval_method = "a Bayesian bootstrap that allows for a loss worse than any seen"
 
     def _distribution(self, horizon: int) -> LossDistribution:
         return self.window.law.square_root_rule(horizon)
 
-    def _advance(self, returns: Returns) -> Self:
-        return replace(self, window=self.window.pushed(returns.losses)) if self.slides else self
-
-    def _forecasts(self, returns: Returns) -> Forecasts:
-        if self.slides:
-            return SlidingForecasts(self.window, returns.losses)
-        return super()._forecasts(returns)
-
     def _replicates(
         self, horizon: int, count: int, generator: np.random.Generator
     ) -> Iterator[LossDistribution]:
         for law in self.window.weighted.reweighted(count, generator):
             yield law.square_root_rule(horizon)
+
+
+class SlidingFit(HistoricalFit):
+    """Later losses enter the window, and push the oldest out."""
+
+    def _advance(self, returns: Returns) -> Self:
+        return replace(self, window=self.window.pushed(returns.losses))
+
+    def _forecasts(self, returns: Returns) -> SlidingForecasts:
+        return SlidingForecasts(self.window, returns.losses)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -56,7 +57,7 @@ class Historical(Model[HistoricalFit]):
         help="How many of the latest returns count. A window slides on through the test sample.",
         choices={"all": "Whole sample"},
         low=10,
-        high=LONGEST_WINDOW,
+        high=_LONGEST_WINDOW,
         step=10,
         integer=True,
     )
@@ -80,11 +81,10 @@ class Historical(Model[HistoricalFit]):
                 f"The last {capacity:,} returns are all the same, so the window shows no risk. "
                 "Check for stale prices."
             )
-        return HistoricalFit(
+        return (HistoricalFit if self.window == "all" else SlidingFit)(
             model=self,
             returns=returns,
             seed=seed,
             warnings=tuple(warnings),
             window=Window(losses, capacity, linear=self.interpolation == "linear"),
-            slides=self.window != "all",
         )

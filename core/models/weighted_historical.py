@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from core.distributions.sliding import Window
 from core.models.base import Fit, Model
-from core.models.historical import LONGEST_WINDOW, HistoricalFit
+from core.models.historical import SlidingFit
 from core.options import option
 from core.returns import Returns
 from core.statistics.ageing import memory
@@ -14,7 +14,7 @@ _NEGLIGIBLE_WEIGHT = 1e-12
 
 
 @dataclass(frozen=True, kw_only=True)
-class WeightedHistorical(Model[HistoricalFit]):
+class WeightedHistorical(Model[SlidingFit]):
     name = "weighted-historical"
     title = "Age-weighted historical"
     _accepts_constant = True
@@ -29,9 +29,9 @@ class WeightedHistorical(Model[HistoricalFit]):
         step=0.001,
     )
 
-    def _fit(self, returns: Returns, seed: int, previous: Fit | None) -> HistoricalFit:
-        capacity = memory(self.decay, _NEGLIGIBLE_WEIGHT) if self.decay < 1 else LONGEST_WINDOW
-        return HistoricalFit(
+    def _fit(self, returns: Returns, seed: int, previous: Fit | None) -> SlidingFit:
+        capacity = memory(self.decay, _NEGLIGIBLE_WEIGHT)
+        return SlidingFit(
             model=self,
             returns=returns,
             seed=seed,

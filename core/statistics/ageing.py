@@ -1,12 +1,14 @@
 """Weights that fade with age, and the moving mean and variance that they give."""
 
 import math
+import sys
 from typing import NamedTuple
 
 import numpy as np
 
 from core.arrays import Floats, floats
 from core.kernel import kernel
+from core.returns import Day, Returns
 
 
 def half_life(decay: float) -> float:
@@ -16,13 +18,20 @@ def half_life(decay: float) -> float:
 
 def memory(decay: float, left_out: float) -> int:
     """How many of the latest returns hold all but the share `left_out` of the weight."""
-    return math.ceil(math.log(left_out) / math.log(decay))
+    return math.ceil(math.log(left_out) / math.log(decay)) if decay < 1 else sys.maxsize
 
 
 def age_weights(decay: float, count: int) -> Floats:
     """The weights of `count` returns, latest first. They add up to 1."""
     weights = decay ** np.arange(float(count))
     return floats(weights / weights.sum())
+
+
+def worst_losses(returns: Returns, decay: float, count: int) -> list[tuple[Day, float, float]]:
+    """The day, size and age weight of each of the `count` largest losses, the largest first."""
+    losses, weights = returns.losses, age_weights(decay, len(returns))[::-1]
+    worst = np.argsort(-losses)[:count].tolist()
+    return [(returns.day(at), float(losses[at]), float(weights[at])) for at in worst]
 
 
 def effective_count(decay: float, weight: float) -> float:

@@ -2,12 +2,16 @@
 
 import math
 import warnings
+from dataclasses import replace
 from typing import Literal, TypeAlias
 
 import numpy as np
 
 from core.arrays import Floats
+from core.errors import DataError
 from core.outcome import Outcome, Tone
+from core.returns import Returns
+from core.statistics.trend import log_levels
 
 # What the series may return to: a constant, or a constant and a straight trend.
 Trend: TypeAlias = Literal["c", "ct"]
@@ -60,3 +64,17 @@ def _unit_root_test(name: str, values: Floats, what: str, trend: Trend) -> Outco
         kept=f"A unit root is not rejected: the {what} may wander without coming back to {level}.",
         tones=tones,
     )
+
+
+def unit_root_tests(returns: Returns) -> list[Outcome]:
+    """Both tests on the log prices that these returns compound to, then on the returns."""
+    series: list[tuple[str, Floats, Trend]] = [("returns", returns.values, "c")]
+    outcomes = []
+    try:
+        series.insert(0, ("prices", log_levels(returns), "ct"))
+    except DataError as error:
+        outcomes.append(Outcome(name="Unit root, prices", verdict=f"Does not apply. {error}"))
+    for what, values, trend in series:
+        for name, test in (("ADF", dickey_fuller), ("Phillips-Perron", phillips_perron)):
+            outcomes.append(replace(test(values, what, trend=trend), name=f"{name}, {what}"))
+    return outcomes

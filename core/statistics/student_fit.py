@@ -19,6 +19,7 @@ from core.distributions.skew_student import UnscaledSkewStudent
 from core.distributions.student import UnscaledStudent
 from core.errors import FitError
 from core.kernel import vector_kernel
+from core.outcome import Outcome
 from core.volatility.optimiser import Region, climb
 
 LOWEST_NU, HIGHEST_NU, MOST_SKEW = 0.5, 500.0, 0.99
@@ -207,6 +208,20 @@ def fit_student(
     raise FitError(
         "The Student likelihood has no clear maximum on these returns. Check for repeated "
         "values, or use the historical method."
+    )
+
+
+def skew_test(symmetric: StudentEstimate, skewed: StudentEstimate) -> Outcome:
+    """The likelihood-ratio test of λ = 0, from both fits to the same returns."""
+    ratio = max(2 * (skewed.log_likelihood - symmetric.log_likelihood), 0.0)
+    heavier = "losses" if (skewed.skew or 0) < 0 else "gains"
+    return Outcome.judged(
+        "Likelihood ratio of the skew",
+        ratio,
+        float(special.chdtrc(1, ratio)),
+        rejected=f"The skew is real: {heavier} have the longer tail.",
+        kept="The skew could be chance: the symmetric law fits as well.",
+        tones=("neutral", "neutral"),
     )
 
 

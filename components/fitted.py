@@ -1,0 +1,48 @@
+"""The training losses under a model's one-period figures, as several method pages show them."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from components.blocks import Block, Text
+from components.controls import OptionControl
+from components.figures.laws import Curve, histogram, risk_marks
+from components.view import View
+from core.arrays import Floats
+from core.models.base import Fit, Model
+from core.options import Option
+from core.risk import Risk
+from core.statistics.moments import moments
+
+DENSITY_SCALE = OptionControl(
+    Option(
+        key="density_scale",
+        label="Density axis",
+        default="linear",
+        help="A logarithmic axis shows the tails, which is where VaR and ES are decided.",
+        choices={"linear": "Linear", "log": "Logarithmic"},
+    )
+)
+
+
+def one_period_risk(view: View, model: Model[Fit]) -> Risk:
+    """The model's figures for one period, whatever the horizon."""
+    analysis = view.analysis
+    return (analysis.with_settings(horizon=1) if view.settings.horizon > 1 else analysis).risk(
+        model
+    )
+
+
+def spread_of(sample: Floats, title: str, *parts: Any, **how: Any) -> Block:
+    """`histogram`, or a line saying that there is no spread to draw."""
+    if moments(sample).deviation == 0:
+        return Text("Every value is the same, so there is no spread to draw.")
+    return histogram(sample, title, *parts, **how)
+
+
+def loss_histogram(
+    view: View, model: Model[Fit], losses: Floats, densities: Sequence[Curve] = (), **how: Any
+) -> Block:
+    """One-period losses with the model's VaR and ES marked, on the scale of `DENSITY_SCALE`."""
+    marks, title = risk_marks(one_period_risk(view, model)), f"Loss over {view.periods(1)}"
+    logarithmic = DENSITY_SCALE.word(view) == "log"
+    return spread_of(losses, title, densities, marks, logarithmic=logarithmic, **how)

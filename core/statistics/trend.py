@@ -1,0 +1,78 @@
+"""The level that returns compound to, its trend and its moving average."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import special
+
+from core.arrays import Floats, floats
+from core.errors import DataError
+from core.outcome import Outcome
+from core.returns import Returns
+from core.statistics.moments import moments
+
+# The exponential of more than this is too near to overflowing to be summed.
+_LARGEST_LOG = 600.0
+
+
+def log_returns(returns: Returns) -> Floats:
+    """The returns as log returns, whichever kind they are."""
+    if returns.kind == "log":
+        return returns.values
+    if returns.values.min() <= -1:
+        raise DataError(
+            f"The return of {returns.day(int(returns.values.argmin()))} loses everything, which "
+            "leaves no price to follow. Choose another period or less leverage."
+        )
+    return np.log1p(returns.values)
+
+
+def log_levels(returns: Returns, start: float = 1.0) -> Floats:
+    """The log of the price at each return's close, from `start` on the eve of the first."""
+    logs = math.log(start) + np.cumsum(log_returns(returns))
+    if np.abs(logs).max() > _LARGEST_LOG:
+        raise DataError("These returns compound to an impossible price. Check their unit.")
+    return logs
+
+
+def moving_average(values: Floats, window: int) -> Floats:
+    """The mean of each run of `window` values, from the first full run on."""
+    sums = np.concatenate([[0], np.cumsum(values)])
+    return floats((sums[window:] - sums[:-window]) / window)
+
+
+@dataclass(frozen=True, eq=False)
+class Trend:
+    """Prices, and the curve of steady growth that is nearest to them on a log scale."""
+
+    prices: Floats
+    fitted: Floats
+    annual_growth: float
+
+
+def price_trend(returns: Returns, start: float = 100.0) -> Trend:
+    logs = log_levels(returns, start)
+    if len(logs) < 2:
+        raise DataError("A trend needs at least 2 returns. Choose a longer period.")
+    time = np.arange(len(logs)) - (len(logs) - 1) / 2
+    slope = float(np.sum(time * logs) / np.sum(time * time))
+    growth = math.expm1(min(slope * returns.frequency.per_year, _LARGEST_LOG))
+    return Trend(np.exp(logs), np.exp(logs.mean() + slope * time), growth)
+
+
+def drift_test(returns: Returns) -> Outcome:
+    """Whether the mean log return is zero. A regression on time finds a trend in any wandering."""
+    name, count = "Drift (t-test of the mean return)", len(returns)
+    mean, deviation, _, _ = moments(log_returns(returns))
+    if deviation == 0:
+        return Outcome(name=name, verdict="Does not apply: the returns are constant.")
+    statistic = mean / deviation * math.sqrt(count)
+    return Outcome.judged(
+        name,
+        statistic,
+        2 * float(special.stdtr(count - 1, -abs(statistic))),
+        rejected=f"The price drifts {'up' if mean > 0 else 'down'} by more than chance explains.",
+        kept="The trend could be chance: the mean return cannot be told from zero.",
+        tones=("neutral", "neutral"),
+    )

@@ -1,0 +1,131 @@
+"""The Data page's statistics: moments, normality, stationarity, trend and seasons."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+from components.blocks import (
+    Block,
+    Caption,
+    Cell,
+    Column,
+    Formatted,
+    Table,
+    Text,
+    outcomes_table,
+)
+from components.controls import OptionControl
+from components.figures.statistics import season_chart, trend_chart
+from components.formats import COUNT, PERCENT, day_text, fixed, percent
+from components.page import Panel, panel
+from components.view import View
+from core.analysis.levels import quoted_price
+from core.analysis.memo import remember
+from core.options import Option
+from core.statistics.descriptive import describe
+from core.statistics.normality import jarque_bera
+from core.statistics.seasonality import Season, seasonal_effect
+from core.statistics.stationarity import unit_root_tests
+from core.statistics.trend import drift_test, moving_average, price_trend
+
+_FINE = percent(3)
+_FIGURES = {
+    "count": ("Returns", COUNT),
+    "mean": ("Mean", _FINE),
+    "annual_mean": ("Mean, over a year", PERCENT),
+    "deviation": ("Volatility", _FINE),
+    "annual_deviation": ("Volatility, over a year", PERCENT),
+    "skewness": ("Skewness", fixed(3)),
+    "excess_kurtosis": ("Excess kurtosis", fixed(3)),
+    "minimum": ("Minimum", PERCENT),
+    "lower_quartile": ("Lower quartile", _FINE),
+    "median": ("Median", _FINE),
+    "upper_quartile": ("Upper quartile", _FINE),
+    "maximum": ("Maximum", PERCENT),
+}
+_AVERAGE = OptionControl(
+    Option(
+        key="moving_average",
+        label="Moving average",
+        default=50,
+        help="How many of the latest prices are averaged.",
+        low=2,
+        high=1_000,
+        integer=True,
+    ),
+    logarithmic=True,
+)
+
+
+@panel("Descriptive statistics", width=5)
+def _descriptive(view: View) -> Iterator[Block]:
+    train = view.analysis.train
+    samples = [describe(train), describe(view.analysis.test)]
+    rows: list[list[Cell]] = [
+        [label, *(Formatted(getattr(each, name), shown) for each in samples)]
+        for name, (label, shown) in _FIGURES.items()
+    ]
+    yield Table([Column("Figure"), Column("Train", _FINE), Column("Test", _FINE)], rows)
+    spans = [f"{day_text(each.first)} to {day_text(each.last)}" for each in samples]
+    yield Caption(
+        f"{train.frequency.adjective.capitalize()} {train.kind} returns. Train: {spans[0]}. "
+        f"Test: {spans[1]}."
+    )
+
+
+@panel(
+    "Normality and stationarity",
+    width=7,
+    slow=True,
+    help="Every model here is fitted to returns, not prices, because it needs a series that keeps "
+    "to a steady level. Prices usually do not.",
+)
+def _distribution_tests(view: View) -> Iterator[Block]:
+    samples = {"train": view.analysis.train, "test": view.analysis.test}
+    normality = [
+        replace(jarque_bera(sample.values), name=f"Jarque-Bera, {name}")
+        for name, sample in samples.items()
+    ]
+    yield outcomes_table([*normality, *remember(unit_root_tests, view.analysis.train)])
+    yield Caption("ADF and Phillips-Perron are on the training sample; prices are tested in logs.")
+
+
+@panel("Trend and moving average", chart=300, controls=[_AVERAGE])
+def _trend(view: View) -> Iterator[Block]:
+    data, window = view.unsplit.data, int(_AVERAGE.number(view))
+    start = quoted_price(data, 0)
+    trend = price_trend(data.returns, start or 100.0)
+    average = moving_average(trend.prices, window)
+    title = "Price" if start else "Value of 100"
+    yield trend_chart(data.returns.days, trend, average, view.periods(window), title)
+    if not len(average):
+        yield Text(f"The period is too short for a moving average of {view.periods(window)}.")
+    yield Text(f"Over the whole period, the trend grows by {PERCENT(trend.annual_growth)} a year.")
+    yield outcomes_table([drift_test(data.returns)])
+
+
+def _season_panel(season: Season) -> Panel:
+    def build(view: View) -> Iterator[Block]:
+        returns = view.unsplit.returns
+        effect = remember(seasonal_effect, returns, season)
+        if effect.names:
+            yield season_chart(effect, returns.frequency.adjective)
+        yield outcomes_table([effect.outcome])
+
+    return Panel(
+        f"{season}_effect",
+        build,
+        f"{season.capitalize()} effect",
+        width=6,
+        chart=220,
+        help=f"The mean return of each {season} over the whole period, with its 95% interval. "
+        "Analysis of variance (ANOVA) tests whether they differ by more than chance.",
+    )
+
+
+PANELS = [
+    _descriptive,
+    _distribution_tests,
+    _trend,
+    _season_panel("weekday"),
+    _season_panel("month"),
+]
