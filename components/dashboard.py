@@ -49,7 +49,8 @@ def build_dashboard(site: Site) -> Dash:
     )
     widgets = [each.widget for page in site.pages.values() for each in page.panels if each.widget]
     app.layout = shell(site)
-    app.validation_layout = html.Div([app.layout, *(widget.layout() for widget in widgets)])
+    everything: Any = html.Div([app.layout, *(widget.layout() for widget in widgets)])
+    app.validation_layout = everything
     _connect_pages(app, site)
     for lane in LANES:
         _connect_lane(app, site, lane, workers)

@@ -12,7 +12,7 @@ def _button(name: str, label: str) -> Component:
 
 
 def waiting_cards() -> Component:
-    compiling = [
+    compiling: list[Component | str] = [
         html.Strong("Compiling the models for this computer"),
         "This happens once, and takes a minute or two. Until then, figures may be slow to appear.",
     ]

@@ -14,6 +14,7 @@ from typing import Any
 import multiprocess
 import multiprocess.util  # its exit handler waits for children, so ours must be the later one
 from dash import DiskcacheManager
+from multiprocess.connection import wait
 
 from components.jobs.job import Job
 from components.jobs.store import DiskStore, Store, Trouble
@@ -101,20 +102,28 @@ class LocalWorkers:
         threading.Thread(target=self._launch, args=(job, slot), daemon=True).start()
 
     def _launch(self, job: Job, slot: str) -> None:
-        """Start the process and see it out, so that one that is killed is missed at once."""
-        function = self._manager.make_job_fn(partial(_work_here, self.store, self._folder), False)
         try:
-            with _clean_start():
-                pid = self._manager.call_job_fn(job.name, function, [job.name, slot], {})
-                children = [each for each in multiprocess.active_children() if each.pid == pid]
-            for process in children:
-                process.join()
-            if not any(process.exitcode for process in children):
-                return
-            _log.error("Job %.8s ended with code %s", job.name, children[0].exitcode)
+            if code := self._run_process(job, slot):
+                _log.error("Job %.8s ended with code %s", job.name, code)
         except Exception:
+            code = 1
             _log.exception("Job %.8s could not be started", job.name)
         with suppress(Trouble):
-            job.leave(failed=True)
-            job.withdraw()
             self.store.delete(slot)
+            if code:
+                job.leave(failed=True)
+                job.withdraw()
+
+    def _run_process(self, job: Job, slot: str) -> int:
+        """Start the process and see it out, so that one that is killed is missed at once."""
+        function = self._manager.make_job_fn(partial(_work_here, self.store, self._folder), False)
+        with _clean_start():
+            pid = self._manager.call_job_fn(job.name, function, [job.name, slot], {})
+            running = [each for each in multiprocess.active_children() if each.pid == pid]
+        if not running:
+            return 0
+        wait([running[0].sentinel])
+        # Two threads must not ask for one exit code at once, and starting a process asks for all.
+        with _starting:
+            running[0].join()
+            return int(running[0].exitcode)

@@ -100,7 +100,8 @@ class CeleryWorkers:
             worker_max_memory_per_child=_MOST_WORKER_KB,
             worker_enable_remote_control=False,
         )
-        self._manager: Any = CeleryManager(self.celery)  # type: ignore[no-untyped-call]
+        manager: Any = CeleryManager
+        self._manager = manager(self.celery)
         self._function = self._manager.make_job_fn(partial(work, self.store), False, "tailsight")
 
     def prepare(self) -> None:

@@ -90,8 +90,6 @@ class _Shift:
     def _leave(self, *, failed: bool) -> None:
         with suppress(Trouble):
             self._job.leave(failed=failed)
-            if self._slot:
-                self._job.store.delete(self._slot)
 
 
 def work(store: Store, name: str, slot: str | None = None) -> None:

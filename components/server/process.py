@@ -50,7 +50,7 @@ def _unlock_cached_properties() -> None:
 
 def give_way_to_the_web() -> None:
     if hasattr(os, "nice"):
-        os.nice(10)
+        os.nice(5)
     else:
         import psutil
 

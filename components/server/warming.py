@@ -29,7 +29,7 @@ from core.models.base import Fit, Model
 _PERIOD = "start=2014-07-01&split=2018-07-02"
 _SEARCHES = (f"source=sample:sp500&{_PERIOD}", f"source=sample:sp500&source=sample:wti&{_PERIOD}")
 # Imported late by the engine, and not on every page's default path.
-_SLOW_IMPORTS = ("scipy.optimize", "scipy.stats", "arch.bootstrap")
+_SLOW_IMPORTS = ("scipy.optimize", "scipy.stats", "arch.bootstrap", "arch.unitroot")
 
 _log = logging.getLogger("tailsight")
 
