@@ -14,7 +14,7 @@ _LONGEST_CLOSURE_DAYS = 7
 _NEIGHBOURS = 15
 _SPLIT_RATIOS = np.array([1.5, 2, 3, 4, 5, 6, 7, 8, 10, 15, 20, 25, 30, 40, 50, 100, 1000])
 # Moves are measured in medians of the absolute moves around them.
-_SPIKE, _JUMP = 8.0, 12.0
+_SPIKE, _JUMP = 7.0, 12.0
 
 
 @dataclass(frozen=True)

@@ -7,4 +7,4 @@ MAX_ROWS = 200_000
 MAX_ASSETS = 200
 # Room for open, high, low, close, adjusted close, volume and two more for every asset.
 MAX_COLUMNS = 2_000
-MAX_CELLS = 5_000_000
+MAX_CELLS = 10_000_000

@@ -69,6 +69,8 @@ class Reading:
     roles: dict[int, str] = field(default_factory=dict)
     # Lines passed over, and the like.
     remarks: list[str] = field(default_factory=list)
+    # Columns that were asked for and that it does not have.
+    unmatched: list[str] = field(default_factory=list)
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

@@ -1,46 +1,117 @@
-"""From the name of a source to its series."""
+"""From the name of a source to its series, in two steps: the first is cheap enough for a slider."""
 
+import re
 from collections.abc import Hashable, Sequence
-from pathlib import Path
-from typing import NamedTuple
+from pathlib import Path, PurePath
+from typing import Literal, NamedTuple
 
-import pandas as pd
+import numpy as np
 
-from data_cache.errors import SourceError
+from data_cache import disk, fetching, histories, uploads
+from data_cache.errors import SourceError, shortened, shown
 from data_cache.files.choices import Choices
-from data_cache.samples import load_sample
-from data_cache.series import Series, Source
+from data_cache.files.reader import read_file
+from data_cache.files.words import folded
+from data_cache.limits import MAX_FILE_BYTES
+from data_cache.samples import SAMPLES, load_sample
+from data_cache.series import EMPTY, Series, Source
+from data_cache.tickers import NAMES
+from data_cache.yahoo import TICKER
+
+_FILE_LIKE = re.compile(r"[/\\]|\.(?:csv|tsv|txt|xls[xm]?|dat|json)$", re.IGNORECASE)
 
 
 class Located(NamedTuple):
-    kind: str
+    """A source as it is now. While this stays equal, so does what `load` gives."""
+
+    kind: Literal["sample", "upload", "file", "ticker"]
     name: str
     version: Hashable = None
+    notice: str = ""
+
+
+def suggestions(text: str = "") -> list[tuple[str, str]]:
+    """Samples and common tickers, with their names, that hold every word of `text`."""
+    samples = {f"sample:{key}": f"{title} (sample)" for key, (title, _) in SAMPLES.items()}
+    wanted = folded(text[:100]).split()
+    return [
+        (source, name)
+        for source, name in (samples | NAMES).items()
+        if all(word in folded(f"{source} {name}").replace(" ", "") for word in wanted)
+    ]
+
+
+def as_ticker(source: str) -> str:
+    if _FILE_LIKE.search(source) or not TICKER.fullmatch(ticker := source.strip().upper()):
+        raise SourceError(
+            f"{shown(source)} is not a ticker. A source is a Yahoo ticker such as ^FCHI, a sample "
+            "such as sample:sp500, or a file, which the dashboard takes as an upload.",
+            *_similar(source),
+        )
+    return ticker
+
+
+def _similar(source: str) -> list[tuple[str, dict[str, list[str]]]]:
+    found = suggestions(source)[:3] if len(source.strip()) > 2 else []
+    return [
+        (f"{name}: {each}", {"sources": [each]}) for each, name in found if each != source.upper()
+    ]
+
+
+def _locate(source: str, read_paths: bool) -> Located:
+    prefix, _, rest = source.partition(":")
+    if prefix.lower() == "sample" and source != prefix:
+        return Located("sample", rest.lower())
+    if prefix == "upload" and source != prefix:
+        return Located("upload", rest, disk.version_of(uploads.path_of(rest)))
+    if read_paths:
+        file_like = _FILE_LIKE.search(source)
+        if (version := disk.version_of(source)) and (file_like or not Path(source).is_dir()):
+            return Located("file", source, version)
+        if file_like:
+            raise SourceError(f"There is no file {shortened(source, 200)}.")
+    return Located("ticker", as_ticker(source))
 
 
 def locate(sources: Sequence[str], *, read_paths: bool) -> tuple[Located, ...]:
-    found = []
-    for each in sources:
-        if each.startswith("sample:"):
-            found.append(Located("sample", each[7:]))
-        elif read_paths and Path(each).is_file():
-            found.append(Located("file", each, Path(each).stat().st_mtime_ns))
-        else:
-            raise SourceError(f"{each} is not cached, and Tailsight is offline.")
-    return tuple(found)
+    """Downloads whatever is due. Without `read_paths`, no name is ever tried as a path."""
+    found = [_locate(source, read_paths) for source in sources]
+    if not (tickers := [each.name for each in found if each.kind == "ticker"]):
+        return tuple(found)
+    try:
+        held = fetching.obtain(tickers)
+    except SourceError as error:
+        similar = _similar(sources[0]) if len(sources) == 1 and tickers[0] not in NAMES else []
+        raise SourceError(str(error), *(similar or error.ways)) from None
+    return tuple(
+        Located("ticker", each.name, *held[each.name]) if each.kind == "ticker" else each
+        for each in found
+    )
 
 
 def load(source: Located, choices: Choices) -> Source:
     if source.kind == "sample":
         return load_sample(source.name)
-    table = pd.read_csv(source.name, index_col=0, float_precision="round_trip")
-    dated = table.index.name == "Date"
-    days = (
-        pd.to_datetime(table.index).to_numpy("datetime64[D]") if dated else table.index.to_numpy()
+    if source.kind == "ticker":
+        return _load_ticker(source)
+    if source.kind == "upload":
+        return read_file(*uploads.load(source.name), choices)
+    try:
+        with Path(source.name).open("rb") as file:
+            content = file.read(MAX_FILE_BYTES + 1)
+    except OSError as error:
+        raise SourceError(f"Cannot read {shortened(source.name, 200)}: {error.strerror}.") from None
+    return read_file(PurePath(source.name).name, content, choices)
+
+
+def _load_ticker(source: Located) -> Source:
+    history = histories.history_of(disk.data_folder(), source.name)
+    if history is None:
+        raise SourceError(f"The cached prices of {source.name} have just gone. Try again.")
+    series = Series(source.name, history.days, history.closes, currency=history.currency)
+    return Source(
+        title=NAMES.get(source.name, history.name),
+        series=(series.without(~np.isfinite(series.values), EMPTY),),
+        origin="Yahoo, adjusted close",
+        notices=(source.notice,) if source.notice else (),
     )
-    stem = Path(source.name).stem
-    series = tuple(
-        Series(stem if name == "Close" else name, days, table[name].to_numpy(float))
-        for name in choices.columns or table.columns
-    )
-    return Source(title=stem, series=series, origin="File")

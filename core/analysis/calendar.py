@@ -5,7 +5,6 @@ from datetime import date, timedelta
 
 import numpy as np
 import pandas as pd
-from dateutil.easter import easter
 
 from core.arrays import Days
 from core.returns import Day, Frequency
@@ -74,6 +73,10 @@ def _months_on(days: Days, day: date, months: int) -> date:
     return moved.date()
 
 
+def _easter(year: int) -> date:
+    return (pd.Timestamp(year, 1, 1) + pd.offsets.Easter()).date()
+
+
 def _anniversaries(day: date) -> Iterator[list[date]]:
     """The same day in earlier years, by each rule that holidays follow."""
     years = range(day.year - _YEARS_OF_HOLIDAYS, day.year)
@@ -83,7 +86,7 @@ def _anniversaries(day: date) -> Iterator[list[date]]:
 
     if (day.month, day.day) != (2, 29):
         yield [day.replace(year=year) for year in years]
-    yield [easter(year) + (day - easter(day.year)) for year in years]
+    yield [_easter(year) + (day - _easter(day.year)) for year in years]
     weeks = timedelta(weeks=(day.day - 1) // 7)
     yield [first_such_weekday(date(year, day.month, 1)) + weeks for year in years]
     if (later := day + timedelta(weeks=1)).month != day.month:

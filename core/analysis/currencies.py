@@ -27,7 +27,7 @@ def quoted_in(series: Sequence[Series], stated: Sequence[str]) -> list[str | Non
             "Give one for each.",
             [Remedy("Use the sources' currencies", {"currencies": None})],
         )
-    return [(stated and stated[at]) or each.currency for at, each in enumerate(series)]
+    return [(stated[at] if stated else "") or each.currency for at, each in enumerate(series)]
 
 
 def base_currency(currencies: Sequence[str | None], chosen: str) -> str | None:

@@ -97,13 +97,13 @@ def load_dataset(settings: Settings, *, read_paths: bool) -> Dataset:
     """The data that `settings` select. The web passes `read_paths=False`."""
     sources = located(settings.sources, read_paths=read_paths)
     others = (getattr(settings, name) for name in _Selection._fields[2:])
-    chosen = _Selection(settings.sources, choices_of(settings), *others)
+    chosen = _Selection(settings.sources, choices_of(settings, sources), *others)
     rates: list[Located] = []
     failures = []
     for ticker in remember(_rates_needed, sources, chosen):
         try:
             (rate,) = located([ticker], read_paths=False)
-            loaded(rate, Choices())
+            loaded(rate)
             rates.append(rate)
         except DataError as error:
             failures.append((ticker, str(error)))
@@ -111,7 +111,7 @@ def load_dataset(settings: Settings, *, read_paths: bool) -> Dataset:
 
 
 def _rates_needed(sources: tuple[Located, ...], chosen: _Selection) -> tuple[str, ...]:
-    series = assets_of([loaded(each, chosen.choices) for each in sources])
+    _, series = assets_of(sources, chosen.choices)
     quoted = currencies.quoted_in(series, chosen.currencies)
     base = currencies.base_currency(quoted, chosen.currency)
     return tuple(dict.fromkeys(filter(None, (currencies.rate_ticker(c, base) for c in quoted))))
@@ -123,11 +123,10 @@ def _build(
     rate_places: tuple[Located, ...],
     rate_failures: tuple[tuple[str, str], ...],
 ) -> Dataset:
-    sources = [loaded(each, chosen.choices) for each in places]
-    rate_sources = {each.name: loaded(each, Choices()) for each in rate_places}
+    sources, given = assets_of(places, chosen.choices)
+    rate_sources = {each.name: loaded(each) for each in rate_places}
     whole = [
-        replace(each, kind=chosen.returns) if each.kind == "returns" else each
-        for each in assets_of(sources)
+        replace(each, kind=chosen.returns) if each.kind == "returns" else each for each in given
     ]
     count, names = len(whole), tuple(each.name for each in whole)
     weights = weights_for(names, chosen.weights)
@@ -147,7 +146,7 @@ def _build(
         findings += audit(each if len(series) == 1 else each.between(days[0], days[-1]))
     from_returns = all(each.kind != "prices" for each in series)
     if from_returns:
-        days = np.insert(days, 0, _day_before(series, days))
+        days = np.concatenate([np.array([_day_before(series, days)], days.dtype), days])
 
     by_ticker = dict(zip(rate_sources, series[count:], strict=True))
     rates = [by_ticker.get(currencies.rate_ticker(each, base) or "") for each in quoted]

@@ -1,20 +1,21 @@
 """The way in to data_cache: its sources memoised, and its errors made ours."""
 
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import fields, replace
 
 from core.analysis.memo import remember
 from core.analysis.settings import Settings
 from core.errors import DataError, Remedy
-from data_cache.errors import SourceError
+from data_cache.errors import SourceError, listed, shown
 from data_cache.files.choices import Choices
 from data_cache.limits import MAX_ASSETS
-from data_cache.series import Series, Source
+from data_cache.series import Reading, Series, Source
 from data_cache.sources import Located, load, locate
 
 # The settings that say how to read a file.
-READING_SETTINGS = tuple(each.name for each in fields(Choices))
+READING_SETTINGS = tuple(each.name for each in fields(Choices) if each.name != "shared")
+_FILES = ("file", "upload")
 
 
 @contextmanager
@@ -22,11 +23,16 @@ def own_errors() -> Iterator[None]:
     try:
         yield
     except SourceError as error:
-        raise DataError(str(error), [Remedy(*way) for way in error.ways]) from None
+        raise _translated(error) from None
 
 
-def choices_of(settings: Settings) -> Choices:
-    return Choices(**{name: getattr(settings, name) for name in READING_SETTINGS})
+def _translated(error: SourceError) -> DataError:
+    return DataError(str(error), [Remedy(*way) for way in error.ways])
+
+
+def choices_of(settings: Settings, sources: Sequence[Located]) -> Choices:
+    shared = bool(settings.columns) and sum(each.kind in _FILES for each in sources) > 1
+    return Choices(shared=shared, **{name: getattr(settings, name) for name in READING_SETTINGS})
 
 
 def located(sources: Sequence[str], *, read_paths: bool) -> tuple[Located, ...]:
@@ -40,25 +46,52 @@ def located(sources: Sequence[str], *, read_paths: bool) -> tuple[Located, ...]:
         return locate(sources, read_paths=read_paths)
 
 
-def _load(source: Located, choices: Choices) -> Source:
-    with own_errors():
-        return load(source, choices)
+def _attempt(source: Located, choices: Choices) -> tuple[Source | DataError, Reading | None]:
+    try:
+        found = load(source, choices)
+    except SourceError as error:
+        return _translated(error), error.reading
+    return found, found.reading
 
 
-def loaded(source: Located, choices: Choices) -> Source:
-    return remember(_load, source, choices if source.kind in ("file", "upload") else Choices())
+def loaded(source: Located, choices: Choices | None = None) -> Source:
+    used = choices if choices and source.kind in _FILES else Choices()
+    found, _ = remember(_attempt, source, used)
+    if isinstance(found, DataError):
+        raise DataError(str(found), found.remedies)
+    return found
 
 
-def assets_of(sources: Sequence[Source]) -> list[Series]:
-    """Every series, under a name that no other has."""
-    every = [(source, series) for source in sources for series in source.series]
-    if len(every) > MAX_ASSETS:
-        raise DataError(f"There are {len(every):,} assets; the limit is {MAX_ASSETS}.")
-    named: dict[str, Series] = {}
-    for _, series in every:
-        name, copy = series.name, 1
-        while name in named:
-            copy += 1
-            name = f"{series.name} ({copy})"
-        named[name] = replace(series, name=name)
-    return list(named.values())
+def readings(settings: Settings, *, read_paths: bool) -> list[Reading]:
+    """How each file was read, or how far, even while the data as a whole cannot be had."""
+    names = [each for each in settings.sources if read_paths or each.startswith("upload:")]
+    files = []
+    for name in names:
+        with suppress(DataError):
+            files += [
+                each for each in located([name], read_paths=read_paths) if each.kind in _FILES
+            ]
+    choices = choices_of(settings, files)
+    return [reading for each in files if (reading := remember(_attempt, each, choices)[1])]
+
+
+def assets_of(sources: Sequence[Located], choices: Choices) -> tuple[list[Source], list[Series]]:
+    """The sources, and all their series, each under a name that no other has."""
+    found, named = [], dict[str, Series]()
+    for source in sources:
+        found.append(loaded(source, choices))
+        for series in found[-1].series:
+            name, copy = series.name, 1
+            while name in named:
+                copy += 1
+                name = f"{series.name} ({copy})"
+            named[name] = replace(series, name=name)
+        if len(named) > MAX_ASSETS:
+            raise DataError(f"There are more than {MAX_ASSETS} assets, which is the limit.")
+    files = [each.reading for each in found if each.reading]
+    if lost := [name for name in choices.columns if all(name in each.unmatched for each in files)]:
+        raise DataError(
+            f"No file among the sources has a column {listed([shown(name) for name in lost])}.",
+            [Remedy("Detect the columns", {"columns": None})],
+        )
+    return found, list(named.values())

@@ -18,3 +18,5 @@ class Choices:
     asset_column: str = "auto"
     duplicates: str = "refuse"
     unreadable: str = "refuse"
+    # Not a setting: other files are read too, so some of the columns may be theirs.
+    shared: bool = False

@@ -1,0 +1,80 @@
+"""What is kept between runs: Yahoo's prices and uploaded files. And names to pick tickers by."""
+
+from collections.abc import Sequence
+
+from core.analysis.loading import own_errors
+from core.errors import SettingError
+from data_cache import fetching, uploads
+from data_cache.errors import SourceError
+from data_cache.files.choices import Choices
+from data_cache.files.reader import read_file
+from data_cache.histories import Cached, every_cached
+from data_cache.limits import MAX_ASSETS, MAX_COLUMNS, MAX_FILE_BYTES, MAX_ROWS, MAX_UNPACKED_BYTES
+from data_cache.sources import as_ticker, suggestions
+from data_cache.uploads import Upload
+
+__all__ = [
+    "MAX_ASSETS",
+    "MAX_COLUMNS",
+    "MAX_FILE_BYTES",
+    "MAX_ROWS",
+    "MAX_UNPACKED_BYTES",
+    "Cached",
+    "Upload",
+    "cached_tickers",
+    "delete_upload",
+    "prune_uploads",
+    "refresh",
+    "save_upload",
+    "suggestions",
+    "uploads_of",
+]
+
+_SHORTEST_SECRET = 16
+
+
+def cached_tickers() -> list[Cached]:
+    return every_cached()
+
+
+def refresh(tickers: Sequence[str]) -> None:
+    """Downloads them again now. A failure raises `DataError` and leaves the cache as it was."""
+    with own_errors():
+        fetching.refresh([as_ticker(each) for each in tickers[:MAX_ASSETS]])
+
+
+def _secret(owner: object) -> str:
+    if not isinstance(owner, str) or len(owner) < _SHORTEST_SECRET:
+        raise SettingError(
+            f"An upload's owner is a secret of {_SHORTEST_SECRET} characters or more."
+        )
+    return owner
+
+
+def save_upload(name: str, content: bytes, owner: str) -> str:
+    """Keeps a file and returns its source, "upload:ID". Only `owner` can list or delete it."""
+    with own_errors():
+        try:
+            read_file(name, content, Choices())
+        except SourceError as error:
+            # A file is kept while a setting might yet make it readable.
+            if not error.ways and not (error.reading and error.reading.preview):
+                raise
+        return uploads.save(name, content, _secret(owner))
+
+
+def uploads_of(owner: str) -> list[Upload]:
+    return uploads.owned_by(_secret(owner))
+
+
+def delete_upload(source: str, owner: str) -> None:
+    with own_errors():
+        uploads.delete(source.removeprefix("upload:"), _secret(owner))
+
+
+def prune_uploads(older_than_days: float) -> int:
+    """Deletes the files that nobody has uploaded in that time, and returns their number."""
+    if not older_than_days >= 0:
+        raise SettingError(f"The age must be zero days or more, not {older_than_days}.")
+    with own_errors():
+        return uploads.prune(older_than_days)

@@ -1,0 +1,166 @@
+"""A column of dates. The order of day, month and year is decided from all of it."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import date
+
+import numpy as np
+from numpy.typing import NDArray
+
+from data_cache.errors import SourceError, shown
+from data_cache.files.dates import Parts, date_parts, numeric_date_parts
+from data_cache.files.grid import NATIVE
+from data_cache.series import Days, Flags
+
+ORDERS = {"dmy": "Day first", "mdy": "Month first", "ymd": "Year first"}
+_YEARS = (1600, 2200)
+_YEAR_AND_MONTH = re.compile(rf"{NATIVE}?(?:1[89]|20)\d\d(?:0[1-9]|1[0-2])")
+_SIX_DIGITS = re.compile(rf"{NATIVE}?\d{{6}}")
+_NO_DATE = Parts(0, 0, 0, ())
+_FRIDAY, _SUNDAY = 4, 6
+
+
+@dataclass(frozen=True)
+class Dates:
+    # NaT where a cell is no date.
+    days: Days
+    # The time of day, which orders the rows of one date.
+    seconds: NDArray[np.int64]
+    order: str
+    evidence: str
+
+
+def _centuries(years: NDArray[np.int64]) -> NDArray[np.int64]:
+    """Two-digit years run on unbroken from the first, which is not in the future."""
+    short = np.unique(years[years < 100])
+    if not len(short):
+        return years
+    first = int(short[np.diff(short, prepend=short[-1] - 100).argmax()])
+    now = date.today().year
+    return np.where(years < 100, now - (now - first) % 100 + (years - first) % 100, years)
+
+
+def _days(parts: Sequence[Parts], order: str) -> Days:
+    """Each cell in `order` if it can be in that order, else in its own."""
+    numbers = np.array([each[:3] for each in parts], np.int64).reshape(-1, 3)
+    used = np.array([order if order in p.orders else "".join(p.orders[:1]) for p in parts])
+    used[[len(each.orders) > 1 and order not in each.orders for each in parts]] = ""
+    day = np.select([used == "dmy", used == "mdy"], [numbers[:, 0], numbers[:, 1]], numbers[:, 2])
+    month = np.where(used == "mdy", numbers[:, 0], numbers[:, 1])
+    year = np.where(used == "ymd", numbers[:, 0], numbers[:, 2])
+    valid = (used != "") & (month >= 1) & (month <= 12) & (day >= 1) & (day <= 31)
+    year[valid] = _centuries(year[valid])
+    months = (12 * (year - 1970) + month - 1).astype("datetime64[M]")
+    days = months.astype("datetime64[D]") + (day - 1).astype("timedelta64[D]")
+    valid &= (days.astype("datetime64[M]") == months) & (_YEARS[0] <= year) & (year <= _YEARS[1])
+    return np.where(valid, days, np.datetime64("NaT", "D"))
+
+
+def _known(days: Days) -> Flags:
+    known: Flags = ~np.isnat(days)
+    return known
+
+
+def in_order(days: Days) -> bool:
+    steps = np.diff(days[_known(days)]).astype(np.int64)
+    return bool((steps >= 0).all() or (steps <= 0).all())
+
+
+def read_dates(cells: Sequence[str], order: str) -> Dates:
+    distinct = list(dict.fromkeys(cells))
+    months = all(_YEAR_AND_MONTH.fullmatch(c) for c in distinct if _SIX_DIGITS.fullmatch(c))
+    parts = [date_parts(c) or numeric_date_parts(c, months=months) or _NO_DATE for c in distinct]
+    possible = {each for part in parts if len(part.orders) > 1 for each in part.orders}
+    if not possible:
+        order = next((each.orders[0] for each in parts if each.orders), "ymd")
+        evidence = "These dates can be read in one way only."
+    elif order == "auto":
+        order, evidence = _decide(distinct, parts, [each for each in ORDERS if each in possible])
+    else:
+        evidence = ""
+    days = _days(parts, order)
+    seconds = np.array([each.seconds for each in parts], np.int64)
+    _require_sense(distinct, parts, days)
+    if _east_of_utc(parts, days, seconds):
+        days = days + (seconds >= 11 * 3600).astype("timedelta64[D]")
+        evidence += " The times are local midnights written in UTC, so each is the next day's."
+    position = {cell: at for at, cell in enumerate(distinct)}
+    rows = np.array([position[cell] for cell in cells], np.int64)
+    return Dates(days[rows], seconds[rows], order, evidence.strip())
+
+
+def _decide(cells: Sequence[str], parts: Sequence[Parts], orders: list[str]) -> tuple[str, str]:
+    readings = {order: _days(parts, order) for order in orders}
+    counts = {order: int(_known(days).sum()) for order, days in readings.items()}
+    best = [order for order in orders if counts[order] == max(counts.values())]
+    # Only the year's place is settled by the run of the dates: a day and a month that could be
+    # swapped throughout are always worth a question.
+    ordered = {order == "ymd" for order in best if in_order(readings[order])}
+    if len(ordered) == 1:
+        best = [order for order in best if (order == "ymd") in ordered]
+    chosen = readings[best[0]]
+    for other in best[1:]:
+        differ = np.flatnonzero(_known(chosen) & (chosen != readings[other]))
+        if len(differ):
+            raise SourceError(
+                f"The date order is ambiguous: {shown(cells[differ[0]])} could be "
+                f"{' or '.join(_spelled(readings[order][differ[0]]) for order in best)}, and no "
+                "other date settles it.",
+                *((_offer(order, readings[order]), {"date_order": order}) for order in best),
+            )
+    if best[0] == "ymd" or (rival := {"dmy": "mdy", "mdy": "dmy"}[best[0]]) not in readings:
+        return best[0], "Only this order makes a run of valid dates."
+    proof = np.flatnonzero(_known(chosen) & ~_known(readings[rival]))
+    against = np.flatnonzero(~_known(chosen) & _known(readings[rival]))
+    if len(proof) and len(against):
+        raise SourceError(
+            f"The dates mix two orders: {shown(cells[proof[0]])} is {ORDERS[best[0]].lower()} but "
+            f"{shown(cells[against[0]])} is {ORDERS[rival].lower()}. Write them all in one order.",
+            *((ORDERS[order], {"date_order": order}) for order in (best[0], rival)),
+        )
+    if not len(proof):
+        return best[0], "Either order gives the same dates."
+    return best[0], f"{shown(cells[proof[0]])} cannot be {ORDERS[rival].lower()}."
+
+
+def _spelled(day: np.datetime64) -> str:
+    moment = day.item()
+    return f"{moment.day} {moment:%B %Y}" if isinstance(moment, date) else "no date"
+
+
+def _offer(order: str, days: Days) -> str:
+    known = days[_known(days)]
+    return f"{ORDERS[order]}: {known.min()} to {known.max()}" + ", out of order" * (
+        not in_order(days)
+    )
+
+
+def _require_sense(cells: Sequence[str], parts: Sequence[Parts], days: Days) -> None:
+    """Two faults show only as dates out of order."""
+    if in_order(days):
+        return
+    undated = ("Read it without dates", {"date_column": "none"})
+    if doubtful := [cell for cell, each in zip(cells, parts, strict=True) if each.doubtful]:
+        raise SourceError(f"Dates such as {shown(doubtful[0])} have no year.", undated)
+    # A spreadsheet set to the other order converts the days up to 12, wrongly, and leaves the rest.
+    converted = [each.orders == ("ymd",) for each in parts]
+    if any(converted) and any(len(each.orders) > 1 for each in parts):
+        swapped = [p._replace(second=p.third, third=p.second) for p in parts]
+        repaired = np.where(converted, _days(swapped, "ymd"), days)
+        if (_known(repaired) == _known(days)).all() and in_order(repaired):
+            raise SourceError(
+                "A spreadsheet has swapped day and month in some dates, such as "
+                f"{shown(cells[np.flatnonzero(_known(days) & (repaired != days))[0]])}, and left "
+                "the others as text. Use the file as it was downloaded.",
+                undated,
+            )
+
+
+def _east_of_utc(parts: Sequence[Parts], days: Days, seconds: NDArray[np.int64]) -> bool:
+    """Whether a week of Monday to Friday has been turned into Sunday to Thursday evenings."""
+    late = _known(days) & np.array([each.utc for each in parts], bool) & (seconds >= 11 * 3600)
+    weekdays = np.bincount((days[late].astype(np.int64) + 3) % 7, minlength=7)
+    return bool(
+        weekdays[_SUNDAY] and weekdays[:_FRIDAY].any() and not weekdays[_FRIDAY:_SUNDAY].any()
+    )

@@ -1,0 +1,88 @@
+"""From bytes to text."""
+
+import codecs
+import re
+
+from data_cache.errors import SourceError, shown
+from data_cache.files.headers import is_known
+from data_cache.files.words import CURRENCY_SIGNS, folded
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+# Likeliest first.
+CODE_PAGES = (
+    *("cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "mac_roman", "cp850", "koi8_r", "cp866"),
+    *("iso8859_2", "gbk", "cp932", "cp949", "big5"),
+)
+_NOT_TEXT = {
+    b"\xd0\xcf\x11\xe0": "an old .xls or a password-protected workbook",
+    b"%PDF": "a PDF",
+    b"\x1f\x8b": "a compressed archive",
+    b"PAR1": "a Parquet file",
+}
+_SAMPLE_BYTES = 2**16
+# Control characters and invisible marks, which exports leave around cells.
+_NOISE = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\x7f\u200b-\u200f\u202a-\u202e\u2060\ufeff]")
+
+
+def without_noise(text: str) -> str:
+    return _NOISE.sub("", text)
+
+
+def decode(content: bytes, chosen: str) -> tuple[str, str, str]:
+    """The text, its encoding, and the evidence for that."""
+    for start, kind in _NOT_TEXT.items():
+        if content.startswith(start):
+            raise SourceError(f"It is {kind}. Save it as CSV or xlsx.")
+    encoding, evidence = _detect(content) if chosen == "auto" else (chosen, "")
+    try:
+        if codecs.lookup(encoding).name in ("punycode", "idna", "unicode-escape"):
+            raise LookupError(encoding)
+        text = content.decode(encoding, "replace" if evidence else "strict")
+        text.encode()
+    except (LookupError, ValueError) as error:
+        fault = "It is not in the" if isinstance(error, UnicodeError) else "There is no"
+        raise SourceError(
+            f"{fault} encoding {shown(encoding)}.", ("Detect the encoding", {"encoding": None})
+        ) from None
+    sample = text[:_SAMPLE_BYTES].replace("\0", "")
+    if len(sample) - len(without_noise(sample)) > 8 + len(sample) / 12:
+        raise SourceError("It is not a table of text. Save it as CSV or xlsx.")
+    return without_noise(text), encoding, evidence
+
+
+def _detect(content: bytes) -> tuple[str, str]:
+    for mark, encoding in _MARKS:
+        if content.startswith(mark):
+            return encoding, "It starts with a byte-order mark."
+    even, odd = content[:2000:2].count(0), content[1:2000:2].count(0)
+    if abs(odd - even) > min(len(content), 2000) / 4:
+        return "utf-16-le" if odd > even else "utf-16-be", "Every other byte is zero."
+    text = content.decode(errors="replace")
+    faults = text.count("\ufffd")
+    if not faults:
+        return "utf-8", "It is valid UTF-8."
+    if len(text) - len(text.encode("ascii", "ignore")) > 4 * faults:
+        return "utf-8", "It is UTF-8 but for a few bytes."
+    lines = [line for line in content[:_SAMPLE_BYTES].splitlines() if not line.isascii()]
+    sample = b"\n".join(lines[:200])
+    scores = {page: _familiar_words(sample.decode(page, "replace")) for page in CODE_PAGES}
+    best = max(scores, key=lambda page: scores[page])
+    if scores[best]:
+        return best, "It is not UTF-8, and its words read best in this code page."
+    if re.search(rb"[\x80-\xff]{4}", sample):
+        from charset_normalizer import from_bytes
+
+        if guess := from_bytes(sample, cp_isolation=list(CODE_PAGES)).best():
+            return guess.encoding, "It is not UTF-8. Check that the names read well."
+    return CODE_PAGES[0], "It is not UTF-8. Check that the names read well."
+
+
+def _familiar_words(text: str) -> int:
+    foreign = {word for word in re.findall(r"[^\W\d_]+|[€£]", text) if not word.isascii()}
+    known = [w for w in foreign if w in CURRENCY_SIGNS or (len(w) > 1 and is_known(folded(w)))]
+    return len(known) + bool(re.search("[0-9]\xa0[0-9]", text))

@@ -1,0 +1,160 @@
+"""From chosen columns to dated values: the decimal mark, spoilt rows and repeated dates."""
+
+import re
+from collections import Counter
+from collections.abc import Sequence
+from itertools import pairwise
+
+import numpy as np
+from numpy.typing import NDArray
+
+from data_cache.errors import SourceError, counted, shown
+from data_cache.files.choices import Choices
+from data_cache.files.date_column import Dates
+from data_cache.files.grid import spread
+from data_cache.files.layout import Table
+from data_cache.files.numbers import Numbers
+from data_cache.series import EMPTY, Flags, Floats, Series
+
+MARKS = {"point": "Point: 1,234.56", "comma": "Comma: 1.234,56"}
+_LEAVE_OUT = ("Leave such rows out", {"unreadable": "drop"})
+_WHOLE, _FRACTION = re.compile(r"\W{0,3}\d+"), re.compile(r"\d+(?:\.\d+)?\W{0,2}")
+
+
+def decimal_mark(table: Table, columns: Sequence[int]) -> tuple[str, str]:
+    """The mark and the evidence: from these columns, else from the others."""
+    votes: Counter[str] = Counter()
+    examples: dict[str | None, str] = {}
+
+    def consult(numbers: Numbers, *marks: str | None) -> None:
+        votes.update(numbers.votes())
+        for mark in marks:
+            if mark not in examples and (example := numbers.example(mark)):
+                examples[mark] = example
+
+    for column in columns:
+        consult(Numbers(table.cells(column)), None, *MARKS)
+    if not votes and None in examples:
+        for column in spread([each for each in table.numeric if each not in columns], 20):
+            consult(Numbers(table.cells(column)), *MARKS)
+        if len(votes) > 1:
+            votes.clear()
+    if len(votes) > 1 and None in examples:
+        raise SourceError(
+            f"The numbers mix decimal marks, as in {shown(examples['point'])} and "
+            f"{shown(examples['comma'])}, so {shown(examples[None])} is ambiguous.",
+            *((label, {"decimal": mark}) for mark, label in MARKS.items()),
+        )
+    if votes:
+        mark = votes.most_common(1)[0][0]
+        return mark, f"{shown(examples[mark])} can be read in no other way."
+    if None not in examples:
+        return "point", "Either mark gives the same numbers."
+    cell = examples[None]
+    if "," not in cell and table.grid.separator == "comma" and _is_steady(table, columns):
+        return "point", "Commas separate the columns."
+    readings = {mark: Numbers([cell]).read(mark)[0][0] for mark in MARKS}
+    raise SourceError(
+        f"The decimal mark is ambiguous: {shown(cell)} could be {readings['point']:g} or "
+        f"{readings['comma']:g}, and no other number settles it.",
+        *((f"Decimal {m}: it is {value:g}", {"decimal": m}) for m, value in readings.items()),
+    )
+
+
+def _is_steady(table: Table, columns: Sequence[int]) -> bool:
+    """Read with a decimal point, "998" and then "1.002" would be a collapse."""
+    for column in columns:
+        values = Numbers(table.cells(column)).read("point")[0]
+        values = values[values > 0]
+        if (np.abs(np.diff(np.log(values))) > np.log(100)).any():
+            return False
+    return True
+
+
+def split_rows(table: Table, columns: Sequence[int]) -> Flags:
+    """Rows whose cells are not under their headers, as when a comma in a number is not quoted."""
+    grid = table.grid
+    widths = np.array(grid.widths[table.body])
+    headed = [grid.widths[row] + table.shifted for row in table.header_rows]
+    expected = max(headed) if max(headed, default=0) > 1 else int(np.median(widths))
+    spoilt = np.zeros(len(widths), bool)
+    if grid.separator == "space":
+        spoilt |= (widths != expected) & (widths > max(1, min(columns)))
+    elif grid.separator == "comma":
+        for at in np.flatnonzero(widths > expected):
+            row = grid.row(table.body.start + at)
+            pairs = pairwise(row[: max(columns) + 2])
+            spoilt[at] = any(
+                _WHOLE.fullmatch(left) and _FRACTION.fullmatch(right) for left, right in pairs
+            )
+    return spoilt
+
+
+def refuse_spoilt(
+    table: Table, column: int, date_column: int | None, faults: dict[str, Flags]
+) -> None:
+    """Names the first row that cannot be read, if there is one."""
+    for fault, rows in faults.items():
+        if not rows.any():
+            continue
+        at = int(rows.argmax())
+        cells = table.grid.row(table.body.start + at)
+        if fault == "width":
+            reason = "its cells do not line up with the header. Put quotes around any number "
+            reason += f"or name that holds a {table.grid.separator}"
+        elif fault == "date" and date_column is not None:
+            date = cells[date_column]
+            reason = f"{shown(date)} is not a date" if date else "it has no date"
+        elif fault == "asset":
+            reason = "it names no asset"
+        else:
+            reason = f"{shown(cells[column])} in column {shown(table.name(column))} is not a number"
+        more = int(rows.sum()) - 1
+        others = f" Nor can {counted(more, 'more row')}." if more else ""
+        raise SourceError(f"Row {table.number(at):,} cannot be read: {reason}.{others}", _LEAVE_OUT)
+
+
+def series_of(
+    name: str,
+    rows: NDArray[np.int64],
+    values: Floats,
+    spoilt: Flags,
+    dates: Dates | None,
+    table: Table,
+    choices: Choices,
+) -> Series:
+    """The values at `rows` of the body, oldest first and one a day."""
+    if dates is None:
+        days = np.arange(1, len(rows) + 1)
+    else:
+        rows = rows[~np.isnat(dates.days[rows])]
+        steps = np.sign(np.diff(dates.days[rows]).astype(np.int64))
+        rows = rows[::-1] if steps.sum() < 0 else rows
+        rows = rows[np.lexsort((dates.seconds[rows], dates.days[rows]))]
+        days = dates.days[rows]
+    values, spoilt = values[rows], spoilt[rows]
+    priced = ~np.isnan(values) & ~spoilt
+    dropped = {
+        EMPTY: np.setdiff1d(days[~priced & ~spoilt], days[priced]),
+        "that cannot be read": days[spoilt],
+    }
+    rows, days, values = rows[priced], days[priced], values[priced]
+    again = days[1:] == days[:-1]
+    conflicts = np.flatnonzero(again & (values[1:] != values[:-1]))
+    if len(conflicts) and choices.duplicates == "refuse":
+        at = conflicts[0]
+        numbers = sorted(table.number(row) for row in rows[at : at + 2])
+        more = len(np.unique(days[conflicts])) - 1
+        raise SourceError(
+            f"The date {days[at]} is duplicated with different values for {shown(name)}: "
+            f"{values[at]:.10g} and {values[at + 1]:.10g}, "
+            f"in rows {numbers[0]:,} and {numbers[1]:,}."
+            + (f" The same goes for {counted(more, 'more date')}." if more else ""),
+            ("Keep each date's last value", {"duplicates": "last"}),
+            ("Keep the first", {"duplicates": "first"}),
+            ("Read it without dates", {"date_column": "none"}),
+        )
+    extra = np.zeros(len(days), bool)
+    extra[slice(1, None) if choices.duplicates == "first" else slice(-1)] = again
+    reason = "with a duplicate date" + (" and the same value" if not len(conflicts) else "")
+    return Series(name, days, values, dropped=dropped).without(extra, reason)

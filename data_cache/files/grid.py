@@ -1,0 +1,81 @@
+"""A file's cells as text. Rows are kept joined, which takes a tenth of the memory of lists."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from itertools import zip_longest
+from typing import TypeVar
+
+from data_cache.errors import SourceError
+from data_cache.limits import MAX_CELLS, MAX_COLUMNS, MAX_ROWS
+
+Item = TypeVar("Item")
+
+JOIN = "\x1f"
+# Starts a workbook's numbers, whose decimal mark is known whatever the text cells use.
+NATIVE = "\x02"
+# Titles, headers and footers do not count towards the limit on rows.
+MAX_LINES = MAX_ROWS + 1_000
+_CHUNK_CELLS = 100_000
+
+
+def too_many_rows() -> SourceError:
+    return SourceError(f"It has more than {MAX_ROWS:,} rows, which is the limit.")
+
+
+def too_many_columns() -> SourceError:
+    return SourceError(f"It has more than {MAX_COLUMNS:,} columns, which is the limit.")
+
+
+def spread(items: Sequence[Item], most: int = 60) -> Sequence[Item]:
+    """At most `most` items, evenly spaced."""
+    return items[:: -(-len(items) // most) or 1]
+
+
+class Grid:
+    """The rows that are not blank, each with its number in the file."""
+
+    def __init__(self, rows: Iterable[tuple[int, Sequence[str]]], separator: str = "") -> None:
+        self.separator = separator
+        self.numbers: list[int] = []
+        self.widths: list[int] = []
+        self.width = 0
+        self._rows: list[str] = []
+        for number, cells in rows:
+            if not (row := JOIN.join(map(str.strip, cells)).rstrip(JOIN)):
+                continue
+            self._rows.append(row)
+            self.numbers.append(number)
+            self.widths.append(row.count(JOIN) + 1)
+            self.width = max(self.width, self.widths[-1])
+            if len(self._rows) > MAX_LINES:
+                raise too_many_rows()
+            if self.width > MAX_COLUMNS:
+                raise too_many_columns()
+            if self.width * len(self._rows) > MAX_CELLS:
+                raise SourceError(f"It has more than {MAX_CELLS:,} cells, which is the limit.")
+        self._columns = self._by_column()
+
+    def _by_column(self) -> list[str]:
+        pieces: list[list[str]] = [[] for _ in range(self.width)]
+        step = _CHUNK_CELLS // max(self.width, 1)
+        for start in range(0, len(self), step):
+            rows = [row.split(JOIN) for row in self._rows[start : start + step]]
+            rows[0] += [""] * (self.width - len(rows[0]))
+            for piece, cells in zip(pieces, zip_longest(*rows, fillvalue=""), strict=True):
+                piece.append(JOIN.join(cells))
+        return [JOIN.join(piece) for piece in pieces]
+
+    def __len__(self) -> int:
+        return len(self._rows)
+
+    def row(self, position: int) -> list[str]:
+        return self._rows[position].split(JOIN) + [""] * (self.width - self.widths[position])
+
+    def column(self, position: int, rows: slice = slice(None)) -> list[str]:
+        return self._columns[position].split(JOIN)[rows]
+
+    def transposed(self, first: int) -> Grid:
+        """The rows from `first` on, as columns."""
+        columns = (self.column(at, slice(first, None)) for at in range(self.width))
+        return Grid(enumerate(columns, 1))

@@ -1,0 +1,316 @@
+"""Where the table is in a grid: its header rows, its body, and its columns of dates."""
+
+import re
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from data_cache.errors import SourceError, listed, shortened, shown
+from data_cache.files import words
+from data_cache.files.choices import Choices
+from data_cache.files.date_column import in_order, read_dates
+from data_cache.files.dates import date_parts, is_date
+from data_cache.files.grid import NATIVE, Grid, spread, too_many_rows
+from data_cache.files.headers import Field, is_exactly, meaning, mentions
+from data_cache.files.numbers import is_number
+from data_cache.files.words import folded, is_missing, words_of
+from data_cache.limits import MAX_ROWS
+
+_MOST_HEADER_ROWS, _MOST_TITLE_ROWS = 8, 500
+
+
+def is_text(cell: str) -> bool:
+    return not (is_missing(cell) or is_number(cell))
+
+
+def _filled(cells: Sequence[str]) -> Sequence[str]:
+    return spread(
+        [cell for cell in spread(list(filter(None, cells)), 5_000) if not is_missing(cell)]
+    )
+
+
+def _mostly(cells: Sequence[str], test: Callable[[str], bool], share: float = 0.5) -> bool:
+    return bool(cells) and sum(map(test, cells)) >= share * len(cells)
+
+
+def _date_name(labels: Sequence[str]) -> str:
+    """The label that speaks of dates, else the lowest."""
+    return max(labels[::-1], key=lambda label: mentions(label, words.DATE), default="")
+
+
+@dataclass(frozen=True)
+class Table:
+    grid: Grid
+    # Positions in the grid.
+    header_rows: tuple[int, ...]
+    body: slice
+    # Several only where each asset has dates of its own, to the left of its prices.
+    date_columns: tuple[int, ...] = ()
+    # The header rows lack a cell for the first column, as R writes them.
+    shifted: bool = False
+
+    def cells(self, column: int) -> list[str]:
+        return self.grid.column(column, self.body)
+
+    @cached_property
+    def date_pieces(self) -> list[int]:
+        """The columns of year, month and perhaps day, where a date is spread over them."""
+        pieces = []
+        for phrases in (words.YEAR, words.MONTH, words.DAY):
+            found = [c for c in range(self.grid.width) if is_exactly(self.name(c), phrases)]
+            if not found:
+                break
+            pieces.append(found[0])
+        return pieces if len(pieces) > 1 else []
+
+    def date_cells(self, column: int) -> list[str]:
+        if column not in self.date_pieces[:1]:
+            return self.cells(column)
+        rows = zip(*map(self.cells, self.date_pieces), strict=True)
+        return ["-".join(row).replace(NATIVE, "") for row in rows]
+
+    @cached_property
+    def headers(self) -> list[list[str]]:
+        rows = [[""] * self.shifted + self.grid.row(at) for at in self.header_rows]
+        return [[" ".join(c.removeprefix(NATIVE).split())[:200] for c in row] for row in rows]
+
+    @cached_property
+    def samples(self) -> list[Sequence[str]]:
+        """Some of the cells of each column that are not empty."""
+        return [_filled(self.cells(column)) for column in range(self.grid.width)]
+
+    @cached_property
+    def numeric(self) -> list[int]:
+        return [
+            column
+            for column, cells in enumerate(self.samples)
+            if column not in self.date_columns and _mostly(cells, is_number)
+        ]
+
+    @cached_property
+    def main_header(self) -> list[str]:
+        """The header row that says most about the columns. Others give units or asset names."""
+
+        def worth(row: list[str]) -> tuple[int, int, bool]:
+            labels = [row[column] for column in self.numeric if row[column]]
+            fields = sum(meaning(label).exact for label in labels)
+            names = {label for label in labels if label[0] not in "(["}
+            return fields, len(names), any(is_exactly(label, words.DATE) for label in row)
+
+        return max(self.headers[::-1], key=worth, default=[""] * self.grid.width)
+
+    def labels(self, column: int) -> list[str]:
+        return [row[column] for row in self.headers if row[column]]
+
+    def name(self, column: int) -> str:
+        main = "" if column in self.date_columns else self.main_header[column]
+        return main or _date_name(self.labels(column)) or f"Column {column + 1}"
+
+    def find(self, wanted: str, setting: str) -> int:
+        """The column with this header, or else this number."""
+        columns = range(self.grid.width)
+        for column in columns:
+            if folded(wanted) in map(folded, [self.name(column), *self.labels(column)]):
+                return column
+        if wanted in [str(column + 1) for column in columns]:
+            return int(wanted) - 1
+        names = [shown(self.name(column)) for column in columns]
+        raise SourceError(
+            f"It has no column {shown(wanted)}, only {listed(names, 8)}.",
+            (f"Detect the {setting.replace('_', ' ')}", {setting: None}),
+        )
+
+    def number(self, row: int) -> int:
+        """The number in the file of a row of the body."""
+        return self.grid.numbers[int(self.body.start + row)]
+
+
+def dates_across(grid: Grid) -> int | None:
+    """The row of dates, in a table that has its dates along the top and a row for each asset."""
+    for at in range(min(len(grid) - 1, 20) if grid.width > 4 else 0):
+        if _mostly(grid.row(at), is_date, 0.7):
+            return None if any(map(is_date, grid.row(at + 1))) else at
+    return None
+
+
+def find_table(grid: Grid, choices: Choices) -> Table:
+    if not len(grid):
+        raise SourceError("It is empty.")
+    latter = slice(min(len(grid) // 3, _MOST_TITLE_ROWS), None)
+    samples = [_filled(grid.column(column, latter)) for column in range(grid.width)]
+    dated = [column for column, cells in enumerate(samples) if _mostly(cells, is_date, 0.3)]
+    numeric = [column for column, cells in enumerate(samples) if _mostly(cells, is_number, 0.3)]
+    if not numeric:
+        raise SourceError(
+            "It has no column of numbers."
+            if len(grid) > 1
+            else "It has one row only, and no prices below it."
+        )
+    start, stop = _body(grid, dated, numeric)
+    header_rows: tuple[int, ...] = ()
+    if isinstance(choices.header, int):
+        if choices.header not in grid.numbers[: stop - 1]:
+            raise SourceError(
+                f"Row {choices.header:,} cannot be the header: it is blank, or has no data below.",
+                ("Detect the header", {"header": None}),
+            )
+        named = grid.numbers.index(choices.header)
+        header_rows, start = (named,), max(start, named + 1)
+    elif choices.header == "auto":
+        header_rows = _header_rows(grid, start)
+    if stop - start > MAX_ROWS:
+        raise too_many_rows()
+    table = Table(grid, header_rows, slice(start, stop))
+    table = replace(table, shifted=_lacks_first_header(table, dated))
+    return replace(table, date_columns=_date_columns(table, dated, choices.date_column))
+
+
+def _body(grid: Grid, dated: list[int], numeric: list[int]) -> tuple[int, int]:
+    def is_data(at: int) -> bool:
+        row = grid.row(at)
+        cells = [row[column] for column in numeric]
+        if dated:
+            return any(is_date(row[column]) for column in dated) and grid.widths[at] > 1
+        if any(is_exactly(cell, words.TOTAL) for cell in row[:3]):
+            return False
+        if at == 0 and row == ["", *map(str, range(grid.width - 1))]:  # as pandas numbers columns
+            return False
+        return any(map(is_number, cells)) and not any(map(is_text, cells))
+
+    def is_spoilt(at: int) -> bool:
+        """A row of data with a bad cell, which must not pass for a title or a footer."""
+        row = grid.row(at)
+        cells = [row[column] for column in numeric]
+        if any(mentions(cell, words.TOTAL) or mentions(cell, words.DATE) for cell in row[:3]):
+            return False
+        if dated:
+            date = row[dated[0]]
+            broken = not date or (date[0].isdigit() and not is_number(date)) or date[0] == "#"
+            return is_date(date) or (broken and _mostly(cells, _has_decimals))
+        return _mostly(cells, lambda cell: bool(re.search(r"\d[.,]\d", cell)) and len(cell) < 20)
+
+    titles = range(min(len(grid), _MOST_TITLE_ROWS))
+    start = next((at for at in titles if is_data(at)), None)
+    if start is None:
+        raise SourceError("It has no rows of prices near its top.")
+    # A line of export details can look like data, but the header comes after it.
+    for at in range(start + 1, min(start + 12, len(grid) - 1)):
+        heads = any(is_exactly(cell, words.DATE) for cell in grid.row(at)[:20])
+        if heads and not is_data(at) and sum(map(is_data, range(start, at))) <= 2:
+            earlier = any(grid.row(at) == grid.row(above) for above in range(start))
+            if not earlier:
+                start = next((row for row in range(at, len(grid)) if is_data(row)), start)
+            break
+    stop = next(at for at in range(len(grid) - 1, start - 1, -1) if is_data(at)) + 1
+    while start > 1 and is_spoilt(start - 1) and grid.widths[start - 1] > 1:
+        start -= 1
+    while stop < len(grid) and is_spoilt(stop):
+        stop += 1
+    return start, stop
+
+
+def _has_decimals(cell: str) -> bool:
+    return is_number(cell) and not cell.removeprefix(NATIVE).isdigit()
+
+
+def _header_rows(grid: Grid, start: int) -> tuple[int, ...]:
+    rows: list[int] = []
+    for at in range(start - 1, max(start - 1 - _MOST_HEADER_ROWS, -1), -1):
+        row = grid.row(at)
+        if rows and grid.numbers[rows[-1]] - grid.numbers[at] > 1 and len(rows) > 1:
+            break
+        ruled = all(re.fullmatch(r"[-=:_ ]*", cell) for cell in row)
+        title = grid.widths[at] == 1 < grid.width and not is_exactly(row[0], words.DATE)
+        lone = title and not rows and grid.width == 2 and meaning(row[0]).exact
+        if lone or not (ruled or title or row[0].startswith("```")):
+            rows.append(at)
+    return tuple(rows[::-1])
+
+
+def _is_counter(cells: Sequence[str]) -> bool:
+    """Row numbers, in either direction."""
+    texts = [cell.removeprefix(NATIVE) for cell in cells if cell]
+    if len(texts) < 3 or not all(text.isdecimal() and len(text) < 9 for text in texts):
+        return False
+    numbers = np.array([int(text) for text in texts])
+    steps = np.diff(numbers) * np.sign(numbers[-1] - numbers[0])
+    return bool((steps > 0).all() and np.mean(steps == 1) >= 0.9 and numbers.min() <= 10)
+
+
+def is_bookkeeping(table: Table, column: int) -> bool:
+    """Row numbers, flags and times: numbers that are nobody's price."""
+    name = table.name(column)
+    if meaning(name).field < Field.UNKNOWN and words_of(name) != ("index",):
+        return False
+    if any(is_exactly(name, each) for each in (words.DATE, words.YEAR, words.MONTH, words.ASSET)):
+        return True
+    if words_of(name) in (("obs",), ("id",), ("row",), ("rownames",), ("no",), ("unnamed",)):
+        return True
+    sample = {cell.removeprefix(NATIVE) for cell in table.samples[column]}
+    if not all(map(str.isdecimal, sample)):
+        return False
+    cells = table.cells(column)
+    return _is_counter(cells) or {cell.removeprefix(NATIVE) for cell in cells} <= {"0", "1", ""}
+
+
+def _lacks_first_header(table: Table, dated: list[int]) -> bool:
+    grid = table.grid
+    if not table.header_rows:
+        return False
+    header, usual = grid.row(table.header_rows[-1]), np.median(grid.widths[table.body])
+    if grid.widths[table.header_rows[-1]] + 1 != usual or not header[0]:
+        return False
+    if 0 in dated:
+        return len(table.header_rows) == 1 and not mentions(header[0], words.DATE)
+    return _is_counter(table.cells(0)) and (
+        any(mentions(header[column - 1], words.DATE) for column in dated) or not dated
+    )
+
+
+def _date_columns(table: Table, dated: list[int], chosen: str) -> tuple[int, ...]:
+    if chosen != "auto":
+        return () if chosen == "none" else (table.find(chosen, "date_column"),)
+    if not dated:
+        return tuple(table.date_pieces[:1]) or _numeric_date_column(table)
+    names = {column: _date_name(table.labels(column)) for column in dated}
+    if len(dated) > 1 and all(column + 1 in table.numeric for column in dated):
+        kinds = {words_of(name) for name in names.values()}
+        if len(kinds) == 1 or not any(table.main_header[column] for column in dated):
+            return tuple(dated)
+    plain = [column for column, name in names.items() if words_of(name) in words.DATE]
+    likely = plain or dated
+    days = {tuple((date_parts(cell) or ())[:3] for cell in table.samples[at]) for at in likely}
+    if len(days) > 1:
+        raise SourceError(
+            f"Which column holds the dates: {listed([shown(table.name(c)) for c in likely])}?",
+            *((shortened(table.name(c)), {"date_column": str(c + 1)}) for c in likely[:8]),
+        )
+    return (likely[0],)
+
+
+def _numeric_date_column(table: Table) -> tuple[int, ...]:
+    """Dates such as 20240131 or 45322 are told from prices by their header or their steady run."""
+    columns = [column for column in range(table.grid.width) if table.samples[column]]
+    headed = [c for c in columns if any(mentions(label, words.DATE) for label in table.labels(c))]
+    exact = [column for column in headed if is_exactly(table.name(column), words.DATE)]
+    for column in dict.fromkeys([*exact, *headed, *columns[:2]]):
+        if len(columns) == 1 or meaning(table.name(column)).field < Field.UNKNOWN:
+            continue
+        cells = table.cells(column)[:2_000]
+        readings = [read_dates(cells, order).days for order in ("ymd", "dmy", "mdy")]
+        for days in readings:
+            known = days[~np.isnat(days)]
+            if len(known) < 0.8 * len(list(filter(None, cells))) or len(known) < 2:
+                continue
+            steady = in_order(known) and len(np.unique(known)) > len(known) / 250
+            if column in exact or (steady and (column in headed or len(known) >= 5)):
+                return (column,)
+        if column in exact and not _mostly(table.samples[column], is_number):
+            raise SourceError(
+                f"The dates in column {shown(table.name(column))}, such as "
+                f"{shown(table.samples[column][0])}, cannot be read. Write them as 2024-01-31.",
+                ("Read it without dates", {"date_column": "none"}),
+            )
+    return ()

@@ -1,0 +1,143 @@
+"""From text to a grid of cells."""
+
+import csv
+import re
+from collections.abc import Iterable, Iterator, Sequence
+
+from data_cache.errors import SourceError
+from data_cache.files.dates import is_date
+from data_cache.files.grid import Grid, spread, too_many_columns
+from data_cache.files.numbers import is_number
+from data_cache.files.words import is_missing
+from data_cache.limits import MAX_COLUMNS, MAX_ROWS
+
+# Likeliest to be meant first, where several would do.
+SEPARATORS = {"tab": "\t", "semicolon": ";", "pipe": "|", "comma": ",", "space": " "}
+_HINT = re.compile(r'\s*"?sep=(.)"?[^\w\n]*\n', re.IGNORECASE)
+_LONGEST_LINE = 100 * MAX_COLUMNS
+_SAMPLE_CHARACTERS = 400_000
+_MARGIN = 0.1
+
+
+def text_grid(text: str, chosen: str) -> tuple[Grid, str]:
+    """The cells, and the evidence for their separator."""
+    text = text.replace("\r\n", "\n").replace("\r", "\n")
+    if re.match(r"\s*(?:<!doctype|<html|<\?xml|<table)", text[:200], re.IGNORECASE):
+        raise SourceError("It is a web page or XML, not a table. Save the table as CSV or xlsx.")
+    if re.match(r'\s*(?:\{\s*"|\[\s*[\[{])', text[:200]):
+        raise SourceError("It is JSON, not a table. Save it as CSV or xlsx.")
+    if text.count("\n") > 3 * MAX_ROWS:  # leaves room for a blank line after every row
+        raise SourceError(f"It has more lines than {MAX_ROWS:,} rows, the limit, can fill.")
+    evidence = ""
+    if hint := _HINT.match(text[:200]):
+        text = "\n" * hint[0].count("\n") + text[hint.end() :]
+        named = [name for name, mark in SEPARATORS.items() if mark == hint[1]]
+        if chosen == "auto" and named:
+            chosen, evidence = named[0], "The first line says so."
+    lines = _sample(text)
+    if chosen == "auto":
+        chosen, evidence = _detect(lines), "It splits the rows into dates and numbers best."
+    if chosen == "space":
+        text = _aligned_to_tabs(text, lines)
+    mark = "\t" if chosen == "space" else SEPARATORS.get(chosen, "\x1f")
+    return Grid(_rows(text, mark), chosen), evidence
+
+
+def _sample(text: str) -> list[str]:
+    lines = text[:_SAMPLE_CHARACTERS].split("\n")
+    return [line[:2_000] for line in lines if line.strip()]
+
+
+def _split(line: str, mark: str) -> list[str]:
+    return [
+        cell.strip() for cell in next(csv.reader([line], delimiter=mark, skipinitialspace=True))
+    ]
+
+
+def _share_understood(rows: Iterable[Sequence[str]]) -> float:
+    """The share of the digits that lie in dates and numbers, in rows of more than one cell."""
+    understood = total = 0
+    for cells in rows:
+        for cell in cells[:30]:
+            digits = sum(map(str.isdigit, cell))
+            total += digits
+            if len(cells) > 1 and (is_missing(cell) or is_number(cell) or is_date(cell)):
+                understood += digits
+    return understood / max(total, 1)
+
+
+def _data_lines(lines: Sequence[str]) -> Sequence[str]:
+    """Lines from the latter half, which leaves out titles."""
+    return spread([line for line in lines[len(lines) // 2 :] if re.search(r"\d", line)], 40)
+
+
+def _detect(lines: Sequence[str]) -> str:
+    data = _data_lines(lines)
+    if not data:
+        return max(SEPARATORS, key=lambda name: any(SEPARATORS[name] in each for each in lines))
+    if _is_one_column(lines, data):
+        return "none"
+    best, most = "none", -_MARGIN
+    for name, mark in SEPARATORS.items():
+        if any(mark in line.strip(" ") for line in data):
+            share = _share_understood(_split(line, mark) for line in data)
+            if share > most + _MARGIN * (3 if name == "space" and best != "none" else 1):
+                best, most = name, share
+    return best
+
+
+def _is_one_column(lines: Sequence[str], data: Sequence[str]) -> bool:
+    """Lines such as "12,5" are one number each, unless a header or a row counter says two."""
+    if sum(is_number(line.strip().strip('"')) for line in data) < 0.8 * len(data):
+        return False
+    heading = next((line for line in lines[:50][::-1] if not re.search(r"\d", line)), "")
+    if "," in re.sub('"[^"]*"', "", heading) and all("," in line for line in data):
+        return False
+    leads = [re.split("[, ]", line.strip())[0] for line in lines[-5:]]
+    counts = len(leads) == 5 and all(lead.isdecimal() and len(lead) < 9 for lead in leads)
+    counts = counts and [int(lead) - int(leads[0]) for lead in leads] == list(range(5))
+    return not (counts and not heading and all(re.search(r"\d[, ]\d", line) for line in data))
+
+
+def _aligned_to_tabs(text: str, lines: Sequence[str]) -> str:
+    """Columns set apart by several spaces may hold single ones: "Adj Close", "2 Jan 2024"."""
+    data = _data_lines(lines)
+    wide = _share_understood(re.split(" {2,}", line.strip()) for line in data)
+    narrow = _share_understood(_split(line.strip(), " ") for line in data)
+    text = re.sub(r"(?m)^ +", "", text.replace("\t", "  "))
+    if wide >= narrow:
+        return re.sub(" {2,}", "\t", text)
+    # A quoted cell stays whole, and a time stays with its date.
+    return re.sub(r'("[^"\n]*"|(?<=\d) (?=\d\d?:\d\d))| +', lambda match: match[1] or "\t", text)
+
+
+def _lines(text: str) -> Iterator[str]:
+    start = 0
+    while start < len(text):
+        end = text.find("\n", start) + 1 or len(text)
+        if end - start > _LONGEST_LINE:
+            raise too_many_columns()
+        yield text[start:end]
+        start = end
+
+
+def _rows(text: str, mark: str) -> Iterator[tuple[int, list[str]]]:
+    reader = csv.reader(_lines(text), delimiter=mark, skipinitialspace=True)
+    number = 1
+    try:
+        for cells in reader:
+            if reader.line_num > number and _holds_rows(cells, mark):
+                raise csv.Error
+            yield number, cells
+            number = reader.line_num + 1
+    except csv.Error:
+        raise SourceError(f"A quotation mark in row {number:,} is never closed.") from None
+
+
+def _holds_rows(cells: Sequence[str], mark: str) -> bool:
+    """Whether a cell of several lines has swallowed rows of data."""
+    inner = [line for cell in cells for line in cell.split("\n")[1:20]]
+    parts = [line.split(mark) for line in inner if mark in line or mark == "\x1f"]
+    return any(
+        is_number(each.strip()) or is_date(each.strip()) for row in parts for each in row[:9]
+    )
