@@ -106,7 +106,7 @@ def _worst(view: View) -> Iterator[Block]:
         [day_text(day), loss, weight]
         for day, loss, weight in worst_losses(train, decay, _WORST_SHOWN)
     ]
-    yield Table([Column("When"), Column("Loss", PERCENT), Column("Weight", percent(3))], rows)
+    yield Table([Column("When"), Column("Loss", PERCENT), Column("Age weight", percent(3))], rows)
     yield Caption(f"With equal weights, each has {percent(3)(1 / len(train))}.")
 
 
