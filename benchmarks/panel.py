@@ -5,7 +5,7 @@
 
 import sys
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from importlib import import_module
 from pathlib import Path
 
@@ -34,7 +34,7 @@ _APARCH = "garch:mean=constant,variance=aparch,innovation=skew-student"
 _NO_CALENDAR = "blend:calendar=off"
 # Each model's name in the tables, and its FZ0 as `arch` and SciPy give it where that is known.
 _RIVALS = {
-    "historical": ("Historical", "1.1817"),
+    "historical": ("Historical, moved daily", "1.1817"),
     "ewma": ("RiskMetrics", "1.0965"),
     "garch:mean=constant": ("GARCH, normal", "1.0808"),
     "garch:mean=constant,innovation=student": ("GARCH, Student", "1.0393"),
@@ -60,7 +60,9 @@ class Record:
 
 
 def record(model: str, returns: Returns) -> Record:
-    walk = walk_forward(parse_model(model), returns, _PLAN)
+    # A historical window has nothing to estimate, so it moves daily, as in the known figure.
+    plan = replace(_PLAN, refit=1) if model == "historical" else _PLAN
+    walk = walk_forward(parse_model(model), returns, plan)
     scores, test = Backtest(walk, 0.975).daily_scores["fz0"], Backtest(walk, 0.99)
     coverage = test.tests["conditional_coverage"]
     if scores is None:
@@ -69,12 +71,12 @@ def record(model: str, returns: Returns) -> Record:
 
 
 def _summary(records: Sequence[Record]) -> list[str]:
-    count = len(records)
+    count, score = len(records), np.mean([each.scores.mean() for each in records])
     return [
         f"{np.mean([each.rate for each in records]):.2%}",
         f"{sum(each.kept for each in records)} of {count}",
         f"{sum(each.kept_exactly for each in records)} of {count}",
-        f"{np.mean([each.scores.mean() for each in records]):.4f}",
+        f"{score:.4f}" if np.isfinite(score) else "none: an ES is not positive and finite",
     ]
 
 
@@ -143,8 +145,8 @@ def _other_series() -> Mapping[str, Returns]:
     return {
         "NASDAQ": _log_returns(nasdaq["Adj Close"]),
         "WTI": _log_returns(wti["DCOILWTICO"]),
-        "Nikkei": Returns.of(nikkei.iloc[:, -1] / 100),
-        "DEM/GBP": Returns.of(pd.read_csv(folder / "dem2gbp.csv").iloc[:, -1] / 100),
+        "Nikkei": Returns.of(nikkei["LogReturnPct"] / 100),
+        "DEM/GBP": Returns.of(pd.read_csv(folder / "dem2gbp.csv")["LogReturnPct"] / 100),
         "SMI": _log_returns(europe["SMI"]),
         "FTSE": _log_returns(europe["FTSE"]),
     }

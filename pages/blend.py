@@ -111,13 +111,17 @@ def _calendar(view: View) -> Iterator[Block]:
     days, factors = quarter
     roughest = int(factors.argmax())
     yield Text(
-        f"Of the 13 weeks after {day_text(fit.returns.day(-1))}, the day with the roughest past is ",
+        f"In the 13 weeks after {day_text(fit.returns.day(-1))}, the roughest record is on ",
         Strong(day_text(days[roughest].item())),
-        ": its volatility is forecast at ",
+        ", where volatility is forecast at ",
         Formatted(float(factors[roughest]), fixed(2)),
-        " times the members' mean. Holidays are not known in advance.",
+        " times the members' mean.",
     )
     yield calendar_chart(days, factors)
+    yield Caption(
+        "One old jump is enough to raise a day, so on an index most bars are chance. On a single "
+        "share the tallest usually mark its results. Holidays are not known in advance."
+    )
 
 
 @panel("Estimates of the members", width=6)
@@ -184,8 +188,8 @@ def _explanation(view: View) -> Explanation:
             "A jump comes with no warning in past returns: a peg breaks, or a bid is made.",
             "A company moves the day of its results.",
         ],
-        source="Its parts: Engle and Lee (1999) on components; Harvey, Dynamic Models for "
-        "Volatility and Heavy Tails (2013); Hansen (1994) on the skewed Student law.",
+        source="Engle and Lee (1999) for the two parts; Harvey, Dynamic Models for Volatility and "
+        "Heavy Tails (2013), for the score; Hansen (1994) for the skewed Student law.",
     )
 
 

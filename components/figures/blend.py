@@ -4,7 +4,7 @@ import numpy as np
 
 from components.blocks import Chart
 from components.figures.base import axis, bars, chart, day_axis, line, percent_axis
-from components.figures.colours import ACCENT, GREY, SERIES, faded
+from components.figures.colours import ACCENT, GREY, SERIES
 from core.arrays import Days, Floats
 from core.blend.breakdown import Breakdown
 
@@ -12,9 +12,11 @@ _DASHES = ("solid", "dash", "dot")
 
 
 def members_chart(days: Days, parts: Breakdown, title: str) -> Chart:
-    traces = [line(days, parts.blend.var, parts.blend.title, faded(ACCENT, 0.75), width=2)]
-    for member, colour, dash in zip(parts.members, SERIES[1:], _DASHES, strict=False):
-        traces.append(line(days, member.var, member.title, colour, width=1.5, dash=dash))
+    traces = [
+        line(days, member.var, member.title, colour, width=1.25, dash=dash)
+        for member, colour, dash in zip(parts.members, SERIES[1:], _DASHES, strict=False)
+    ]
+    traces.append(line(days, parts.blend.var, parts.blend.title, ACCENT))
     return chart(traces, day_axis(days), percent_axis(title, rangemode="tozero"))
 
 
