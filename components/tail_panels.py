@@ -50,7 +50,7 @@ def return_level_panel(tail_of: TailOf, colour: str) -> Panel:
         "The loss that is passed once in so many years, on average. Past the last dot, it rests "
         "on the fitted shape alone."
     )
-    return Panel("return_levels", build, "Return levels", width=7, chart=280, help=help, slow=True)
+    return Panel("return_levels", build, "Return levels", width=7, chart=300, help=help, slow=True)
 
 
 def profile_panel(tail_of: TailOf, colour: str) -> Panel:
@@ -60,8 +60,8 @@ def profile_panel(tail_of: TailOf, colour: str) -> Panel:
         yield Caption(
             f"The VaR for {day_text(view.analysis.split)} is {PERCENT(profile.var)}, and its "
             f"{LEVEL(profile.level)} profile-likelihood interval runs from {PERCENT(profile.low)} "
-            f"to {PERCENT(profile.high)}. It takes the extremes to be independent: where they "
-            "cluster, the true interval is wider."
+            f"to {PERCENT(profile.high)}. Like the one on the card, which is made another way, "
+            "it takes extremes to be independent: where they cluster, it is too narrow."
         )
 
     help = (
@@ -69,4 +69,4 @@ def profile_panel(tail_of: TailOf, colour: str) -> Panel:
         "holds every value whose curve is below the dashed line."
     )
     title = "Profile likelihood of the VaR"
-    return Panel("profile", build, title, width=5, chart=280, help=help, slow=True)
+    return Panel("profile", build, title, width=5, chart=300, help=help, slow=True)

@@ -102,14 +102,14 @@ def _two_quantiles(view: View) -> Iterator[Block]:
     yield Table(columns, rows, highlight=[0])
 
 
-@panel("The fitted law over the maxima", width=6, chart=280)
+@panel("The fitted law over the maxima", width=6, chart=300)
 def _density(view: View) -> Iterator[Block]:
     maxima = _maxima(view)
     curve = Curve("GEV", maxima.block_law.density, _COLOUR)
     yield histogram(maxima.maxima, _maximum_title(view), [curve])
 
 
-@panel("QQ plot of the maxima", width=6, chart=280)
+@panel("QQ plot of the maxima", width=6, chart=300)
 def _qq(view: View) -> Iterator[Block]:
     maxima = _maxima(view)
     yield qq_plot(maxima.maxima, "maximum", [Curve("GEV", maxima.block_law.quantile, _COLOUR)])
@@ -118,7 +118,7 @@ def _qq(view: View) -> Iterator[Block]:
 @panel(
     "Gumbel plot",
     width=6,
-    chart=260,
+    chart=290,
     help="Gumbel maxima lie on a straight line. A heavy tail bends upwards, a bounded one down.",
 )
 def _gumbel(view: View) -> Iterator[Block]:

@@ -89,7 +89,7 @@ def _mean_excess(view: View) -> Iterator[Block]:
         )
 
 
-@panel("The fitted law over the peaks", width=6, chart=280)
+@panel("The fitted law over the peaks", width=6, chart=300)
 def _density(view: View) -> Iterator[Block]:
     peaks = _peaks(view)
     risk = view.analysis.with_settings(horizon=1).risk(view.model(Pot))
@@ -98,7 +98,7 @@ def _density(view: View) -> Iterator[Block]:
     yield histogram(peaks.beyond, title, [curve], risk_marks(risk))
 
 
-@panel("QQ plot of the peaks", width=6, chart=280)
+@panel("QQ plot of the peaks", width=6, chart=300)
 def _qq(view: View) -> Iterator[Block]:
     peaks = _peaks(view)
     curve = Curve("Generalised Pareto", peaks.beyond_law.quantile, _COLOUR)
@@ -122,7 +122,7 @@ def _estimates(view: View) -> Iterator[Block]:
     yield Text(verdict_badge(test))
 
 
-@panel("The automatic threshold", width=6, chart=240, slow=True)
+@panel("The automatic threshold", width=6, chart=270, slow=True)
 def _automatic(view: View) -> Iterator[Block]:
     search = remember(search_threshold, training_losses(view))
     yield search_chart(search, _COLOUR)
@@ -132,26 +132,26 @@ def _automatic(view: View) -> Iterator[Block]:
     )
 
 
-@panel("Tail index over the threshold", width=6, chart=260, help=_LEVEL_OFF, slow=True)
+@panel("Tail index over the threshold", width=6, chart=290, help=_LEVEL_OFF, slow=True)
 def _xi_stability(view: View) -> Iterator[Block]:
     curve = _scan(view).xi(INTERVAL_LEVEL)
     yield over_threshold(curve, "Tail index ξ", _COLOUR, _threshold(view), percent=False)
 
 
-@panel("Scale over the threshold", width=6, chart=260, help=_LEVEL_OFF, slow=True)
+@panel("Scale over the threshold", width=6, chart=290, help=_LEVEL_OFF, slow=True)
 def _scale_stability(view: View) -> Iterator[Block]:
     curve = _scan(view).modified_scale(INTERVAL_LEVEL)
     yield over_threshold(curve, "Modified scale, β − ξu", _COLOUR, _threshold(view))
 
 
-@panel("VaR over the threshold", width=6, chart=260, help=_LEVEL_OFF, slow=True)
+@panel("VaR over the threshold", width=6, chart=290, help=_LEVEL_OFF, slow=True)
 def _var_stability(view: View) -> Iterator[Block]:
     curve = _scan(view).var(view.settings.confidence, INTERVAL_LEVEL)
     yield over_threshold(curve, figure_title(view, "VaR"), _COLOUR, _threshold(view))
     yield Caption("The curve ends where the threshold reaches the VaR itself.")
 
 
-@panel("AIC over the threshold", width=6, chart=260, slow=True)
+@panel("AIC over the threshold", width=6, chart=290, slow=True)
 def _aic(view: View) -> Iterator[Block]:
     scan = _scan(view)
     yield aic_chart(scan.thresholds, scan.aic, _COLOUR, _threshold(view))

@@ -59,7 +59,9 @@ _AVERSION = OptionControl(
 
 
 def _default_chance(view: View) -> float:
-    return _DEFAULT.number(view) or _FAILING_SHARE * (1 - view.settings.confidence)
+    if _DEFAULT.word(view) == "auto":
+        return _FAILING_SHARE * (1 - view.settings.confidence)
+    return _DEFAULT.number(view)
 
 
 _DEFAULT = OptionControl(
@@ -209,14 +211,12 @@ def _distorted(view: View) -> Iterator[Block]:
         Column("Coherence", help="Monotone, translation-invariant, homogeneous and subadditive."),
     ]
     yield Table(columns, rows)
-    note = f"{model.title}, for {view.forecast_for()}."
-    limits = [
-        each.heaviest_tail for each, at in zip(chosen, figures, strict=True) if math.isinf(at)
-    ]
-    if limits:
+    note = f"For {view.forecast_for()}, by the model chosen above: {model.title}."
+    if endless := [each for each, at in zip(chosen, figures, strict=True) if math.isinf(at)]:
+        limits = "; ".join(f"{each.title} below {_TWO(each.heaviest_tail)}" for each in endless)
         note += (
-            f" Its tail, with ξ = {_TWO(law.tail_index)}, is too heavy for the measures shown as "
-            f"infinite, which need ξ below {_TWO(max(limits))} or less."
+            f" Its tail, with ξ = {_TWO(law.tail_index)}, is too heavy for some measures. They are "
+            f"finite only for a smaller ξ: {limits}."
         )
     yield Caption(note)
 

@@ -120,12 +120,12 @@ def _estimators(view: View) -> Iterator[Block]:
     yield Caption(f"VaR and ES are for {view.forecast_for()}.")
 
 
-@panel("VaR over k", width=6, chart=280, help="Drawn for each k whose tail reaches the level α.")
+@panel("VaR over k", width=6, chart=300, help="Drawn for each k whose tail reaches the level α.")
 def _var(view: View) -> Iterator[Block]:
     yield _over_k(view, "var", figure_title(view, "VaR"))
 
 
-@panel("ES over k", width=6, chart=280, help="A line breaks off where ξ ≥ 1 makes ES infinite.")
+@panel("ES over k", width=6, chart=300, help="A line breaks off where ξ ≥ 1 makes ES infinite.")
 def _es(view: View) -> Iterator[Block]:
     yield _over_k(view, "es", figure_title(view, "ES"))
 

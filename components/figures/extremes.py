@@ -83,7 +83,7 @@ def over_threshold(
 
 
 def aic_chart(thresholds: Floats, aic: Floats, colour: str, threshold: float | None) -> Chart:
-    height = axis("AIC", hoverformat=",.1f")
+    height = axis("AIC", tickformat=",d", hoverformat=",.1f")
     traces = [line(thresholds, aic, "", colour)]
     return chart(traces, percent_axis("Threshold u"), height, threshold_mark(threshold))
 
@@ -99,7 +99,7 @@ def search_chart(search: ThresholdSearch, colour: str) -> Chart:
 def return_level_chart(levels: ReturnLevels, loss: str, colour: str) -> Chart:
     kept = _legible(len(levels.observed))
     observed = points(levels.observed_years[kept], levels.observed[kept], "Observed", GREY, size=5)
-    years = axis("Return period in years (log scale)", type="log", dtick=1, hoverformat=".3g")
+    years = axis("Return period in years (log scale)", type="log", dtick=1, tickformat=",.3~r")
     return chart([*_banded(levels.curve, "Fitted", colour), observed], years, percent_axis(loss))
 
 

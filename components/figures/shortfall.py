@@ -44,7 +44,7 @@ def confidence_chart(levels: Floats, var: Floats, es: Floats, chosen: float, los
         traces.append(line(-np.log10(1 - levels), es, "ES", ES, width=2, dash="dash") | hover)
     ticks = {"tickvals": -np.log10(1 - np.array(_TICKS)), "ticktext": list(map(LEVEL, _TICKS))}
     mark = vertical(float(-np.log10(1 - chosen)), f"α = {LEVEL(chosen)}", left=chosen > 0.995)
-    x = axis("Confidence level α", **ticks)
+    x = axis("Confidence level α", range=[0.98, 3.05], **ticks)
     return chart(traces, x, percent_axis(loss), [mark], hovermode="closest")
 
 
@@ -69,5 +69,5 @@ def merger_chart(
         line(chances, added[1], "ES", ES, width=2, dash="dash"),
     ]
     marks = [shaded(*failing, "VaR fails", EXCEPTION), vertical(chosen)]
-    height = percent_axis("Together less apart", range=[-0.6, 0.7])
+    height = percent_axis("Risk added by merging", range=[-0.6, 0.7])
     return chart(traces, percent_axis("Chance that a bond defaults"), height, marks)

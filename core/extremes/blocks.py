@@ -33,8 +33,8 @@ def _calendar_starts(days: Days, block: str) -> Integers:
         months = 12 // PER_YEAR[block]
         first, last = days[[0, -1]].astype("datetime64[M]").astype(np.int64)
         openings = np.arange(first - first % months, last + 1, months).astype("datetime64[M]")
-    starts = days.searchsorted(openings.astype(days.dtype))
-    return starts[np.append(starts[1:] > starts[:-1], True)]
+    starts: Integers = days.searchsorted(openings.astype(days.dtype))
+    return np.unique(starts)
 
 
 def block_starts(returns: Returns, block: Block) -> Integers:

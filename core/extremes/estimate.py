@@ -77,7 +77,8 @@ class Estimate:
         covariance = np.zeros((3, 3))
         covariance[inner] = np.linalg.inv(self.curvature[inner])
         units = np.array([self.unit, self.scale, 1])
-        return covariance * np.outer(units, units)
+        covariance *= np.outer(units, units)
+        return covariance
 
     def sound_covariance(self) -> Floats:
         if self.covariance is None:

@@ -156,7 +156,7 @@ def indexed_tail(sample: Empirical, estimator: Estimator, k: int) -> IndexedTail
             f"Too many of the worst losses are alike for the {name} estimator at k = {k:,}. "
             "Try another k, or check the prices for stale values."
         )
-    return IndexedTail(sample, estimator, k, GeneralisedPareto(threshold, scale, xi), count)
+    return IndexedTail(sample, estimator, k, GeneralisedPareto(threshold, scale, xi), int(count))
 
 
 @dataclass(frozen=True, eq=False)

@@ -101,7 +101,7 @@ class Maxima:
         return Outcome.judged(
             "Likelihood ratio against Gumbel",
             ratio,
-            special.chdtrc(1, ratio),
+            float(special.chdtrc(1, ratio)),
             rejected=f"The Gumbel law is rejected: the tail is {found}.",
             kept="The Gumbel law is not rejected: these maxima cannot tell ξ from 0.",
             tones=("neutral", "neutral"),

@@ -86,8 +86,8 @@ class Peaks:
         """Laws that the sample leaves plausible: a resampled body under a likely tail."""
         for _, scale, xi in self.estimate.plausible(count, generator).tolist():
             body = resampled(self.sample, generator)
-            beyond = max(np.count_nonzero(body.ordered > self.threshold), 1)
-            yield pareto_tailed(body, GeneralisedPareto(self.threshold, scale, xi), int(beyond))
+            beyond = max(int(np.count_nonzero(body.ordered > self.threshold)), 1)
+            yield pareto_tailed(body, GeneralisedPareto(self.threshold, scale, xi), beyond)
 
 
 def resampled(sample: Empirical, generator: np.random.Generator) -> Empirical:

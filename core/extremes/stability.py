@@ -11,7 +11,7 @@ from core.arrays import Floats, Integers
 from core.distributions.empirical import Empirical
 from core.distributions.pareto import growth
 from core.errors import FitError
-from core.extremes.peaks import FEWEST_EXCESSES, peaks_of
+from core.extremes.peaks import FEW_EXCESSES, FEWEST_EXCESSES, peaks_of
 
 _WIDEST_SHARE = 0.3
 _FITTED_THRESHOLDS, _MEAN_THRESHOLDS = 32, 200
@@ -33,10 +33,10 @@ def _banded(places: Floats, values: Floats, variances: Floats, level: float) -> 
     return Banded(places, values, values - margin, values + margin)
 
 
-def threshold_range(sample: Empirical) -> tuple[float, float]:
-    """From well inside the body to the highest threshold that leaves enough losses to fit."""
+def threshold_range(sample: Empirical, fewest: int = FEWEST_EXCESSES) -> tuple[float, float]:
+    """From well inside the body to the highest threshold that leaves `fewest` losses."""
     ordered = sample.ordered
-    highest = ordered[max(ordered.searchsorted(ordered[-FEWEST_EXCESSES]) - 1, 0)]
+    highest = ordered[max(ordered.searchsorted(ordered[-min(fewest, len(ordered))]) - 1, 0)]
     lowest = max(sample.quantile(1 - _WIDEST_SHARE), 0)
     if not lowest < highest:
         raise FitError("There are too few distinct losses to try thresholds. Use a longer period.")
@@ -92,8 +92,10 @@ class ThresholdScan:
 
 
 def scan_thresholds(sample: Empirical) -> ThresholdScan:
+    # Fits to a dozen losses swing so far that they would flatten the rest of a chart.
+    fewest = min(max(len(sample.ordered) // 40, FEWEST_EXCESSES), FEW_EXCESSES)
     fits = []
-    for threshold in np.linspace(*threshold_range(sample), _FITTED_THRESHOLDS).tolist():
+    for threshold in np.linspace(*threshold_range(sample, fewest), _FITTED_THRESHOLDS).tolist():
         with suppress(FitError):
             fits.append(peaks_of(sample, threshold).estimate)
     if not fits:

@@ -48,7 +48,7 @@ class Pot(Model[PotFit]):
     )
     quantile: float | None = option(
         None,
-        "Threshold as a quantile",
+        "Or as a quantile",
         help="Sets the threshold by the share of the sample that lies below it.",
         low=0.5,
         high=0.9999,

@@ -52,7 +52,7 @@ class TailIndex(Model[TailIndexFit]):
     )
     k: int | Literal["auto"] = option(
         "auto",
-        "Worst losses used, k",
+        "Losses used, k",
         help="Few give a noisy estimate, many a biased one. Automatic is half the sample size to "
         "the power 2/3.",
         choices={"auto": "Automatic"},
