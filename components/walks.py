@@ -6,7 +6,7 @@ from typing import Any, TypeAlias, TypeVar, cast
 
 from components.blocks import Badge, Block, Term
 from components.controls import Control, OptionControl
-from components.formats import COUNT, P_VALUE, day_text
+from components.formats import COUNT, P_VALUE, Format, day_text
 from components.page import Panel
 from components.tasks import Task
 from components.url_state import Changes
@@ -22,7 +22,11 @@ from core.outcome import Outcome
 Result = TypeVar("Result")
 Show: TypeAlias = Callable[[View, Result], Iterable[Block]]
 
+# A power never reads as a certainty.
+CHANCE = Format(lambda p: "> 99%" if p > 0.99 else "< 1%" if p < 0.01 else f"{p:.0%}", "0%")
+
 _LONGEST_REFIT = 250
+_RECORD_REFIT, _MOST_RECORD_FITS = 100, 50
 _TESTED = Option(
     key="tested",
     label="Test from",
@@ -104,16 +108,33 @@ class WalkControls:
         self, view: View, models: Sequence[Model[Fit]]
     ) -> dict[Model[Fit], Backtest | TailsightError]:
         """Each model's backtest, or why it has none. Long walks run as a background job."""
-        plan, confidence = self.plan(view), view.settings.confidence
-        walks = _walks(view, models, plan)
-        rough = [
-            model
-            for model, walk in walks.items()
-            if isinstance(walk, Walk) and not walk.answers(confidence)
-        ]
-        if rough:
-            walks |= _walks(view, rough, replace(plan, level=confidence))
-        return {model: _read(walk, confidence) for model, walk in walks.items()}
+        return _backtests(view, models, self.plan(view))
+
+
+def long_record(view: View, model: Model[Fit]) -> Backtest:
+    """The model walked over all but a first window, whatever the split, with few refits."""
+    window = _automatic_window(view)
+    refit = max(_RECORD_REFIT, (len(view.unsplit.returns) - window) // _MOST_RECORD_FITS)
+    plan = view.unsplit.with_settings(split=None).plan("rolling", window, refit)
+    result = _backtests(view, [model], plan)[model]
+    if isinstance(result, TailsightError):
+        raise result
+    return result
+
+
+def _backtests(
+    view: View, models: Sequence[Model[Fit]], plan: Plan
+) -> dict[Model[Fit], Backtest | TailsightError]:
+    confidence = view.settings.confidence
+    walks = _walks(view, models, plan)
+    rough = [
+        model
+        for model, walk in walks.items()
+        if isinstance(walk, Walk) and not walk.answers(confidence)
+    ]
+    if rough:
+        walks |= _walks(view, rough, replace(plan, level=confidence))
+    return {model: _read(walk, confidence) for model, walk in walks.items()}
 
 
 def _walks(

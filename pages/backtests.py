@@ -24,18 +24,17 @@ from components.blocks import (
 from components.controls import MODEL_PICKER
 from components.figures.backtests import basel_chart, forecasts_chart, monitor_chart, pit_chart
 from components.figures.colours import model_colour
-from components.formats import COUNT, LEVEL, NUMBER, P_VALUE, PERCENT, day_text, fixed, percent
+from components.formats import COUNT, LEVEL, NUMBER, P_VALUE, PERCENT, day_text, fixed
 from components.method import how_it_works
 from components.page import Page, panel
 from components.view import View
-from components.walks import WalkControls, details, titled, walk_text
+from components.walks import CHANCE, WalkControls, details, titled, walk_text
 from core.backtest.counts import days_for_power
 from core.backtest.pit import pit_histogram
 from core.backtest.result import TEST_GROUPS, Backtest
 from core.errors import TailsightError
 
 _WALK = WalkControls("filtered", "split", refit=1)
-_WHOLE_PERCENT = percent(0)
 _TEST_COLUMNS = [
     Column("Test"),
     Column("Statistic", NUMBER),
@@ -81,7 +80,7 @@ def _cards(test: Backtest) -> Cards:
             ),
             Card(
                 "Power",
-                Formatted(test.power, _WHOLE_PERCENT),
+                Formatted(test.power, CHANCE),
                 note=f"80% takes about {COUNT(days_for_power(test.expected_rate))} forecasts",
                 help="How often Kupiec's test, on this many forecasts, would catch a model with "
                 "twice the exception rate. With low power, “not rejected” proves little.",
@@ -102,10 +101,7 @@ def _headline(view: View) -> Iterator[Block]:
     )
     yield Caption(
         walk_text(view, test.plan),
-        " Each is simulated with fewer paths than the model's own page uses. "
-        if test.walk.fewer_paths
-        else " ",
-        Link("Compare all the models", _WALK.spelled_out(view), page="ranking"),
+        " To save time, each is simulated with fewer paths." if test.walk.fewer_paths else "",
     )
     yield from warnings_of(test.warnings)
 
@@ -113,6 +109,7 @@ def _headline(view: View) -> Iterator[Block]:
 @_detail("Losses against the forecast", chart=360, controls=[MODEL_PICKER, *_WALK.all])
 def _forecasts(view: View, test: Backtest) -> Iterator[Block]:
     yield forecasts_chart(test)
+    yield Caption(Link("Rank all the models this way", _WALK.spelled_out(view), page="ranking"))
 
 
 def _tests_table(test: Backtest, *groups: str) -> Table:
@@ -129,7 +126,7 @@ def _var_tests(view: View, test: Backtest) -> Iterator[Block]:
     yield _tests_table(test, "VaR")
     yield Caption(
         f"Not rejected is not validated: a test this long would miss a model with twice the "
-        f"exception rate {_WHOLE_PERCENT(1 - test.power)} of the time. Each test also rejects a "
+        f"exception rate {CHANCE(1 - test.power)} of the time. Each test also rejects a "
         "right model up to 1 time in 20."
     )
 
@@ -184,13 +181,14 @@ def _advice(test: Backtest) -> Text:
             "chance would take it.",
         )
     way = "bold" if drift.exceptions > drift.expected else "cautious"
+    count = f"{COUNT(drift.exceptions)} exception{'s' * (drift.exceptions != 1)}"
     remedy = "Refit it."
     if test.plan.refits:
         remedy = "Refitting has not cured it: try a shorter window or another model."
     return Text(
-        Badge(f"Too {way} since {day_text(drift.first)}", signal.tone),
-        f" From then on it had {COUNT(drift.exceptions)} exception{'s' * (drift.exceptions != 1)} "
-        f"in {COUNT(drift.periods)} forecasts, where {fixed(1)(drift.expected)} were expected. ",
+        Badge(f"Too {way}", signal.tone),
+        f" Since {day_text(drift.first)} it has had {count} in {COUNT(drift.periods)} "
+        f"forecasts, where {fixed(1)(drift.expected)} were expected. ",
         Strong(remedy),
     )
 

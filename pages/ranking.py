@@ -27,7 +27,7 @@ from components.formats import COUNT, LEVEL, P_VALUE, PERCENT, Format, fixed, pe
 from components.method import how_it_works
 from components.page import Page, panel
 from components.view import View
-from components.walks import TEST_WORDS, WalkControls, details, short_verdict, walk_text
+from components.walks import CHANCE, TEST_WORDS, WalkControls, details, short_verdict, walk_text
 from core.backtest.comparison import FEWEST_PERIODS
 from core.backtest.ranking import DEFAULT_REFIT, SCORE, Ranking, Score, rank
 from core.backtest.recommendation import Standing
@@ -112,7 +112,7 @@ def _contest(view: View) -> Iterator[Block]:
     )
     yield Caption(
         f"A right model would have {COUNT(test.band[0])} to {COUNT(test.band[1])} exceptions nine "
-        f"times in ten. One with twice the rate would be caught {percent(0)(test.power)} of the "
+        f"times in ten. One with twice the rate would be caught {CHANCE(test.power)} of the "
         "time."
     )
 
@@ -170,7 +170,7 @@ def _timeline(view: View, ranking: Ranking) -> Iterator[Block]:
     yield timeline_chart(ranking)
 
 
-@_detail("Where the lead was won", chart=360, slow=True)
+@_detail("Where the lead was won", chart=400, slow=True)
 def _cumulative(view: View, ranking: Ranking) -> Iterator[Block]:
     if ranking.daily.shape[1] > 1:
         yield cumulative_chart(ranking, _score_name(ranking))

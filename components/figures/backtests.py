@@ -19,7 +19,6 @@ from components.figures.base import (
     thinned,
 )
 from components.figures.colours import (
-    ACCENT,
     DIVERGING,
     ES,
     EXCEPTION,
@@ -57,26 +56,32 @@ def forecasts_chart(test: Backtest) -> Chart:
     return exceptions_chart(test.days, test.losses, test.var, model_colour(test.model), more)
 
 
-def _strip(low: float, high: float, colour: str, label: str = "") -> Part:
+def _strip(low: float, high: float, colour: str) -> Part:
     """A horizontal zone behind the data."""
-    return shaded(0, 1, label, colour) | {"xref": "paper", "yref": "y", "y0": low, "y1": high}
+    return shaded(0, 1, "", colour) | {"xref": "paper", "yref": "y", "y0": low, "y1": high}
 
 
 def basel_chart(test: Backtest) -> Chart:
     light = test.light
-    days, top = test.days[light.window - 1 :], max(int(light.path.max()), light.red) * 1.1 + 1.5
+    days, highest = test.days[light.window - 1 :], int(light.path.max())
+    top = max(highest, light.red) * 1.1 + 1.5
     zones = [
-        _strip(-0.5, light.amber - 0.5, _GREEN, "Green"),
-        _strip(light.amber - 0.5, light.red - 0.5, VAR, "Amber"),
-        _strip(light.red - 0.5, top, EXCEPTION, "Red"),
+        _strip(-0.5, light.amber - 0.5, _GREEN),
+        _strip(light.amber - 0.5, light.red - 0.5, VAR),
+        _strip(light.red - 0.5, top, EXCEPTION),
     ]
-    colour = model_colour(test.model)
-    traces = [
-        line(days, light.path, "", colour, width=2, shape="hv"),
-        points(days[-1:], light.path[-1:], "", colour, size=8),
-    ]
-    title = f"Exceptions in the last {light.window}"
-    return chart(traces, day_axis(days), axis(title, range=[-0.5, top], zeroline=False), zones)
+    ticks = {0: "Green 0", light.amber: f"Amber {light.amber}", light.red: f"Red {light.red}"}
+    if highest > 1.3 * light.red:
+        ticks[highest] = str(highest)
+    y = axis(
+        f"Exceptions in the last {light.window}",
+        range=[-0.5, top],
+        zeroline=False,
+        tickvals=list(ticks),
+        ticktext=list(ticks.values()),
+    )
+    traces = [line(days, light.path, width=2, shape="hv"), points(days[-1:], light.path[-1:])]
+    return chart(traces, day_axis(days), y, zones)
 
 
 def pit_chart(histogram: PitHistogram, colour: str) -> Chart:
@@ -92,31 +97,22 @@ def monitor_chart(test: Backtest) -> Chart:
     monitor = test.monitor
     stretches = monitor.stretches
     ends = np.array([*(each.first for each in stretches), stretches[-1].last], test.days.dtype)
-    middles = ends[:-1] + (ends[1:] - ends[:-1]) // 2
-    rates = np.array([each.rate for each in stretches])
-    low, high = np.array(
-        [np.divide(each.band, each.periods) for each in [*stretches, stretches[-1]]]
-    ).T
+    # The last stretch is repeated, to close each step line.
+    steps = [*stretches, stretches[-1]]
+    rates = np.array([each.rate for each in steps])
+    low, high = np.array([np.divide(each.band, each.periods) for each in steps]).T
     notes = [
         f"{each.exceptions} in {each.periods:,}, {day_text(each.first)} to {day_text(each.last)}"
-        for each in stretches
+        for each in steps
     ]
-    outside = (rates < low[:-1]) | (rates > high[:-1])
+    outside = np.flatnonzero(((rates < low) | (rates > high))[:-1])
+    middles = ends[outside] + (ends[outside + 1] - ends[outside]) // 2
     fill = {"fill": "tonexty", "fillcolor": faded(GREY, 0.2)}
     traces = [
         line(ends, low, "", GREY, width=0, shape="hv", hoverinfo="skip"),
         line(ends, high, "90% range", GREY, width=0, shape="hv", hoverinfo="skip") | fill,
-        line(middles, rates, "Observed", model_colour(test.model), text=notes)
-        | {"mode": "lines+markers"},
-        points(
-            middles[outside],
-            rates[outside],
-            "Outside the range",
-            EXCEPTION,
-            size=10,
-            symbol="diamond",
-            hoverinfo="skip",
-        ),
+        line(ends, rates, "Observed", model_colour(test.model), width=2.5, shape="hv", text=notes),
+        points(middles, rates[outside], "Outside the range", EXCEPTION, size=10, symbol="diamond"),
     ]
     marks = [horizontal(test.expected_rate, f"Promised: {LEVEL(test.expected_rate)}")]
     if drift := monitor.drift:
@@ -164,8 +160,8 @@ def cumulative_chart(ranking: Ranking, score: str) -> Chart:
         colour = model_colour(each.model)
         traces.append(line(days[kept], gaps[kept], each.label, colour, dash=dash, visible=visible))
     legend = {"orientation": "v", "x": 1.01, "xanchor": "left", "y": 1, "yanchor": "top"}
-    marks = [horizontal(0, leader.label, ACCENT)]
-    title = f"Total {score} above the leader's"
+    marks = [horizontal(0)]
+    title = f"Total {score} above {leader.label}"
     return chart(traces, day_axis(days), axis(title, hoverformat=".4~g"), marks, legend=legend)
 
 
@@ -178,8 +174,15 @@ def pairs_chart(ranking: Ranking) -> Chart:
     np.fill_diagonal(text, "")
     trace = {
         "type": "heatmap",
-        "x": labels, "y": labels, "z": statistics.round(3).tolist(), "xgap": 2, "ygap": 2,
-        "zmin": -_STRONGEST, "zmax": _STRONGEST, "colorscale": DIVERGING, "reversescale": True,
+        "x": labels,
+        "y": labels,
+        "z": statistics.round(3).tolist(),
+        "xgap": 2,
+        "ygap": 2,
+        "zmin": -_STRONGEST,
+        "zmax": _STRONGEST,
+        "colorscale": DIVERGING,
+        "reversescale": True,
         "showscale": False,
         "text": np.char.replace(text, "-", "−").tolist(),
         "texttemplate": "%{text}",

@@ -5,13 +5,14 @@ from dataclasses import dataclass
 
 from core.backtest.comparison import SET_LEVEL
 from core.backtest.counts import days_for_power
-from core.backtest.result import Backtest
+from core.backtest.result import TEST_GROUPS, Backtest
 from core.models.base import Fit, Model
 from core.outcome import Tone
 
 # The tests that a recommended model should pass: the count and its timing, then the tail's size.
 _COVERAGE = ("kupiec", "conditional_coverage")
 _DECIDING = (*_COVERAGE, "independence", "acerbi_szekely_z2")
+_OTHER_TESTS = [key for keys in TEST_GROUPS.values() for key in keys if key not in _DECIDING]
 _WEAK_POWER = 0.8
 _MOST_NAMED = 4
 
@@ -83,7 +84,13 @@ def _reasons(chosen: Standing, scored: Sequence[Standing], score: str) -> Iterat
     if chosen.faults:
         yield f"{record} It is rejected by {_listed(chosen.faults)}."
     else:
-        yield f"{record} Neither their number, their timing nor their size rejects it."
+        deciding = _listed([run.tests[key].name for key in _DECIDING])
+        yield f"{record} It passes the deciding tests: {deciding}."
+    if doubts := [run.tests[key].name for key in _OTHER_TESTS if run.tests[key].rejected]:
+        yield (
+            f"It is not flawless. Of the {len(_OTHER_TESTS)} other tests, it fails "
+            f"{'; '.join(doubts)}."
+        )
     yield from _set_reasons(chosen, scored)
     if run.monitor.drift is not None:
         yield f"Watch it: the monitor finds it {run.monitor.signal.verdict.lower()}."
@@ -108,7 +115,7 @@ def _set_reasons(chosen: Standing, scored: Sequence[Standing]) -> Iterator[str]:
     if not chosen.in_set:
         yield f"It is outside {the_set}, whose members all fail a deciding test."
     elif rivals:
-        yield f"It shares {the_set} with {_listed(rivals)}, which the tests do not reject either."
+        yield f"It shares {the_set} with {_listed(rivals)}, which those tests also keep."
     elif members:
         yield f"It is in {the_set}, where every other member fails a deciding test."
     else:

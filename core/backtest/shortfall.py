@@ -45,14 +45,17 @@ class Tail:
 
     @cached_property
     def _pool(self) -> Floats:
-        """One draw from each of many equal slices of the tail, each on a random day."""
+        """The middle of each slice of the tail, on a random day. Slices narrow towards the end."""
         draw = null_generator(self.seed, 2)
         days = np.sort(draw.integers(len(self.es), size=_POOL))
-        levels = self.confidence + (1 - self.confidence) * (draw.permutation(_POOL) + 0.5) / _POOL
-        return self.forecasts.quantile_on(days, levels) / self.es[days]
+        slices, pool = draw.permutation(_POOL), np.empty(_POOL)
+        levels = 1 - (1 - self.confidence) * np.square((slices + 0.5) / _POOL)
+        pool[slices] = self.forecasts.quantile_on(days, levels) / self.es[days]
+        return pool
 
     def simulated(self, shape: tuple[int, ...]) -> Floats:
-        return self._pool[null_generator(self.seed, 3).integers(_POOL, size=shape)]
+        depths = null_generator(self.seed, 3).random(shape)
+        return self._pool[(_POOL * np.sqrt(depths)).astype(np.int64)]
 
     @cached_property
     def as_many(self) -> Floats:

@@ -1,0 +1,101 @@
+import math
+
+import numpy as np
+import pytest
+
+from benchmarks import backtest_power as simulation
+from core.backtest.result import TEST_GROUPS
+from core.distributions.empirical import Empirical
+from core.distributions.forecasts import ScaledForecasts
+from core.distributions.normal import Normal
+from core.distributions.student import UnscaledStudent
+from core.errors import FitError
+
+
+def with_exceptions(days, positions, confidence=0.99, law=None):
+    losses = np.random.default_rng(0).uniform(-1, 0.0, days)
+    losses[list(positions)] += 50
+    forecasts = ScaledForecasts.constant(law or Normal(), days)
+    return simulation.backtest_of(losses, forecasts, confidence)
+
+
+@pytest.mark.parametrize(
+    ("days", "positions", "verdict", "tone"),
+    [
+        (1_000, range(0, 1_000, 100), "Not rejected", "good"),
+        (1_000, range(0, 1_000, 40), "Too bold", "bad"),
+        (1_000, range(0, 960, 60), "Rather bold", "warn"),
+        (1_000, [500], "Too cautious", "warn"),
+        (479, [200], "Rather cautious", "warn"),
+        (1_000, range(500, 510), "Exceptions cluster", "bad"),
+        (40, [], "Too little data", "neutral"),
+    ],
+)
+def test_the_verdict(days, positions, verdict, tone):
+    outcome = with_exceptions(days, positions).verdict
+    assert (outcome.verdict, outcome.tone) == (verdict, tone)
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("days", [1, 2, 5, 20, 250, 20_000])
+@pytest.mark.parametrize("every", [0, 1, 2, 100])
+def test_every_test_gives_a_finite_answer_or_says_why_not(days, every):
+    levels = (0.5, 0.99, 0.99999) if days < 1_000 else (0.99,)
+    for confidence in levels:
+        test = with_exceptions(days, range(0, days, every) if every else [], confidence)
+        for outcome in (test.verdict, *test.tests.values()):
+            if outcome.statistic is None:
+                assert outcome.verdict.startswith("Does not apply: ")
+            else:
+                assert math.isfinite(outcome.statistic)
+                assert 0 <= outcome.p_value <= 1
+                assert 0 <= outcome.deciding_p_value <= 1
+        assert all(math.isfinite(score) for score in test.scores.values())
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize(
+    ("law", "reason"),
+    [(UnscaledStudent(0.9), "ES is infinite"), (Empirical(np.zeros(9)), "not always a loss")],
+)
+def test_an_es_that_cannot_be_tested_leaves_the_other_tests_standing(law, reason):
+    test = with_exceptions(300, [5, 50, 200], law=law)
+    assert reason in test.tests["acerbi_szekely_z2"].verdict
+    assert test.scores["fz0"] is None
+    assert all(
+        each.statistic is None or math.isfinite(each.statistic) for each in test.tests.values()
+    )
+
+
+def test_a_forecast_that_is_not_a_number_is_an_error():
+    forecasts = ScaledForecasts(Normal(), np.zeros(3), np.array([1, np.nan, 1]))
+    with pytest.raises(FitError, match="no finite VaR for 2"):
+        simulation.backtest_of(np.zeros(3), forecasts, 0.99)
+
+
+def test_a_right_model_is_rejected_about_one_time_in_twenty():
+    rates = simulation.rejection_rates(simulation.right, 1_000, 0.975, runs=300)
+    assert set(rates) == {key for keys in TEST_GROUPS.values() for key in keys}
+    # Three standard errors above 5%. Tests of a few whole numbers cannot reach 5% exactly.
+    assert {key: rate for key, rate in rates.items() if not 0.005 < rate < 0.088} == {}
+
+
+@pytest.mark.parametrize(
+    ("scenario", "keys"),
+    [
+        (
+            simulation.too_narrow,
+            "binomial kupiec conditional_coverage basel acerbi_szekely_z2 du_escanciano berkowitz",
+        ),
+        (simulation.heavy_tailed, "acerbi_szekely_z1 mcneil_frey uniformity"),
+        (
+            simulation.blind_to_volatility,
+            "independence haas weibull dynamic_quantile du_escanciano_conditional",
+        ),
+        (simulation.broken_halfway, "homogeneity recalibration"),
+        (lambda draw, days: (8 * draw.standard_normal(days), np.ones(days)), "first_failure"),
+    ],
+)
+def test_a_wrong_model_is_rejected_far_more_often(scenario, keys):
+    rates = simulation.rejection_rates(scenario, 1_000, 0.975, runs=30)
+    assert min(rates[key] for key in keys.split()) > 0.2
