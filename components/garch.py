@@ -29,6 +29,10 @@ def garch_kind(view: View) -> type[Garch]:
     return KINDS[_PRESET.read(view)]
 
 
+def garch_model(view: View) -> Garch:
+    return view.chosen(garch_kind(view))
+
+
 def garch_fit(view: View) -> GarchFit:
     return view.analysis.fit(view.model(garch_kind(view)))
 

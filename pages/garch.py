@@ -14,10 +14,8 @@ from components.blocks import (
     Explanation,
     Formatted,
     Link,
-    Strong,
     Table,
     Term,
-    Text,
     tex,
     verdict_badge,
 )
@@ -48,27 +46,21 @@ from components.garch import (
     garch_controls,
     garch_fit,
     garch_kind,
+    garch_model,
     law_name,
     parameter_term,
 )
+from components.garch_league import LEAGUE_PANELS
 from components.method import headline, how_it_works, track_record
 from components.page import Page, panel
-from components.tasks import Task
 from components.view import View
 from core.errors import TailsightError
 from core.extremes.maxima import Maxima
-from core.models.garch import Garch
-from core.volatility.league import League, Standing, league, league_basis
 
 _FINE = percent(3)
 _TAIL_COLOURS = {"model": SERIES[2], "empirical": SERIES[0], "gev": SERIES[1], "pot": SERIES[3]}
 _USUAL_HORIZONS = (5, 10, 20)
-_LEAGUE_SECONDS_PER_RETURN = 6e-5
 _OPTIONS = ("variance", "innovation", "tail", "mean", "ar", "ma", "in_mean", "p", "q", "start")
-
-
-def _model(view: View) -> Garch:
-    return view.chosen(garch_kind(view))
 
 
 @panel(
@@ -82,7 +74,8 @@ def _moments(view: View) -> Iterator[Block]:
     span, colour = (test.day(0), test.day(-1)), model_colour(fit.model)
     yield moments_chart(*fit.history(test), fit.process.long_run_volatility, span, colour)
     yield Caption(
-        f"The model is {describe(_model(view))}, fitted up to {day_text(fit.returns.day(-1))}. ",
+        f"The model is {describe(garch_model(view))}, fitted up to "
+        f"{day_text(fit.returns.day(-1))}. ",
         Link("Check its residuals", page="garch-diagnostics"),
     )
 
@@ -93,7 +86,7 @@ def _moments(view: View) -> Iterator[Block]:
     help="One fit, with the quantile of its standardised residuals read in four ways.",
 )
 def _tails(view: View) -> Iterator[Block]:
-    analysis, chosen = view.analysis.with_settings(horizon=1), _model(view)
+    analysis, chosen = view.analysis.with_settings(horizon=1), garch_model(view)
     confidence, test = view.settings.confidence, analysis.test
     analysis.fit(chosen.with_options({"tail": "model"}))  # if this fails, so would all four
     lines, notes = [], []
@@ -135,7 +128,8 @@ def _tails(view: View) -> Iterator[Block]:
     ]
     yield Table(columns, rows, highlight=[list(_TAIL_COLOURS).index(chosen.tail)])
     yield Caption(
-        f"VaR and ES are for {view.periods(1)}, {day_text(analysis.split)}. Click a tail to adopt it.",
+        f"VaR and ES are for {view.periods(1)}, {day_text(analysis.split)}. "
+        "Click a tail to adopt it.",
         *notes,
     )
 
@@ -242,7 +236,7 @@ def _term_structure(view: View) -> Iterator[Block]:
     "square-root rule holds volatility still.",
 )
 def _horizons(view: View) -> Iterator[Block]:
-    model, confidence = _model(view), view.settings.confidence
+    model, confidence = garch_model(view), view.settings.confidence
     horizons = sorted({*_USUAL_HORIZONS, view.settings.horizon} - {1})
     rows: list[list[Cell]] = []
     for horizon in horizons:
@@ -266,74 +260,9 @@ def _horizons(view: View) -> Iterator[Block]:
     yield Caption(f"From {day_text(view.analysis.split)}, on {COUNT(model.paths)} paths.")
 
 
-def _league_of(view: View) -> League:
-    train = view.analysis.train
-    seconds = _LEAGUE_SECONDS_PER_RETURN * max(len(train), 3_000)
-    task = Task(league, (league_basis(_model(view)), train), seconds)
-    (found,) = view.results("Fitting every variance equation and law", [task])
-    if isinstance(found, TailsightError):
-        raise found
-    return found
-
-
-def _adopt(text: str, model: Garch, standing: Standing) -> Link:
-    pair = {"variance": standing.variance, "innovation": standing.innovation}
-    changes = {f"{model.name}.{key}": value for key, value in pair.items()}
-    return Link(text, changes, chosen=model.with_options(pair) == model)
-
-
-@panel(
-    "League table by BIC",
-    slow=True,
-    help="Every variance equation with every law, on the same returns and with the same mean. "
-    "BIC judges the whole fit, not the tail alone: read it beside the backtests.",
-)
-def _league(view: View) -> Iterator[Block]:
-    found, model = _league_of(view), _model(view)
-    best, options = found.standings[0], Garch.options()
-    cells: dict[tuple[str, str], Cell] = {
-        pair: Badge("No fit", "neutral", reason) for pair, reason in found.failures.items()
-    }
-    for rank, each in enumerate(found.standings, 1):
-        gap = "best" if each is best else f"+{fixed(1)(each.bic - best.bic)}"
-        text = f"#{rank} · {gap}{'' if each.converged else ' (stopped early)'}"
-        cells[each.variance, each.innovation] = _adopt(text, model, each)
-    yield Text(
-        "The lowest BIC goes to ",
-        Strong(best.title),
-        ". Each cell gives a pair's rank and how far its BIC is above the best; more than 10 is "
-        "strong evidence against it. Click a cell to adopt that pair.",
-    )
-    laws = options["innovation"].choices
-    rows: list[list[Cell]] = [
-        [title, *(cells[variance, law] for law in laws)]
-        for variance, title in options["variance"].choices.items()
-    ]
-    yield Table([Column("Variance equation"), *map(Column, laws.values())], rows)
-
-
-@panel("The league in rank order", slow=True, folded=True)
-def _standings(view: View) -> Iterator[Block]:
-    standings, model = _league_of(view).standings, _model(view)
-    columns = [Column("Rank", COUNT), Column("Pair"), Column("Parameters", COUNT)]
-    columns += [Column(label, fixed(1)) for label in ("Log-likelihood", "AIC", "BIC")]
-    rows: list[list[Cell]] = [
-        [
-            rank,
-            _adopt(each.title, model, each),
-            each.parameters,
-            each.log_likelihood,
-            each.aic,
-            each.bic,
-        ]
-        for rank, each in enumerate(standings, 1)
-    ]
-    yield Table(columns, rows)
-
-
 @how_it_works
 def _explanation(view: View) -> Explanation:
-    model, analysis = _model(view), view.analysis.with_settings(horizon=1)
+    model, analysis = garch_model(view), view.analysis.with_settings(horizon=1)
     fit, risk = analysis.fit(model), analysis.risk(model)
     values = {name: each.value for name, each in fit.coefficients(unit=PERCENT_UNIT).items()}
     mean, volatility = (tex(each, _FINE) for each in fit.process.next_day())
@@ -386,8 +315,7 @@ PAGE = Page(
         track_record(garch_kind),
         _estimates,
         _dynamics,
-        _league,
-        _standings,
+        *LEAGUE_PANELS,
         _tails,
         _news_impact,
         _term_structure,

@@ -3,7 +3,6 @@
 from collections.abc import Callable, Iterator
 
 from components.blocks import (
-    Badge,
     Block,
     Caption,
     Card,
@@ -25,7 +24,7 @@ from components.figures.colours import VAR, model_colour
 from components.figures.laws import Curve, histogram, qq_plot
 from components.figures.volatility import correlogram, residuals_chart
 from components.formats import COUNT, P_VALUE, day_text, fixed, percent
-from components.garch import describe, garch_controls, garch_fit, garch_kind, law_name
+from components.garch import describe, garch_controls, garch_fit, garch_model, law_name
 from components.method import how_it_works
 from components.page import Page, Panel, panel
 from components.view import View
@@ -73,12 +72,24 @@ def _clustering(view: View) -> tuple[Outcome, Outcome]:
     return before, ljung_box(_after(view), _HEADLINE_LAGS, _STANDARDISED, squared=True)
 
 
-def _card(label: str, outcome: Outcome, rejected: str, kept: str) -> Card:
-    words = "Not tested" if outcome.p_value is None else rejected if outcome.rejected else kept
+def _card(label: str, outcome: Outcome, rejected: str) -> Card:
+    if outcome.p_value is None:
+        return Card(label, "Not tested", note=outcome.verdict)
+    words = rejected if outcome.rejected else "Not found"
     p_value = P_VALUE(outcome.p_value)
     detail = f"p {p_value}" if p_value.startswith("<") else f"p = {p_value}"
-    note = Badge(outcome.name, outcome.tone, outcome.verdict)
-    return Card(label, words, detail, note, outcome.verdict)
+    return Card(label, words, detail, outcome.name, outcome.verdict)
+
+
+def _conclusion(before: Outcome, after: Outcome, engle: Outcome) -> Lead:
+    if after.rejected:
+        advice = " after the fit. Try more lags, or another variance equation."
+        return Lead("Volatility ", Strong("still clusters"), advice)
+    if engle.rejected:
+        return Lead(Strong("A trace of clustering"), " is left after the fit, by Engle's test.")
+    if before.rejected:
+        return Lead("Volatility clusters, and the model ", Strong("accounts for it"), ".")
+    return Lead(Strong("No clustering is found"), " before the fit, so GARCH has little to add.")
 
 
 @panel(bare=True)
@@ -88,30 +99,15 @@ def _summary(view: View) -> Iterator[Block]:
     asymmetry = sign_bias_tests(_after(view), fit.filtered.shocks)[-1]
     yield Cards(
         [
-            _card("Clustering before", before, "Present", "Not found"),
-            _card("Clustering after", after, "Remains", "Not found"),
-            _card("Autocorrelation after", memory, "Remains", "Not found"),
-            _card("Asymmetry after", asymmetry, "Remains", "Not found"),
+            _card("Clustering before", before, "Present"),
+            _card("Clustering after", after, "Remains"),
+            _card("Autocorrelation after", memory, "Remains"),
+            _card("Asymmetry after", asymmetry, "Remains"),
         ]
     )
-    if after.rejected:
-        yield Lead(
-            "Volatility ",
-            Strong("still clusters"),
-            " after the fit. Try more lags, or another equation.",
-        )
-    elif before.rejected:
-        yield Lead(
-            "Volatility clusters in the returns, and ",
-            Strong("no clustering is found"),
-            " after the fit.",
-        )
-    else:
-        yield Lead(
-            Strong("No clustering is found"), " even before the fit, so GARCH has little to add."
-        )
+    yield _conclusion(before, after, engle_test(_after(view), _ENGLE_LAGS))
     yield Caption(
-        f"The model is {describe(view.chosen(garch_kind(view)))}, fitted to {COUNT(len(fit.returns))} "
+        f"The model is {describe(garch_model(view))}, fitted to {COUNT(len(fit.returns))} "
         f"returns up to {day_text(fit.returns.day(-1))}. ",
         Link("Its VaR and estimates", page="garch"),
     )
@@ -124,6 +120,7 @@ def _correlations(
     series: Callable[[View], Floats],
     *,
     partial: bool = False,
+    width: int = 4,
 ) -> Panel:
     def build(view: View) -> Iterator[Block]:
         values, period = series(view), view.analysis.train.frequency.period
@@ -137,14 +134,14 @@ def _correlations(
         if partial
         else "The correlation with each earlier value."
     )
-    return Panel(key, build, title, width=6, chart=220, help=f"{meaning} {_BAND}")
+    return Panel(key, build, title, width=width, chart=240, help=f"{meaning} {_BAND}")
 
 
 def _returns(view: View) -> Floats:
     return view.analysis.train.values
 
 
-@panel("Before: tests on the returns and the AR(1) residuals", slow=True, width=8)
+@panel("Before: tests on the returns and the AR(1) residuals", slow=True)
 def _tests_before(view: View) -> Iterator[Block]:
     residuals = _before(view)
     yield outcomes_table(
@@ -157,7 +154,7 @@ def _tests_before(view: View) -> Iterator[Block]:
     )
 
 
-@panel("Before: a plain AR(1)", width=4)
+@panel("Before: a plain AR(1)", width=6)
 def _ar1(view: View) -> Iterator[Block]:
     found, fine = remember(_autoregression, view.analysis.train), percent(3)
     slope = Term("Slope φ", "The share of one return that carries over to the next.")
@@ -169,7 +166,7 @@ def _ar1(view: View) -> Iterator[Block]:
             ("Volatility", found.volatility, fine, None),
         )
     ]
-    error = Column("Error", fine, "The standard error of the estimate.")
+    error = Column("Standard error", fine)
     yield Table([Column("Term"), Column("Estimate", fine), error, Column("p-value", P_VALUE)], rows)
     yield Caption(
         "By exact likelihood, with constant volatility. Clustering makes these errors too small."
@@ -198,7 +195,7 @@ def _tests_after(view: View) -> Iterator[Block]:
     ]
     outcomes += [engle_test(residuals, _ENGLE_LAGS), shapiro_wilk(residuals, _STANDARDISED)]
     yield outcomes_table(outcomes + sign_bias_tests(residuals, garch_fit(view).filtered.shocks))
-    if view.chosen(garch_kind(view)).innovation != "normal":
+    if garch_model(view).innovation != "normal":
         yield Caption(
             "The chosen law is not normal, so a Shapiro-Wilk rejection is no fault of it."
         )
@@ -223,7 +220,7 @@ def _standardised(view: View) -> Iterator[Block]:
 
 def _laws(view: View, function: str) -> list[Curve]:
     """The `density` or the `quantile` of the chosen law, and of the normal one to compare."""
-    model, law = view.chosen(garch_kind(view)), garch_fit(view).process.innovation
+    model, law = garch_model(view), garch_fit(view).process.innovation
     curves = [Curve(f"Fitted {law_name(model)}", getattr(law, function), model_colour(model))]
     if model.innovation != "normal":
         curves.append(Curve("Normal", getattr(Normal(), function), VAR))
@@ -278,18 +275,21 @@ PAGE = Page(
         _summary,
         _tests_before,
         _ar1,
+        _ar1_residuals,
         _correlations("acf", "Before: ACF of the returns", _returns),
         _correlations("pacf", "Before: PACF of the returns", _returns, partial=True),
-        _ar1_residuals,
         _correlations(
-            "acf_squares", "Before: ACF of the squared residuals", lambda view: _before(view) ** 2
+            "acf_squares", "Before: ACF of squared residuals", lambda view: _before(view) ** 2
         ),
         _tests_after,
         _shocks,
         _standardised,
-        _correlations("acf_after", "After: ACF of the standardised residuals", _after),
+        _correlations("acf_after", "After: ACF of the standardised residuals", _after, width=6),
         _correlations(
-            "acf_squares_after", "After: ACF of their squares", lambda view: _after(view) ** 2
+            "acf_squares_after",
+            "After: ACF of their squares",
+            lambda view: _after(view) ** 2,
+            width=6,
         ),
         _histogram,
         _qq,

@@ -42,9 +42,9 @@ def moments_chart(
     return chart(
         traces,
         day_axis(days) | {"anchor": "y2"},
-        percent_axis("Volatility", domain=[0.3, 1], rangemode="tozero"),
+        percent_axis("Volatility", domain=[0.32, 1], rangemode="tozero"),
         [shaded(*test, "Test")],
-        yaxis2=percent_axis("Mean", domain=[0, 0.24], nticks=4, automargin=True)
+        yaxis2=percent_axis("Mean", domain=[0, 0.22], nticks=4, automargin=True)
         | {"tickformat": ".3~%"},
     )
 

@@ -81,7 +81,7 @@ def _unwind(
     adjoints: Floats,
     gradient: Floats,
 ) -> None:
-    """Fill `adjoints` with the derivatives by each day's shock and level, through all later days."""
+    """Fill `adjoints` with the derivatives by each day's shock and level, through later days."""
     days, by_shocks, by_levels = trace.shape[1], adjoints[0], adjoints[1]
     premium, delta, ma = table[0, PREMIUM], table[0, DELTA], table[1, MA]
     alpha, gamma, beta = table[1, ALPHA], table[1, GAMMA], table[1, BETA]

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 
@@ -63,6 +64,7 @@ INNOVATIONS = {
 }
 
 
+@lru_cache(maxsize=16)
 def half_moments(law: Innovation, power: float) -> tuple[float, float]:
     """E[|z|^power; z < 0] and E[|z|^power; z > 0]. Huge where they do not exist."""
     with np.errstate(divide="ignore", over="ignore"):

@@ -28,7 +28,7 @@ class Standing:
 
 @dataclass(frozen=True)
 class League:
-    """`standings` are best first. `failures` says, by (variance, innovation), why a pair has none."""
+    """`standings` are best first. `failures` are by (variance, innovation)."""
 
     standings: tuple[Standing, ...]
     failures: dict[tuple[str, str], str]

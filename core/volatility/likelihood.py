@@ -30,6 +30,7 @@ class Likelihood:
         shape = (1 + specification.lags, COLUMNS)
         self._cells, self._slopes = np.empty(shape[0] * COLUMNS), np.zeros(shape[0] * COLUMNS)
         self._gradient = self._slopes.reshape(shape)
+        self.evaluations = 0
         # What the last point that was evaluated gave.
         self.point: Floats | None = None
         self.table = self._cells.reshape(shape)
@@ -59,6 +60,9 @@ class Likelihood:
 
     def evaluate(self, point: Floats) -> tuple[float, Floats]:
         chosen, value = self.specification, self.value(point)
+        self.evaluations += 1
+        if value == -math.inf:
+            return value, np.zeros(len(point))
         run_backwards(
             chosen.form,
             chosen.risk,
@@ -78,9 +82,12 @@ class Likelihood:
         self.value(point)
         terms = self.trace[TERM].copy()
         scores = np.empty((len(point), len(terms)))
-        for row, nudged in zip(scores, point + _NUDGE * np.eye(len(point)), strict=True):
-            self.value(nudged)
-            np.subtract(self.trace[TERM], terms, row)
+        for row, nudge in zip(scores, _NUDGE * np.eye(len(point)), strict=True):
+            if self.value(point + nudge) > -math.inf:
+                np.subtract(self.trace[TERM], terms, row)
+            else:  # past a bound
+                self.value(point - nudge)
+                np.subtract(terms, self.trace[TERM], row)
         scores *= 1 / _NUDGE
         return scores
 
@@ -96,12 +103,16 @@ class Likelihood:
 
     def _prior_slopes(self, point: Floats) -> Floats:
         """The opening values involve moments of the law or of the sample, so are differenced."""
-        table = self.specification.table
-        rises = [
-            self._prior(table(point + nudge)) - self._prior(table(point - nudge))
-            for nudge in _NUDGE * np.eye(len(point))
-        ]
-        return np.array(rises) / (2 * _NUDGE)
+        chosen = self.specification
+        slopes = np.zeros((len(point), chosen.lags))
+        # The law has no say in the sample's moments, nor the mean in the long-run level.
+        rows = range(chosen.mean_size, len(point))
+        if chosen.start == "sample":
+            rows = range(len(point) - len(chosen.innovations.parameters))
+        for row in rows:
+            nudge = _NUDGE * chosen.layout[row].reshape(self.table.shape)
+            slopes[row] = self._prior(self.table + nudge) - self._prior(self.table - nudge)
+        return slopes / (2 * _NUDGE)
 
 
 class Filtered(NamedTuple):

@@ -213,6 +213,6 @@ def _line_search(
         if reached - value >= 1e-4 * slope:
             return trial, reached, gradient
         # The top of the parabola through what is known.
-        share = max(0.1, slope / (2 * (slope + value - reached)))
+        share = max(0.1, slope / (2 * (slope - (reached - value))))
         trial, slope = point + share * (trial - point), share * slope
     return None

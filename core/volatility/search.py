@@ -16,6 +16,8 @@ _CLEAR_EVIDENCE = 60
 # Distances from a kink at which to look for higher ground, in standard errors.
 _PROBES = (-1, -0.5, -0.2, -0.05, 0.05, 0.2, 0.5, 1)
 _MOST_KINKS = 6
+# Past this many evaluations no further climb is begun: the likelihood is too rough to repay it.
+_BUDGET = 1_500
 
 
 class _MeanHeld:
@@ -58,6 +60,8 @@ def ascend(
         point = max(filter(region.holds, probes), key=likelihood.value)
         if likelihood.value(point) < peak.value + NEGLIGIBLE_GAIN:
             return peak._replace(curvature=usual)
+        if likelihood.evaluations > _BUDGET:
+            break
     return peak._replace(curvature=usual, converged=False)
 
 
@@ -81,7 +85,7 @@ def _evidence(likelihood: Likelihood, peak: Peak) -> float:
 
 def highest_peak(likelihood: Likelihood, region: Region) -> Peak:
     """Climb from the likeliest start, and from the others too unless that settles the matter."""
-    chosen = likelihood.specification
+    chosen, likelihood.evaluations = likelihood.specification, 0
     shape, variances = chosen.innovations.start(), chosen.variance.starts()
     usual_mean, *other_means = chosen.mean.starts(likelihood.least_squares)
     starts = [chosen.point(usual_mean | variance | shape) for variance in variances]
@@ -100,6 +104,8 @@ def highest_peak(likelihood: Likelihood, region: Region) -> Peak:
     found = dict(zip(chosen.names, best.point.tolist(), strict=True))
     rivals = chosen.variance.rivals(found) + [found | mean for mean in other_means]
     for start in others + [chosen.point(rival) for rival in rivals]:
+        if likelihood.evaluations > _BUDGET:
+            break
         known = best if best.converged else None
         peak = ascend(likelihood, region, start, tolerance=_ROUGH_TOLERANCE, known=known)
         if peak is not best and standing(peak) > standing(best):

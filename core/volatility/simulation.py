@@ -16,6 +16,8 @@ from core.simulation.chunks import run_chunks
 
 # Innovations drawn at a time: enough to hide Python's overhead, few enough to stay in the cache.
 _BATCH = 32_768
+# A simulation error above this share of the ES.
+_UNSTEADY = 0.2
 
 
 class Futures(Protocol):
@@ -36,6 +38,16 @@ class PathLosses(Simulated):
     @property
     def tail_index(self) -> float:
         return self.daily_tail_index
+
+    def caveats(self, confidence: float) -> tuple[str, ...]:
+        found = super().caveats(confidence)
+        error = self.simulation_errors(confidence)[1]
+        if found or error <= _UNSTEADY * abs(self._shortfall(confidence)):
+            return found
+        return (
+            "Volatility explodes on a few of the simulated paths, and they rule the ES, which is "
+            "doubtful. Try a shorter horizon, or the GJR equation.",
+        )
 
 
 @kernel

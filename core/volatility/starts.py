@@ -6,8 +6,9 @@ import numpy as np
 
 from core.arrays import Floats
 from core.volatility import recursion
+from core.volatility.means import shocks_of
 from core.volatility.process import long_run_level
-from core.volatility.recursion import BETA, DELTA, EXPONENTIAL, NO_RISK, SHOCK
+from core.volatility.recursion import BETA, DELTA, EXPONENTIAL, NO_RISK
 from core.volatility.specification import Specification
 
 _DECAY = 0.94 ** np.arange(75)
@@ -26,16 +27,9 @@ def backcast(residuals: Floats) -> float:
 
 def sample_prior(specification: Specification, table: Floats, returns: Floats) -> Floats:
     """Each earlier day had the mean squared residual as its variance, and the mean news."""
-    form, first = specification.form, specification.mean.ar
+    form, shocks = specification.form, returns - returns.mean()
     if specification.risk == NO_RISK:
-        pending = np.empty((2, specification.lags))
-        trace = np.empty((recursion.FILTER_ROWS, len(returns) - first))
-        # Shocks do not depend on the variance here, so the cheapest form will do.
-        recursion.open_sample(recursion.THRESHOLD, table, 0.0, returns, first, pending)
-        recursion.run(recursion.THRESHOLD, NO_RISK, table, returns, pending, trace)
-        shocks = trace[SHOCK]
-    else:
-        shocks = returns - returns.mean()
+        shocks = shocks_of(table, returns, specification.mean.ar)
     variance = float(shocks @ shocks) / len(shocks)
     prior: Floats = table[1:, BETA] * recursion.level_of(form, variance, table[0, DELTA])
     if form != EXPONENTIAL:

@@ -26,8 +26,9 @@ class Uncertainty:
         self._point, self._scale = optimum.peak.point, optimum.process.scale
         self._specification, self._returns = optimum.process.specification, returns
         self._region, likelihood = optimum.region, self._likelihood()
-        self._outer = likelihood.information(self._point, ridge=0.0)
-        self._curvature = self._minus_hessian(likelihood)
+        with np.errstate(all="ignore"):  # steps past a bound are noticed, and not used
+            self._outer = likelihood.information(self._point, ridge=0.0)
+            self._curvature = self._minus_hessian(likelihood)
 
     def _likelihood(self) -> Likelihood:
         return Likelihood(self._specification, self._returns / self._scale)
@@ -49,11 +50,10 @@ class Uncertainty:
     def _inverse(self, directions: Floats) -> Floats | None:
         """The inverse curvature along these columns; None unless it bends down along them all."""
         curvature = directions.T @ self._curvature @ directions
-        if not (
-            np.isfinite(curvature + self._outer.sum()).all() and (np.diag(curvature) > 0).all()
-        ):
+        bends, finite = np.diag(curvature), np.isfinite(curvature + self._outer.sum()).all()
+        if not (finite and len(bends) and bends.min() > 0):
             return None
-        units = np.diag(curvature) ** -0.5
+        units = bends**-0.5
         curvature, directions = curvature * np.outer(units, units), directions * units
         if np.linalg.eigvalsh(curvature)[0] < _FLAT:
             return None
@@ -90,26 +90,32 @@ class Uncertainty:
             for i, (name, value) in enumerate(values.items())
         }
 
+    def _spread(self) -> Floats:
+        """The robust covariance, with no parameter held if the likelihood allows."""
+        if not (np.isfinite(self._outer).all() and self._outer.any()):
+            raise FitError("These estimates have no interval. Try a simpler model.")
+        unit = np.eye(len(self._point))
+        inverse = self._inverse(unit)
+        inverse = self._free_inverse if inverse is None else inverse
+        if inverse is None:  # a flat ridge, along which the scores still give a measure
+            return np.linalg.pinv(self._outer + unit, hermitian=True)
+        return inverse @ self._outer @ inverse
+
     def plausible(
         self, count: int, generator: np.random.Generator
     ) -> Iterator[tuple[Process, Floats]]:
         """Processes drawn from the robust normal law of the estimates, with their residuals."""
         chosen, point, likelihood = self._specification, self._point, self._likelihood()
-        inverse = self._inverse(np.eye(len(point)))
-        inverse = self._free_inverse if inverse is None else inverse
-        if inverse is None:
-            raise FitError(
-                "The likelihood is flat around these estimates, so they have no interval. Try a "
-                "simpler model or a longer period."
-            )
-        sizes, axes = np.linalg.eigh(inverse @ self._outer @ inverse)
+        sizes, axes = np.linalg.eigh(self._spread())
         sizes = np.maximum(sizes, 1e-12 * sizes[-1])
         precision = (axes / sizes) @ axes.T
         # Each draw has its mirror image, so the interval is not off centre by chance.
         draws = generator.standard_normal(((count + 1) // 2, len(point))) * np.sqrt(sizes) @ axes.T
         for step in np.vstack([draws, -draws])[:count]:
-            likelihood.filter(self._region.towards(point, point + step, precision))
-            residuals = likelihood.standardised()
-            if np.isfinite(residuals.sum()):
+            with np.errstate(all="ignore"):
+                likelihood.filter(self._region.towards(point, point + step, precision))
+                residuals = likelihood.standardised()
+                usable = np.isfinite(residuals.dot(residuals))
+            if usable:
                 state = likelihood.table.copy(), likelihood.pending.copy()
                 yield Process(chosen, *state, self._scale), residuals
