@@ -28,7 +28,7 @@ def load_sample(name: str) -> Source:
     if package is None or package.origin is None:
         raise SourceError("The samples come with the arch package, which is not installed.")
     path = Path(package.origin).parent / "data" / name / f"{name}.csv.gz"
-    table = pd.read_csv(path, na_values=".", float_precision="round_trip")
+    table = pd.read_csv(path, na_values=".")
     days = pd.to_datetime(table["Date"], format="%m/%d/%Y").to_numpy("datetime64[D]")
     series = Series(title, days, table[column].to_numpy(np.float64), currency="USD")
     return Source(

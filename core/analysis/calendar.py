@@ -68,7 +68,7 @@ def _months_on(days: Days, day: date, months: int) -> date:
         moved = moved.replace(day=moved.days_in_month)
     elif np.median(index.day) < 5:
         moved = moved.replace(day=1)
-    while moved.weekday() > 4 and index.weekday.max() <= 4:
+    while moved.weekday() > 4 and index.day_of_week.max() <= 4:
         moved += pd.Timedelta(days=-1 if at_end else 1)
     return moved.date()
 

@@ -90,38 +90,44 @@ def read_dates(cells: Sequence[str], order: str) -> Dates:
     return Dates(days[rows], seconds[rows], order, evidence.strip())
 
 
+def _is_plausible(days: Days) -> bool:
+    """In order, and not leaping by uneven numbers of years, as days taken for years do."""
+    steps = np.abs(np.diff(days[_known(days)]).astype(np.int64))
+    return in_order(days) and not (len(steps) > 1 and steps.min() >= 365 and steps.max() > 366)
+
+
 def _decide(cells: Sequence[str], parts: Sequence[Parts], orders: list[str]) -> tuple[str, str]:
     readings = {order: _days(parts, order) for order in orders}
     counts = {order: int(_known(days).sum()) for order, days in readings.items()}
     best = [order for order in orders if counts[order] == max(counts.values())]
     # Only the year's place is settled by the run of the dates: a day and a month that could be
     # swapped throughout are always worth a question.
-    ordered = {order == "ymd" for order in best if in_order(readings[order])}
-    if len(ordered) == 1:
-        best = [order for order in best if (order == "ymd") in ordered]
-    chosen = readings[best[0]]
+    year_first = {order == "ymd" for order in best if _is_plausible(readings[order])}
+    if len(year_first) == 1:
+        best = [order for order in best if (order == "ymd") in year_first]
+    order, chosen = best[0], readings[best[0]]
+    evidence = "Only this order makes a run of valid dates."
+    rival = {"dmy": "mdy", "mdy": "dmy"}.get(order)
+    if rival in readings:
+        proof = np.flatnonzero(_known(chosen) & ~_known(readings[rival]))
+        against = np.flatnonzero(~_known(chosen) & _known(readings[rival]))
+        if len(proof) and len(against):
+            raise SourceError(
+                f"The dates mix two orders: {shown(cells[proof[0]])} is {ORDERS[order].lower()} "
+                f"but {shown(cells[against[0]])} is {ORDERS[rival].lower()}. Write them in one.",
+                *((ORDERS[each], {"date_order": each}) for each in (order, rival)),
+            )
+        if len(proof):
+            evidence = f"{shown(cells[proof[0]])} cannot be {ORDERS[rival].lower()}."
     for other in best[1:]:
-        differ = np.flatnonzero(_known(chosen) & (chosen != readings[other]))
-        if len(differ):
+        if len(differ := np.flatnonzero(_known(chosen) & (chosen != readings[other]))):
             raise SourceError(
                 f"The date order is ambiguous: {shown(cells[differ[0]])} could be "
-                f"{' or '.join(_spelled(readings[order][differ[0]]) for order in best)}, and no "
+                f"{' or '.join(_spelled(readings[each][differ[0]]) for each in best)}, and no "
                 "other date settles it.",
-                *((_offer(order, readings[order]), {"date_order": order}) for order in best),
+                *((_offer(each, readings[each]), {"date_order": each}) for each in best),
             )
-    if best[0] == "ymd" or (rival := {"dmy": "mdy", "mdy": "dmy"}[best[0]]) not in readings:
-        return best[0], "Only this order makes a run of valid dates."
-    proof = np.flatnonzero(_known(chosen) & ~_known(readings[rival]))
-    against = np.flatnonzero(~_known(chosen) & _known(readings[rival]))
-    if len(proof) and len(against):
-        raise SourceError(
-            f"The dates mix two orders: {shown(cells[proof[0]])} is {ORDERS[best[0]].lower()} but "
-            f"{shown(cells[against[0]])} is {ORDERS[rival].lower()}. Write them all in one order.",
-            *((ORDERS[order], {"date_order": order}) for order in (best[0], rival)),
-        )
-    if not len(proof):
-        return best[0], "Either order gives the same dates."
-    return best[0], f"{shown(cells[proof[0]])} cannot be {ORDERS[rival].lower()}."
+    return order, evidence
 
 
 def _spelled(day: np.datetime64) -> str:

@@ -5,7 +5,7 @@ import re
 
 from data_cache.errors import SourceError, shown
 from data_cache.files.headers import is_known
-from data_cache.files.words import CURRENCY_SIGNS, folded
+from data_cache.files.words import CURRENCY_SIGNS, SPELLINGS, folded
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -85,4 +85,5 @@ def _detect(content: bytes) -> tuple[str, str]:
 def _familiar_words(text: str) -> int:
     foreign = {word for word in re.findall(r"[^\W\d_]+|[€£]", text) if not word.isascii()}
     known = [w for w in foreign if w in CURRENCY_SIGNS or (len(w) > 1 and is_known(folded(w)))]
-    return len(known) + bool(re.search("[0-9]\xa0[0-9]", text))
+    spelt = [word for word in known if word.lower() in SPELLINGS]
+    return len(known) + len(spelt) + bool(re.search("[0-9]\xa0[0-9]", text))

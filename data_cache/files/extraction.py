@@ -17,6 +17,7 @@ from data_cache.files.numbers import Numbers
 from data_cache.series import EMPTY, Flags, Floats, Series
 
 MARKS = {"point": "Point: 1,234.56", "comma": "Comma: 1.234,56"}
+ASSUMED_POINT = "Its points are taken as decimal marks, not thousands, as commas separate columns."
 _LEAVE_OUT = ("Leave such rows out", {"unreadable": "drop"})
 _WHOLE, _FRACTION = re.compile(r"\W{0,3}\d+"), re.compile(r"\d+(?:\.\d+)?\W{0,2}")
 
@@ -52,7 +53,7 @@ def decimal_mark(table: Table, columns: Sequence[int]) -> tuple[str, str]:
         return "point", "Either mark gives the same numbers."
     cell = examples[None]
     if "," not in cell and table.grid.separator == "comma" and _is_steady(table, columns):
-        return "point", "Commas separate the columns."
+        return "point", ASSUMED_POINT
     readings = {mark: Numbers([cell]).read(mark)[0][0] for mark in MARKS}
     raise SourceError(
         f"The decimal mark is ambiguous: {shown(cell)} could be {readings['point']:g} or "

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
-from itertools import zip_longest
+from itertools import pairwise, zip_longest
 from typing import TypeVar
 
 from data_cache.errors import SourceError
@@ -74,6 +74,15 @@ class Grid:
 
     def column(self, position: int, rows: slice = slice(None)) -> list[str]:
         return self._columns[position].split(JOIN)[rows]
+
+    def with_gaps(self) -> Grid:
+        """A blank line among the values of a single column is a missing value."""
+        steps = [later - number for number, later in pairwise(self.numbers)]
+        if self.width > 1 or steps.count(1) in (0, len(steps)):
+            return self
+        rows = dict(zip(self.numbers, self._rows, strict=True))
+        numbers = range(self.numbers[0], self.numbers[-1] + 1)
+        return Grid(((number, [rows.get(number, "-")]) for number in numbers), self.separator)
 
     def transposed(self, first: int) -> Grid:
         """The rows from `first` on, as columns."""

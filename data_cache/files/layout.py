@@ -229,20 +229,21 @@ def _header_rows(grid: Grid, start: int) -> tuple[int, ...]:
     return tuple(rows[::-1])
 
 
-def _is_counter(cells: Sequence[str]) -> bool:
+def _is_counter(cells: Sequence[str], *, from_one: bool = True) -> bool:
     """Row numbers, in either direction."""
     texts = [cell.removeprefix(NATIVE) for cell in cells if cell]
     if len(texts) < 3 or not all(text.isdecimal() and len(text) < 9 for text in texts):
         return False
     numbers = np.array([int(text) for text in texts])
     steps = np.diff(numbers) * np.sign(numbers[-1] - numbers[0])
-    return bool((steps > 0).all() and np.mean(steps == 1) >= 0.9 and numbers.min() <= 10)
+    counts = (steps > 0).all() and np.mean(steps == 1) >= 0.9
+    return bool(counts and (numbers.min() <= 2 or not from_one))
 
 
 def is_bookkeeping(table: Table, column: int) -> bool:
     """Row numbers, flags and times: numbers that are nobody's price."""
     name = table.name(column)
-    if meaning(name).field < Field.UNKNOWN and words_of(name) != ("index",):
+    if meaning(name).field != Field.UNKNOWN and words_of(name) != ("index",):
         return False
     if any(is_exactly(name, each) for each in (words.DATE, words.YEAR, words.MONTH, words.ASSET)):
         return True
@@ -252,7 +253,9 @@ def is_bookkeeping(table: Table, column: int) -> bool:
     if not all(map(str.isdecimal, sample)):
         return False
     cells = table.cells(column)
-    return _is_counter(cells) or {cell.removeprefix(NATIVE) for cell in cells} <= {"0", "1", ""}
+    if _is_counter(cells, from_one=column > 0 or bool(table.labels(column))):
+        return True
+    return {cell.removeprefix(NATIVE) for cell in cells} <= {"0", "1", ""}
 
 
 def _lacks_first_header(table: Table, dated: list[int]) -> bool:

@@ -20,7 +20,14 @@ from data_cache.files.columns import (
 )
 from data_cache.files.date_column import ORDERS, Dates, read_dates
 from data_cache.files.encoding import decode
-from data_cache.files.extraction import MARKS, decimal_mark, refuse_spoilt, series_of, split_rows
+from data_cache.files.extraction import (
+    ASSUMED_POINT,
+    MARKS,
+    decimal_mark,
+    refuse_spoilt,
+    series_of,
+    split_rows,
+)
 from data_cache.files.grid import Grid, spread
 from data_cache.files.headers import Field, is_exactly, meaning
 from data_cache.files.kinds import INPUTS, decide_input, holds_prices, look_like_bars
@@ -65,6 +72,7 @@ def _grid(content: bytes, choices: Choices, reading: Reading) -> Grid:
     # A spreadsheet that is given the wrong separator puts each whole line in one cell.
     if grid.width == 1 and not any(map(is_number, spread(lines := grid.column(0)))):
         grid = split("\n".join(lines))
+    grid = grid.with_gaps()
     if (first := dates_across(grid)) is not None:
         grid = grid.transposed(first)
         reading.remarks.append("The dates run along a row, so rows were read as columns.")
@@ -89,6 +97,8 @@ class _Reader:
         mark, evidence = self.choices.decimal, ""
         if mark == "auto":
             mark, evidence = decimal_mark(self.table, positions)
+        if evidence == ASSUMED_POINT:
+            self.notices.append(evidence)
         self.reading.decisions["decimal"] = (MARKS[mark], evidence)
         misaligned = split_rows(self.table, positions)
         found = [

@@ -77,8 +77,10 @@ def _detect(lines: Sequence[str]) -> str:
         return max(SEPARATORS, key=lambda name: any(SEPARATORS[name] in each for each in lines))
     if _is_one_column(lines, data):
         return "none"
-    best, most = "none", -_MARGIN
+    best, most = "none", -1.0
     for name, mark in SEPARATORS.items():
+        if name == "space" and best != "none" and _has_header(lines, data, SEPARATORS[best]):
+            break
         if any(mark in line.strip(" ") for line in data):
             share = _share_understood(_split(line, mark) for line in data)
             if share > most + _MARGIN * (3 if name == "space" and best != "none" else 1):
@@ -86,17 +88,26 @@ def _detect(lines: Sequence[str]) -> str:
     return best
 
 
+def _has_header(lines: Sequence[str], data: Sequence[str], mark: str) -> bool:
+    """Whether `mark` splits a line of words into as many cells as it does the data."""
+    headings = [line for line in lines[:50] if not re.search(r"\d", line)]
+    return len(_split(data[0], mark)) in {len(_split(line, mark)) for line in headings} - {1}
+
+
 def _is_one_column(lines: Sequence[str], data: Sequence[str]) -> bool:
     """Lines such as "12,5" are one number each, unless a header or a row counter says two."""
     if sum(is_number(line.strip().strip('"')) for line in data) < 0.8 * len(data):
         return False
-    heading = next((line for line in lines[:50][::-1] if not re.search(r"\d", line)), "")
-    if "," in re.sub('"[^"]*"', "", heading) and all("," in line for line in data):
+    if _has_header(lines, data, ","):
         return False
     leads = [re.split("[, ]", line.strip())[0] for line in lines[-5:]]
     counts = len(leads) == 5 and all(lead.isdecimal() and len(lead) < 9 for lead in leads)
     counts = counts and [int(lead) - int(leads[0]) for lead in leads] == list(range(5))
-    return not (counts and not heading and all(re.search(r"\d[, ]\d", line) for line in data))
+    return not (
+        counts
+        and is_number(lines[0].strip())
+        and all(re.search(r"\d[, ]\d", line) for line in data)
+    )
 
 
 def _aligned_to_tabs(text: str, lines: Sequence[str]) -> str:

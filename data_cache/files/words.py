@@ -21,7 +21,12 @@ def words_of(text: str) -> tuple[str, ...]:
     return tuple(re.findall(r"[^\W\d_]+|%", folded(spaced)))
 
 
+# Every word below as it is spelt, accents and all: a wrong code page makes none of them.
+SPELLINGS: set[str] = set()
+
+
 def _phrases(text: str) -> frozenset[tuple[str, ...]]:
+    SPELLINGS.update(re.findall(r"\w+", text))
     return frozenset(words_of(phrase) for phrase in text.split(","))
 
 
@@ -160,3 +165,4 @@ def _months() -> dict[str, int]:
 
 
 MONTHS = _months()
+SPELLINGS.update(re.findall(r"\w+", _MONTH_NAMES))

@@ -1,0 +1,83 @@
+"""A stand-in for Yahoo's servers, under the real yfinance."""
+
+import json
+import threading
+from urllib.parse import unquote, urlsplit
+
+import numpy as np
+import pandas as pd
+import pytest
+import requests
+
+from data_cache import fetching
+from data_cache.yahoo import library
+
+NOT_FOUND = {"chart": {"result": None, "error": {"code": "Not Found", "description": "No data"}}}
+
+
+def chart(closes, start="2020-01-06", *, currency="USD", zone="America/New_York", days=None):
+    """A reply with these adjusted closes. `closes` may hold None."""
+    days = pd.bdate_range(start, periods=len(closes)) if days is None else pd.DatetimeIndex(days)
+    opens = [int((day + pd.Timedelta(hours=9)).tz_localize(zone).timestamp()) for day in days]
+    session = {"timezone": "X", "gmtoffset": 0, "start": opens[-1], "end": opens[-1] + 3600}
+    meta = {
+        "currency": currency,
+        "instrumentType": "EQUITY",
+        "exchangeTimezoneName": zone,
+        "longName": "Invented Corp",
+        "priceHint": 2,
+        "validRanges": ["1d", "max"],
+        "currentTradingPeriod": {part: dict(session) for part in ("pre", "regular", "post")},
+    }
+    raw = [close and 2 * close for close in closes]
+    quote = dict.fromkeys(("open", "high", "low", "close"), raw) | {"volume": [1] * len(raw)}
+    indicators = {"quote": [quote], "adjclose": [{"adjclose": list(closes)}]}
+    result = {"meta": meta, "timestamp": opens, "indicators": indicators}
+    return {"chart": {"result": [result], "error": None}}
+
+
+def walk(count, seed=0, start=100.0):
+    return (start * np.exp(np.random.default_rng(seed).normal(0, 0.01, count).cumsum())).tolist()
+
+
+class FakeYahoo(requests.Session):
+    """`replies` holds, by ticker, a chart, a (status, text) pair or an exception."""
+
+    def __init__(self):
+        super().__init__()
+        self.replies, self.requests, self.downloads = {}, [], []
+        self.before_download = lambda: None
+
+    def request(self, method, url, params=None, **_):
+        reply = (200, "crumb")
+        if "/v8/finance/chart/" in url:
+            ticker = unquote(urlsplit(url).path.rsplit("/", 1)[1])
+            self.requests.append(ticker)
+            if "period1" in params:
+                self.downloads.append(ticker)
+                self.before_download()
+            reply = self.replies.get(ticker, (404, json.dumps(NOT_FOUND)))
+        elif "/v7/finance/quote" in url:
+            reply = {"quoteResponse": {"result": [], "error": None}}
+        if isinstance(reply, Exception):
+            raise reply
+        status, text = reply if isinstance(reply, tuple) else (200, json.dumps(reply))
+        response = requests.Response()
+        response.status_code, response._content, response.url = status, text.encode(), url
+        return response
+
+
+@pytest.fixture
+def yahoo(monkeypatch, tmp_path):
+    yfinance, fake = library(), FakeYahoo()
+    monkeypatch.delenv("TAILSIGHT_OFFLINE")
+    monkeypatch.setattr(fetching, "SHORTEST_PAUSE_SECONDS", 0)
+    monkeypatch.setattr(fetching, "DEADLINE_SECONDS", 25)  # a busy machine is not a slow Yahoo
+    yfinance.set_tz_cache_location(str(tmp_path / "zones"))
+    yfinance.cache._TzCacheManager._tz_cache = None
+    yfinance.data.YfData.cache_get.cache_clear()
+    monkeypatch.setattr(yfinance.data.YfData(), "_session", fake)
+    before = set(threading.enumerate())
+    yield fake
+    for thread in set(threading.enumerate()) - before:
+        thread.join(30)
