@@ -156,7 +156,10 @@ class OptionControl(Control):
 
     def _applies(self, view: View) -> bool:
         if self.visible:
-            return self.visible(view)
+            try:
+                return self.visible(view)
+            except TailsightError:
+                return False
         if self.option.only_if is None:
             return True
         key, words = self.option.only_if

@@ -92,14 +92,9 @@ def _connect_pages(app: Dash, site: Site) -> None:
 
 
 def _connect_lane(app: Dash, site: Site, lane: str, workers: Workers) -> None:
-    request, reply, busy = (ids.lane(lane, end) for end in ("request", "reply", "busy"))
+    request, reply = ids.lane(lane, "request"), ids.lane(lane, "reply")
 
-    @app.callback(
-        Output(reply, "data"),
-        Input(request, "data"),
-        running=[(Output(busy, "data"), True, False)],
-        prevent_initial_call=True,
-    )
+    @app.callback(Output(reply, "data"), Input(request, "data"), prevent_initial_call=True)
     def respond(sent: object) -> dict[str, Any]:
         asked = bodies.lane_request(sent)
         with TRAFFIC.request(lane):
@@ -110,7 +105,6 @@ def _connect_lane(app: Dash, site: Site, lane: str, workers: Workers) -> None:
             return answered | {"jobs": [asdict(status) for status in runner.statuses]}
 
     _in_browser(app, f"{lane}Replied", Input(reply, "data"))
-    _in_browser(app, f"{lane}Busy", Input(busy, "data"))
 
 
 def _connect_waiting(app: Dash, config: Config, workers: Workers) -> None:

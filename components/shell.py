@@ -57,7 +57,7 @@ def _suggestions() -> Component:
 
 def shell(site: Site) -> Component:
     stores = [ids.PAGE, ids.MOUNTED, ids.SEARCH, ids.CHANGES, ids.RELEASED]
-    stores += [ids.lane(lane, end) for lane in LANES for end in ("request", "reply", "busy")]
+    stores += [ids.lane(lane, end) for lane in LANES for end in ("request", "reply")]
     name: dict[str, Any] = {"aria-label": "Settings for every page"}
     bar = html.Section([*(each.layout() for each in BAR), _suggestions()], className="bar", **name)
     tools = html.Div([_tool("copy-link", "link-45deg", "Copy link")], className="tools")

@@ -141,7 +141,8 @@ def _tails(view: View) -> Iterator[Block]:
         with suppress(FitError):
             curves.append(Curve(title, _tail(view, name).law.quantile, ESTIMATOR_COLOURS[name]))
     losses, chances = tail_chances(training_losses(view), _widest_k(view))
-    yield tail_chart(losses, chances, curves, loss_title(view))
+    if len(losses):
+        yield tail_chart(losses, chances, curves, loss_title(view))
 
 
 @how_it_works

@@ -7,7 +7,6 @@
   const REST_MS = 220;
   const SLOW_MS = 500;
   const POLL_MS = 300;
-  const LOST_MS = 1000;
   const LONGEST_RETRY_MS = 8000;
 
   const view = (tailsight.view = { page: "", search: "" });
@@ -23,7 +22,7 @@
   let address = 0;
   let mountedPage = null;
   let failures = 0;
-  let restTimer, slowTimer, retryTimer;
+  let restTimer, slowTimer;
 
   const nameOf = (id) =>
     typeof id === "string" ? id : JSON.stringify(id, Object.keys(id).sort());
@@ -46,7 +45,7 @@
 
   function pump() {
     const { quick, full } = lanes;
-    if (mountedPage === view.page && !quick.flying && !retryTimer) {
+    if (mountedPage === view.page && !quick.flying) {
       if (quick.wanted) {
         send("quick", { edits: edits.splice(0), visible: panelsInSight() });
         slowTimer = setTimeout(() => document.body.classList.add("slow"), SLOW_MS);
@@ -94,10 +93,8 @@
   function land(name) {
     const { flying } = lanes[name];
     lanes[name].flying = null;
-    if (name === "quick") {
-      clearTimeout(slowTimer);
-      document.body.classList.remove("slow");
-    }
+    if (name === "quick") clearTimeout(slowTimer);
+    document.body.classList.remove("slow");
     return flying;
   }
 
@@ -122,25 +119,27 @@
     pump();
   }
 
-  function retry(name) {
+  function retry(action) {
+    document.body.classList.add("slow");
+    tailsight.toast("The server is not answering. Your settings are kept; trying again.");
+    setTimeout(action, Math.min(500 * 2 ** failures++, LONGEST_RETRY_MS));
+  }
+
+  function resend(name) {
     const asked = land(name);
     if (asked.address === address) edits.unshift(...(asked.request.edits ?? []));
     lanes[name].wanted = true;
-    document.body.classList.add("slow");
-    tailsight.toast("The server is not answering. Your settings are kept; trying again.");
-    clearTimeout(retryTimer);
-    const wait = Math.min(500 * 2 ** failures++, LONGEST_RETRY_MS);
-    retryTimer = setTimeout(() => ((retryTimer = null), pump()), wait);
+    pump();
   }
 
-  // Dash does not report a failed request: it shows as one that ended without a reply.
-  function busy(name, isBusy) {
-    const lane = lanes[name];
-    const { flying } = lane;
-    clearTimeout(lane.lostTimer);
-    if (isBusy || !flying) return;
-    lane.lostTimer = setTimeout(() => lane.flying === flying && retry(name), LOST_MS);
-  }
+  // `output` names the callback whose request failed.
+  tailsight.lost = (output) => {
+    const lane = Object.keys(lanes).find((name) => output === `${name}-reply.data`);
+    if (lane) retry(() => resend(lane));
+    else if (output.includes("mounted.data")) {
+      retry(() => dash_clientside.set_props("page", { data: view.page }));
+    } else tailsight.toast("The server did not answer. Try that again.");
+  };
 
   tailsight.askAgain = ask;
 
@@ -201,7 +200,5 @@
     },
     quickReplied: (reply) => replied("quick", reply),
     fullReplied: (reply) => replied("full", reply),
-    quickBusy: (isBusy) => busy("quick", isBusy),
-    fullBusy: (isBusy) => busy("full", isBusy),
   };
 })();
