@@ -14,13 +14,18 @@ from components.blocks import (
     Link,
     Notice,
     Table,
+    Text,
+    verdict_badge,
     warnings_of,
 )
+from components.figures.colours import model_colour
+from components.figures.exceptions import exceptions_chart
 from components.figures.models import Estimate, models_chart
 from components.formats import COUNT, LEVEL, MONEY, PERCENT, day_text, fixed
 from components.method import basis, exceptions_card, plain_sentence, risk_cards
 from components.page import Page, model_link, panel
 from components.view import View
+from components.walks import long_record, walk_text
 from core.analysis.study import Sample
 from core.errors import TailsightError
 from core.models.base import Fit, Model
@@ -46,15 +51,16 @@ def _recommended(view: View) -> Iterator[Block]:
         *basis(view, risk, latest=True).parts,
         " This is the ",
         Link("blend", page="blend"),
-        " of conditional models; the ",
+        "; see its ",
         Link("ranking", page="ranking"),
-        " tests it against all the others.",
+        ".",
     )
     yield from warnings_of(risk.warnings)
 
 
 @panel(
     "The next forecast, by every model",
+    width=7,
     chart=430,
     help="Each model is fitted on all the data. Models that follow volatility speak of the days "
     "just ahead; the others, of an average day of the whole period.",
@@ -75,6 +81,23 @@ def _latest(view: View) -> Iterator[Block]:
         )
 
 
+@panel(
+    "Track record of the recommended model",
+    width=5,
+    chart=360,
+    help="The test sample is short. This walks the blend through all the data after a first window.",
+)
+def _long_record(view: View) -> Iterator[Block]:
+    test = long_record(view, view.chosen(Blend))
+    yield Text(
+        verdict_badge(test.verdict),
+        f" {COUNT(test.exceptions)} exceptions against {fixed(1)(test.expected)} expected: "
+        f"{PERCENT(test.rate)} of forecasts, where {LEVEL(test.expected_rate)} is promised.",
+    )
+    yield exceptions_chart(test.days, test.losses, test.var, model_colour(Blend))
+    yield Caption(walk_text(view, test.plan))
+
+
 def _record(view: View, model: Model[Fit]) -> list[Cell]:
     if view.quick and view.settings.horizon > 1:
         return ["…", ""]
@@ -82,7 +105,7 @@ def _record(view: View, model: Model[Fit]) -> list[Cell]:
         test = view.analysis.backtest(model)
     except TailsightError as error:
         return [None, Badge("Not tested", "neutral", str(error))]
-    return [test.exceptions, Badge(test.verdict.verdict, test.verdict.tone)]
+    return [test.exceptions, verdict_badge(test.verdict)]
 
 
 def _row(view: View, model: Model[Fit]) -> list[Cell]:
@@ -143,5 +166,5 @@ PAGE = Page(
     title="Overview",
     summary="What the position may lose next, by every method, and how each has fared.",
     icon="grid-1x2",
-    panels=[_recommended, _latest, _table, _cautions],
+    panels=[_recommended, _latest, _long_record, _table, _cautions],
 )

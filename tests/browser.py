@@ -63,6 +63,7 @@ class Tab:
         self.page.on("request", self._check_host)
 
     def _note(self, problem):
+        self._crashed |= "status of 500" in problem
         self.problems.append(problem)
 
     def _crash(self, error):

@@ -11,13 +11,19 @@ pytest_plugins = ["tests.browser"]
 
 
 def pytest_addoption(parser):
-    parser.addoption("--no-skips", action="store_true", help="count a skipped test as a failure")
+    parser.addoption(
+        "--no-skips",
+        choices=("all", "tools"),
+        help="count a skip as a failure: any, or any but for want of the reference data",
+    )
 
 
 @pytest.hookimpl(wrapper=True)
 def pytest_runtest_makereport(item):
     report = yield
-    if report.skipped and item.config.getoption("--no-skips"):
+    strictness = item.config.getoption("--no-skips")
+    excused = strictness == "tools" and "reference data" in str(report.longrepr)
+    if report.skipped and strictness and not excused:
         report.outcome = "failed"
         report.longrepr = f"skipped under --no-skips: {report.longrepr}"
     return report

@@ -92,6 +92,12 @@ def _parser() -> _Parser:
     backtest.add_argument("--rank", action="store_true", help="rank the models, and recommend one")
     _format(backtest, "table")
 
+    cache = commands.add_parser("cache", help="list the cached Yahoo prices")
+    cache.add_argument("--refresh", nargs="+", metavar="TICKER", help="download these again first")
+
+    prune = commands.add_parser("prune", help="delete old uploads; links to them stop working")
+    prune.add_argument("--older-than", type=float, required=True, metavar="DAYS")
+
     commands.add_parser("compile", help="compile every kernel now, rather than on first use")
     return parser
 

@@ -11,6 +11,7 @@ from components.commands.backtest import backtest
 from components.commands.output import say
 from components.commands.prices import prices
 from components.commands.risk import risk
+from components.commands.storage import cache, prune
 from core.errors import TailsightError
 
 _BAD_INPUT, _INTERRUPTED, _PIPE_CLOSED = 2, 130, 141
@@ -33,6 +34,8 @@ _COMMANDS: dict[str, Callable[[Namespace], None]] = {
     "prices": prices,
     "risk": risk,
     "backtest": backtest,
+    "cache": cache,
+    "prune": prune,
     "compile": _compile,
 }
 

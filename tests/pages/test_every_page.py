@@ -1,0 +1,67 @@
+"""Every panel of every page, on the kinds of data that users bring."""
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from components.blocks import Explanation
+from pages import SITE
+from tests.shown import Shown
+
+PAGES = pytest.mark.parametrize("page", SITE.pages.values(), ids=lambda page: page.title)
+
+
+def prices(count, seed=0):
+    return 100 * np.exp(np.random.default_rng(seed).standard_t(4, count).cumsum() / 100)
+
+
+@pytest.fixture(scope="module")
+def files(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("kinds")
+    days = pd.bdate_range("2015-01-01", periods=400, name="Date")
+    months = pd.date_range("1995-01-31", periods=240, freq="ME", name="Date")
+    tables = {
+        "thirty": pd.DataFrame({"Close": prices(30)}, days[:30]),
+        "three": pd.DataFrame({"Close": prices(3)}, days[:3]),
+        "constant": pd.DataFrame({"Close": 5.0}, days),
+        "monthly": pd.DataFrame({"Close": prices(240)}, months),
+        "rising": pd.DataFrame({"Close": np.linspace(100, 120, 400)}, days),
+        "twins": pd.DataFrame({"<b>x</b>": prices(400), "=1+1": prices(400)}, days),
+    }
+    for name, table in tables.items():
+        table.to_csv(folder / f"{name}.csv")
+    pd.DataFrame({"Close": prices(400)}).to_csv(folder / "undated.csv", index=False)
+    return folder
+
+
+@PAGES
+@pytest.mark.parametrize(
+    "search",
+    [
+        "source={}/thirty.csv",
+        "source={}/three.csv",
+        "source={}/constant.csv",
+        "source={}/monthly.csv&horizon=3",
+        "source={}/rising.csv&returns=simple&confidence=0.5",
+        "source={}/undated.csv&confidence=0.999",
+        "source={}/twins.csv&column=<b>x</b>&column=%3D1%2B1",
+        "source={}/twins.csv&column=<b>x</b>&column=%3D1%2B1&weights=0.5,-0.5",
+    ],
+)
+def test_awkward_data_gives_figures_or_a_named_cause(page, search, files):
+    words = Shown(page, search.format(files)).text().lower().split()
+    assert words and not {"nan", "nan%", "inf", "inf%", "none%"} & set(words)
+
+
+@PAGES
+def test_a_method_page_explains_itself_with_todays_numbers(page):
+    if "how_it_works" not in [panel.key for panel in page.panels]:
+        assert not page.models
+        return
+    search = "source=sample:sp500&source=sample:nasdaq&start=2014-01-01&confidence={}"
+    one, other = (
+        Shown(page, search.format(rest)).first("how_it_works", Explanation)
+        for rest in ("0.99", "0.95&split=2017-06-01&end=2018-06-01")
+    )
+    assert one.formulas != other.formulas
+    assert one.assumptions and one.fails_when and one.source
