@@ -26,11 +26,8 @@ def _resampled(view: View) -> tuple[Resampled, Resampled]:
 
 def _spread(view: View, measure: str, drawn: Resampled, colour: str) -> Block:
     level = view.model(Bootstrap).interval
-    marks = [
-        shaded(*drawn.interval(level), "", ACCENT),
-        vertical(drawn.mean, f"Mean {PERCENT(drawn.mean)}", colour),
-    ]
-    title = f"{measure} over {view.periods()}, with its {LEVEL(level)} interval shaded"
+    marks = [shaded(*drawn.interval(level), "", ACCENT), vertical(drawn.mean, "", colour)]
+    title = f"{measure} over {view.periods()} (mean dashed, {LEVEL(level)} interval shaded)"
     return spread_of(drawn.figures, title, (), marks, name="Resamples")
 
 
@@ -75,7 +72,7 @@ def _summary(view: View) -> Iterator[Block]:
     yield Table([Column("Figure"), Column("VaR", _FINE), Column("ES", _FINE)], rows, highlight=[1])
     yield Caption(
         f"For {view.forecast_for()}. The mean of every possible resample is worked out exactly, so "
-        "the cards do not move with the seed."
+        "the seed moves only the interval."
     )
 
 
@@ -90,9 +87,9 @@ def _explanation(view: View) -> Explanation:
         "and take their historical VaR. Do it many times: the spread of the results shows how much "
         "the figure owes to the luck of the sample.",
         formulas=[
-            rf"\mathrm{{VaR}} = \lim_{{B \to \infty}} \frac{{1}}{{B}} \sum_b \mathrm{{VaR}}^*_b = "
-            rf"{tex(view.analysis.risk(model).var, _FINE)}; \quad B = {count} \text{{ gives }} "
-            + tex(var.mean, _FINE),
+            rf"\mathrm{{VaR}} = \mathrm{{E}}[\mathrm{{VaR}}^*] = "
+            rf"{tex(view.analysis.risk(model).var, _FINE)} \approx \frac{{1}}{{{count}}} "
+            r"\sum_b \mathrm{VaR}^*_b = " + tex(var.mean, _FINE),
             rf"[\mathrm{{VaR}}^*_{{{below}}},\ \mathrm{{VaR}}^*_{{{above}}}] = [{low},\ {high}]",
         ],
         assumptions=["Returns are independent, and all come from one law."],

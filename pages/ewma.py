@@ -105,7 +105,7 @@ def _explanation(view: View) -> Explanation:
             rf"{model.decay:g}^i, \quad \sigma = {sigma}",
             rf"\mathrm{{VaR}} = -\mu + z_\alpha \sigma = -({mu}) + {z} \times {sigma} = "
             + tex(risk.var, PERCENT),
-            rf"\text{{half-life}} = \frac{{\ln 0.5}}{{\ln {model.decay:g}}} = "
+            rf"\text{{half-life}} = \frac{{\ln(0.5)}}{{\ln({model.decay:g})}} = "
             + tex(half_life(model.decay), fixed(1)),
         ],
         assumptions=["Returns are normal once divided by their volatility.", "λ is known."],

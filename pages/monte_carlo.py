@@ -52,7 +52,10 @@ def _paths(view: View) -> Iterator[Block]:
     )
     height = f"{what} ({currency})" if currency else what
     yield fan_chart(paths, chosen.confidence, across, height, _COLOUR)
-    yield Caption(f"Every path starts from {NUMBER(paths.start)}, the {what.lower()} on {start}.")
+    yield Caption(
+        f"Every path starts from {NUMBER(paths.start)}, the {what.lower()} on {start}. The shaded "
+        "band and the VaR line are the closed form."
+    )
 
 
 @panel("The loss at the end of each path", width=6, chart=300)

@@ -63,7 +63,8 @@ def tail_chart(quantiles: Sequence[Curve], confidence: float, title: str) -> Cha
         for at, each in enumerate(quantiles)
     ]
     labels = [LEVEL(1 - tail) for tail in _TAIL_TICKS]
-    across = axis("Level α", tickvals=-np.log10(_TAIL_TICKS), ticktext=labels)
+    ends = -np.log10([1.05 * tails[0], tails[-1] / 1.2])
+    across = axis("Level α", tickvals=-np.log10(_TAIL_TICKS), ticktext=labels, range=ends)
     return chart(traces, across, percent_axis(title), [vertical(-np.log10(1 - confidence))])
 
 

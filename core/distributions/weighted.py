@@ -42,7 +42,7 @@ class Weighted(LossDistribution):
 
     def _ranks(self, levels: Floats) -> Integers:
         ranks = np.searchsorted(self._cumulative, levels * (self._cumulative[-1] * (1 - 4e-16)))
-        return np.minimum(ranks, len(self.ordered) - 1)
+        return np.asarray(np.minimum(ranks, len(self.ordered) - 1), np.int64)
 
     def _quantile(self, levels: Floats) -> Floats:
         return self.ordered[self._ranks(levels)]
