@@ -1,0 +1,96 @@
+"""A dashboard whose long work runs until a test lets it end: `gunicorn tests.job_site:server()`."""
+
+import json
+import os
+import time
+from importlib import import_module
+from pathlib import Path
+
+from benchmarks.served import wait_for
+from components.blocks import Text
+from components.dashboard import build_dashboard
+from components.page import Page, panel
+from components.site import Site
+from components.tasks import Task
+from core.errors import FitError
+
+
+class Gate:
+    """Holds back tasks, and records the processes that ran them."""
+
+    def __init__(self, folder):
+        self.folder = Path(folder)
+        self.folder.mkdir(exist_ok=True)
+        self.search = f"?source=sample:sp500&gate={folder}"
+
+    def open(self):
+        (self.folder / "open").touch()
+
+    @property
+    def runs(self):
+        """(task, process id), in order."""
+        paths = sorted(self.folder.glob("run-*"), key=lambda path: path.stat().st_mtime_ns)
+        return [(path.name.split("-")[1], int(path.name.split("-")[2])) for path in paths]
+
+    def entered(self, count=1):
+        """The id of the process of the run of this number, once it has begun."""
+        wait_for(lambda: len(self.runs) >= count, 120)
+        return self.runs[count - 1][1]
+
+
+def gated(folder, name, progress):
+    (Path(folder) / f"run-{name}-{os.getpid()}-{time.monotonic_ns()}").touch()
+    deadline = time.monotonic() + 120
+    while not (Path(folder) / "open").exists() and time.monotonic() < deadline:
+        if progress and name != "deaf":
+            progress(0.5)
+        time.sleep(0.02)
+    if name == "unfit":
+        raise FitError("It does not fit.")
+    if name == "buggy":
+        raise KeyError("a private detail")
+    return name.upper()
+
+
+@panel()
+def _long(view):
+    names = view.state.all("task") or ["one"]
+    tasks = [Task(gated, (view.state.get("gate"), name), 10) for name in names]
+    yield Text("Results: ", " ".join(map(str, view.results("Waiting", tasks))))
+
+
+@panel()
+def _short(view):
+    yield Text(f"Level {view.settings.confidence}")
+
+
+_PAGE = Page(
+    path="", title="Jobs", summary="", icon="clock", panels=[_long, _short], keys=["gate", "task"]
+)
+
+
+def server(*more_pages):
+    pages = [import_module(f"pages.{name}").PAGE for name in more_pages]
+    return build_dashboard(Site({"": [_PAGE, *pages]})).server
+
+
+def poll_until(visitor, reply, holds):
+    """The first reply whose jobs satisfy `holds`."""
+
+    def met():
+        nonlocal reply
+        if holds(reply["jobs"]):
+            return reply
+        time.sleep(0.1)
+        reply = visitor.poll(reply)
+        return None
+
+    return wait_for(met, 120)
+
+
+def release(visitor, reply):
+    dropped = [name for status in reply["jobs"] for name in status["jobs"]]
+    callbacks = json.loads(visitor.fetch("/_dash-dependencies"))
+    (output,) = (each["output"] for each in callbacks if each["inputs"][0]["id"] == "job-release")
+    value = {"id": "job-release", "property": "data", "value": {"dropped": dropped}}
+    visitor.fetch("/_dash-update-component", {"output": output, "inputs": [value]})
