@@ -1,6 +1,7 @@
 """The classical methods beside NumPy and SciPy, and the coverage of their intervals."""
 
 import argparse
+import itertools
 import tracemalloc
 from collections.abc import Callable, Iterator
 from functools import partial
@@ -86,11 +87,11 @@ def _cost(work: Callable[[], object]) -> str:
 
 
 def _growth() -> Iterator[list[str]]:
-    long = reference_returns("SP500")
+    long, seeds = reference_returns("SP500"), itertools.count()
     works: dict[str, Callable[[int], object]] = {
         "Bootstrap, 2,400 days": lambda k: resample(long[: 2_400 * k], _LEVEL, 1, _RESAMPLES, 1),
         "Student fit, 2,400 days": lambda k: fit_student(long.values[: 2_400 * k]),
-        "Black-Scholes, 100,000 paths": lambda k: standard_losses.__wrapped__(100_000 * k, 1),
+        "Black-Scholes, 100,000 paths": lambda k: standard_losses(100_000 * k, next(seeds)),
     }
     for name, work in works.items():
         yield [name, _cost(partial(work, 1)), _cost(partial(work, 10))]

@@ -75,7 +75,7 @@ class Expansion(ContinuousDistribution):
         def beyond(z: float) -> float:
             """The integral of (cubic - VaR) against the normal density, from z upwards."""
             bell = _PEAK * math.exp(-z * z / 2) * (linear + square * z + cube * (z * z + 2))
-            return bell + (constant + square - var) * math.erfc(z / math.sqrt(2)) / 2
+            return float(bell + (constant + square - var) * math.erfc(z / math.sqrt(2)) / 2)
 
         for low, high in pairwise(self._edges.tolist()):
             short, over = _by_value(self._cubic, low, high)

@@ -53,7 +53,7 @@ class UnscaledStudent(ContinuousDistribution):
         # from its tangent, which NumPy vectorises.
         squared_radius = self.nu * np.expm1(-2 / self.nu * np.log(1 - generator.random(size)))
         tangent = np.tan(math.pi * (generator.random(size) - 0.5))
-        return self._scale * tangent * np.sqrt(squared_radius / (1 + tangent * tangent))
+        return floats(self._scale * tangent * np.sqrt(squared_radius / (1 + tangent * tangent)))
 
 
 class Student(UnscaledStudent, Innovation):

@@ -9,7 +9,7 @@ from typing import Literal, Self
 
 import numpy as np
 
-from core.arrays import Floats
+from core.arrays import Floats, floats
 from core.distributions.base import LossDistribution
 from core.distributions.forecasts import ScaledForecasts
 from core.distributions.normal import Normal
@@ -83,7 +83,7 @@ class Ewma(Model[EwmaFit]):
     def volatility(self, returns: Returns) -> Floats:
         """The volatility at the close of each day, which is the forecast for the next."""
         path, last = self._follow(Moving(), returns)
-        return np.sqrt(np.append(path[1, 1:], last.variance))
+        return floats(np.sqrt(np.append(path[1, 1:], last.variance)))
 
     def _follow(self, state: Moving, returns: Returns) -> tuple[Floats, Moving]:
         return state.through(returns.values, self.decay, self.mean == "weighted")

@@ -3,48 +3,62 @@
 from __future__ import annotations
 
 import math
+from abc import abstractmethod
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np
 
-from core.distributions.base import Scaled
+from core.distributions.base import LossDistribution, Scaled
 from core.distributions.normal import Normal
 from core.models.base import Fit, HorizonRule, Model
 from core.options import option
 from core.returns import Returns
-from core.statistics.normal_fit import moment_errors, plausible_moments
+from core.statistics.normal_fit import plausible_moments
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class GaussianFit(Fit):
-    model: Gaussian
+class NormalFit(Fit):
+    """A fit whose parameters are the mean `mu` and the deviation `sigma` of a normal sample."""
 
     _interval_method = "the exact sampling laws of a normal mean and variance"
 
     @property
     def standard_errors(self) -> Mapping[str, float]:
-        return moment_errors(self.parameters["sigma"], len(self.returns))
+        sigma, count = self.parameters["sigma"], len(self.returns)
+        return {"mu": sigma / math.sqrt(count), "sigma": sigma / math.sqrt(2 * (count - 1))}
+
+    @property
+    def _estimates(self) -> tuple[float, float]:
+        return self.parameters["mu"], self.parameters["sigma"]
+
+    @abstractmethod
+    def _law(self, mu: float, sigma: float, horizon: int) -> LossDistribution: ...
+
+    def _distribution(self, horizon: int) -> LossDistribution:
+        return self._law(*self._estimates, horizon)
+
+    def _replicates(
+        self, horizon: int, count: int, generator: np.random.Generator
+    ) -> Iterator[LossDistribution]:
+        size = len(self.returns)
+        for mu, sigma in plausible_moments(*self._estimates, count, generator, size=size):
+            yield self._law(mu, sigma, horizon)
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class GaussianFit(NormalFit):
+    model: Gaussian
 
     @property
     def horizon_rule(self) -> HorizonRule:
         return "closed form" if self.model.scaling == "exact" else "square-root rule"
 
-    def _distribution(self, horizon: int) -> Scaled:
-        return self._law(self.parameters["mu"], self.parameters["sigma"], horizon)
-
     def _law(self, mu: float, sigma: float, horizon: int) -> Scaled:
         root = math.sqrt(horizon)
         drift = mu * (horizon if self.model.scaling == "exact" else root)
         return Normal().loss_law(drift, sigma * root)
-
-    def _replicates(
-        self, horizon: int, count: int, generator: np.random.Generator
-    ) -> Iterator[Scaled]:
-        estimates = self.parameters["mu"], self.parameters["sigma"]
-        for mu, sigma in plausible_moments(*estimates, count, generator, size=len(self.returns)):
-            yield self._law(mu, sigma, horizon)
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import Self
 
@@ -15,22 +14,16 @@ from core.distributions.normal import Normal
 from core.distributions.share_lost import ShareLost
 from core.errors import DataError, FitError
 from core.models.base import Fit, HorizonRule, Model
+from core.models.gaussian import NormalFit
 from core.options import option
 from core.returns import Returns, as_loss
 from core.simulation.diffusion import standard_losses
-from core.statistics.normal_fit import moment_errors, plausible_moments
 from core.statistics.trend import log_returns
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class GbmFit(Fit):
+class GbmFit(NormalFit):
     model: Gbm
-
-    _interval_method = "the exact sampling laws of a normal mean and variance"
-
-    @property
-    def standard_errors(self) -> Mapping[str, float]:
-        return moment_errors(self.parameters["sigma"], len(self.returns))
 
     @property
     def horizon_rule(self) -> HorizonRule:
@@ -38,7 +31,7 @@ class GbmFit(Fit):
 
     def closed_form(self, horizon: int = 1) -> Scaled | ShareLost:
         """The law that the simulation tends to as the paths grow in number."""
-        return self._law(Normal(), *self._estimates, horizon)
+        return self._stretched(Normal(), *self._estimates, horizon)
 
     def losses_at(self, ends: Floats, horizon: int) -> Floats:
         """The losses of paths that end this many deviations below their expected end."""
@@ -46,26 +39,14 @@ class GbmFit(Fit):
         logs = mu * horizon - sigma * math.sqrt(horizon) * ends
         return as_loss(logs if self.returns.kind == "log" else np.expm1(logs))
 
-    @property
-    def _estimates(self) -> tuple[float, float]:
-        return self.parameters["mu"], self.parameters["sigma"]
+    def _law(self, mu: float, sigma: float, horizon: int) -> LossDistribution:
+        return self._stretched(standard_losses(self.model.paths, self.seed), mu, sigma, horizon)
 
-    def _law(
+    def _stretched(
         self, standard: LossDistribution, mu: float, sigma: float, horizon: int
     ) -> Scaled | ShareLost:
         law = standard.scaled(-mu * horizon, sigma * math.sqrt(horizon))
         return law if self.returns.kind == "log" else ShareLost(law)
-
-    def _distribution(self, horizon: int) -> LossDistribution:
-        return self._law(standard_losses(self.model.paths, self.seed), *self._estimates, horizon)
-
-    def _replicates(
-        self, horizon: int, count: int, generator: np.random.Generator
-    ) -> Iterator[LossDistribution]:
-        standard = standard_losses(self.model.paths, self.seed)
-        size = len(self.returns)
-        for mu, sigma in plausible_moments(*self._estimates, count, generator, size=size):
-            yield self._law(standard, mu, sigma, horizon)
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -5,7 +5,10 @@ are filled in, by a Brownian bridge, only for the paths that are looked at.
 """
 
 import math
+from collections.abc import Callable
+from dataclasses import dataclass
 from functools import lru_cache
+from weakref import WeakValueDictionary
 
 import numpy as np
 
@@ -48,12 +51,27 @@ def path_ends(paths: int, seed: int) -> Floats:
     return ends
 
 
+@dataclass(frozen=True, eq=False)
+class _PathEnds(Simulated):
+    seed: int
+
+    def __reduce__(self) -> tuple[Callable[[int, int], Simulated], tuple[int, int]]:
+        """Drawing them again costs less than storing them with every forecast."""
+        return standard_losses, (len(self.ordered), self.seed)
+
+
+# However many refits a walk keeps, and whatever else runs meanwhile, they share one array.
+_IN_USE: WeakValueDictionary[tuple[int, int], Simulated] = WeakValueDictionary()
+
+
 @lru_cache(maxsize=2)
 def standard_losses(paths: int, seed: int) -> Simulated:
     """The law of `path_ends`. Every refit and horizon only moves and stretches it."""
-    ends = path_ends(paths, seed)
-    ends.sort()
-    return Simulated(ends)
+    if (law := _IN_USE.get((paths, seed))) is None:
+        ends = path_ends(paths, seed)
+        ends.sort()
+        law = _IN_USE[paths, seed] = _PathEnds(ends, seed)
+    return law
 
 
 def log_paths(drift: float, volatility: float, steps: int, paths: int, seed: int) -> Floats:

@@ -23,8 +23,3 @@ def plausible_moments(
     deviations = deviation * np.sqrt(freedom / squares)
     shifts = np.zeros(count) if mean_known else generator.standard_normal(count) / math.sqrt(size)
     return zip((mean + shifts * deviations).tolist(), deviations.tolist(), strict=True)
-
-
-def moment_errors(deviation: float, size: int) -> dict[str, float]:
-    """The standard errors of a normal sample's mean and deviation."""
-    return {"mu": deviation / math.sqrt(size), "sigma": deviation / math.sqrt(2 * (size - 1))}

@@ -1,3 +1,5 @@
+import pickle
+
 import numpy as np
 import pytest
 from scipy import stats
@@ -52,3 +54,13 @@ def test_bridged_paths_have_independent_steps_and_reach_their_ends():
     assert steps.mean(axis=1) == pytest.approx(np.full(4, 0.1), abs=0.05)
     assert np.cov(steps) == pytest.approx(4 * np.eye(4), abs=0.15)
     assert paths[-1] == pytest.approx(0.4 - 4 * path_ends(20_000, 1))
+
+
+def test_refits_share_their_paths_and_do_not_store_them():
+    first = Gbm().fit(LOGS[:100]).distribution()
+    for seed in range(2, 6):
+        Gbm(paths=100).fit(LOGS, seed=seed).distribution()
+    assert Gbm().fit(LOGS).distribution().base is first.base
+    stored = pickle.dumps(first)
+    assert len(stored) < 1_000
+    assert pickle.loads(stored).quantile(0.99) == first.quantile(0.99)
