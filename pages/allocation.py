@@ -67,7 +67,7 @@ _RATE = OptionControl(MANDATE_OPTIONS["risk_free"], span=(0, 0.1))
 _REBALANCE = OptionControl(
     Option(
         key="rebalance",
-        label="Choose the mix every",
+        label="Rebalance every",
         default=REBALANCE,
         help="In periods of the data. Borrowing is reset at the start of every horizon.",
         low=1,
@@ -133,8 +133,16 @@ def _headline(view: View) -> Iterator[Block]:
     gain = f"Expected return, {view.periods()}"
     yield Cards(
         [
-            share_card(view, "Invest", found.invested, "In the best mix"),
-            share_card(view, action, cash, f"At {PERCENT(_RATE.number(view))} a year"),
+            Card(
+                "Invest",
+                money_of(view, found.invested),
+                note=f"{_TENTHS(found.invested)} of wealth, in the best mix",
+            ),
+            Card(
+                action,
+                money_of(view, cash),
+                note=f"{_TENTHS(cash)} of wealth, at {PERCENT(_RATE.number(view))} a year",
+            ),
             share_card(view, measure_label(view, "VaR"), found.var, limit),
             Card(
                 gain,
@@ -266,9 +274,9 @@ def _against_limit(view: View) -> Iterator[Block]:
         if view.settings.horizon == 1
         else f"{COUNT(count)} stretches of {view.periods()}"
     )
+    yield Text(verdict_badge(run.verdict))
     yield Text(
-        verdict_badge(run.verdict),
-        f" From {day_text(view.analysis.split)}, with the mix chosen {COUNT(run.rebalancings)} "
+        f"From {day_text(view.analysis.split)}, with the mix chosen {COUNT(run.rebalancings)} "
         f"times, the loss passed the limit in {COUNT(run.exceptions)} of {tested} invested. A "
         f"limit truly met would give {COUNT(low)} to {COUNT(high)} nine times in ten.",
     )

@@ -198,7 +198,7 @@ def _estimates(view: View) -> Iterator[Block]:
     columns = [Column("Estimate"), Column("VaR", PERCENT), Column("ES", PERCENT)]
     yield Table([*columns, Column("Largest component")], rows)
     yield Caption(
-        f"EWMA, with λ = {decay:g}, is today's weather; the others are the period's climate. "
+        f"EWMA, with λ = {decay:g}, follows the latest returns; the others weigh all alike. "
         "A historical ES well above the normal one means heavy tails: see ",
         Link("Scenarios", page="scenarios"),
         ".",

@@ -63,5 +63,5 @@ def exposure_chart(run: LeveredRun) -> Chart:
         traces.append(
             line(run.days, top, name, colour, width=1, shape="vh", hoverinfo="name") | fill
         )
-    wealth = percent_axis("Invested, as a share of wealth", rangemode="tozero")
+    wealth = percent_axis("Share of wealth", rangemode="tozero")
     return chart(traces, day_axis(run.days), wealth, showlegend=True)

@@ -62,7 +62,13 @@ def asset_bars(
         for name, (values, colour) in series.items()
     ]
     assets = _names_axis(labels, autorange="reversed")
-    return chart(traces, percent_axis(title), assets, bargap=0.3, bargroupgap=0.08)
+    # Room for the figures at the ends of the bars.
+    ends = np.concatenate([[0], *(trace["x"] for trace in traces)])
+    low, high, room = ends.min(), ends.max(), 0.13 * np.ptp(ends) or 0.01
+    sizes = percent_axis(
+        title, range=[low - room * (low < 0), high + room * (high > 0 or low == 0)]
+    )
+    return chart(traces, sizes, assets, bargap=0.3, bargroupgap=0.08)
 
 
 def correlation_map(names: Sequence[str], correlation: Floats) -> Chart:
@@ -73,7 +79,7 @@ def correlation_map(names: Sequence[str], correlation: Floats) -> Chart:
         "zmin": -1,
         "zmax": 1,
         "colorscale": DIVERGING,
-        "colorbar": {"thickness": 10, "outlinewidth": 0, "title": {"text": "Correlation"}},
+        "colorbar": {"thickness": 10, "outlinewidth": 0},
         "hovertemplate": "%{y} and %{x}: %{z:.2f}<extra></extra>",
         "x": list(names),
         "y": list(names),
@@ -82,7 +88,7 @@ def correlation_map(names: Sequence[str], correlation: Floats) -> Chart:
     }
     if len(names) <= _MOST_LABELLED:
         cells["texttemplate"] = "%{z:.2f}"
-    sides: Part = {"type": "category", "showgrid": False, "showline": False}
+    sides: Part = {"type": "category", "showgrid": False, "showline": False, "ticks": ""}
     if named:
         sides |= {"tickvals": list(names), "ticktext": [short(name) for name in names]}
     return chart([cells], sides, sides | {"autorange": "reversed", "ticklabelstandoff": 6})
@@ -101,11 +107,12 @@ def pair_scatter(pair: Pair, colour: str) -> Chart:
     observed, simulated = _cloud(pair.observed).T, _cloud(pair.simulated).T
     traces = [
         points(observed[0], observed[1], "Observed", faded(GREY, 0.75), size=5),
-        points(simulated[0], simulated[1], "Simulated", faded(colour, 0.7), size=5, symbol="x"),
+        points(simulated[0], simulated[1], "Simulated", faded(colour, 0.7), size=5, xaxis="x2"),
     ]
     scale, what = (axis, "standardised residual") if pair.standardised else (percent_axis, "return")
     first, second = (scale(f"{short(name)}, {what}") for name in pair.names)
-    return chart(traces, first, second)
+    beside = first | {"domain": [0.52, 1], "matches": "x", "anchor": "y"}
+    return chart(traces, first | {"domain": [0, 0.48]}, second, xaxis2=beside)
 
 
 def joint_tail_chart(pair: Pair, colour: str = ACCENT) -> Chart:
@@ -114,6 +121,9 @@ def joint_tail_chart(pair: Pair, colour: str = ACCENT) -> Chart:
         line(pair.levels, pair.simulated_shares, "Simulated", colour, width=2),
         line(pair.levels, pair.levels, "If independent", GREY, width=1, dash="dot"),
     ]
-    ticks = [0.002, 0.01, 0.05, 0.1, 0.5]
-    worst = percent_axis("Worst share of outcomes (log scale)", type="log", tickvals=ticks)
-    return chart(traces, worst, percent_axis("Chance that the other is there too", range=[0, 1.02]))
+    ticks = {
+        "tickvals": [0.002, 0.01, 0.05, 0.2, 0.5],
+        "ticktext": ["0.2%", "1%", "5%", "20%", "50%"],
+    }
+    worst = percent_axis("Worst share of outcomes (log scale)", type="log", **ticks)
+    return chart(traces, worst, percent_axis("Chance of both, given one", range=[0, 1.02]))

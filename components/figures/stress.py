@@ -29,12 +29,14 @@ def replay_chart(replay: Replay) -> Chart:
 
 
 def window_chart(risk: StressedRisk) -> Chart:
+    last = np.array([risk.last], risk.days.dtype)
     traces = [
         line(risk.days, risk.window_es, "ES", ES, dash="dot"),
         line(risk.days, risk.window_var, "VaR", VAR, width=2),
+        points(last, [risk.var], "Stressed VaR", EXCEPTION, size=9, symbol="diamond"),
     ]
-    losses = percent_axis("On the window that ends here", rangemode="tozero")
-    return chart(traces, day_axis(risk.days), losses, [shaded(risk.first, risk.last, "Worst")])
+    losses = percent_axis("Loss, by the window's end", rangemode="tozero")
+    return chart(traces, day_axis(risk.days), losses, [shaded(risk.first, risk.last)])
 
 
 def moves_chart(scenario: Scenario) -> Chart:

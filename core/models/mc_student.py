@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 from core.models.base import Fit
+from core.models.student import Student
 from core.portfolio.covariance import estimate_covariance
 from core.portfolio.elliptical import Elliptical, fit_nu, nu_option, nu_warnings
 from core.portfolio.monte_carlo import MonteCarlo, MonteCarloFit
@@ -32,4 +33,5 @@ class McStudent(MonteCarlo[MonteCarloFit]):
             parameters=joint.parameters(assets.weights),
             warnings=covariance.notices + (nu_warnings(nu) if self.nu == "auto" else ()),
             joint=joint,
+            stand_in=Student() if self.nu == "auto" else None,
         )

@@ -119,7 +119,7 @@ class TCopula(MonteCarlo[CopulaFit]):
             },
             warnings=warnings + (nu_warnings(copula.nu) if self.nu == "auto" else ()),
             joint=CopulaLaw(copula, floats(tables), floor, dynamics),
-            margin=self._margin,
+            stand_in=self._margin,
             margins=margins,
             observations=observations,
             processes={at: each.process for at, each in filters.items()},

@@ -2,17 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from typing import Self
 
 import numpy as np
 
 from core.arrays import Floats, floats
-from core.distributions.base import LossDistribution
 from core.distributions.forecasts import Forecasts
 from core.errors import FitError
-from core.models.base import Fit, Model
+from core.models.base import Fit
 from core.portfolio.condensed import CondensedForecasts, condense, kept_ranks
 from core.portfolio.draws import sorted_draws, weighted_rows
 from core.portfolio.margins import CopulaLaw
@@ -25,43 +23,17 @@ from core.volatility.process import Process
 # Every day of a filtered backtest revalues the same scenarios, which must all be in memory.
 _MOST_DAILY_PATHS, _MOST_DAILY_CELLS = 100_000, 2_000_000
 _DAYS_IN_A_CHUNK = 32
-_CDF_LEVELS = np.linspace(1e-4, 1 - 1e-4, 2_000)
-
-
-@dataclass(frozen=True, eq=False)
-class _Displaced(LossDistribution):
-    """`law`, with each quantile moved by as much as `after` differs from `before` there."""
-
-    law: LossDistribution
-    before: LossDistribution
-    after: LossDistribution
-
-    def _quantile(self, levels: Floats) -> Floats:
-        shift = self.after.quantile(levels) - self.before.quantile(levels)
-        return self.law.quantile(levels) + shift
-
-    def _cdf(self, losses: Floats) -> Floats:
-        return floats(np.interp(losses, np.sort(self._quantile(_CDF_LEVELS)), _CDF_LEVELS))
-
-    def _shortfall(self, confidence: float) -> float:
-        law, before, after = (
-            each.expected_shortfall(confidence) for each in (self.law, self.before, self.after)
-        )
-        return law + after - before if np.isfinite(before) else np.inf
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class CopulaFit(MonteCarloFit):
     joint: CopulaLaw = field(repr=False)
-    # The kind of model that each margin is, and the fit of each: none for an asset that is still.
-    margin: Model[Fit] = field(repr=False)
+    # Each asset's own fit; none for one that never moves.
     margins: tuple[Fit | None, ...] = field(repr=False)
     # What the copula was fitted to: returns, or standardised residuals.
     observations: Floats = field(repr=False)
     # By position, the assets whose volatility is filtered.
     processes: dict[int, Process] = field(repr=False)
-
-    _interval_method = "the error of the margins' model when it is fitted to the portfolio itself"
 
     def _like_for_like(self) -> tuple[Floats, JointLaw]:
         return self.observations, self.joint.unfiltered()
@@ -110,14 +82,5 @@ class CopulaFit(MonteCarloFit):
         run_chunks(work, len(later), self.seed, size=_DAYS_IN_A_CHUNK)
         return CondensedForecasts(ranks, losses, excesses)
 
-    def _replicates(
-        self, horizon: int, count: int, generator: np.random.Generator
-    ) -> Iterator[LossDistribution]:
-        # Refitting every margin and simulating again, two hundred times, would take minutes.
-        if horizon > 1 and self.joint.dynamics is None:
-            yield from super()._replicates(horizon, count, generator)
-            return
-        law, whole = self._distribution(horizon), self.margin.fit(self.returns, seed=self.seed)
-        before = whole.distribution(horizon)
-        for after in whole._replicates(horizon, count, generator):
-            yield _Displaced(law, before, after)
+    def _has_dynamics(self) -> bool:
+        return self.joint.dynamics is not None

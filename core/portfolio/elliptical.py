@@ -71,7 +71,7 @@ class Elliptical(JointLaw):
 
 def nu_option(help: str) -> Any:
     bounds = {"low": LOWEST_NU, "high": HIGHEST_NU, "step": 0.1}
-    return option("auto", "Degrees of freedom ν", help=help, choices={"auto": "Fitted"}, **bounds)
+    return option("auto", "Degrees ν", help=help, choices={"auto": "Fitted"}, **bounds)
 
 
 def nu_warnings(fitted: float) -> tuple[str, ...]:

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from core.arrays import Floats
+from core.arrays import Floats, floats
 from core.distributions.base import LossDistribution
 from core.models.base import Fit, FitType, HorizonRule, Model
 from core.options import option
@@ -17,14 +17,39 @@ from core.portfolio.simulation import JointLaw, PortfolioPaths, losses_of, simul
 from core.returns import Assets
 
 SECONDS_PER_DRAW = 2e-8
+_CDF_LEVELS = np.linspace(1e-4, 1 - 1e-4, 2_000)
+
+
+@dataclass(frozen=True, eq=False)
+class _Displaced(LossDistribution):
+    """`law`, with each quantile moved by as much as `after` differs from `before` there."""
+
+    law: LossDistribution
+    before: LossDistribution
+    after: LossDistribution
+
+    def _quantile(self, levels: Floats) -> Floats:
+        shift = self.after.quantile(levels) - self.before.quantile(levels)
+        return self.law.quantile(levels) + shift
+
+    def _cdf(self, losses: Floats) -> Floats:
+        return floats(np.interp(losses, np.sort(self._quantile(_CDF_LEVELS)), _CDF_LEVELS))
+
+    def _shortfall(self, confidence: float) -> float:
+        law, before, after = (
+            each.expected_shortfall(confidence) for each in (self.law, self.before, self.after)
+        )
+        return law + after - before if np.isfinite(before) else np.inf
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class MonteCarloFit(Fit):
     model: MonteCarlo[MonteCarloFit]
     joint: JointLaw = field(repr=False)
+    # A model of one series whose tail is as hard to estimate; none if the tail's shape is given.
+    stand_in: Model[Fit] | None = field(default=None, repr=False)
 
-    _interval_method = "resampling the portfolio's mean and volatility"
+    _interval_method = "the estimation error of a like model of the portfolio's own returns"
 
     @property
     def assets(self) -> Assets:
@@ -49,10 +74,21 @@ class MonteCarloFit(Fit):
         weights, kind = self.assets.weights, self.returns.kind
         return simulate(self.joint, weights, self.model.paths, horizon, self.seed, kind)
 
+    def _has_dynamics(self) -> bool:
+        return False
+
     def _replicates(
         self, horizon: int, count: int, generator: np.random.Generator
     ) -> Iterator[LossDistribution]:
         law, losses = self._distribution(horizon), self.returns.losses
+        # Refitting and simulating again, two hundred times, would take minutes. Over a longer
+        # horizon independent days average out, which leaves only their mean and volatility.
+        if self.stand_in is not None and (horizon == 1 or self._has_dynamics()):
+            whole = self.stand_in.fit(self.returns, seed=self.seed)
+            before = whole.distribution(horizon)
+            for after in whole._replicates(horizon, count, generator):
+                yield _Displaced(law, before, after)
+            return
         mean, deviation = losses.mean(), losses.std()
         for _ in range(count):
             resample = losses[generator.integers(len(losses), size=len(losses))]

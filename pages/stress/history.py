@@ -136,10 +136,14 @@ def _headline(view: View) -> Iterator[Block]:
     yield Caption(
         f"On a value of {money_of(view, 1)}, with the weights restored at every close.{rule}"
     )
-    yield from warnings_of(risk.warnings)
+    if risk.window != STRESS_WINDOW:
+        yield from warnings_of(risk.warnings)
 
 
-@panel("Named crises", help="Each runs from a high of the S&P 500 to the low that followed.")
+@panel(
+    "Named crises",
+    help="Each ends at a low of the S&P 500. 2008 starts on the eve of Lehman's failure.",
+)
 def _crises(view: View) -> Iterator[Block]:
     crises, value = portfolio_of(view).crises(), view.settings.value
     columns = [
@@ -231,7 +235,9 @@ def _worst_by_asset(view: View) -> Iterator[Block]:
 
 @panel("Stressed VaR: every window of the period", chart=260, controls=[_WINDOW])
 def _windows(view: View) -> Iterator[Block]:
-    yield window_chart(_stressed(view))
+    risk = _stressed(view)
+    yield window_chart(risk)
+    yield Caption(f"The worst window, shaded, runs from {_span(risk)}. ", *risk.warnings)
 
 
 PANELS = [_headline, _crises, _replayed, _worst, _worst_by_asset, _windows]

@@ -1,0 +1,100 @@
+import numpy as np
+import pytest
+from scipy import stats
+
+from components.blocks import Link, Notice, Table
+from pages import allocation, portfolio, scenarios, stress
+from tests.portfolios import SAMPLES, WEIGHTS, factor_rows, price_file, samples, student_rows
+from tests.shown import Shown
+
+HELD = "&".join(f"source={each}" for each in SAMPLES) + "&weights=0.5,0.3,0.2"
+RECENT = f"{HELD}&start=2015-01-01&quantile_method=gaussian"
+PAGES = [portfolio.PAGE, scenarios.PAGE, stress.PAGE, allocation.PAGE]
+
+
+def _failures(page, search):
+    shown = Shown(page, search)
+    blocks = [block for panel in page.panels for block in shown.blocks(panel.key)]
+    assert "nan" not in shown.text().lower().split()
+    return [each.text for each in blocks if isinstance(each, Notice) and each.tone == "bad"]
+
+
+@pytest.mark.parametrize("page", [portfolio.PAGE, scenarios.PAGE, allocation.PAGE])
+def test_one_asset_leads_to_the_sample_portfolio_and_nothing_else(page):
+    shown = Shown(page)
+    assert shown.text() == shown.text("one_asset")
+    state = shown.view.state.changed(shown.first("one_asset", Notice).actions[0].changes)
+    assert state.all("source") == SAMPLES
+
+
+def test_the_portfolio_page_shows_the_variance_covariance_var_and_its_parts():
+    returns = samples().assets.simple_returns @ WEIGHTS
+    var = stats.norm.ppf(0.99, -returns.mean(), returns.std(ddof=1))
+    shown = Shown(portfolio.PAGE, HELD)
+    assert f"VaR 99%, 1 day {var:.2%}" in shown.text("headline")
+    total, *rows = shown.first("holdings", Table).rows
+    assert sum(row[3] for row in rows) == pytest.approx(total[3]) == 1e6 * var
+
+
+def test_the_scenarios_page_offers_the_paths_that_the_level_needs():
+    shown = Shown(scenarios.PAGE, f"{HELD}&simulation=mc-student&model=mc-student:paths=5000")
+    link = shown.blocks("losses")[-1].parts[-1]
+    assert isinstance(link, Link)
+    assert link.changes["mc-student.paths"] > 50_000
+
+
+def test_typed_dates_and_shocks_are_applied():
+    day = samples().position(np.datetime64("2008-10-15").item())
+    loss = -samples().assets.simple_returns[day] @ WEIGHTS
+    typed = "replay_from=2008-10-14&replay_to=2008-10-15&shocks=nas -20;wti %2B10&others=still"
+    shown = Shown(stress.PAGE, f"{HELD}&{typed}")
+    assert f"({loss:.2%})" in shown.text("replayed")
+    assert "would lose 40,000 USD (4.00%)" in shown.text("shocks")
+    assert "There is no asset 'gold'" in Shown(stress.PAGE, f"{HELD}&shocks=gold -5").text("shocks")
+
+
+def test_a_short_period_offers_the_crises_that_it_cuts_off():
+    text = Shown(stress.PAGE, "source=sample:sp500&start=2012-01-01&end=2015-01-01").text("crises")
+    assert "does not cover any named crisis. Use the whole history" in text
+
+
+def test_the_allocation_meets_its_limit_or_says_why_it_holds_nothing():
+    assert "VaR 99%, 1 day 5.00%" in Shown(allocation.PAGE, f"{RECENT}&var_limit=0.05").text(
+        "headline"
+    )
+    assert (
+        "No asset beats the risk-free rate"
+        in Shown(allocation.PAGE, f"{RECENT}&risk_free=0.5").text()
+    )
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.path)
+@pytest.mark.parametrize(
+    ("rows", "frequency", "more"),
+    [
+        (
+            student_rows(300, mean=0.002),
+            "ME",
+            "horizon=3&weights=1.2,-0.5,0.1&attribution=historical",
+        ),
+        (
+            student_rows(400)[:, [0, 0, 1]],
+            "B",
+            "covariance=ewma&model=t-copula:filter=garch,paths=5000",
+        ),
+        (
+            factor_rows(160, 40),
+            "B",
+            "attribution=mc-normal&simulation=mc-normal&model=t-copula:paths=5000",
+        ),
+    ],
+    ids=["monthly and short", "duplicates", "many assets"],
+)
+def test_every_panel_stands_on_awkward_portfolios(page, rows, frequency, more, tmp_path):
+    columns = "&".join(f"column=A{at}" for at in range(rows.shape[1]))
+    search = f"source={price_file(tmp_path, rows, frequency)}&{columns}&{more}"
+    assert _failures(page, f"{search}&quantile_method=gaussian") == []
+
+
+def test_every_stress_panel_stands_on_one_asset():
+    assert _failures(stress.PAGE, "source=sample:wti&stress_volatility=2&horizon=10") == []
