@@ -19,6 +19,7 @@ from core.returns import Returns, as_loss
 from core.statistics.autocorrelation import Coefficient
 from core.volatility.estimation import Optimum
 from core.volatility.likelihood import Filtered, filter_sample
+from core.volatility.probe import Probe
 from core.volatility.process import Process
 from core.volatility.simulation import simulate_losses
 from core.volatility.tails import Residuals, Tail
@@ -122,31 +123,33 @@ class GarchFit(Fit):
 
     def _plausible(
         self, count: int, generator: np.random.Generator
-    ) -> Iterator[tuple[Process, Floats]]:
-        later = np.concatenate([np.empty(0), *self.followed])
-        for process, residuals in self._uncertainty.plausible(count, generator):
-            yield process.follow(later)[2], residuals
+    ) -> Iterator[tuple[Process, LossDistribution]]:
+        """Processes that another sample might have given, each with its `standard_law`."""
+        later, own = np.concatenate([np.empty(0), *self.followed]), self.filtered.residuals
+        centre, spread = own.mean(), own.std()
+        tails = repeat(None) if self.tail is None else self.tail.replicates(count, generator)
+        drawn = self._uncertainty.plausible(count, generator)
+        for (process, residuals), tail in zip(drawn, tails, strict=False):
+            carried = process.follow(later)[2] if len(later) else process
+            if tail is None:
+                yield carried, process.innovation.mirrored()
+            else:
+                # Residuals shrink as volatility is overstated, which undoes much of that error.
+                stretch = residuals.std() / spread
+                yield carried, tail.scaled(stretch * centre - residuals.mean(), stretch)
 
     def _replicates(
         self, horizon: int, count: int, generator: np.random.Generator
     ) -> Iterator[LossDistribution]:
-        plausible = self._plausible(count, generator)
-        if horizon > 1:
-            # One simulation serves all: each draw moves and stretches it by its own moments.
-            law, (centre, spread) = self._distribution(horizon), self.process.total_moments(horizon)
-            for process, _ in plausible:
-                mean, deviation = process.total_moments(horizon)
-                yield law.scaled(centre * deviation / spread - mean, deviation / spread)
+        if horizon == 1:
+            for process, law in self._plausible(count, generator):
+                mean, volatility = process.next_day()
+                yield law.scaled(-mean, volatility)
             return
-        own = self.filtered.residuals
-        centre, spread = own.mean(), own.std()
-        tails = repeat(None) if self.tail is None else self.tail.replicates(count, generator)
-        for (process, residuals), tail in zip(plausible, tails, strict=False):
-            mean, volatility = process.next_day()
-            if tail is None:
-                yield process.innovation.loss_law(mean, volatility)
-                continue
-            # Residuals shrink as volatility is overstated, which undoes much of that error.
-            stretch = residuals.std() / spread
-            shift = residuals.mean() - stretch * centre
-            yield tail.scaled(-mean - volatility * shift, volatility * stretch)
+        # One full simulation serves all: each draw moves and stretches it as it does a small one.
+        simulated, probe = self._distribution(horizon), Probe(horizon, generator)
+        own_middle, own_reach = probe.measure(self.process, self.standard_law)
+        for process, law in self._plausible(count, generator):
+            middle, reach = probe.measure(process, law)
+            if own_reach > 0 and math.isfinite(reach):
+                yield simulated.scaled(middle - own_middle * reach / own_reach, reach / own_reach)

@@ -10,9 +10,8 @@ import numpy as np
 
 from core.arrays import Floats, floats
 from core.distributions.base import Innovation
-from core.kernel import kernel
 from core.volatility import recursion
-from core.volatility.recursion import AR, BETA, DELTA, MA, MEAN, MU, OMEGA, PREMIUM, VARIANCE
+from core.volatility.recursion import BETA, DELTA, MEAN, MU, OMEGA, PREMIUM, VARIANCE
 from core.volatility.specification import Specification
 
 _INTEGRATED = 1 - 1e-8
@@ -24,32 +23,6 @@ def long_run_level(table: Floats, slopes: Floats, constants: Floats) -> float | 
     if not persistence < _INTEGRATED:
         return None
     return float(table[0, OMEGA] + constants.sum()) / (1 - persistence)
-
-
-@kernel
-def _look_ahead(
-    form: int, risk: int, table: Floats, pending: Floats, news: Floats, horizon: int
-) -> Floats:
-    """By day: the mean, the variance, and the share of the first day's shock that recurs."""
-    lags = pending.shape[1]
-    outlook = np.zeros((3, horizon + lags))
-    means, levels, echoes = outlook[0], outlook[1], outlook[2]
-    echoes[0] = 1.0
-    for lag in range(lags):
-        means[lag], levels[lag], echoes[lag + 1] = (
-            pending[0, lag],
-            pending[1, lag],
-            table[lag + 1, MA],
-        )
-    for day in range(horizon):
-        level = min(table[0, OMEGA] + levels[day], 1e100)
-        levels[day] = variance = recursion.variance_of(form, level, table[0, DELTA])
-        means[day] += table[0, MU] + table[0, PREMIUM] * recursion.risk_of(risk, variance)
-        for lag in range(1, lags + 1):
-            means[day + lag] += table[lag, AR] * means[day]
-            echoes[day + lag] += table[lag, AR] * echoes[day]
-            levels[day + lag] += (news[0, lag - 1] + table[lag, BETA]) * level + news[1, lag - 1]
-    return outlook[:, :horizon]
 
 
 @dataclass(frozen=True, eq=False)
@@ -109,24 +82,19 @@ class Process:
         level = long_run_level(self.table, *self._expected_news)
         return None if level is None else self.scale * math.sqrt(self._variance(level))
 
-    def _outlook(self, horizon: int) -> Floats:
-        chosen = self.specification
-        news = np.array(self._expected_news)
-        return _look_ahead(chosen.form, chosen.risk, self.table, self.pending, news, horizon)
-
     def term_structure(self, horizon: int) -> Floats:
         """The volatility of each of the next days, at the expected level of that day."""
-        return self.scale * np.sqrt(self._outlook(horizon)[1])
+        slopes, constants = self._expected_news
+        weights, lags = slopes + self.table[1:, BETA], self.specification.lags
+        levels = np.full(horizon + lags, self.table[0, OMEGA])
+        levels[:lags] += self.pending[1]
+        for day in range(horizon):
+            levels[day + 1 : day + 1 + lags] += weights * min(levels[day], 1e100) + constants
+        return self._volatilities(levels[:horizon])
 
     def average_volatilities(self, horizon: int) -> Floats:
         """The root mean variance from the next day up to each of the next days."""
         return np.sqrt(np.cumsum(self.term_structure(horizon) ** 2) / np.arange(1, horizon + 1))
-
-    def total_moments(self, horizon: int) -> tuple[float, float]:
-        """The mean and the standard deviation of the sum of the next `horizon` returns."""
-        means, variances, echoes = self._outlook(horizon)
-        variance = variances @ np.square(np.cumsum(echoes))[::-1]
-        return self.scale * float(means.sum()), self.scale * math.sqrt(variance)
 
     def news_impact(self, shocks: Floats) -> Floats:
         """The next day's volatility after each shock, when all else is at the sample's level."""
@@ -135,7 +103,9 @@ class Process:
         usual = recursion.level_of(form, 1.0, table[0, DELTA])
         others = (slopes[1:].sum() + table[1:, BETA].sum()) * usual + constants[1:].sum()
         news = recursion.news_of(form, table, 1, shocks / self.scale, 1.0)
-        levels = table[0, OMEGA] + others + news
+        return self._volatilities(table[0, OMEGA] + others + news)
+
+    def _volatilities(self, levels: Floats) -> Floats:
         return self.scale * np.sqrt([self._variance(level) for level in levels.tolist()])
 
     def _variance(self, level: float) -> float:
