@@ -8,6 +8,7 @@ from components.blocks import Badge, Block, Term
 from components.controls import Control, OptionControl
 from components.formats import COUNT, P_VALUE, Format, day_text
 from components.page import Panel
+from components.recipe import Recipe
 from components.tasks import Task
 from components.url_state import Changes
 from components.view import View
@@ -23,7 +24,7 @@ Result = TypeVar("Result")
 Show: TypeAlias = Callable[[View, Result], Iterable[Block]]
 
 # A power never reads as a certainty.
-CHANCE = Format(lambda p: "> 99%" if p > 0.99 else "< 1%" if p < 0.01 else f"{p:.0%}", "0%")
+CHANCE = Format(lambda p: "over 99%" if p > 0.99 else "under 1%" if p < 0.01 else f"{p:.0%}", "0%")
 
 _LONGEST_REFIT = 250
 _RECORD_REFIT, _MOST_RECORD_FITS = 100, 50
@@ -98,6 +99,17 @@ class WalkControls:
             cast(Protocol, self._protocol.word(view)),
             window if isinstance(window, int) else _automatic_window(view),
             int(self._refit.number(view)),
+        )
+
+    def recipe(self, view: View, lines: Sequence[str], flags: Sequence[str]) -> Recipe:
+        """`lines` may use `walk`, the keywords of this walk."""
+        plan = self.plan(view)
+        keys = ("protocol", "window", "refit") if plan.refits else ("protocol",)
+        walk = {key: getattr(plan, key) for key in keys}
+        return Recipe(
+            lines=[f"walk = {walk!r}", *lines],
+            command=["backtest", *flags, *(f"--{key}={value}" for key, value in walk.items())],
+            changes={"split": None if self._whole(view) else view.analysis.split},
         )
 
     def spelled_out(self, view: View) -> Changes:
@@ -185,7 +197,7 @@ def walk_text(view: View, plan: Plan) -> str:
         "rolling": f"{again} on the latest {view.periods(plan.window)}",
         "expanding": f"{again} on all earlier returns",
     }[plan.protocol]
-    apart = " that do not overlap" if plan.horizon > 1 else ""
+    apart = " that do not overlap" if plan.horizon > 1 and len(starts) > 1 else ""
     return (
         f"{COUNT(len(starts))} forecast{'s' * (len(starts) > 1)} of {view.periods()}{apart}, from "
         f"{day_text(first)} to {day_text(last)}; {how}. Each uses only earlier returns."

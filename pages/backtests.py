@@ -27,6 +27,7 @@ from components.figures.colours import model_colour
 from components.formats import COUNT, LEVEL, NUMBER, P_VALUE, PERCENT, day_text, fixed
 from components.method import how_it_works
 from components.page import Page, panel
+from components.recipe import Recipe, model_flags
 from components.view import View
 from components.walks import CHANCE, WalkControls, details, titled, walk_text
 from core.backtest.counts import days_for_power
@@ -97,7 +98,8 @@ def _headline(view: View) -> Iterator[Block]:
     yield Lead(
         f"The loss passed the {LEVEL(test.confidence)} VaR of {test.model.title} in ",
         Strong(f"{COUNT(test.exceptions)} of {COUNT(len(test.days))}"),
-        f" forecasts. A right model would give {COUNT(low)} to {COUNT(high)} nine times in ten.",
+        f" forecast{'s' * (len(test.days) > 1)}. A right model would give {COUNT(low)} "
+        f"to {COUNT(high)} nine times in ten.",
     )
     yield Caption(
         walk_text(view, test.plan),
@@ -179,6 +181,9 @@ def _advice(test: Backtest) -> Text:
             verdict_badge(signal),
             " No stretch up to the last forecast strays further from the promised rate than "
             "chance would take it.",
+            " It has strayed in the past, though: see the sub-periods below."
+            if test.monitor.homogeneity.rejected
+            else "",
         )
     way = "bold" if drift.exceptions > drift.expected else "cautious"
     count = f"{COUNT(drift.exceptions)} exception{'s' * (drift.exceptions != 1)}"
@@ -239,10 +244,20 @@ def _explanation(view: View) -> Explanation:
     )
 
 
+def _recipe(view: View) -> Recipe:
+    model = view.chosen(view.focus)
+    lines = [
+        f"test = analysis.backtest({str(model)!r}, **walk)",
+        "print(test.exceptions, test.rate, test.tests['kupiec'].p_value)",
+    ]
+    return _WALK.recipe(view, lines, model_flags([model]))
+
+
 PAGE = Page(
     path="backtests",
     title="Backtests",
     summary="One model's forecasts against what happened, by every standard test.",
     icon="clipboard-check",
     panels=[_headline, _forecasts, _var_tests, _es_tests, _basel, _pit, _monitor, _explanation],
+    recipe=_recipe,
 )

@@ -26,6 +26,7 @@ from components.figures.colours import model_colour
 from components.formats import COUNT, LEVEL, P_VALUE, PERCENT, Format, fixed, percent
 from components.method import how_it_works
 from components.page import Page, panel
+from components.recipe import Recipe, model_flags
 from components.view import View
 from components.walks import CHANCE, TEST_WORDS, WalkControls, details, short_verdict, walk_text
 from core.backtest.comparison import FEWEST_PERIODS
@@ -232,6 +233,20 @@ def _recommendation(view: View, ranking: Ranking) -> Iterator[Block]:
     yield Buttons([Link(f"See the backtest of {advice.model.title}", changes, page="backtests")])
 
 
+def _recipe(view: View) -> Recipe:
+    models = [view.chosen(type(model)) for model in view.unsplit.models()]
+    if models == view.unsplit.models():
+        models = []
+    given = f"{[str(model) for model in models]!r}, " if models else ""
+    lines = [
+        f"ranking = analysis.ranking({given}**walk, score={_SCORE.word(view)!r})",
+        "for standing in ranking.standings:",
+        "    print(standing.label, standing.score)",
+        "print(ranking.recommendation.headline)",
+    ]
+    return _WALK.recipe(view, lines, [*model_flags(models), "--rank", f"--score={_SCORE.word(view)}"])
+
+
 PAGE = Page(
     path="ranking",
     title="Ranking",
@@ -247,4 +262,5 @@ PAGE = Page(
         _recommendation,
         _explanation,
     ],
+    recipe=_recipe,
 )

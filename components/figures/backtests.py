@@ -28,13 +28,13 @@ from components.figures.colours import (
     model_colour,
 )
 from components.figures.exceptions import exceptions_chart
-from components.formats import LEVEL, day_text
+from components.formats import day_text
 from core.backtest.pit import PitHistogram
 from core.backtest.ranking import Ranking
 from core.backtest.result import Backtest
 from core.outcome import SIGNIFICANCE
 
-_GREEN = "#009e73"
+_GREEN, _FAILED = "#009e73", "#8c6bd6"
 _LINES_SHOWN = 6
 _DASHES = ("solid", "dash", "dot", "dashdot", "longdash")
 _LINE_POINTS = 600
@@ -51,7 +51,7 @@ def forecasts_chart(test: Backtest) -> Chart:
     if test.failures:
         failed = np.isin(test.days, np.array([f.day for f in test.failures], test.days.dtype))
         more.append(
-            points(test.days[failed], test.var[failed], "Failed refit", VAR, size=9, symbol="x")
+            points(test.days[failed], test.var[failed], "Failed refit", _FAILED, size=7, symbol="x")
         )
     return exceptions_chart(test.days, test.losses, test.var, model_colour(test.model), more)
 
@@ -111,10 +111,11 @@ def monitor_chart(test: Backtest) -> Chart:
     traces = [
         line(ends, low, "", GREY, width=0, shape="hv", hoverinfo="skip"),
         line(ends, high, "90% range", GREY, width=0, shape="hv", hoverinfo="skip") | fill,
+        line(ends[[0, -1]], [test.expected_rate] * 2, "Promised", GREY, dash="dash"),
         line(ends, rates, "Observed", model_colour(test.model), width=2.5, shape="hv", text=notes),
         points(middles, rates[outside], "Outside the range", EXCEPTION, size=10, symbol="diamond"),
     ]
-    marks = [horizontal(test.expected_rate, f"Promised: {LEVEL(test.expected_rate)}")]
+    marks = []
     if drift := monitor.drift:
         colour = EXCEPTION if drift.exceptions > drift.expected else VAR
         marks.append(shaded(drift.first, drift.last, "Drift", colour))

@@ -17,7 +17,7 @@ DEFAULT_WINDOW = 1_000
 # Rough costs in seconds. They only decide whether a walk runs as a background job.
 _PER_FIT = 3e-4
 _PER_RETURN = 5e-7
-_PER_DRAW = 1e-8
+_PER_DRAW = 2e-8
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -79,7 +79,8 @@ def _reasons(chosen: Standing, scored: Sequence[Standing], score: str) -> Iterat
         yield f"It has the lowest {score} of the {len(scored)} models."
     record = (
         f"It had {run.exceptions:,} exception{'s' * (run.exceptions != 1)} in {len(run.days):,} "
-        f"forecasts, where {run.expected:,.1f} were expected."
+        f"forecast{'s' * (len(run.days) > 1)}, where {run.expected:,.{1 + (run.expected < 1)}f} "
+        "were expected."
     )
     if chosen.faults:
         yield f"{record} It is rejected by {_listed(chosen.faults)}."
@@ -87,10 +88,7 @@ def _reasons(chosen: Standing, scored: Sequence[Standing], score: str) -> Iterat
         deciding = _listed([run.tests[key].name for key in _DECIDING])
         yield f"{record} It passes the deciding tests: {deciding}."
     if doubts := [run.tests[key].name for key in _OTHER_TESTS if run.tests[key].rejected]:
-        yield (
-            f"It is not flawless. Of the {len(_OTHER_TESTS)} other tests, it fails "
-            f"{'; '.join(doubts)}."
-        )
+        yield f"Of the {len(_OTHER_TESTS)} other tests, it is rejected by: {'; '.join(doubts)}."
     yield from _set_reasons(chosen, scored)
     if run.monitor.drift is not None:
         yield f"Watch it: the monitor finds it {run.monitor.signal.verdict.lower()}."

@@ -57,7 +57,6 @@ class Tail:
         depths = null_generator(self.seed, 3).random(shape)
         return self._pool[(_POOL * np.sqrt(depths)).astype(np.int64)]
 
-    @cached_property
     def as_many(self) -> Floats:
         """Simulated histories, a row to each, with as many exceptions as were observed."""
         count = len(self.observed)
@@ -70,7 +69,7 @@ def acerbi_szekely_z1(tail: Tail) -> Outcome:
     if reason := tail.obstacle(1):
         return Outcome.inapplicable(name, reason)
     depth = float(tail.observed.mean())
-    p_value = simulated_p_value(depth, tail.as_many.mean(axis=1))
+    p_value = simulated_p_value(depth, tail.as_many().mean(axis=1))
     return Outcome.judged(name, 1 - depth, p_value, rejected=_TOO_DEEP, kept="Not rejected")
 
 
@@ -109,7 +108,7 @@ def mcneil_frey(tail: Tail) -> Outcome:
         name,
         ratio,
         float(special.stdtr(len(tail.observed) - 1, -ratio)),
-        exact_p_value=simulated_p_value(ratio, _t_ratios(tail.as_many)),
+        exact_p_value=simulated_p_value(ratio, _t_ratios(tail.as_many())),
         rejected=_TOO_DEEP,
         kept="Not rejected",
     )

@@ -98,6 +98,13 @@ def test_a_leader_that_fails_a_test_is_passed_over():
     assert f"{leader.model.title} scored lower but did not pass" in advice.reasons[0]
 
 
+def test_the_recommendation_owns_up_to_every_test_that_rejects_its_choice():
+    results = contest(2_000, {"garch": 1})
+    (run,) = results.values()
+    run.tests._done["weibull"] = replace(run.tests["weibull"], exact_p_value=0.001)
+    assert any("Weibull duration" in reason for reason in rank(results).recommendation.reasons)
+
+
 def test_a_model_that_fails_or_has_no_score_leaves_the_others_standing():
     results = contest(500, {"student": 1, "garch": 1}, laws={"student": UnscaledStudent(0.9)})
     ranking = rank({parse_model("pot"): FitError("Too few."), **results})
