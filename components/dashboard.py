@@ -1,7 +1,6 @@
 """Puts the shell, the pages and their callbacks together as a Dash app."""
 
 from dataclasses import asdict
-from pathlib import Path
 from typing import Any
 
 from dash import ALL, ClientsideFunction, Dash, Input, Output, State, html
@@ -9,6 +8,8 @@ from dash.development.base_component import Component
 from flask import jsonify
 
 from components import ids
+from components.assets import ASSETS
+from components.exports.downloads import add_downloads
 from components.jobs.runner import JobRunner, Workers, release, workers_for
 from components.layout import page_layout
 from components.live import answer
@@ -20,8 +21,6 @@ from components.server.traffic import TRAFFIC
 from components.server.warming import warm_in_background
 from components.shell import LANES, shell
 from components.site import Site
-
-ASSETS = Path(__file__).parent.parent / "assets"
 
 _INDEX = """<!DOCTYPE html>
 <html lang="en">
@@ -59,6 +58,7 @@ def build_dashboard(site: Site) -> Dash:
         widget.connect(app)
     bodies.check_bodies(app)
     server = app.server
+    add_downloads(server, site, workers)
     server.wsgi_app = Guard(server.wsgi_app, config, app.csp_hashes())
     # For whatever runs the app to call, once it has made its last fork.
     server.extensions["warm_in_background"] = lambda: warm_in_background(

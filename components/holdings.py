@@ -7,6 +7,7 @@ from components.blocks import Block, Card, Formatted, Link, Notice
 from components.controls import OptionControl
 from components.formats import LEVEL, PERCENT, day_text
 from components.page import Panel
+from components.recipe import Recipe
 from components.view import View
 from core.analysis.portfolio import Portfolio
 from core.options import Option
@@ -43,6 +44,11 @@ DECAY = OptionControl(
 def portfolio_of(view: View) -> Portfolio:
     """The holdings as of the last return: these pages are about today's position."""
     return Portfolio(view.unsplit, "all")
+
+
+def portfolio_recipe(*lines: str) -> Recipe:
+    lines = ("portfolio = Portfolio(analysis)", *lines)
+    return Recipe(lines=lines, imports=["Portfolio"], changes={"split": None})
 
 
 def chosen_covariance(view: View) -> Covariance:

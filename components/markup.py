@@ -127,7 +127,14 @@ def _table(table: blocks.Table) -> Markup:
         "div",
         element("h3", table.title) if table.title else "",
         element("div", grid, css=scroller, tabindex="0"),
-        element("button", "CSV", css="csv", type="button", aria_label="Download the table as CSV"),
+        element(
+            "button",
+            "CSV",
+            css="csv",
+            type="button",
+            data_action="csv",
+            aria_label="Download the table as CSV",
+        ),
         css="data-table",
     )
 

@@ -15,6 +15,7 @@ from components import ids
 from components.blocks import Block, Link, Notice
 from components.controls import Control
 from components.figures.colours import model_colour
+from components.recipe import Recipe
 from components.tasks import Later
 from components.url_state import Changes
 from components.view import View
@@ -117,6 +118,8 @@ class Page:
     models: Sequence[type[Model[Fit]]] = ()
     # URL keys that its links or widgets set, other than those of its controls.
     keys: Sequence[str] = ()
+    # For "Show the code". By default, the VaR and ES of `models` at the split.
+    recipe: Callable[[View], Recipe] | None = None
 
     def __post_init__(self) -> None:
         for keys in ([each.key for each in self.panels], [each.key for each in self.controls()]):
@@ -124,6 +127,10 @@ class Page:
                 raise ValueError(f"The page {self.title} repeats a key in {keys}.")
         for kind in self.models:
             _HOME_PAGES.setdefault(kind.name, self.path)
+
+    def pick(self, *keys: str) -> list[Panel]:
+        by_key = {each.key: each for each in self.panels}
+        return [by_key[key] for key in keys]
 
     def controls(self) -> Iterator[Control]:
         for each in self.panels:

@@ -13,6 +13,12 @@ from components.raw_html import RawHtml
 from components.site import Site
 
 LANES = ("quick", "full")
+_TOOLS = (
+    ("report", "file-earmark-text", "Report"),
+    ("workbook", "file-earmark-spreadsheet", "Workbook"),
+    ("code", "code-slash", "Show the code"),
+    ("copy-link", "link-45deg", "Copy link"),
+)
 
 
 def _icon(name: str) -> Component:
@@ -60,7 +66,7 @@ def shell(site: Site) -> Component:
     stores += [ids.lane(lane, end) for lane in LANES for end in ("request", "reply")]
     name: dict[str, Any] = {"aria-label": "Settings for every page"}
     bar = html.Section([*(each.layout() for each in BAR), _suggestions()], className="bar", **name)
-    tools = html.Div([_tool("copy-link", "link-45deg", "Copy link")], className="tools")
+    tools = html.Div([_tool(*each) for each in _TOOLS], className="tools")
     main = html.Main(
         [
             html.Div(RawHtml(ids.BANNERS), className="banners", role="status"),

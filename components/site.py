@@ -1,11 +1,15 @@
 """All the pages, in the groups of the navigation."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 
 from components.bar import BAR
-from components.blocks import Notice
+from components.blocks import Block, Notice
 from components.controls import Control
+from components.exports.document import Chapter
 from components.page import Page, Panel
+from components.recipe import recipe_blocks, risk_recipe
+from components.view import View
 
 _NOT_FOUND = Page(
     path="not-found",
@@ -20,10 +24,27 @@ _NOT_FOUND = Page(
 )
 
 
+def _with_code(page: Page) -> Page:
+    def code(view: View) -> Iterator[Block]:
+        models = [
+            view.chosen(kind) for kind in page.models if kind.applies_to(view.unsplit.returns)
+        ]
+        if page.recipe or models:
+            yield from recipe_blocks(
+                view, page.recipe(view) if page.recipe else risk_recipe(view, models)
+            )
+
+    if not (page.recipe or page.models):
+        return page
+    return replace(page, panels=[*page.panels, Panel("code", code, "Show the code", folded=True)])
+
+
 class Site:
-    def __init__(self, groups: Mapping[str, Sequence[Page]]) -> None:
-        self.groups = groups
-        self.pages = {page.path: page for group in groups.values() for page in group}
+    def __init__(
+        self, groups: Mapping[str, Sequence[Page]], report: Sequence[Chapter] = ()
+    ) -> None:
+        self.groups, self.report = groups, report
+        self.pages = {page.path: _with_code(page) for group in groups.values() for page in group}
         on_pages = [control for page in self.pages.values() for control in page.controls()]
         # A key means the same on every page, since settings follow the user.
         self.controls: dict[str, Control] = {each.key: each for each in [*on_pages, *BAR]}

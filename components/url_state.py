@@ -23,6 +23,13 @@ SETTING_KEYS = {each.name: _REPEATED.get(each.name, each.name) for each in field
 _MAX_FIELDS = 1_000
 
 
+def setting_text(name: str, value: Any) -> list[str]:
+    """A setting as it is typed: one text, or one for each source or column."""
+    if name in _REPEATED:
+        return list(value)
+    return [",".join(map(number_text, value)) if isinstance(value, tuple) else number_text(value)]
+
+
 def _model_name(text: str) -> str:
     return text.partition(":")[0].strip().lower()
 
@@ -44,6 +51,13 @@ class UrlState:
         pairs = search.removeprefix("?").split("&", _MAX_FIELDS)[:_MAX_FIELDS]
         text = "&".join(pairs).encode(errors="replace").decode()
         return cls({key: tuple(values) for key, values in parse_qs(text).items()})
+
+    @classmethod
+    def of(cls, settings: Settings) -> UrlState:
+        given = [
+            each.name for each in fields(Settings) if getattr(settings, each.name) != each.default
+        ]
+        return cls().changed({name: setting_text(name, getattr(settings, name)) for name in given})
 
     @property
     def search(self) -> str:

@@ -6,6 +6,7 @@ from importlib.util import find_spec
 
 from components.page import Page
 from components.site import Site
+from pages.report import CHAPTERS
 
 _GROUPS = {
     "": "overview data",
@@ -29,4 +30,4 @@ def _pages(names: str) -> list[Page]:
     return pages
 
 
-SITE = Site({group: _pages(names) for group, names in _GROUPS.items()})
+SITE = Site({group: _pages(names) for group, names in _GROUPS.items()}, CHAPTERS)

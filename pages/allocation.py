@@ -3,7 +3,7 @@
 from collections.abc import Callable, Hashable, Iterator
 from contextlib import suppress
 from copy import copy
-from dataclasses import replace
+from dataclasses import asdict, replace
 from functools import partial
 from typing import TypeVar, cast
 
@@ -42,10 +42,12 @@ from components.holdings import (
     measure_label,
     money_of,
     portfolio_of,
+    portfolio_recipe,
     share_card,
 )
 from components.method import how_it_works
 from components.page import Build, Page, Panel, panel
+from components.recipe import Recipe
 from components.tasks import Task
 from components.view import View
 from core.arrays import Floats
@@ -330,6 +332,13 @@ def _explanation(view: View) -> Explanation:
     )
 
 
+def _recipe(view: View) -> Recipe:
+    terms = ", ".join(f"{key}={value!r}" for key, value in asdict(_mandate(view)).items())
+    return portfolio_recipe(
+        f"best = portfolio.allocation({terms})", "print(best.var, best.weights, best.borrowed)"
+    )
+
+
 PAGE = Page(
     path="allocation",
     title="Allocation",
@@ -346,4 +355,5 @@ PAGE = Page(
         Panel("exposure", _of_run(exposure_chart), "Out of sample: position", width=6, chart=260),
         _explanation,
     ),
+    recipe=_recipe,
 )

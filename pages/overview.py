@@ -24,6 +24,7 @@ from components.figures.models import Estimate, models_chart
 from components.formats import COUNT, LEVEL, MONEY, PERCENT, day_text, fixed
 from components.method import basis, exceptions_card, plain_sentence, risk_cards
 from components.page import Page, model_link, panel
+from components.recipe import Recipe, risk_recipe
 from components.view import View
 from components.walks import long_record, walk_text
 from core.analysis.study import Sample
@@ -161,10 +162,15 @@ def _cautions(view: View) -> Iterator[Block]:
         yield Bullets([f"{', '.join(titles)}: {text}" for text, titles in titles_by_text.items()])
 
 
+def recipe(view: View) -> Recipe:
+    return risk_recipe(view, [view.chosen(Blend)], latest=True)
+
+
 PAGE = Page(
     path="",
     title="Overview",
     summary="What the position may lose next, by every method, and how each has fared.",
     icon="grid-1x2",
     panels=[_recommended, _latest, _long_record, _table, _cautions],
+    recipe=recipe,
 )

@@ -30,10 +30,12 @@ from components.holdings import (
     measure_label,
     money_of,
     portfolio_of,
+    portfolio_recipe,
     share_card,
 )
 from components.method import how_it_works
 from components.page import Page, panel
+from components.recipe import Recipe
 from components.tasks import Later
 from components.view import View
 from core.distributions.normal import Normal
@@ -241,10 +243,21 @@ def _explanation(view: View) -> Explanation:
     )
 
 
+def _recipe(view: View) -> Recipe:
+    method = _METHOD.word(view)
+    if method == "parametric":
+        call = f"attribution(portfolio.covariance({ESTIMATOR.word(view)!r}, {DECAY.number(view)}))"
+    else:
+        model = "" if method == "historical" else repr(str(view.chosen(MODELS[method])))
+        call = f"scenario_attribution({model})"
+    return portfolio_recipe(f"risk = portfolio.{call}", "print(risk.var.total, risk.var.component)")
+
+
 PAGE = Page(
     path="portfolio",
     title="Portfolio",
     summary="Who carries the risk: VaR and ES split over the holdings.",
     icon="pie-chart",
     panels=for_several(_headline, _components, _holdings, _correlations, _estimates, _explanation),
+    recipe=_recipe,
 )

@@ -244,7 +244,9 @@ def _recipe(view: View) -> Recipe:
         "    print(standing.label, standing.score)",
         "print(ranking.recommendation.headline)",
     ]
-    return _WALK.recipe(view, lines, [*model_flags(models), "--rank", f"--score={_SCORE.word(view)}"])
+    return _WALK.recipe(
+        view, lines, [*model_flags(models), "--rank", f"--score={_SCORE.word(view)}"]
+    )
 
 
 PAGE = Page(

@@ -29,6 +29,7 @@ from components.figures.shortfall import (
 from components.formats import COUNT, LEVEL, PERCENT, day_text, fixed, percent
 from components.method import basis, how_it_works, plain_sentence, risk_cards
 from components.page import Page, panel
+from components.recipe import Recipe, risk_recipe
 from components.view import View
 from core import distortion
 from core.analysis.memo import remember
@@ -282,11 +283,17 @@ def _explanation(view: View) -> Explanation:
         strengths=["Limits that reward diversification.", "Seeing how bad the bad outcomes are."],
         fails_when=[
             "The tail is too heavy: ES is infinite from ξ = 1, the power measure from ξ = γ.",
+            "The law is a sample or a simulation, and the aversion high: nothing lies past its "
+            "worst loss, so the measure comes out too low.",
             "Few losses lie beyond the VaR: their mean is then very noisy.",
         ],
         source="Wang, ASTIN Bulletin (1996) and Journal of Risk and Insurance (2000); Artzner, "
         "Delbaen, Eber and Heath, Mathematical Finance (1999).",
     )
+
+
+def _recipe(view: View) -> Recipe:
+    return risk_recipe(view, [view.chosen(view.focus)])
 
 
 PAGE = Page(
@@ -295,4 +302,5 @@ PAGE = Page(
     summary="How bad the losses beyond the VaR are, and other measures that weigh the whole tail.",
     icon="arrow-bar-down",
     panels=[_headline, _over_confidence, _models, _distorted, _subadditivity, _explanation],
+    recipe=_recipe,
 )

@@ -4,7 +4,7 @@
   const drawn = new Map();
   let template;
 
-  function themed() {
+  function currentTemplate() {
     const styles = getComputedStyle(document.documentElement);
     const [ink, muted, line, grid, surface, family] = ["ink", "muted", "line", "grid", "surface", "font"]
       .map((name) => styles.getPropertyValue(`--ts-${name}`).trim());
@@ -37,11 +37,15 @@
     };
   }
 
-  tailsight.draw = (id, text) => {
+  tailsight.themed = (text) => {
     const figure = JSON.parse(text);
-    figure.layout.template = template ??= themed();
+    figure.layout.template = template ??= currentTemplate();
+    return figure;
+  };
+
+  tailsight.draw = (id, text) => {
     drawn.set(id, text);
-    dash_clientside.set_props(id, { figure });
+    dash_clientside.set_props(id, { figure: tailsight.themed(text) });
   };
 
   tailsight.forgetCharts = () => drawn.clear();

@@ -45,6 +45,12 @@
       setTheme((storage()[THEME_KEY] = page.dataset.bsTheme === "dark" ? "light" : "dark"));
       tailsight.redrawCharts();
     },
+    code() {
+      const details = document.querySelector('[data-panel="code"] details');
+      details.open = true;
+      details.querySelector("summary").focus({ preventScroll: true });
+      details.scrollIntoView({ block: "center" });
+    },
     menu: (button) => toggle("show-menu", button),
     settings: (button) => toggle("show-settings", button),
     "copy-link": () => tailsight.copy(tailsight.urlOf(tailsight.view.page), "Link copied."),

@@ -10,6 +10,7 @@ from core import __version__
 from core.analysis.settings import OPTIONS, Settings
 from core.analysis.study import Analysis
 from core.backtest.plan import PLAN_OPTIONS
+from core.backtest.ranking import SCORE
 from core.errors import SettingError
 from core.models.registry import MODELS
 from core.options import Option
@@ -59,6 +60,14 @@ def _models(command: argparse.ArgumentParser) -> None:
     command.add_argument("--model", dest="models", action="append", metavar="M", help=_MODELS_HELP)
 
 
+def _walk(command: argparse.ArgumentParser, default: str) -> None:
+    command.add_argument(
+        "--protocol", choices=tuple(PLAN_OPTIONS["protocol"].choices), help=default
+    )
+    _declared(command, PLAN_OPTIONS["window"])
+    _declared(command, PLAN_OPTIONS["refit"])
+
+
 def _format(command: argparse.ArgumentParser, default: str) -> None:
     command.add_argument("--format", choices=("table", "json", "csv"), default=default)
 
@@ -81,16 +90,18 @@ def _parser() -> _Parser:
 
     backtest = _study_command(commands, "backtest", "walk models forward and test them")
     _models(backtest)
-    backtest.add_argument(
-        "--protocol",
-        choices=tuple(PLAN_OPTIONS["protocol"].choices),
-        help="default: filtered with --split, else rolling",
-    )
-    _declared(backtest, PLAN_OPTIONS["window"])
-    _declared(backtest, PLAN_OPTIONS["refit"])
+    _walk(backtest, "default: filtered with --split, else rolling")
     backtest.add_argument("--forecasts", metavar="FILE", help="write date,model,loss,var,es")
     backtest.add_argument("--rank", action="store_true", help="rank the models, and recommend one")
+    _declared(backtest, SCORE)
     _format(backtest, "table")
+
+    report = _study_command(commands, "report", "write a risk report")
+    report.add_argument("--output", required=True, metavar="FILE", help="ending in .html or .xlsx")
+    report.add_argument(
+        "--model", dest="models", action="append", metavar="M", help="options for one of the models"
+    )
+    _walk(report, "default: filtered for the backtest, rolling for the ranking")
 
     cache = commands.add_parser("cache", help="list the cached Yahoo prices")
     cache.add_argument("--refresh", nargs="+", metavar="TICKER", help="download these again first")

@@ -4,7 +4,7 @@ import sys
 import time
 from argparse import Namespace
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from typing import Any
+from typing import Any, cast
 
 from components.blocks import Column
 from components.commands.arguments import analysis_of
@@ -19,7 +19,7 @@ from components.commands.output import (
 from components.commands.results import Result, chosen_models, each_model, report_problems
 from components.exports.csv_file import csv_text
 from components.formats import COUNT, LEVEL, NUMBER, P_VALUE, PERCENT, fixed
-from core.backtest.ranking import rank
+from core.backtest.ranking import SCORE, Score, rank
 from core.backtest.result import Backtest
 from core.models.base import Fit, Model
 
@@ -59,9 +59,9 @@ def _forecast_rows(runs: Mapping[str, Backtest]) -> Iterator[list[object]]:
         yield from ([day, name, *figures] for day, *figures in zip(*columns, strict=True))
 
 
-def _ranking(runs: Mapping[str, Backtest]) -> dict[str, Any]:
+def _ranking(runs: Mapping[str, Backtest], score: Score) -> dict[str, Any]:
     names = {run.model: name for name, run in runs.items()}
-    ranking = rank({run.model: run for run in runs.values()})
+    ranking = rank({run.model: run for run in runs.values()}, score)
     advice = ranking.recommendation
     return {
         "order": [names[each.model] for each in ranking.standings],
@@ -76,6 +76,7 @@ def backtest(asked: Namespace) -> None:
     models = chosen_models(analysis, asked.models)
     given = {key: getattr(asked, key) for key in ("protocol", "window", "refit")}
     how = {key: value for key, value in given.items() if value is not None}
+    score = cast(Score, SCORE.read(asked.score or SCORE.default))
     plan = analysis.plan(**how)
     plan.period_starts(analysis.returns)
     target = check_target(asked.forecasts, analysis) if asked.forecasts else None
@@ -88,7 +89,7 @@ def backtest(asked: Namespace) -> None:
 
     blank = dict.fromkeys([*_COUNTS, "failed_refits"]) | {"tests": {}, "scores": {}}
     results = each_model(models, walk, blank)
-    ranking = _ranking(runs) if asked.rank and runs else None
+    ranking = _ranking(runs, score) if asked.rank and runs else None
     if target and runs:
         text = csv_text(["date", "model", "loss", "var", "es"], _forecast_rows(runs))
         target.write_text(text, encoding="utf-8")

@@ -20,9 +20,13 @@ def log_plainly() -> None:
     logging.getLogger("tailsight").setLevel(logging.INFO)
 
 
-def before_loading() -> None:
+def one_blas_thread() -> None:
     for name, value in ONE_BLAS_THREAD.items():
         os.environ.setdefault(name, value)
+
+
+def before_loading() -> None:
+    one_blas_thread()
     log_plainly()
     # A request needs the GIL back after each kernel and each read; the default wait is 5 ms.
     sys.setswitchinterval(0.001)

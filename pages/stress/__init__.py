@@ -9,4 +9,5 @@ PAGE = Page(
     summary="What today's holdings would lose in past crises, and in ones that you make up.",
     icon="lightning",
     panels=[*history.PANELS, *what_if.PANELS],
+    recipe=history.recipe,
 )

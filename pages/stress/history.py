@@ -20,8 +20,16 @@ from components.controls import ChoiceControl, OptionControl, TextControl
 from components.figures.portfolio import largest, short
 from components.figures.stress import replay_chart, window_chart
 from components.formats import MONEY, PERCENT, day_text, percent
-from components.holdings import has_several, measure_label, money_of, portfolio_of, share_card
+from components.holdings import (
+    has_several,
+    measure_label,
+    money_of,
+    portfolio_of,
+    portfolio_recipe,
+    share_card,
+)
 from components.page import panel
+from components.recipe import Recipe
 from components.url_state import Changes
 from components.view import View
 from core.options import Option
@@ -238,6 +246,13 @@ def _windows(view: View) -> Iterator[Block]:
     risk = _stressed(view)
     yield window_chart(risk)
     yield Caption(f"The worst window, shaded, runs from {_span(risk)}. ", *risk.warnings)
+
+
+def recipe(view: View) -> Recipe:
+    return portfolio_recipe(
+        f"stressed = portfolio.stressed_risk({_stressed(view).window})",
+        "print(stressed.var, stressed.es, stressed.first, stressed.last)",
+    )
 
 
 PANELS = [_headline, _crises, _replayed, _worst, _worst_by_asset, _windows]

@@ -1,0 +1,46 @@
+// Reports and tables. The server answers 202 while a job is still working on one.
+(() => {
+  const tailsight = (window.tailsight ??= {});
+  const POLL_MS = 700;
+
+  async function fetched(url) {
+    let answer = await fetch(url);
+    while (answer.status === 202) {
+      const { label, fraction } = await answer.json();
+      tailsight.toast(`${label}: ${Math.round(100 * fraction)}%`);
+      await new Promise((resume) => setTimeout(resume, POLL_MS));
+      answer = await fetch(url, { headers: { "Tailsight-Polling": "yes" } });
+    }
+    if (!answer.ok) throw new Error(await answer.text());
+    return answer;
+  }
+
+  async function download(button, path) {
+    if (button.ariaBusy === "true") return;
+    button.ariaBusy = true;
+    tailsight.toast("Preparing the download…");
+    try {
+      const answer = await fetched(tailsight.urlOf(`download/${path}`));
+      const [, name] = /filename="?([^";]+)/.exec(answer.headers.get("Content-Disposition"));
+      const href = URL.createObjectURL(await answer.blob());
+      Object.assign(document.createElement("a"), { href, download: name }).click();
+      setTimeout(() => URL.revokeObjectURL(href), 60_000);
+      tailsight.toast(`Downloaded ${name}`);
+    } catch (error) {
+      tailsight.toast(`No download. ${error.message}`);
+    } finally {
+      button.ariaBusy = false;
+    }
+  }
+
+  tailsight.actions = {
+    ...tailsight.actions,
+    report: (button) => download(button, "report.html"),
+    workbook: (button) => download(button, "report.xlsx"),
+    csv(button) {
+      const panel = button.closest("[data-panel]");
+      const position = [...panel.querySelectorAll(".output .csv")].indexOf(button);
+      download(button, `${tailsight.view.page || "overview"}/${panel.dataset.panel}/${position}.csv`);
+    },
+  };
+})();

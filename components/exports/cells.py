@@ -1,0 +1,75 @@
+"""Blocks for where nothing can be clicked: plain values, and no links."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from datetime import date
+from typing import TypeAlias
+
+import numpy as np
+
+from components.blocks import (
+    Block,
+    Buttons,
+    Cards,
+    Cell,
+    Formatted,
+    Inline,
+    Link,
+    Notice,
+    Table,
+    Text,
+)
+from components.formats import Format
+
+Plain: TypeAlias = str | float | date | None
+
+
+def plain(cell: Cell) -> Plain:
+    if isinstance(cell, Formatted):
+        return plain(cell.value)
+    if isinstance(cell, np.generic):
+        return plain(cell.item())
+    return cell if cell is None or isinstance(cell, str | int | float | date) else cell.text
+
+
+def format_of(cell: Cell, otherwise: Format | None) -> Format | None:
+    return cell.format if isinstance(cell, Formatted) else otherwise
+
+
+def words(parts: Sequence[Inline]) -> str:
+    return "".join(
+        part.format(part.value) if isinstance(part, Formatted) else str(plain(part))
+        for part in parts
+    )
+
+
+def headings(table: Table) -> list[str]:
+    return [f"{each.group}: {each.label}" if each.group else each.label for each in table.columns]
+
+
+def _worded(parts: Sequence[Inline]) -> Iterator[Inline]:
+    """A link within a sentence is part of it. One that stands alone only invites a click."""
+    for at, part in enumerate(parts):
+        if not isinstance(part, Link):
+            yield part
+        elif words(parts[:at]).strip()[-1:] not in ("", "."):
+            yield part.text
+
+
+def without_links(block: Block) -> Block | None:
+    match block:
+        case Buttons():
+            return None
+        case Notice():
+            return replace(block, actions=())
+        case Text():
+            parts = list(_worded(block.parts))
+            return type(block)(*parts) if words(parts).strip() else None
+        case Cards():
+            return Cards(
+                [replace(c, note="") if isinstance(c.note, Link) else c for c in block.cards]
+            )
+        case Table():
+            rows = [[c.text if isinstance(c, Link) else c for c in row] for row in block.rows]
+            return replace(block, rows=rows)
+    return block

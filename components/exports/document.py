@@ -1,0 +1,56 @@
+"""The report's content, gathered from the pages' own panels, so that the two cannot disagree."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from datetime import date
+
+from components.blocks import Block
+from components.exports.cells import without_links
+from components.formats import LEVEL, day_text
+from components.page import Panel
+from components.view import View
+
+
+@dataclass(frozen=True)
+class Chapter:
+    title: str
+    panels: Sequence[Panel]
+    when: Callable[[View], bool] | None = None
+
+
+@dataclass(frozen=True)
+class Passage:
+    """What one panel shows."""
+
+    panel: Panel
+    blocks: Sequence[Block]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Document:
+    title: str
+    subtitle: str
+    chapters: dict[str, list[Passage]]
+    view: View
+
+
+def _passages(chapter: Chapter, view: View) -> Iterator[Passage]:
+    for panel in chapter.panels:
+        if blocks := [kept for each in panel.blocks(view) if (kept := without_links(each))]:
+            yield Passage(panel, blocks)
+
+
+def write_document(chapters: Sequence[Chapter], view: View) -> Document:
+    data, chosen = view.analysis.data, view.settings
+    return Document(
+        title=f"Risk report: {data.title}",
+        subtitle=f"VaR and ES at {LEVEL(chosen.confidence)} over {view.periods()}, on "
+        f"{view.money(chosen.value)}, for {view.forecast_for(latest=True)}. "
+        f"Written on {day_text(date.today())}.",
+        chapters={
+            chapter.title: list(_passages(chapter, view))
+            for chapter in chapters
+            if chapter.when is None or chapter.when(view)
+        },
+        view=view,
+    )

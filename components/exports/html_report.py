@@ -1,0 +1,101 @@
+"""The report as one HTML file that needs no network and prints to A4."""
+
+import re
+from base64 import b64encode
+from collections.abc import Iterator
+from functools import cache
+from importlib.resources import files
+
+from markupsafe import Markup
+
+from components.assets import ASSETS
+from components.blocks import Chart
+from components.exports.document import Document, Passage
+from components.figures.encoding import figure_json
+from components.markup import block_html, element
+
+_POLICY = (
+    "default-src 'none'; script-src 'unsafe-inline'; style-src 'unsafe-inline'; "
+    "img-src data:; font-src data:"
+)
+_DRAW = """
+for (const figure of document.querySelectorAll("[data-figure]")) {
+  const { data, layout } = tailsight.themed(figure.dataset.figure);
+  Plotly.newPlot(figure, data, layout, { displayModeBar: false });
+}"""
+_PAGE = Markup("""<!DOCTYPE html>
+<html lang="en">
+<head>
+<meta charset="utf-8">
+<meta name="viewport" content="width=800">
+<meta http-equiv="Content-Security-Policy" content="{policy}">
+<title>{title}</title>
+<style>{styles}</style>
+</head>
+<body class="report">
+<main>{body}</main>
+{scripts}
+</body>
+</html>
+""")
+
+
+def _inlined_font(found: re.Match[str]) -> str:
+    # The report has no formulas, and their font is the largest by far.
+    content = b"" if "math" in found[1] else (ASSETS / "fonts" / found[1]).read_bytes()
+    return f'url("data:font/woff2;base64,{b64encode(content).decode()}")'
+
+
+@cache
+def _styles() -> Markup:
+    names = ("theme", "blocks", "report")
+    text = "\n".join((ASSETS / "styles" / f"{name}.css").read_text("utf-8") for name in names)
+    return Markup(re.sub(r'url\("\.\./fonts/([^"]+)"\)', _inlined_font, text))
+
+
+def _scripts() -> Iterator[Markup]:
+    for source in (
+        files("plotly") / "package_data" / "plotly.min.js",
+        ASSETS / "scripts/charts.js",
+    ):
+        yield element("script", Markup(source.read_text("utf-8")))
+    yield element("script", Markup(_DRAW))
+
+
+def _passage(passage: Passage) -> Markup:
+    panel = passage.panel
+    shown = (
+        element(
+            "div",
+            style=f"height:{panel.chart}px",
+            role="figure",
+            aria_label=f"Chart: {panel.title}",
+            data_figure=figure_json(block),
+        )
+        if isinstance(block, Chart)
+        else block_html(block)
+        for block in passage.blocks
+    )
+    title = element("h3", panel.title) if panel.title else ""
+    return element("div", title, element("div", shown, css="raw"), css="passage")
+
+
+def report_html(document: Document) -> bytes:
+    numbered = list(enumerate(document.chapters.items(), start=1))
+    contents = (element("li", element("a", title, href=f"#c{n}")) for n, (title, _) in numbered)
+    body = [
+        element("header", element("h1", document.title), element("p", document.subtitle)),
+        element("ol", contents, css="contents"),
+        *(
+            element("section", element("h2", f"{n}. {title}"), map(_passage, passages), id=f"c{n}")
+            for n, (title, passages) in numbered
+        ),
+    ]
+    page = _PAGE.format(
+        policy=_POLICY,
+        title=document.title,
+        styles=_styles(),
+        body=Markup("\n").join(body),
+        scripts=Markup("\n").join(_scripts()),
+    )
+    return page.encode(errors="replace")

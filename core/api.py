@@ -1,0 +1,47 @@
+"""The names that `core` offers."""
+
+from core.analysis.portfolio import Portfolio
+from core.analysis.study import Analysis
+from core.backtest.ranking import Ranking
+from core.backtest.result import Backtest
+from core.distortion import (
+    Distortion,
+    Exponential,
+    Mixed,
+    Power,
+    TailValueAtRisk,
+    ValueAtRisk,
+    WangTransform,
+)
+from core.distributions.base import LossDistribution
+from core.errors import DataError, FitError, SettingError, TailsightError
+from core.models.base import Fit, Model
+from core.models.registry import MODELS, parse_model
+from core.outcome import Outcome
+from core.risk import Interval, Risk
+
+__all__ = [
+    "MODELS",
+    "Analysis",
+    "Backtest",
+    "DataError",
+    "Distortion",
+    "Exponential",
+    "Fit",
+    "FitError",
+    "Interval",
+    "LossDistribution",
+    "Mixed",
+    "Model",
+    "Outcome",
+    "Portfolio",
+    "Power",
+    "Ranking",
+    "Risk",
+    "SettingError",
+    "TailValueAtRisk",
+    "TailsightError",
+    "ValueAtRisk",
+    "WangTransform",
+    "parse_model",
+]

@@ -1,0 +1,117 @@
+"""Guided lessons on the built-in samples, and the methods side by side."""
+
+from collections.abc import Iterator
+
+from components.blocks import Block, Buttons, Cell, Column, Link, Strong, Table, Text
+from components.page import Page, Panel, model_link, panel
+from components.url_state import Changes
+from components.view import View
+from core.models.registry import MODELS
+
+
+def _lesson(key: str, title: str, idea: str, task: str, page: str, changes: Changes) -> Panel:
+    link = Link("Open the lesson", {"source": "sample:sp500", **changes}, page=page, fresh=True)
+    blocks: list[Block] = [Text(idea), Text(Strong("Try this. "), task), Buttons([link])]
+    return Panel(key, lambda _: blocks, title, width=6, needs_data=False)
+
+
+_LESSONS = [
+    _lesson(
+        "fat_tails",
+        "1. Markets have fat tails",
+        "A normal law fitted to the S&P 500 matches its ordinary days and misses its worst ones. "
+        "On a log scale the fitted curve plunges while the losses carry on.",
+        "Drag α from 95% up to 99.9%. The Gaussian VaR starts above the historical one on "
+        "Overview, and ends far below it.",
+        "gaussian",
+        {"confidence": 0.95, "density_scale": "log"},
+    ),
+    _lesson(
+        "clusters",
+        "2. Volatility comes in clusters",
+        "Calm follows calm, and storms follow storms. EWMA tracks this by weighting each day λ "
+        "times as much as the day after it.",
+        "Drag λ from 0.80 to 0.995. A low λ reacts at once and is jumpy; a high one is smooth, "
+        "and late for every storm.",
+        "ewma",
+        {"ewma.lambda": 0.8},
+    ),
+    _lesson(
+        "crisis",
+        "3. A model knows only what it has seen",
+        "Fitted on 2003 to 2006, historical VaR has never met a crisis. The test sample then "
+        "runs through 2008, and the exceptions arrive in dozens.",
+        "Drag the split past the autumn of 2008: the same method turns too cautious. Then open "
+        "GARCH with the split back in 2007, and count again.",
+        "historical",
+        {"start": "2003-01-02", "end": "2013-12-31", "split": "2007-01-03"},
+    ),
+    _lesson(
+        "threshold",
+        "4. Choosing a threshold",
+        "The Pareto law describes the far tail only. A low threshold lets ordinary days bias "
+        "the fit; a high one leaves too few losses to fit.",
+        "Drag the threshold up from 0.3%. Find the stretch where ξ holds steady, and watch its "
+        "band widen beyond. Then see what the automatic rule picks.",
+        "peaks",
+        {"pot.threshold": 0.003},
+    ),
+    _lesson(
+        "maxima",
+        "5. A monthly maximum is not a daily VaR",
+        "The 99% quantile of the monthly worst loss is passed once in 100 months. The 99% daily "
+        "VaR is passed once in 100 days, about 21 times as often.",
+        "Change the block from a month to a week, then to a quarter. The block quantile moves "
+        "with the length of the block; the daily VaR keeps its meaning.",
+        "block-maxima",
+        {},
+    ),
+    _lesson(
+        "power",
+        "6. Why 250 days cannot tell models apart",
+        "At 99%, a year holds 2.5 expected exceptions. A model with twice the rate gives 5, "
+        "which chance often gives too, so it passes its test most of the time.",
+        "See how many models stay in the confidence set on this one year. Then set “Test from” "
+        "to the first window, which tests 16 years, and see who is left.",
+        "ranking",
+        {"end": "2017-01-03", "split": "2016-01-06", "tested": "split"},
+    ),
+]
+
+# By model: what it is good for, and where it fails.
+_TRAITS = {
+    "blend": ("The best scores in our tests, on indices and stocks", "Harder to explain"),
+    "historical": ("Assumes no law; easy to explain", "Slow to react; blind past its worst day"),
+    "weighted-historical": ("Reacts to recent losses", "Rests on very few points"),
+    "bootstrap": ("Shows how unsure the historical figure is", "Shares its blind spots"),
+    "gaussian": ("Two numbers; adds up across assets", "Tails far too thin"),
+    "student": ("Fat tails from one more parameter", "Symmetric; ignores clustering"),
+    "skew-student": ("Fat and unequal tails", "Ignores clustering"),
+    "cornish-fisher": ("A quick correction for mild skew", "Breaks down at real kurtosis"),
+    "ewma": ("Follows volatility with nothing to fit", "Normal tails; no return to the mean"),
+    "gbm": ("Whole paths, over any horizon", "Gaussian, with simulation noise added"),
+    "gev": ("Speaks of the worst day of a month or year", "Discards all but one loss a block"),
+    "pot": ("Reaches beyond the sample on sound theory", "Needs a threshold; ignores clustering"),
+    "tail-index": ("Measures how heavy the tail is", "Sensitive to the choice of k"),
+    "garch": ("Volatility that clusters, then subsides", "Too bold with normal innovations"),
+    "fhs": ("GARCH dynamics with the observed tail", "Needs a long sample"),
+    "garch-evt": ("GARCH dynamics with a smooth far tail", "Two fits that can each go wrong"),
+    "mc-normal": ("Scenarios for each asset", "Thin tails; no joint crashes"),
+    "mc-student": ("Fat tails and joint crashes", "One tail weight for all assets"),
+    "t-copula": ("Each asset keeps its own tail", "Slowest; joint gains as likely as crashes"),
+}
+
+
+@panel("Strengths and weaknesses", needs_data=False)
+def _methods(_: View) -> Iterator[Block]:
+    rows: list[list[Cell]] = [[model_link(MODELS[name]()), *each] for name, each in _TRAITS.items()]
+    yield Table([Column("Method"), Column("Strength"), Column("Weakness")], rows)
+
+
+PAGE = Page(
+    path="learn",
+    title="Learn",
+    summary="Six lessons on the built-in S&P 500 sample. They need no network.",
+    icon="mortarboard",
+    panels=[*_LESSONS, _methods],
+)

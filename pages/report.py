@@ -1,0 +1,103 @@
+"""The chapters of the report. Nearly all of it is the pages' own panels."""
+
+from collections.abc import Iterator
+from dataclasses import fields
+
+from components.blocks import Block, Bullets, Cell, Column, Table, Text, warnings_of
+from components.exports.document import Chapter
+from components.holdings import has_several
+from components.page import panel
+from components.recipe import recipe_blocks
+from components.url_state import SETTING_KEYS, setting_text
+from components.view import View
+from core import __version__
+from core.analysis.settings import Settings
+from pages import backtests, garch_diagnostics, overview, portfolio, ranking, stress
+
+_ALWAYS_LISTED = ("sources", "confidence", "horizon", "value", "returns", "seed")
+
+
+@panel("Why this figure")
+def _why(view: View) -> Iterator[Block]:
+    yield Text(
+        "The blend averages three volatility filters and gives their shocks a skewed, fat-tailed "
+        "law. It is recommended because it scored better than any single model in walk-forward "
+        "tests, on assets that did not guide its design too. Its record on this data follows, "
+        "then what a ranking of all the models on this data alone would choose."
+    )
+
+
+@panel("Settings")
+def _settings(view: View) -> Iterator[Block]:
+    dataset = view.unsplit.data
+    rows: list[list[Cell]] = [
+        ["Tailsight version", __version__],
+        ["Data hash, SHA-256", dataset.content_hash],
+        ["First return", dataset.returns.day(0)],
+        ["Last return", dataset.returns.day(-1)],
+        ["First day of the test sample", view.analysis.split],
+    ]
+    for each in fields(Settings):
+        value = getattr(view.settings, each.name)
+        if each.name in _ALWAYS_LISTED or value != each.default:
+            written = ", ".join(setting_text(each.name, value))
+            rows.append([SETTING_KEYS[each.name], written if isinstance(value, tuple) else value])
+    others = [key for key in view.state.values if key not in SETTING_KEYS.values()]
+    rows += [[key, " ".join(view.state.all(key))] for key in others]
+    yield Table([Column("Setting"), Column("Value")], rows)
+    if view.faults:
+        yield Bullets([f"Left out: {fault.message}" for fault in view.faults])
+
+
+@panel("The recommended figure, from these settings")
+def _recipe(view: View) -> Iterator[Block]:
+    yield from recipe_blocks(view, overview.recipe(view))
+
+
+@panel()
+def _tested_model(view: View) -> Iterator[Block]:
+    yield Text(f"Every test of {view.focus.title}. The next chapter tests all the models.")
+
+
+@panel()
+def _data_notices(view: View) -> Iterator[Block]:
+    yield from warnings_of(view.unsplit.data.notices)
+
+
+CHAPTERS = [
+    Chapter(
+        "Recommended figure",
+        [
+            _data_notices,
+            *overview.PAGE.pick("recommended"),
+            _why,
+            *overview.PAGE.pick("long_record"),
+            *ranking.PAGE.pick("recommendation"),
+        ],
+    ),
+    Chapter("Data and audit", []),
+    Chapter("Every model", overview.PAGE.pick("latest", "table", "cautions")),
+    Chapter(
+        "Backtests",
+        [
+            _tested_model,
+            *backtests.PAGE.pick("headline", "forecasts", "var_tests", "es_tests", "monitor"),
+        ],
+    ),
+    Chapter(
+        "Ranking", ranking.PAGE.pick("contest", "standings", "tests", "timeline", "cumulative")
+    ),
+    Chapter(
+        "Diagnostics",
+        garch_diagnostics.PAGE.pick("summary", "tests_before", "tests_after", "qq"),
+    ),
+    Chapter(
+        "Portfolio",
+        portfolio.PAGE.pick("headline", "components", "holdings", "correlations"),
+        when=has_several,
+    ),
+    Chapter(
+        "Stress", stress.PAGE.pick("headline", "crises", "worst", "windows", "shocks", "reverse")
+    ),
+    Chapter("How to reproduce it", [_settings, _recipe]),
+]
