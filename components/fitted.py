@@ -1,10 +1,12 @@
 """The training losses under a model's one-period figures, as several method pages show them."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 from components.blocks import Block, Text
 from components.controls import OptionControl
+from components.figures.base import Part
 from components.figures.laws import Curve, histogram, risk_marks
 from components.view import View
 from core.arrays import Floats
@@ -12,6 +14,9 @@ from core.models.base import Fit, Model
 from core.options import Option
 from core.risk import Risk
 from core.statistics.moments import moments
+
+# Left clear for the marks' labels, as shares of the chart up to the last mark and up to the peak.
+_ROOM_BESIDE, _ROOM_ABOVE = 0.25, 0.15
 
 DENSITY_SCALE = OptionControl(
     Option(
@@ -32,11 +37,23 @@ def one_period_risk(view: View, model: Model[Fit]) -> Risk:
     )
 
 
-def spread_of(sample: Floats, title: str, *parts: Any, **how: Any) -> Block:
-    """`histogram`, or a line saying that there is no spread to draw."""
+def spread_of(
+    sample: Floats, title: str, densities: Sequence[Curve], marks: Sequence[Part], **how: Any
+) -> Block:
+    """`histogram` with room for the marks' labels, or a line saying that nothing varies."""
     if moments(sample).deviation == 0:
         return Text("Every value is the same, so there is no spread to draw.")
-    return histogram(sample, title, *parts, **how)
+    drawn = histogram(sample, title, densities, marks, **how)
+    last = max(mark["x1"] for mark in marks)
+    reaches = {
+        "xaxis": last + _ROOM_BESIDE * (last - float(sample.min())),
+        "yaxis": (1 + _ROOM_ABOVE) * max(float(trace["y"].max()) for trace in drawn.data),
+    }
+    axes = {
+        name: drawn.layout[name] | {"autorangeoptions": {"include": reach}}
+        for name, reach in reaches.items()
+    }
+    return replace(drawn, layout={**drawn.layout, **axes})
 
 
 def loss_histogram(

@@ -11,7 +11,6 @@ from components.figures.base import (
     bars,
     chart,
     day_axis,
-    horizontal,
     line,
     percent_axis,
     points,
@@ -20,7 +19,7 @@ from components.figures.base import (
 )
 from components.figures.colours import ACCENT, EXCEPTION, GREY, VAR, faded
 from components.figures.laws import Curve
-from components.formats import LEVEL, PERCENT
+from components.formats import LEVEL
 from core.analysis.monte_carlo import Convergence, Fan
 from core.arrays import Floats
 from core.backtest.counts import CountLaw
@@ -106,8 +105,9 @@ def fan_chart(fan: Fan, confidence: float, across: str, height: str, colour: str
 def convergence_chart(run: Convergence, exact: float, colour: str) -> Chart:
     traces = [
         *band(run.paths, run.low, run.high, "95% error band", colour),
-        line(run.paths, run.var, "Simulated VaR", colour, width=2),
+        line(run.paths, run.var, "Simulated", colour, width=2),
+        line(run.paths[[0, -1]], [exact, exact], "Closed form", VAR, dash="dash"),
     ]
-    across = axis("Paths (log scale)", type="log", dtick=1, tickformat=",d", hoverformat=",d")
-    mark = horizontal(exact, f"Closed form {PERCENT(exact)}", VAR)
-    return chart(traces, across, percent_axis("VaR"), [mark])
+    ticks = 1 if run.paths[-1] > 100 * run.paths[0] else "D2"  # powers of ten, or 1, 2 and 5
+    across = axis("Paths (log scale)", type="log", dtick=ticks, tickformat="~s", hoverformat=",d")
+    return chart(traces, across, percent_axis("VaR"))

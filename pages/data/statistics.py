@@ -99,7 +99,8 @@ def _trend(view: View) -> Iterator[Block]:
     yield trend_chart(data.returns.days, trend, average, view.periods(window), title)
     if not len(average):
         yield Text(f"The period is too short for a moving average of {view.periods(window)}.")
-    yield Text(f"Over the whole period, the trend grows by {PERCENT(trend.annual_growth)} a year.")
+    moves, growth = "rises" if trend.annual_growth >= 0 else "falls", abs(trend.annual_growth)
+    yield Text(f"Over the whole period, the trend {moves} by {PERCENT(growth)} a year.")
     yield outcomes_table([drift_test(data.returns)])
 
 

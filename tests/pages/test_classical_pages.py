@@ -91,7 +91,8 @@ def test_the_table_over_lambda_holds_the_chosen_one():
 def test_paths_leave_the_last_training_price_and_converge_on_the_card():
     shown = Shown(monte_carlo.PAGE, f"{SAMPLE}&horizon=10&model=gbm:paths=5000&seed=7")
     assert "starts from 2,271, the price on 4 Jan 2017" in shown.text("paths")
-    final = shown.first("convergence", Chart).data[-1]["y"][-1]
+    traces = shown.first("convergence", Chart).data
+    final = next(trace["y"][-1] for trace in traces if trace["name"] == "Simulated")
     assert final == pytest.approx(shown.first("accuracy", Table).rows[0][1])
     assert f"VaR 99%, 10 days {final:.2%}" in shown.text("headline")
 
