@@ -9,6 +9,7 @@ from scipy import special
 
 from core.arrays import Floats, Integers, floats
 from core.portfolio.covariance import NULL_EIGENVALUE, shrink
+from core.portfolio.draws import sorted_draws
 from core.portfolio.elliptical import (
     likeliest_nu,
     squared_distances,
@@ -119,6 +120,11 @@ def fit_copula(values: Floats, nu: float | None = None) -> Copula:
 
 def joint_tail_shares(pairs: Floats, levels: Floats) -> Floats:
     """P(second is among its worst `level` | first is), as a sample of pairs shows it."""
-    ranks = doubled_ranks(pairs) / 2
-    counts = np.maximum(np.floor(levels * len(ranks) + 1e-9), 1)
-    return floats(np.searchsorted(np.sort(ranks.max(axis=1)), counts) / counts)
+    counts = np.maximum(np.floor(levels * len(pairs) + 1e-9), 1).astype(np.int64)
+    # For each value, the first of the levels, which rise, whose worst outcomes include it.
+    first, second = (
+        np.append(sorted_draws(column), np.inf)[counts].searchsorted(column, "right")
+        for column in floats(pairs.T)
+    )
+    both = np.bincount(np.maximum(first, second), minlength=len(levels))[: len(levels)]
+    return floats(both.cumsum() / counts)

@@ -10,6 +10,7 @@ from core.kernel import kernel
 # A copula variate x is looked up at x / (BEND + |x|), which brings the whole line into (-1, 1).
 BEND = 3.0
 _MOST_MOVES_EACH = 8
+_SERIAL_PRODUCT = 2**18
 
 
 @kernel
@@ -20,6 +21,21 @@ def normals(generator: np.random.Generator, count: int, factors: int) -> Floats:
         for factor in range(factors):
             draws[path, factor] = generator.standard_normal()
     return draws
+
+
+def correlated_normals(generator: np.random.Generator, count: int, loadings: Floats) -> Floats:
+    """`normals(...) @ loadings`, in products so small that OpenBLAS starts no threads for them.
+
+    Its threads would fight those of the chunks for the cores, at several times the cost.
+    """
+    factors, size = loadings.shape
+    draws, mixed = normals(generator, count, factors), np.empty((count, size))
+    rows = max(_SERIAL_PRODUCT // max(loadings.size, 1), 1)
+    blocks, whole = count // rows, count // rows * rows
+    stacked = draws[:whole].reshape(blocks, rows, factors)
+    np.matmul(stacked, loadings, out=mixed[:whole].reshape(blocks, rows, size))
+    mixed[whole:] = draws[whole:] @ loadings
+    return mixed
 
 
 @kernel

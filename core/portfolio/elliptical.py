@@ -13,7 +13,7 @@ from core.distributions.normal import Normal
 from core.distributions.student import Student
 from core.options import option
 from core.portfolio.covariance import NULL_EIGENVALUE, Covariance
-from core.portfolio.draws import normals, projected_normals, student_divisors
+from core.portfolio.draws import correlated_normals, projected_normals, student_divisors
 from core.portfolio.simulation import JointLaw
 
 LOWEST_NU, HIGHEST_NU = 2.1, 100.0
@@ -32,8 +32,7 @@ class Elliptical(JointLaw):
         return math.sqrt((self.nu - 2) / self.nu) / student_divisors(generator, count, self.nu)
 
     def scenarios(self, count: int, generator: np.random.Generator) -> Floats:
-        root = self.covariance.root
-        moves = normals(generator, count, root.shape[1]) @ root.T
+        moves = correlated_normals(generator, count, floats(self.covariance.root.T))
         return self.covariance.mean + moves * self._multipliers(count, generator)[:, None]
 
     def portfolio_days(

@@ -14,8 +14,8 @@ from core.portfolio.copula import Copula
 from core.portfolio.covariance import principal_root
 from core.portfolio.draws import (
     BEND,
+    correlated_normals,
     look_up_margins,
-    normals,
     step_variances,
     student_divisors,
     weighted_rows,
@@ -75,7 +75,7 @@ class CopulaLaw(JointLaw):
         loadings, nu = self._loadings, self.copula.nu
         variances = np.tile(self.dynamics[1], (count, 1)) if self.dynamics else self.tables
         while True:
-            draws = normals(generator, count, len(loadings)) @ loadings
+            draws = correlated_normals(generator, count, loadings)
             look_up_margins(draws, student_divisors(generator, count, nu), self._floored_tables)
             if self.dynamics:
                 step_variances(draws, variances, self.dynamics[0], self.floor)

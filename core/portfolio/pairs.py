@@ -10,7 +10,7 @@ from core.portfolio.monte_carlo import MonteCarloFit
 from core.portfolio.simulation import asset_scenarios
 
 _LEVELS = np.geomspace(0.002, 0.5, 25)
-_SCENARIOS, _MOST_CELLS = 100_000, 4_000_000
+_SCENARIOS, _MOST_CELLS = 50_000, 4_000_000
 # With fewer observations in the tail, their share is noise.
 _FEWEST_IN_TAIL = 10
 
