@@ -9,6 +9,8 @@ from scipy import stats
 
 from benchmarks.harness import Race, best_time, print_races, print_table, reference_returns
 from core.arrays import Floats
+from core.distributions.base import LossDistribution
+from core.distributions.empirical import Empirical
 from core.distributions.student import Student
 from core.errors import FitError
 from core.extremes.blocks import block_starts
@@ -28,7 +30,9 @@ _MODELS = (
     "tail-index:estimator=moments",
     "tail-index:estimator=pickands",
 )
+_ON_CLUSTERS = ("gev", "gev:extremal_index=auto", "pot", "tail-index")
 _CONFIDENCE = 0.99
+_BURN_IN = 500
 
 
 def _agreement(ours: Estimate, xi: float, log_likelihood: float) -> str:
@@ -71,14 +75,28 @@ def races() -> Iterator[Race]:
     yield _extreme_value_race(np.maximum.reduceat(returns.losses, block_starts(returns, "month")))
 
 
-def coverage(name: str, size: int, samples: int) -> list[str]:
-    """How often the intervals hold the true figures of independent Student returns, ν = 4."""
-    law, model = Student(4), parse_model(name)
+def independent(size: int, samples: int) -> tuple[list[Floats], LossDistribution]:
+    """Samples of Student losses with ν = 4, and their law."""
+    law = Student(4)
+    return [law.sample(size, generator(sample, size)) for sample in range(samples)], law
+
+
+def clustered(size: int, samples: int) -> tuple[list[Floats], LossDistribution]:
+    """Samples of a GARCH(1,1) process like a stock index's, and its long-run law."""
+    losses = generator(0).standard_normal((_BURN_IN + size, max(samples, 1_000)))
+    variances = np.ones(losses.shape[1])
+    for day in losses:
+        day *= np.sqrt(variances)
+        variances = 0.02 + 0.1 * day**2 + 0.88 * variances
+    return list(losses[_BURN_IN:, :samples].T), Empirical.of(losses[_BURN_IN:].ravel())
+
+
+def coverage(name: str, samples: list[Floats], law: LossDistribution) -> list[str]:
+    """How often each interval holds the truth. A sample that gives none counts as a miss."""
     var, es = law.quantile(_CONFIDENCE), law.expected_shortfall(_CONFIDENCE)
-    # Of VaR, ES and the profile. A sample that gives no interval counts as a miss.
     held = np.zeros(3)
-    for sample in range(samples):
-        fit = model.fit(law.sample(size, generator(sample, size)), seed=sample)
+    for seed, losses in enumerate(samples):
+        fit = parse_model(name).fit(-losses, seed=seed)
         with suppress(FitError):
             found = estimation_interval(fit, _CONFIDENCE)
             held[:2] += found.var[0] <= var <= found.var[1], found.es[0] <= es <= found.es[1]
@@ -86,17 +104,24 @@ def coverage(name: str, size: int, samples: int) -> list[str]:
                 tail = fit.peaks if isinstance(fit, PotFit) else fit.maxima
                 profile = var_profile(tail, _CONFIDENCE, INTERVAL_LEVEL)
                 held[2] += profile.low <= var <= profile.high
-    return [f"`{name}`", f"{size:,}", *(f"{each / samples:.0%}" if each else "–" for each in held)]
+    return [f"{each / len(samples):.0%}" if each else "–" for each in held]
 
 
-def main(samples: int = 50) -> None:
+def coverage_rows(samples: int) -> Iterator[list[str]]:
+    cases = [(independent, 1_000, _MODELS), (independent, 4_000, _MODELS)]
+    for draw, size, names in [*cases, (clustered, 4_000, _ON_CLUSTERS)]:
+        drawn = draw(size, samples)
+        for name in names:
+            yield [f"{size:,}, {draw.__name__}", f"`{name}`", *coverage(name, *drawn)]
+
+
+def main(samples: int = 40) -> None:
     print_races(races())
     print(f"Coverage of 90% intervals at α = 99%, over {samples} samples:\n")
-    rows = (coverage(name, size, samples) for name in _MODELS for size in (1_000, 4_000))
-    print_table(["Model", "Returns", "VaR", "ES", "VaR by profile"], rows)
+    print_table(["Returns", "Model", "VaR", "ES", "VaR by profile"], coverage_rows(samples))
 
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--samples", type=int, default=50, help="for each row of coverage")
+    parser.add_argument("--samples", type=int, default=40, help="for each row of coverage")
     main(parser.parse_args().samples)

@@ -61,7 +61,7 @@ def profile_panel(tail_of: TailOf, colour: str) -> Panel:
             f"The VaR for {day_text(view.analysis.split)} is {PERCENT(profile.var)}, and its "
             f"{LEVEL(profile.level)} profile-likelihood interval runs from {PERCENT(profile.low)} "
             f"to {PERCENT(profile.high)}. Like the one on the card, which is made another way, "
-            "it takes extremes to be independent: where they cluster, it is too narrow."
+            "it takes extremes to be independent: where they cluster, it is much too narrow."
         )
 
     help = (

@@ -4,10 +4,12 @@ A distortion g takes the chance s of a worse loss to g(s), and the measure is âˆ
 It is coherent exactly when g is concave.
 """
 
+from __future__ import annotations
+
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import ClassVar
 
@@ -38,6 +40,12 @@ class _Reading:
     """A law's quantiles, read at most once however many distortions weigh them."""
 
     law: LossDistribution
+    _measured: dict[Distortion, float] = field(default_factory=dict)
+
+    def measure(self, distortion: Distortion) -> float:
+        if distortion not in self._measured:
+            self._measured[distortion] = distortion._weigh(self)
+        return self._measured[distortion]
 
     @cached_property
     def body(self) -> tuple[Floats, Floats, Floats]:
@@ -252,7 +260,7 @@ class Mixed(Distortion):
         return self.share * first + (1 - self.share) * second
 
     def _weigh(self, reading: _Reading) -> float:
-        first, second = self.first._weigh(reading), self.second._weigh(reading)
+        first, second = reading.measure(self.first), reading.measure(self.second)
         return self.share * first + (1 - self.share) * second
 
     @property
@@ -285,5 +293,4 @@ def distortions(aversion: float, confidence: float) -> tuple[Distortion, ...]:
 
 def measures(chosen: Iterable[Distortion], law: LossDistribution) -> list[float]:
     """The measure of `law` by each of these distortions."""
-    reading = _Reading(law)
-    return [each._weigh(reading) for each in chosen]
+    return list(map(_Reading(law).measure, chosen))

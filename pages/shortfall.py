@@ -31,6 +31,7 @@ from components.method import basis, how_it_works, plain_sentence, risk_cards
 from components.page import Page, panel
 from components.recipe import Recipe, risk_recipe
 from components.view import View
+from components.walks import split_backtest
 from core import distortion
 from core.analysis.memo import remember
 from core.distortion import Distortion, distortions, measures
@@ -99,7 +100,7 @@ def _before_split(view: View, risk: Risk) -> Beyond:
 
 def _after_split(view: View, model: Model[Fit]) -> list[Cell]:
     try:
-        test = view.analysis.backtest(model)
+        test = split_backtest(view, model)
     except TailsightError as error:
         return [Badge("Not tested", "neutral", str(error)), None, None]
     found = beyond_var(test.losses, test.var, test.es)
