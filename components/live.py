@@ -63,16 +63,17 @@ def answer(
         if request.awaited is not None and panel.key not in request.awaited:
             continue
         in_sight = request.visible is None or panel.key in request.visible
-        if panel.needs_data and not (has_data and (panel.when is None or panel.when(view))):
+        if (panel.needs_data and not has_data) or (panel.when and not panel.when(view)):
             updates += _panel_updates(panel, None)
         elif quick and (panel.slow or panel.folded or not in_sight):
             status[panel.key] = "waiting"
         else:
             pause()
-            view.previewed = False
+            view.previewed = view.partial = False
             try:
                 updates += _panel_updates(panel, view)
-                status[panel.key] = "preview" if view.previewed else "ready"
+                whole = "partial" if view.partial else "ready"
+                status[panel.key] = "preview" if view.previewed else whole
             except Later:
                 status[panel.key] = "waiting"
     if quick:

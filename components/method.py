@@ -13,21 +13,24 @@ from components.blocks import (
     Column,
     Explanation,
     Formatted,
+    Inline,
     Lead,
     Link,
     Strong,
     Table,
     Text,
+    verdict_badge,
     warnings_of,
 )
 from components.figures.colours import model_colour
 from components.figures.exceptions import exceptions_chart
 from components.formats import COUNT, LEVEL, NUMBER, PERCENT, Format, day_text, fixed, percent
 from components.page import Panel
-from components.tasks import Later
 from components.view import View
+from components.walks import split_backtest, split_backtests
 from core.errors import TailsightError
 from core.models.base import Fit, Model
+from core.options import Value
 from core.risk import INTERVAL_LEVEL, Risk
 
 # A kind of model, or for a page with several, a function that gives the kind on show.
@@ -75,21 +78,22 @@ def plain_sentence(view: View, risk: Risk) -> Lead:
         when = f"In {odds[0]} {period} out of {odds[1]}"
     if risk.var < 0:
         return Lead(f"{when}, expect to gain less than ", Strong(view.money(-risk.var_amount)), ".")
-    beyond = Strong(view.money(risk.es_amount))
-    return Lead(
+    parts: list[Inline] = [
         f"{when}, expect to lose more than ",
         Strong(view.money(risk.var_amount)),
-        *(["; such losses average ", beyond] if risk.es_amount < float("inf") else []),
-        ".",
-    )
+    ]
+    if risk.es_amount < float("inf"):
+        parts += ["; such losses average ", Strong(view.money(risk.es_amount))]
+    return Lead(*parts, ".")
 
 
-def basis(view: View, risk: Risk, *, latest: bool = False) -> Caption:
+def basis(view: View, risk: Risk, *, latest: bool = False, window: Value = None) -> Caption:
     """Which days a figure is for and comes from, and how it was taken to the horizon."""
     fitted = view.analysis.sample("all" if latest else "train")
+    count = min(window, len(fitted)) if isinstance(window, int) else len(fitted)
     text = (
         f"For {view.forecast_for(latest=latest)}, on a position of "
-        f"{view.money(view.settings.value)}, from {COUNT(len(fitted))} {fitted.frequency.adjective} "
+        f"{view.money(view.settings.value)}, from {COUNT(count)} {fitted.frequency.adjective} "
         f"{fitted.kind} returns up to {day_text(fitted.day(-1))}."
     )
     if risk.horizon > 1:
@@ -112,15 +116,13 @@ def _latest_card(view: View, model: Model[Fit]) -> Card:
 
 def exceptions_card(view: View, model: Model[Fit]) -> Card:
     label = "Exceptions after the split"
-    if view.quick and view.settings.horizon > 1:
-        return Card(label, "…")
-    try:
-        test = view.analysis.backtest(model)
-    except TailsightError as error:
-        return Card(label, "none", note=Badge("Not tested", "neutral", str(error)))
-    expected = f"against {fixed(1)(test.expected)} expected"
-    badge = Badge(test.verdict.verdict, test.verdict.tone)
-    return Card(label, Formatted(test.exceptions, COUNT), expected, badge)
+    with view.if_ready():
+        test = split_backtests(view, [model])[model]
+        if isinstance(test, TailsightError):
+            return Card(label, "none", note=Badge("Not tested", "neutral", str(test)))
+        expected = f"against {fixed(1)(test.expected)} expected"
+        return Card(label, Formatted(test.exceptions, COUNT), expected, verdict_badge(test.verdict))
+    return Card(label, "…")
 
 
 def headline(subject: Subject) -> Panel:
@@ -132,7 +134,7 @@ def headline(subject: Subject) -> Panel:
         others = [exceptions_card(view, model), _latest_card(view, model)]
         yield Cards([*risk_cards(view, model), *others])
         yield plain_sentence(view, risk)
-        yield basis(view, risk)
+        yield basis(view, risk, window=model.values().get("window"))
         yield from warnings_of(risk.warnings)
 
     return Panel("headline", build, bare=True)
@@ -142,19 +144,18 @@ def track_record(subject: Subject) -> Panel:
     """The model's VaR through the test sample, and its exceptions against the binomial band."""
 
     def build(view: View) -> Iterator[Block]:
-        if view.quick and view.settings.horizon > 1:
-            raise Later
         model = _model(view, subject)
-        test = view.analysis.backtest(model)
+        test = split_backtest(view, model)
         (low, high), count = test.band, len(test.losses)
         tested = view.periods(count)
         if view.settings.horizon > 1:
             tested = f"{COUNT(count)} stretches of {view.periods()}"
         yield Text(
-            Badge(test.verdict.verdict, test.verdict.tone),
+            verdict_badge(test.verdict),
             f" The loss passed the VaR in {COUNT(test.exceptions)} of {tested} "
-            f"({PERCENT(test.exceptions / count)}). A true model would give {COUNT(low)} to "
-            f"{COUNT(high)} ({PERCENT(low / count)} to {PERCENT(high / count)}) nine times in ten. ",
+            f"({PERCENT(test.exceptions / count)}). A right model would give {COUNT(low)} to "
+            f"{COUNT(high)} ({PERCENT(low / count)} to {PERCENT(high / count)}) nine times in "
+            "ten. ",
             Link("All the tests", {"focus": model.name}, page="backtests"),
         )
         yield exceptions_chart(test.days, test.losses, test.var, model_colour(model))

@@ -11,6 +11,7 @@ from components.jobs.cards import waiting_cards
 from components.page import Page
 from components.raw_html import RawHtml
 from components.site import Site
+from core.analysis.storage import suggestions
 
 LANES = ("quick", "full")
 _TOOLS = (
@@ -57,8 +58,8 @@ def _navigation(site: Site) -> Component:
 
 
 def _suggestions() -> Component:
-    samples = ("sample:sp500", "sample:nasdaq", "sample:wti")
-    return html.Datalist([html.Option(value=name) for name in samples], id=SUGGESTIONS)
+    options = [html.Option(name, value=source) for source, name in suggestions()]
+    return html.Datalist(options, id=SUGGESTIONS)
 
 
 def shell(site: Site) -> Component:

@@ -50,7 +50,18 @@ def seconds_left(tasks: Sequence[Task[Any]]) -> float:
 
 
 def _result(task: Task[Result]) -> Result | TailsightError:
+    return attempt(MEMO.get, task.key, lambda: task.function(*task.arguments, progress=None))
+
+
+def attempt(function: Callable[..., Result], *arguments: object) -> Result | TailsightError:
+    """The result, or our own error as a value, so that one failure leaves the others standing."""
     try:
-        return MEMO.get(task.key, lambda: task.function(*task.arguments, progress=None))
+        return function(*arguments)
     except TailsightError as error:
         return error
+
+
+def or_raise(result: Result | TailsightError) -> Result:
+    if isinstance(result, TailsightError):
+        raise result
+    return result

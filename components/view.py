@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from functools import cached_property
 from typing import Any, TypeVar, cast
 
 from components.formats import MONEY, day_text
-from components.tasks import Runner, Task, run_here
+from components.tasks import Later, Runner, Task, run_here
 from components.url_state import UrlState
 from core.analysis.study import Analysis, Sample
 from core.errors import TailsightError
@@ -31,6 +32,7 @@ class View:
         runner: Runner = run_here,
     ) -> None:
         self.state, self.quick, self._runner = state, quick, runner
+        self.read_paths = read_paths
         self.settings, setting_faults = state.settings()
         self._models, model_faults = state.models()
         self.faults = [*setting_faults, *model_faults]
@@ -38,6 +40,8 @@ class View:
         self.unsplit = Analysis._of(self.settings, read_paths=read_paths)
         # Set when a model was cut down, so that the panel can be marked as a preview.
         self.previewed = False
+        # Set when a panel is shown without a part that is still being worked out.
+        self.partial = False
 
     @cached_property
     def analysis(self) -> Analysis:
@@ -79,6 +83,14 @@ class View:
     def results(self, label: str, tasks: Sequence[Task[Result]]) -> list[Result | TailsightError]:
         """Each task's result, or its error. Long work becomes a background job named `label`."""
         return self._runner(label, tasks, self.quick)
+
+    @contextmanager
+    def if_ready(self) -> Iterator[None]:
+        """For a part of a panel that the rest need not wait for."""
+        try:
+            yield
+        except Later:
+            self.partial = True
 
     def money(self, amount: float) -> str:
         currency = self.unsplit.data.currency

@@ -9,7 +9,7 @@ from components.controls import Control, OptionControl
 from components.formats import COUNT, P_VALUE, Format, day_text
 from components.page import Panel
 from components.recipe import Recipe
-from components.tasks import Task
+from components.tasks import Later, Task, attempt, or_raise
 from components.url_state import Changes
 from components.view import View
 from core.backtest.plan import DEFAULT_WINDOW, PLAN_OPTIONS, Plan, Protocol, estimated_seconds
@@ -123,15 +123,27 @@ class WalkControls:
         return _backtests(view, models, self.plan(view))
 
 
+def split_backtests(
+    view: View, models: Sequence[Model[Fit]]
+) -> dict[Model[Fit], Backtest | TailsightError]:
+    """Each model through the test sample. Past one day, that may take simulation, and so a job."""
+    if view.settings.horizon == 1:
+        return {model: attempt(view.analysis.backtest, model) for model in models}
+    if view.quick:
+        raise Later
+    return _backtests(view, models, view.analysis.plan("filtered"))
+
+
+def split_backtest(view: View, model: Model[Fit]) -> Backtest:
+    return or_raise(split_backtests(view, [model])[model])
+
+
 def long_record(view: View, model: Model[Fit]) -> Backtest:
     """The model walked over all but a first window, whatever the split, with few refits."""
     window = _automatic_window(view)
     refit = max(_RECORD_REFIT, (len(view.unsplit.returns) - window) // _MOST_RECORD_FITS)
     plan = view.unsplit.with_settings(split=None).plan("rolling", window, refit)
-    result = _backtests(view, [model], plan)[model]
-    if isinstance(result, TailsightError):
-        raise result
-    return result
+    return or_raise(_backtests(view, [model], plan)[model])
 
 
 def _backtests(

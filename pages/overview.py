@@ -1,7 +1,6 @@
 """Every model at a glance, led by the recommended one."""
 
 from collections.abc import Iterator
-from contextlib import suppress
 
 from components.blocks import (
     Badge,
@@ -25,9 +24,11 @@ from components.formats import COUNT, LEVEL, MONEY, PERCENT, day_text, fixed
 from components.method import basis, exceptions_card, plain_sentence, risk_cards
 from components.page import Page, model_link, panel
 from components.recipe import Recipe, risk_recipe
+from components.tasks import attempt
 from components.view import View
-from components.walks import long_record, walk_text
+from components.walks import long_record, split_backtests, walk_text
 from core.analysis.study import Sample
+from core.backtest.result import Backtest
 from core.errors import TailsightError
 from core.models.base import Fit, Model
 from core.models.blend import Blend
@@ -35,10 +36,7 @@ from core.risk import Risk
 
 
 def _risk(view: View, model: Model[Fit], on: Sample) -> Risk | TailsightError:
-    try:
-        return view.analysis.risk(model, on)
-    except TailsightError as error:
-        return error
+    return attempt(view.analysis.risk, model, on)
 
 
 @panel(bare=True)
@@ -86,7 +84,7 @@ def _latest(view: View) -> Iterator[Block]:
     "Track record of the recommended model",
     width=5,
     chart=360,
-    help="The test sample is short. This walks the blend through all the data after a first window.",
+    help="The test sample is short, so this walks through all the data after a first window.",
 )
 def _long_record(view: View) -> Iterator[Block]:
     test = long_record(view, view.chosen(Blend))
@@ -99,23 +97,21 @@ def _long_record(view: View) -> Iterator[Block]:
     yield Caption(walk_text(view, test.plan))
 
 
-def _record(view: View, model: Model[Fit]) -> list[Cell]:
-    if view.quick and view.settings.horizon > 1:
+def _record(test: Backtest | TailsightError | None) -> list[Cell]:
+    if test is None:
         return ["…", ""]
-    try:
-        test = view.analysis.backtest(model)
-    except TailsightError as error:
-        return [None, Badge("Not tested", "neutral", str(error))]
+    if isinstance(test, TailsightError):
+        return [None, Badge("Not tested", "neutral", str(test))]
     return [test.exceptions, verdict_badge(test.verdict)]
 
 
-def _row(view: View, model: Model[Fit]) -> list[Cell]:
+def _row(view: View, model: Model[Fit], test: Backtest | TailsightError | None) -> list[Cell]:
     latest, at_split = _risk(view, model, "all"), _risk(view, model, "train")
     row: list[Cell] = [model_link(model)]
     row += [getattr(latest, name, None) for name in ("var", "es", "var_amount", "es_amount")]
     if not isinstance(at_split, Risk):
         return [*row, None, None, None, Badge("Cannot be fitted", "bad", str(at_split))]
-    return [*row, at_split.var, at_split.es, *_record(view, model)]
+    return [*row, at_split.var, at_split.es, *_record(test)]
 
 
 @panel("Figures and verdicts")
@@ -132,18 +128,17 @@ def _table(view: View) -> Iterator[Block]:
         Column("Verdict", group="Test sample"),
     ]
     blend = [at for at, model in enumerate(models) if isinstance(model, Blend)]
-    yield Table(columns, [_row(view, model) for model in models], highlight=blend)
-    count = len(analysis.test) // view.settings.horizon
-    record = (
-        f"The test sample runs from {day_text(analysis.split)} to {day_text(analysis.test.day(-1))}: "
-        f"{COUNT(count)} forecasts, in which a right model has about "
-        f"{fixed(1)(count * (1 - view.settings.confidence))} exceptions."
-    )
-    if not view.quick or view.settings.horizon == 1:
-        with suppress(TailsightError):
-            power = analysis.backtest("gaussian").power
-            record += f" It would catch a model with twice that rate {power:.0%} of the time."
-    yield Caption(record)
+    tests = {}
+    with view.if_ready():
+        tests = split_backtests(view, models)
+    yield Table(columns, [_row(view, each, tests.get(each)) for each in models], highlight=blend)
+    if test := next((each for each in tests.values() if isinstance(each, Backtest)), None):
+        yield Caption(
+            f"The test sample has {COUNT(len(test.days))} forecasts, from "
+            f"{day_text(analysis.split)} to {day_text(analysis.test.day(-1))}, in which a right "
+            f"model has about {fixed(1)(test.expected)} exceptions. It would catch a model with "
+            f"twice that rate {test.power:.0%} of the time."
+        )
 
 
 @panel("Cautions", slow=True)

@@ -12,7 +12,7 @@ from components.url_state import SETTING_KEYS, setting_text
 from components.view import View
 from core import __version__
 from core.analysis.settings import Settings
-from pages import backtests, garch_diagnostics, overview, portfolio, ranking, stress
+from pages import backtests, data, garch_diagnostics, overview, portfolio, ranking, stress
 
 _ALWAYS_LISTED = ("sources", "confidence", "horizon", "value", "returns", "seed")
 
@@ -75,7 +75,12 @@ CHAPTERS = [
             *ranking.PAGE.pick("recommendation"),
         ],
     ),
-    Chapter("Data and audit", []),
+    Chapter(
+        "Data and audit",
+        data.PAGE.pick(
+            "summary", "prices", "returns", "audit", "descriptive", "distribution_tests"
+        ),
+    ),
     Chapter("Every model", overview.PAGE.pick("latest", "table", "cautions")),
     Chapter(
         "Backtests",

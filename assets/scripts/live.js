@@ -86,7 +86,7 @@
   // A job is followed by asking again for the panels that wait for it.
   function poll(status) {
     lanes.full.wanted = true;
-    lanes.full.awaited = Object.keys(status).filter((key) => status[key] === "waiting");
+    lanes.full.awaited = Object.keys(status).filter((key) => status[key] !== "ready");
     restTimer = setTimeout(() => ((restTimer = null), pump()), POLL_MS);
   }
 

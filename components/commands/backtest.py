@@ -87,7 +87,7 @@ def backtest(asked: Namespace) -> None:
         described, runs[name] = _describe(run), run
         return described
 
-    blank = dict.fromkeys([*_COUNTS, "failed_refits"]) | {"tests": {}, "scores": {}}
+    blank: Result = {**dict.fromkeys([*_COUNTS, "failed_refits"]), "tests": {}, "scores": {}}
     results = each_model(models, walk, blank)
     ranking = _ranking(runs, score) if asked.rank and runs else None
     if target and runs:
@@ -122,7 +122,7 @@ def _print_csv(results: Sequence[Result]) -> None:
         | dict(result["scores"])
         for result in results
     ]
-    keys = list(max(flat, key=len))
+    keys = list(dict.fromkeys(key for row in flat for key in row))
     print(csv_text(keys, (map(row.get, keys) for row in flat)), end="")
 
 

@@ -65,9 +65,8 @@ def run(arguments: Sequence[str], load_site: Callable[[], Site]) -> int:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return _PIPE_CLOSED
     except OSError as error:
-        say(
-            f"tailsight: {f'{error.filename}: ' if error.filename else ''}{error.strerror or error}."
-        )
+        place = f"{error.filename}: " if error.filename else ""
+        say(f"tailsight: {place}{error.strerror or error}.")
         return _BAD_INPUT
     except KeyboardInterrupt:
         return _INTERRUPTED

@@ -42,6 +42,8 @@ def _download(workers: Workers, name: str, write: Callable[[View], bytes]) -> Re
         state = with_source(UrlState.parse(request.query_string.decode(errors="replace")))
         view = View(state, runner=runner)
         content = write(view)
+        if view.partial:
+            raise Later
     except TailsightError as error:
         return guard.plain(422, str(error))
     except Later:

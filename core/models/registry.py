@@ -1,23 +1,52 @@
 """Every model by name, and the reading of `name:option=value,...`."""
 
 from difflib import get_close_matches
-from importlib import import_module
-from importlib.util import find_spec
 
 from core.errors import SettingError
 from core.models.base import Fit, Model
+from core.models.blend import Blend
+from core.models.bootstrap import Bootstrap
+from core.models.cornish_fisher import CornishFisher
+from core.models.ewma import Ewma
+from core.models.fhs import Fhs
+from core.models.garch import Garch
+from core.models.garch_evt import GarchEvt
+from core.models.gaussian import Gaussian
+from core.models.gbm import Gbm
+from core.models.gev import Gev
+from core.models.historical import Historical
+from core.models.mc_normal import McNormal
+from core.models.mc_student import McStudent
+from core.models.pot import Pot
+from core.models.skew_student import SkewStudent
+from core.models.student import Student
+from core.models.t_copula import TCopula
+from core.models.tail_index import TailIndex
+from core.models.weighted_historical import WeightedHistorical
 from core.options import Value, quoted
 from core.returns import Returns
 
 # In the order of the tables on screen.
-_PLACES = """blend.Blend historical.Historical weighted_historical.WeightedHistorical
-bootstrap.Bootstrap gaussian.Gaussian student.Student skew_student.SkewStudent
-cornish_fisher.CornishFisher ewma.Ewma gbm.Gbm gev.Gev pot.Pot tail_index.TailIndex garch.Garch
-fhs.Fhs garch_evt.GarchEvt mc_normal.McNormal mc_student.McStudent t_copula.TCopula"""
-_MODEL_TYPES: tuple[type[Model[Fit]], ...] = tuple(
-    getattr(import_module(f"core.models.{module}"), name)
-    for module, name in (place.split(".") for place in _PLACES.split())
-    if find_spec(f"core.models.{module}")
+_MODEL_TYPES: tuple[type[Model[Fit]], ...] = (
+    Blend,
+    Historical,
+    WeightedHistorical,
+    Bootstrap,
+    Gaussian,
+    Student,
+    SkewStudent,
+    CornishFisher,
+    Ewma,
+    Gbm,
+    Gev,
+    Pot,
+    TailIndex,
+    Garch,
+    Fhs,
+    GarchEvt,
+    McNormal,
+    McStudent,
+    TCopula,
 )
 MODELS = {model.name: model for model in _MODEL_TYPES}
 
