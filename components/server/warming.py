@@ -26,7 +26,7 @@ from core.analysis.study import Analysis
 from core.errors import TailsightError
 from core.models.base import Fit, Model
 
-_PERIOD = "start=2014-07-01&split=2018-07-02"
+_PERIOD = "start=2014-07-01&split=2018-12-01"
 _SEARCHES = (f"source=sample:sp500&{_PERIOD}", f"source=sample:sp500&source=sample:wti&{_PERIOD}")
 # Imported late by the engine, and not on every page's default path.
 _SLOW_IMPORTS = ("scipy.optimize", "scipy.stats", "arch.bootstrap", "arch.unitroot")
@@ -36,17 +36,15 @@ _log = logging.getLogger("tailsight")
 
 def rehearsals(site: Site) -> Iterator[Callable[[], object]]:
     """Small steps, in the order in which a user is likely to need them."""
-    views = [View(UrlState.parse(search)) for search in _SEARCHES]
-    for view in views:
-        for page in site.pages.values():
-            yield from (partial(_build, panel, view) for panel in page.panels)
+    single, portfolio = (View(UrlState.parse(search)) for search in _SEARCHES)
+    panels = [panel for page in site.pages.values() for panel in page.panels]
+    yield from (partial(_build, panel, single) for panel in panels)
     yield from (partial(import_module, name) for name in _SLOW_IMPORTS)
-    seen = set()
-    for view in views:
-        for model in view.unsplit.models():
-            if model.name not in seen:
-                seen.add(model.name)
-                yield from (partial(_run, view.analysis, each) for each in _variants(model))
+    yield from (partial(_build, panel, portfolio) for panel in panels if panel.when)
+    tried: set[tuple[str, str]] = set()
+    for model in portfolio.unsplit.models():
+        view = single if model.applies_to(single.unsplit.returns) else portfolio
+        yield from (partial(_run, view.analysis, each) for each in _variants(model, tried))
 
 
 def _build(panel: Panel, view: View) -> None:
@@ -56,23 +54,22 @@ def _build(panel: Panel, view: View) -> None:
         figure_json(chart)
 
 
-def _variants(model: Model[Fit]) -> Iterator[Model[Fit]]:
-    """The model, and the model with each word that one of its options can take."""
+def _variants(model: Model[Fit], tried: set[tuple[str, str]]) -> Iterator[Model[Fit]]:
+    """The model, then with each word that an option can take, unless a relative has tried it."""
     yield model
     for key, option in model.options().items():
         needed = {option.only_if[0]: option.only_if[1][0]} if option.only_if else {}
         for word in option.choices:
-            with suppress(TailsightError):
-                if (variant := model.with_options({**needed, key: word})) != model:
-                    yield variant
+            if (option.label, word) not in tried:
+                tried.add((option.label, word))
+                with suppress(TailsightError):
+                    yield model.with_options({**needed, key: word})
 
 
 def _run(analysis: Analysis, model: Model[Fit]) -> None:
-    for horizon in (1, 2):
-        with suppress(TailsightError):
-            later, light = analysis.with_settings(horizon=horizon), model.preview(horizon)
-            later.risk(light)
-            later.backtest(light, "rolling", refit=100)
+    with suppress(TailsightError):
+        analysis.backtest(model.preview(1), "rolling", refit=10)
+        analysis.with_settings(horizon=2).risk(model.preview(2))
 
 
 def warm_in_background(site: Site, folder: Path, then: Callable[[], None]) -> None:
