@@ -5,8 +5,8 @@ from collections.abc import Iterator
 from components.blocks import Block, Caption, Explanation, Term, Text, tex, verdict_badge
 from components.controls import ModelControl
 from components.figures.colours import model_colour
-from components.figures.extremes import aic_chart, over_threshold, search_chart
-from components.figures.laws import Curve, histogram, qq_plot, risk_marks
+from components.figures.extremes import aic_chart, over_threshold, peaks_chart, search_chart
+from components.figures.laws import Curve, qq_plot
 from components.formats import COUNT, NUMBER, P_VALUE, PERCENT, fixed, percent
 from components.method import headline, how_it_works, parameters_table, track_record
 from components.page import Page, panel
@@ -95,7 +95,7 @@ def _density(view: View) -> Iterator[Block]:
     risk = view.analysis.with_settings(horizon=1).risk(view.model(Pot))
     curve = Curve("Generalised Pareto", peaks.beyond_law.density, _COLOUR)
     title = f"{loss_title(view)}, beyond the threshold"
-    yield histogram(peaks.beyond, title, [curve], risk_marks(risk))
+    yield peaks_chart(peaks.beyond, curve, risk, title)
 
 
 @panel("QQ plot of the peaks", width=6, chart=300)

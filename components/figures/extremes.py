@@ -19,7 +19,7 @@ from components.figures.base import (
     vertical,
 )
 from components.figures.colours import GREY, SERIES, VAR, faded
-from components.figures.laws import Curve
+from components.figures.laws import Curve, histogram, risk_marks
 from components.formats import LEVEL, PERCENT
 from core.arrays import Days, Floats
 from core.extremes.estimators import ESTIMATORS, Estimator, IndexPath
@@ -29,7 +29,7 @@ from core.extremes.return_levels import ReturnLevels
 from core.extremes.stability import Banded
 from core.extremes.threshold import ThresholdSearch
 from core.outcome import SIGNIFICANCE
-from core.risk import INTERVAL_LEVEL
+from core.risk import INTERVAL_LEVEL, Risk
 
 ESTIMATOR_COLOURS = dict(zip(ESTIMATORS, SERIES, strict=False))
 
@@ -70,8 +70,21 @@ def _banded(curve: Banded, name: str, colour: str) -> list[Part]:
     ]
 
 
-def threshold_mark(threshold: float | None) -> list[Part]:
-    return [] if threshold is None else [vertical(threshold, f"u = {PERCENT(threshold)}")]
+def _mark(place: float, label: str, places: Floats) -> Part:
+    """A rule whose label is on the side that has room for it."""
+    return vertical(place, label, left=bool(place > (places.min() + places.max()) / 2))
+
+
+def _threshold_marks(threshold: float | None, places: Floats) -> list[Part]:
+    return [] if threshold is None else [_mark(threshold, f"u = {PERCENT(threshold)}", places)]
+
+
+def peaks_chart(beyond: Floats, density: Curve, risk: Risk, title: str) -> Chart:
+    drawn = histogram(beyond, title, [density], risk_marks(risk))
+    low, high = min(beyond[0], risk.var), max(beyond[-1], risk.var)
+    if risk.es < np.inf:
+        high = max(high, risk.es + (risk.es - low) / 4)  # room for the label
+    return Chart(drawn.data, {**drawn.layout, "xaxis": percent_axis(title, range=[low, high])})
 
 
 def over_threshold(
@@ -79,19 +92,25 @@ def over_threshold(
 ) -> Chart:
     height = percent_axis(name) if percent else axis(name, hoverformat=".3f")
     traces = _banded(curve, "Estimate", colour)
-    return chart(traces, percent_axis("Threshold u"), height, threshold_mark(threshold))
+    marks = _threshold_marks(threshold, curve.places)
+    return chart(traces, percent_axis("Threshold u"), height, marks)
 
 
 def aic_chart(thresholds: Floats, aic: Floats, colour: str, threshold: float | None) -> Chart:
     height = axis("AIC", tickformat=",d", hoverformat=",.1f")
     traces = [line(thresholds, aic, "", colour)]
-    return chart(traces, percent_axis("Threshold u"), height, threshold_mark(threshold))
+    return chart(
+        traces, percent_axis("Threshold u"), height, _threshold_marks(threshold, thresholds)
+    )
 
 
 def search_chart(search: ThresholdSearch, colour: str) -> Chart:
     chosen = search.peaks.threshold
     traces = [line(search.thresholds, search.p_values, "", colour, mode="lines+markers")]
-    marks = [horizontal(SIGNIFICANCE, "0.05"), vertical(chosen, f"Automatic: {PERCENT(chosen)}")]
+    marks = [
+        horizontal(SIGNIFICANCE, "0.05"),
+        _mark(chosen, f"Automatic: {PERCENT(chosen)}", search.thresholds),
+    ]
     height = axis("p-value", range=[0, 1.15], hoverformat=".3f")
     return chart(traces, percent_axis("Candidate threshold"), height, marks)
 
@@ -115,7 +134,7 @@ def profile_chart(profile: Profile, title: str, colour: str) -> Chart:
 
 
 def over_k(
-    paths: Mapping[Estimator, IndexPath], figure: str, chosen: Estimator, k: int | None, title: str
+    paths: Mapping[Estimator, IndexPath], figure: str, chosen: Estimator, k: int, title: str
 ) -> Chart:
     """`figure` is "xi", "var" or "es"."""
     traces = [
@@ -138,7 +157,7 @@ def over_k(
     if figure == "xi" and (path := paths.get(chosen)):
         known, colour = np.isfinite(path.xi_low), ESTIMATOR_COLOURS[chosen]
         traces[:0] = band(path.k[known], path.xi_low[known], path.xi_high[known], _BAND, colour)
-    marks = [] if k is None else [vertical(k, f"k = {k:,}")]
+    marks = [_mark(k, f"k = {k:,}", np.concatenate([trace["x"] for trace in traces]))]
     return chart(traces, axis("Worst losses used, k", hoverformat=",d"), height, marks)
 
 

@@ -82,3 +82,10 @@ def test_every_panel_and_control_answers_on_short_samples_and_low_levels(page, s
     shown = Shown(page, f"{SOURCE}&focus=pot&{search}")
     assert " nan" not in shown.text()
     assert all(control.shown(shown.view) for control in page.controls())
+
+
+def test_labels_near_the_right_edge_stay_inside_their_charts():
+    shown = Shown(peaks.PAGE, f"{SOURCE}&confidence=0.9995&model=pot:threshold=0.045")
+    assert shown.first("mean_excess", Chart).layout["shapes"][0]["label"]["xanchor"] == "right"
+    layout = shown.first("density", Chart).layout
+    assert layout["xaxis"]["range"][1] > 1.1 * layout["shapes"][-1]["x0"]
