@@ -39,7 +39,7 @@ class Ged(Innovation):
 
     def upper_moment(self, level: float) -> float:
         """E[X; X > quantile(level)]."""
-        exponent = special.gammainccinv(1 / self.nu, 2 * min(level, 1 - level))
+        exponent = float(special.gammainccinv(1 / self.nu, 2 * min(level, 1 - level)))
         mean_size = self._width * math.gamma(2 / self.nu) / math.gamma(1 / self.nu)
         return float(mean_size * special.gammaincc(2 / self.nu, exponent) / 2)
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 import numpy as np
 from scipy import special
 
-from core.arrays import Floats
+from core.arrays import Floats, floats
 from core.errors import FitError
 from core.outcome import Outcome, Tone
 
@@ -37,7 +37,7 @@ def autocorrelations(values: Floats, lags: int) -> Floats:
         raise FitError(f"There is no autocorrelation to {_lags(lags)}: {reason}.")
     centred = values - values.mean()
     products = [centred[lag:].dot(centred[:-lag]) for lag in range(1, lags + 1)]
-    return np.array(products) / float(centred.dot(centred))
+    return floats(products) / float(centred.dot(centred))
 
 
 def partial_autocorrelations(values: Floats, lags: int) -> Floats:
@@ -72,7 +72,7 @@ def ljung_box(
     return Outcome.judged(
         name,
         statistic,
-        special.chdtrc(lags, statistic),
+        float(special.chdtrc(lags, statistic)),
         rejected=f"The {what} are autocorrelated{': volatility clusters' * squared}.",
         kept=f"No autocorrelation is found in the {what}.",
         tones=_TONES,
@@ -101,7 +101,7 @@ def engle_test(residuals: Floats, lags: int) -> Outcome:
     return Outcome.judged(
         name,
         statistic,
-        special.chdtrc(lags, statistic),
+        float(special.chdtrc(lags, statistic)),
         rejected="An ARCH effect: large shocks follow large shocks.",
         kept="No ARCH effect is found: past shocks do not predict the size of the next.",
         tones=_TONES,
@@ -138,7 +138,7 @@ def sign_bias_tests(standardised: Floats, shocks: Floats) -> list[Outcome]:
     joint = Outcome.judged(
         "Sign and size together",
         len(squares) * share,
-        special.chdtrc(3, len(squares) * share),
+        float(special.chdtrc(3, len(squares) * share)),
         rejected="Falls and rises do not act as the model says. Try another variance equation.",
         kept="No asymmetry is left unexplained.",
         tones=_TONES,

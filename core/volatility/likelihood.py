@@ -51,7 +51,8 @@ class Likelihood:
 
     def standardised(self) -> Floats:
         """The standardised residuals at the last point."""
-        return self.trace[SHOCK] / np.sqrt(self.trace[VARIANCE])
+        residuals: Floats = self.trace[SHOCK] / np.sqrt(self.trace[VARIANCE])
+        return residuals
 
     def value(self, point: Floats) -> float:
         self.filter(point)

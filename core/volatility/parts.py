@@ -30,6 +30,8 @@ class Limit:
     weights: Mapping[str, float]
     floor: float
     warning: str = ""
+    # It binds the estimate, but the recursion still works a little beyond it.
+    soft: bool = False
 
 
 def lagged(name: str, order: int) -> list[str]:

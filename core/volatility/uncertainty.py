@@ -5,11 +5,12 @@ from functools import cached_property
 
 import numpy as np
 
-from core.arrays import Floats
+from core.arrays import Floats, floats
 from core.errors import FitError
 from core.statistics.autocorrelation import Coefficient
 from core.volatility.estimation import Optimum
 from core.volatility.likelihood import Likelihood
+from core.volatility.optimiser import Region
 from core.volatility.process import Process
 
 # Steps for differencing the gradient, in standard errors. A long one averages over kinks.
@@ -45,7 +46,7 @@ class Uncertainty:
             # Past a bound the likelihood may not exist. The difference is then one-sided.
             before, after = before if low > -np.inf else here, after if high > -np.inf else here
             rows.append((before - after) / (step * max(np.isfinite([low, high]).sum(), 1)))
-        return (np.array(rows) + np.array(rows).T) / 2
+        return floats(np.add(rows, np.transpose(rows)) / 2)
 
     def _inverse(self, directions: Floats) -> Floats | None:
         """The inverse curvature along these columns; None unless it bends down along them all."""
@@ -98,7 +99,7 @@ class Uncertainty:
         inverse = self._inverse(unit)
         inverse = self._free_inverse if inverse is None else inverse
         if inverse is None:  # a flat ridge, along which the scores still give a measure
-            return np.linalg.pinv(self._outer + unit, hermitian=True)
+            return floats(np.linalg.pinv(self._outer + unit, hermitian=True))
         return inverse @ self._outer @ inverse
 
     def plausible(
@@ -109,11 +110,14 @@ class Uncertainty:
         sizes, axes = np.linalg.eigh(self._spread())
         sizes = np.maximum(sizes, 1e-12 * sizes[-1])
         precision = (axes / sizes) @ axes.T
+        # Draws cut off at a persistence of 1 would lose the upper end of the interval.
+        hard = [not limit.soft for limit in chosen.limits[: len(self._region.floors)]]
+        region = Region(self._region.rows[hard], self._region.floors[hard])
         # Each draw has its mirror image, so the interval is not off centre by chance.
         draws = generator.standard_normal(((count + 1) // 2, len(point))) * np.sqrt(sizes) @ axes.T
         for step in np.vstack([draws, -draws])[:count]:
             with np.errstate(all="ignore"):
-                likelihood.filter(self._region.towards(point, point + step, precision))
+                likelihood.filter(region.towards(point, point + step, precision))
                 residuals = likelihood.standardised()
                 usable = np.isfinite(residuals.dot(residuals))
             if usable:

@@ -1,7 +1,7 @@
 """The variance equations. Bounds and constraints are those of `arch` wherever it has the model."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import ClassVar
 
@@ -67,7 +67,7 @@ class Variance:
         ]
 
     def limits(self) -> list[Limit]:
-        return [Limit(dict.fromkeys(self.alphas + self.betas, -1), -1, _INTEGRATED)]
+        return [Limit(dict.fromkeys(self.alphas + self.betas, -1), -1, _INTEGRATED, soft=True)]
 
     def guards(self) -> list[Limit]:
         """Further limits, imposed only if the search without them ends on no stable peak."""
@@ -148,7 +148,7 @@ class Gjr(Variance):
     def limits(self) -> list[Limit]:
         persistence = dict.fromkeys(self.alphas + self.betas, -1) | dict.fromkeys(self.gammas, -0.5)
         falls = [Limit({a: 1, g: 1}, 0) for a, g in zip(self.alphas, self.gammas, strict=True)]
-        return [Limit(persistence, -1, _INTEGRATED), *falls]
+        return [Limit(persistence, -1, _INTEGRATED, soft=True), *falls]
 
     def _start(self, reaction: float, persistence: float) -> Values:
         start = super()._start(reaction, persistence)
@@ -234,7 +234,7 @@ class AsymmetricPower(Variance):
 
     def limits(self) -> list[Limit]:
         # With δ free this is no bound on persistence, which has a warning of its own.
-        return [Limit(limit.weights, limit.floor) for limit in super().limits()]
+        return [replace(limit, warning="") for limit in super().limits()]
 
     def _start(self, reaction: float, persistence: float) -> Values:
         start = super()._start(reaction, persistence) | dict.fromkeys(self.gammas, 0.3)

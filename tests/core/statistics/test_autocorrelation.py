@@ -26,6 +26,7 @@ def test_correlations_are_those_of_statsmodels(values):
     assert partial_autocorrelations(values, 30) == pytest.approx(expected)
 
 
+@pytest.mark.filterwarnings("ignore::FutureWarning")
 @pytest.mark.parametrize("lags", [1, 10])
 def test_ljung_box_and_engle_are_those_of_statsmodels(values, lags):
     for found, expected in (

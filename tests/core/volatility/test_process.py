@@ -1,14 +1,17 @@
 from dataclasses import replace
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
+from scipy import stats
 
 from benchmarks.arch_twin import arch_twin
+from core.distributions.empirical import Empirical
 from core.models.garch import Garch
 from core.models.registry import parse_model
-from core.returns import Returns
 from core.risk import estimation_interval
 from core.simulation import chunks
+from core.volatility.simulation import simulate_losses
 from core.volatility.variances import VARIANCES
 from tests.reference import sample_returns
 
@@ -33,7 +36,7 @@ def test_paths_are_archs_given_the_same_innovations(variance):
     twin = fixed_twin(fit).forecast(
         horizon=6, method="simulation", simulations=50, rng=lambda _: draws
     )
-    assert 100 * fit.process.paths(50).step(draws.T).T == pytest.approx(twin.simulations.values[-1])
+    assert pytest.approx(twin.simulations.values[-1]) == 100 * fit.process.paths(50).step(draws.T).T
 
 
 @pytest.mark.parametrize("variance", VARIANCES)
@@ -77,16 +80,20 @@ def test_simulation_does_not_depend_on_the_threads(monkeypatch):
     assert np.array_equal(*found)
 
 
-def test_simple_returns_compound():
-    values = sample_returns().values
-    log, simple = (Garch().fit(Returns.of(values, kind)) for kind in ("log", "simple"))
-    summed = log.distribution(20).quantile(0.99)
-    assert simple.distribution(20).quantile(0.99) == pytest.approx(-np.expm1(-summed), rel=0.02)
+@pytest.mark.parametrize(
+    ("kind", "daily", "loss"), [("log", 0.1, 0.3), ("simple", 0.1, 0.271), ("simple", 1.5, 1)]
+)
+def test_log_returns_add_and_simple_ones_compound(kind, daily, loss):
+    unmoved = SimpleNamespace(paths=lambda count: SimpleNamespace(step=lambda draws: draws))
+    law = simulate_losses(unmoved, Empirical.of(np.array([daily])), kind, 3, 1_001, 1)
+    assert law.ordered == pytest.approx(np.full(1_001, loss))
 
 
-@pytest.mark.parametrize(("tail", "horizon"), [("model", 1), ("pot", 1), ("empirical", 10)])
-def test_intervals_cover_the_true_var(tail, horizon):
-    model, samples = Garch(innovation="student", paths=10_000), 40
+@pytest.mark.parametrize(
+    ("tail", "horizon", "samples"), [("model", 1, 120), ("pot", 1, 40), ("empirical", 10, 30)]
+)
+def test_intervals_cover_the_true_var(tail, horizon, samples):
+    model = Garch(innovation="student", paths=10_000)
     truth = model.fit(sample_returns("nasdaq"))
     draws = truth.process.innovation.sample(1_000 * samples, np.random.default_rng(6))
     covered, widths = 0, []
@@ -95,5 +102,5 @@ def test_intervals_cover_the_true_var(tail, horizon):
         low, high = estimation_interval(replace(model, tail=tail).fit(values), 0.99, horizon).var
         covered += low < var < high
         widths.append(high / low)
-    assert covered >= 31  # a true 90% falls short of this once in 200 seeds
+    assert covered >= stats.binom.ppf(0.005, samples, 0.9)
     assert np.median(widths) < 1.6
