@@ -29,7 +29,7 @@ def apply_changes(state: UrlState, changes: Changes) -> UrlState:
     old, new = state.all("source"), after.all("source")
     given = {SETTING_KEYS.get(key, key) for key in changes}
     if old != new:
-        stale = {FALLBACK, "weights"}
+        stale = {FALLBACK, "weights", "currencies"}
         if not set(old) & set(new):
             stale |= set(SETTING_KEYS.values()) - _FOR_ANY_DATA
         after = after.changed(dict.fromkeys(stale - given))

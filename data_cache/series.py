@@ -28,6 +28,8 @@ class Series:
     values: Floats
     kind: Kind = "prices"
     currency: str | None = None
+    # The names that, given as columns, pick it out of its file.
+    columns: tuple[str, ...] = ()
     # The days of the rows that were left out, by the reason: "3 rows <reason>".
     dropped: Mapping[str, Days] = field(default_factory=dict)
 

@@ -58,7 +58,8 @@ def _similar(source: str) -> list[tuple[str, dict[str, list[str]]]]:
     ]
 
 
-def _locate(source: str, read_paths: bool) -> Located:
+def identify(source: str, *, read_paths: bool) -> Located:
+    """Without `read_paths`, no name is ever tried as a path."""
     prefix, _, rest = source.partition(":")
     if prefix.lower() == "sample" and source != prefix:
         return Located("sample", rest.lower())
@@ -74,8 +75,8 @@ def _locate(source: str, read_paths: bool) -> Located:
 
 
 def locate(sources: Sequence[str], *, read_paths: bool) -> tuple[Located, ...]:
-    """Downloads whatever is due. Without `read_paths`, no name is ever tried as a path."""
-    found = [_locate(source, read_paths) for source in sources]
+    """Identifies the sources, and downloads whatever is due."""
+    found = [identify(source, read_paths=read_paths) for source in sources]
     if not (tickers := [each.name for each in found if each.kind == "ticker"]):
         return tuple(found)
     try:

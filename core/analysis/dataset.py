@@ -47,6 +47,8 @@ class Holding:
     currency: str | None
     # The first and last day of its own history.
     history: tuple[Day, Day]
+    # If its source is a file: the `columns` that pick it out.
+    columns: tuple[str, ...]
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -186,7 +188,15 @@ def _build(
         from_returns=from_returns,
         returns=Returns(values, days[1:], chosen.returns, frequency, held),
         holdings=tuple(
-            Holding(each.name, name, owner.origin, float(weight), currency, _ends(each.days))
+            Holding(
+                each.name,
+                name,
+                owner.origin,
+                float(weight),
+                currency,
+                _ends(each.days),
+                each.columns,
+            )
             for each, (name, owner), weight, currency in zip(
                 whole[:count], owners, weights, quoted, strict=True
             )

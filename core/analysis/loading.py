@@ -11,7 +11,7 @@ from data_cache.errors import SourceError, listed, shown
 from data_cache.files.choices import Choices
 from data_cache.limits import MAX_ASSETS
 from data_cache.series import Reading, Series, Source
-from data_cache.sources import Located, load, locate
+from data_cache.sources import Located, identify, load, locate
 
 # The settings that say how to read a file.
 READING_SETTINGS = tuple(each.name for each in fields(Choices) if each.name != "shared")
@@ -62,17 +62,24 @@ def loaded(source: Located, choices: Choices | None = None) -> Source:
     return found
 
 
-def readings(settings: Settings, *, read_paths: bool) -> list[Reading]:
-    """How each file was read, or how far, even while the data as a whole cannot be had."""
-    names = [each for each in settings.sources if read_paths or each.startswith("upload:")]
-    files = []
-    for name in names:
-        with suppress(DataError):
-            files += [
-                each for each in located([name], read_paths=read_paths) if each.kind in _FILES
-            ]
-    choices = choices_of(settings, files)
-    return [reading for each in files if (reading := remember(_attempt, each, choices)[1])]
+def readings(settings: Settings, *, read_paths: bool) -> list[tuple[str, Reading]]:
+    """By source: how each file was read, or how far, even while the data cannot be had."""
+    files = {}
+    for name in settings.sources:
+        with suppress(SourceError):
+            if (source := identify(name, read_paths=read_paths)).kind in _FILES:
+                files[name] = source
+    choices = choices_of(settings, list(files.values()))
+    attempts = {name: remember(_attempt, source, choices)[1] for name, source in files.items()}
+    return [(name, reading) for name, reading in attempts.items() if reading]
+
+
+def tickers_among(sources: Sequence[str]) -> list[str]:
+    found = []
+    for name in sources:
+        with suppress(SourceError):
+            found.append(identify(name, read_paths=False))
+    return [each.name for each in found if each.kind == "ticker"]
 
 
 def assets_of(sources: Sequence[Located], choices: Choices) -> tuple[list[Source], list[Series]]:

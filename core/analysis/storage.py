@@ -6,7 +6,9 @@ from core.analysis.loading import own_errors
 from core.errors import SettingError
 from data_cache import fetching, uploads
 from data_cache.errors import SourceError
+from data_cache.fetching import FRESH_SECONDS
 from data_cache.files.choices import Choices
+from data_cache.files.encoding import ENCODINGS
 from data_cache.files.reader import read_file
 from data_cache.histories import Cached, every_cached
 from data_cache.limits import MAX_ASSETS, MAX_COLUMNS, MAX_FILE_BYTES, MAX_ROWS, MAX_UNPACKED_BYTES
@@ -14,6 +16,8 @@ from data_cache.sources import as_ticker, suggestions
 from data_cache.uploads import Upload
 
 __all__ = [
+    "ENCODINGS",
+    "FRESH_SECONDS",
     "MAX_ASSETS",
     "MAX_COLUMNS",
     "MAX_FILE_BYTES",

@@ -18,6 +18,7 @@ CODE_PAGES = (
     *("cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "mac_roman", "cp850", "koi8_r", "cp866"),
     *("iso8859_2", "gbk", "cp932", "cp949", "big5"),
 )
+ENCODINGS = ("utf-8", "utf-16", *CODE_PAGES)
 _NOT_TEXT = {
     b"\xd0\xcf\x11\xe0": "an old .xls or a password-protected workbook",
     b"%PDF": "a PDF",

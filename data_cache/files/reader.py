@@ -197,7 +197,8 @@ class _Reader:
             if not alone and len(series.days):  # an asset that starts late has no gap before it
                 inside = series.between(series.days[0], series.days[-1]).dropped[EMPTY]
                 series = replace(series, dropped={**series.dropped, EMPTY: inside})
-            yield replace(series, currency=self._currency(column, numbers, own))
+            picks = (name, column.name) if assets else (column.name,)
+            yield replace(series, columns=picks, currency=self._currency(column, numbers, own))
 
     def _name(self, column: Column, alone: bool) -> str:
         if column.asset:

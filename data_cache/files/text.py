@@ -3,6 +3,7 @@
 import csv
 import re
 from collections.abc import Iterable, Iterator, Sequence
+from itertools import pairwise
 
 from data_cache.errors import SourceError
 from data_cache.files.dates import is_date
@@ -95,19 +96,17 @@ def _has_header(lines: Sequence[str], data: Sequence[str], mark: str) -> bool:
 
 
 def _is_one_column(lines: Sequence[str], data: Sequence[str]) -> bool:
-    """Lines such as "12,5" are one number each, unless a header or a row counter says two."""
+    """Lines such as "12,5" are one number each, unless a header, a counter or dates say two."""
     if sum(is_number(line.strip().strip('"')) for line in data) < 0.8 * len(data):
         return False
     if _has_header(lines, data, ","):
         return False
-    leads = [re.split("[, ]", line.strip())[0] for line in lines[-5:]]
-    counts = len(leads) == 5 and all(lead.isdecimal() and len(lead) < 9 for lead in leads)
-    counts = counts and [int(lead) - int(leads[0]) for lead in leads] == list(range(5))
-    return not (
-        counts
-        and is_number(lines[0].strip())
-        and all(re.search(r"\d[, ]\d", line) for line in data)
-    )
+    leads = [lead for line in lines if (lead := re.match(r"\s*([0-9]{1,8})[, ]\d", line))]
+    if len(leads) < 5 or not is_number(lines[0].strip()):
+        return True
+    steps = {int(later[1]) - int(lead[1]) for lead, later in pairwise(leads)}
+    like_dates = len(leads[0][1]) in (5, 8) and (min(steps) > 0 or max(steps) < 0)
+    return not (like_dates or steps == {1})
 
 
 def _aligned_to_tabs(text: str, lines: Sequence[str]) -> str:

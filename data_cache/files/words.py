@@ -103,6 +103,12 @@ SIMPLE = _set("simple arithmetic discrete")
 FILLER = _set("in en de di du da of the plus daily official traded total net number obs s")
 TOTAL = _phrases("total, totals, sum, average, mean, summe, gesamt, somme, moyenne, totale, totaal")
 
+# For lists of holdings.
+WEIGHT = _phrases("weight, weights, allocation, poids, pondération, gewicht, anteil, peso, waga")
+AMOUNT = _phrases("amount, value, exposure, montant, valeur, betrag, wert, importe, valor, bedrag")
+QUANTITY = _phrases("quantity, qty, shares, units, quantité, stück, anzahl, cantidad, aantal")
+CASH = _phrases("cash, liquidités, espèces, bargeld, kasse, efectivo, liquidità, gotówka")
+
 CURRENCY_CODES = _set(
     "USD EUR GBP GBp GBX CHF JPY CNY HKD CAD AUD NZD SEK NOK DKK ISK PLN CZK HUF RON BGN TRY RUB "
     "UAH INR KRW SGD TWD THB IDR MYR ZAR BRL MXN ARS CLP ILS AED SAR"

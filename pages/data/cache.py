@@ -1,0 +1,101 @@
+"""What is cached from Yahoo, with a button to refresh it, and the limits."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from dash import Dash, Input, Output, State, html
+from dash.development.base_component import Component
+
+from components import ids
+from components.blocks import Block, Caption, Column, Link, Table
+from components.formats import COUNT
+from components.page import Panel, Widget, change_settings, panel
+from components.server import bodies
+from components.url_state import UrlState
+from components.view import View
+from core.analysis import storage
+from core.analysis.loading import tickers_among
+from core.analysis.settings import OPTIONS
+from core.errors import TailsightError
+from core.models.registry import MODELS
+
+_BUTTON, _SAID = "refresh", "refresh-said"
+_MOST_LISTED = 300
+
+
+def _layout() -> Component:
+    button = html.Button("Refresh", id=_BUTTON, type="button", className="chip")
+    said = html.Div(id=_SAID, className="notice bad said", role="alert")
+    return html.Div([button, said], className="refresh")
+
+
+def _shown(view: View) -> dict[str, dict[str, Any]]:
+    tickers = tickers_among(view.settings.sources)
+    named = ", ".join(tickers) if len(tickers) < 4 else f"these {len(tickers)} tickers"
+    return {_BUTTON: {"hidden": not tickers, "children": f"Refresh {named} from Yahoo"}}
+
+
+def _connect(app: Dash) -> None:
+    @app.callback(
+        Output(_SAID, "children"),
+        Input(_BUTTON, "n_clicks"),
+        State(ids.SEARCH, "data"),
+        running=[(Output(_BUTTON, "disabled"), True, False)],
+        prevent_initial_call=True,
+    )
+    def refresh(_: object, search: object) -> str:
+        said = ""
+        try:
+            storage.refresh(tickers_among(UrlState.parse(bodies.text(search or "")).all("source")))
+        except TailsightError as error:
+            said = str(error)
+        change_settings({})
+        return said
+
+
+@panel(
+    "Cached from Yahoo",
+    width=7,
+    widget=Widget(_layout, _connect, _shown),
+    needs_data=False,
+    slow=True,
+)
+def _cache(view: View) -> Iterator[Block]:
+    cached = sorted(storage.cached_tickers(), key=lambda each: each.fetched, reverse=True)
+    if cached:
+        yield Table(
+            [Column("Ticker"), Column("Name"), Column("Days", COUNT), Column("To"), Column("Age")],
+            [
+                [Link(c.ticker, {"sources": [c.ticker]}), c.name, c.rows, c.last, c.age]
+                for c in cached[:_MOST_LISTED]
+            ],
+        )
+    yield Caption(
+        "Nothing is cached yet. " * (not cached),
+        f"Prices are fetched again once they are {storage.FRESH_SECONDS // 3600} hours old. If "
+        "Yahoo fails, the cached ones are used, under a notice that gives their age.",
+    )
+
+
+@panel("Limits", width=5, needs_data=False)
+def _limits(view: View) -> Iterator[Block]:
+    efforts: dict[str, float] = {}
+    for option in (each for kind in MODELS.values() for each in kind.options().values()):
+        if option.effort:
+            name = option.key.capitalize()
+            efforts[name] = max(efforts.get(name, 0), option.high or 0)
+    yield Table(
+        [Column("Limit"), Column("At most", COUNT)],
+        [
+            ["Size of a file, MB", storage.MAX_FILE_BYTES >> 20],
+            ["Workbook unpacked, MB", storage.MAX_UNPACKED_BYTES >> 20],
+            ["Rows", storage.MAX_ROWS],
+            ["Columns", storage.MAX_COLUMNS],
+            ["Assets", storage.MAX_ASSETS],
+            ["Horizon", OPTIONS["horizon"].high],
+            *efforts.items(),
+        ],
+    )
+
+
+PANELS: list[Panel] = [_cache, _limits]

@@ -1,0 +1,103 @@
+"""What was read: a summary, the prices and returns, and the audit."""
+
+from collections.abc import Iterator
+
+from components.blocks import Badge, Block, Caption, Card, Cards, Column, Table, Text
+from components.controls import SettingControl
+from components.figures.data import MOST_ASSETS, prices_chart, returns_chart
+from components.formats import COUNT, day_text
+from components.page import panel
+from components.view import View
+
+_MOST_FINDINGS = 200
+_MARKED = ("Spike", "Possible split", "Jump")
+
+
+@panel(bare=True)
+def _summary(view: View) -> Iterator[Block]:
+    data, analysis = view.analysis.data, view.analysis
+    frequency = data.returns.frequency
+    origins = dict.fromkeys(each.origin for each in data.holdings)
+    origin = next(iter(origins)) if len(origins) == 1 else "Several sources"
+    count = len(data.holdings)
+    assets = f"{count} asset{'s' * (count > 1)}"
+    # A card has room for few large letters.
+    short = len(data.title) <= 13
+    samples = [
+        Card(
+            label,
+            view.periods(len(part)),
+            note=f"{day_text(part.day(0))} to {day_text(part.day(-1))}",
+        )
+        for label, part in (("Training sample", analysis.train), ("Test sample", analysis.test))
+    ]
+    assumed = "" if data.returns.dated else ", assumed: there are no dates"
+    yield Cards(
+        [
+            Card(
+                "Data",
+                data.title if short else assets,
+                note=origin if short or count > 1 else data.title,
+            ),
+            Card(
+                "Frequency",
+                frequency.adjective.capitalize(),
+                note=f"{COUNT(frequency.per_year)} a year{assumed}",
+            ),
+            *samples,
+        ]
+    )
+
+
+@panel("Prices", width=6, chart=280)
+def _prices(view: View) -> Iterator[Block]:
+    data = view.analysis.data
+    quoted = data.holdings[0].currency
+    currency = quoted if quoted and quoted.upper() == data.currency else data.currency
+    unit = (
+        "Index, start = 100" if data.from_returns else ", ".join(filter(None, ["Price", currency]))
+    )
+    yield prices_chart(data.prices, view.analysis.split, unit)
+    if len(data.holdings) > MOST_ASSETS:
+        yield Caption(f"The first {MOST_ASSETS} of {len(data.holdings)} assets.")
+
+
+@panel("Returns", width=6, chart=280)
+def _returns(view: View) -> Iterator[Block]:
+    data = view.analysis.data
+    suspect = [day for each in data.audit if each.kind in _MARKED for day in each.days]
+    yield returns_chart(data.returns, view.analysis.split, sorted(set(suspect))[:_MOST_FINDINGS])
+
+
+@panel(
+    "Audit",
+    controls=[SettingControl("returns"), SettingControl("non_positive")],
+    help="Checks on the chosen period. Nothing is removed or repaired unasked, other than rows "
+    "that are empty or say the same thing twice.",
+)
+def _audit(view: View) -> Iterator[Block]:
+    data = view.analysis.data
+    findings = sorted(data.audit, key=lambda each: not each.serious)
+    if not findings:
+        yield Text(Badge("Clean", "good"), " No row was left out, and no check found anything.")
+    else:
+        yield Table(
+            [Column("Finding"), Column("Asset"), Column("Detail")],
+            [
+                [
+                    Badge(each.kind, "warn" if each.serious else "neutral"),
+                    each.asset or "All",
+                    each.text,
+                ]
+                for each in findings[:_MOST_FINDINGS]
+            ],
+        )
+    unlisted = len(findings) - _MOST_FINDINGS
+    yield Caption(
+        f"{unlisted:,} more are not listed. " * (unlisted > 0),
+        "Checked for empty rows, duplicate dates, long gaps, stale prices, spikes undone at the "
+        f"next price, and unadjusted splits. Data hash {data.content_hash[:16]}.",
+    )
+
+
+PANELS = [_summary, _prices, _returns, _audit]

@@ -1,0 +1,56 @@
+"""The source picker: a search by name, the samples, and portfolios to start from."""
+
+from collections.abc import Iterable, Iterator
+
+from components.blocks import Block, Buttons, Caption, Link
+from components.controls import TextControl
+from components.page import panel
+from components.view import View
+from core.analysis.presets import PRESETS
+from core.analysis.storage import suggestions
+
+_FIND = TextControl(
+    "find",
+    "Find by name or ticker",
+    "Any Yahoo ticker works, whether or not it is suggested.",
+    "CAC 40, gold, AIR.PA…",
+)
+_POPULAR = ("^FCHI", "^GSPC", "^GDAXI", "AAPL", "GC=F", "EURUSD=X", "BTC-USD")
+_MOST_FOUND = 10
+
+
+def _choices(view: View, found: Iterable[tuple[str, str]]) -> Buttons:
+    chosen = view.settings.sources
+    return Buttons(
+        [
+            Link(name, {"sources": [source], _FIND.key: None}, chosen=chosen == (source,))
+            for source, name in found
+        ]
+    )
+
+
+@panel("Choose data", width=7, controls=[_FIND], needs_data=False)
+def _choose(view: View) -> Iterator[Block]:
+    names = dict(suggestions())
+    if typed := _FIND.read(view).strip()[:40]:
+        found = [(source, f"{name}: {source}") for source, name in suggestions(typed)[:_MOST_FOUND]]
+        if " " not in typed and typed.upper() not in names:
+            found.append((typed.upper(), f"Ask Yahoo for {typed.upper()}"))
+        yield Caption("From Yahoo" if found else "No common ticker has that name. Type its symbol.")
+        yield _choices(view, found)
+    else:
+        yield Caption("From Yahoo")
+        yield _choices(view, [(ticker, names[ticker]) for ticker in _POPULAR])
+    yield Caption("Samples of real prices, which need no network")
+    samples = suggestions("sample:")
+    yield _choices(view, [(source, name.removesuffix(" (sample)")) for source, name in samples])
+    yield Caption("Portfolios")
+    yield Buttons(
+        [
+            Link(name, {**each, "end": None}, chosen=view.settings.sources == each["sources"])
+            for name, each in PRESETS.items()
+        ]
+    )
+
+
+PANEL = _choose

@@ -1,0 +1,123 @@
+"""Uploading files, and listing this browser's own. Its other half is assets/scripts/upload.js."""
+
+import base64
+import binascii
+from typing import Any
+
+from dash import ALL, ClientsideFunction, Dash, Input, Output, State, ctx, dcc, html
+from dash.development.base_component import Component
+
+from components import ids
+from components.formats import day_text
+from components.page import Panel, Widget, change_settings
+from components.server import bodies
+from components.url_state import UrlState
+from core.analysis import storage
+from core.errors import DataError, TailsightError
+
+_DROP, _OWNER, _SAID, _MINE = "upload", "upload-owner", "upload-said", "upload-mine"
+_ACTIONS = {"open": "Open", "add": "Add", "delete": "Delete"}
+_HINTS = {"add": "Add it to the portfolio", "delete": "Links to it will stop working"}
+
+
+def _layout() -> Component:
+    words = [
+        html.Button("Choose a file", type="button", className="chip"),
+        html.Span("or drop it here. Several make a portfolio."),
+        html.Small(f"CSV, TXT or xlsx from any provider, up to {storage.MAX_FILE_BYTES >> 20} MB"),
+    ]
+    limit: dict[str, Any] = {"data-most-bytes": storage.MAX_FILE_BYTES}
+    drop = dcc.Upload(
+        words, id=_DROP, multiple=True, className="drop", className_active="drop over"
+    )
+    said = html.Div(id=_SAID, className="notice bad said", role="alert")
+    return html.Div([html.Div(drop, **limit), said, html.Div(id=_MINE), dcc.Store(id=_OWNER)])
+
+
+def _row(upload: storage.Upload) -> Component:
+    buttons = [
+        html.Button(
+            label,
+            id={"upload": upload.source, "action": action},
+            title=_HINTS.get(action),
+            type="button",
+            className="chip",
+        )
+        for action, label in _ACTIONS.items()
+    ]
+    when = f"Uploaded on {day_text(upload.uploaded.date())}"
+    return html.Li([html.Span(upload.name, title=when), *buttons])
+
+
+def _mine(owner: str) -> list[Component]:
+    if not (uploads := storage.uploads_of(owner)):
+        return []
+    note = "Listed only in this browser. Anyone who has a link to a view can open its file."
+    return [html.Ul([*map(_row, uploads)], className="uploads"), html.P(note, className="caption")]
+
+
+def _save(contents: object, names: object, owner: str) -> None:
+    if not (isinstance(contents, list) and isinstance(names, list)):
+        return
+    if len(names) > storage.MAX_ASSETS:
+        raise DataError(f"These are {len(names):,} files; the limit is {storage.MAX_ASSETS}.")
+    try:
+        files = [base64.b64decode(str(each).partition(",")[2]) for each in contents]
+    except (binascii.Error, ValueError):
+        raise DataError("The file did not arrive whole. Upload it again.") from None
+    saved = [storage.save_upload(str(n), f, owner) for n, f in zip(names, files, strict=False)]
+    change_settings({"sources": list(dict.fromkeys(saved))})
+
+
+def _act(action: str, source: str, owner: str, search: str) -> None:
+    held = list(UrlState.parse(search).all("source"))
+    if action == "delete":
+        storage.delete_upload(source, owner)
+        others = [each for each in held if each != source]
+        change_settings({"sources": others} if others != held else {})
+    else:
+        change_settings({"sources": list(dict.fromkeys([*held * (action == "add"), source]))})
+
+
+def _connect(app: Dash) -> None:
+    app.clientside_callback(  # type: ignore[no-untyped-call]
+        ClientsideFunction("upload", "owner"), Output(_OWNER, "data"), Input(_DROP, "id")
+    )
+
+    @app.callback(
+        Output(_SAID, "children"),
+        Output(_MINE, "children"),
+        # Emptied, so that the same file can be chosen again and is not sent with every click.
+        Output(_DROP, "contents"),
+        Input(_OWNER, "data"),
+        Input(_DROP, "contents"),
+        Input({"upload": ALL, "action": ALL}, "n_clicks"),
+        State(_DROP, "filename"),
+        State(ids.SEARCH, "data"),
+        running=[(Output(_DROP, "disabled"), True, False)],
+    )
+    def handle(owner: Any, contents: object, clicks: Any, names: object, search: object) -> Any:
+        said, mine = "", []
+        try:
+            if contents:
+                _save(contents, names, owner)
+            elif isinstance(button := ctx.triggered_id, dict) and any(clicks or ()):
+                action, source = (bodies.text(button.get(key)) for key in ("action", "upload"))
+                _act(action, source, owner, bodies.text(search or ""))
+        except TailsightError as error:
+            said = str(error)
+        try:
+            mine = _mine(owner)
+        except TailsightError as error:
+            said = str(error)
+        return said, mine, None
+
+
+PANEL = Panel(
+    "upload",
+    lambda view: (),
+    "Upload a file",
+    width=5,
+    widget=Widget(_layout, _connect),
+    needs_data=False,
+)
