@@ -18,6 +18,7 @@ from components.blocks import (
     Link,
     Strong,
     Table,
+    Term,
     Text,
     verdict_badge,
     warnings_of,
@@ -31,7 +32,7 @@ from components.walks import split_backtest, split_backtests
 from core.errors import TailsightError
 from core.models.base import Fit, Model
 from core.options import Value
-from core.risk import INTERVAL_LEVEL, Risk
+from core.risk import INTERVAL_LEVEL, Interval, Risk
 
 # A kind of model, or for a page with several, a function that gives the kind on show.
 Subject: TypeAlias = type[Model[Fit]] | Callable[[View], type[Model[Fit]]]
@@ -49,19 +50,29 @@ def risk_cards(
     interval = view.interval(model, latest=latest)
     name = f"{LEVEL(risk.confidence)}, {view.periods()}"
 
-    def card(measure: str, value: float, amount: float, ends: tuple[float, float] | None) -> Card:
-        span = (
-            f"{PERCENT(ends[0])} to {PERCENT(ends[1])}" if ends else "…" if view.quick else "none"
-        )
-        note = f"{LEVEL(interval.level if interval else INTERVAL_LEVEL)} interval: {span}"
-        return Card(
-            f"{prefix}{measure} {name}", Formatted(value, PERCENT), view.money(amount), note
-        )
-
     return [
-        card("VaR", risk.var, risk.var_amount, interval.var if interval else None),
-        card("ES", risk.es, risk.es_amount, interval.es if interval else None),
+        Card(
+            f"{prefix}{measure} {name}",
+            Formatted(value, PERCENT),
+            view.money(amount),
+            _interval_note(view, interval, measure),
+        )
+        for measure, value, amount in (
+            ("VaR", risk.var, risk.var_amount),
+            ("ES", risk.es, risk.es_amount),
+        )
     ]
+
+
+def _interval_note(view: View, interval: Interval | None, measure: str) -> Inline:
+    if interval is None:
+        return f"{LEVEL(INTERVAL_LEVEL)} interval: {'…' if view.quick else 'none'}"
+    low, high = interval.var if measure == "VaR" else interval.es
+    return Term(
+        f"{LEVEL(interval.level)} interval: {PERCENT(low)} to {PERCENT(high)}",
+        f"Estimation error alone, found by {interval.method}. It takes the model to be right: "
+        "for one that ignores volatility clustering, real data makes it too narrow.",
+    )
 
 
 def plain_sentence(view: View, risk: Risk) -> Lead:

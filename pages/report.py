@@ -1,7 +1,7 @@
 """The chapters of the report. Nearly all of it is the pages' own panels."""
 
 from collections.abc import Iterator
-from dataclasses import fields
+from dataclasses import fields, replace
 
 from components.blocks import Block, Bullets, Cell, Column, Table, Text, warnings_of
 from components.exports.document import Chapter
@@ -64,6 +64,10 @@ def _data_notices(view: View) -> Iterator[Block]:
     yield from warnings_of(view.unsplit.data.notices)
 
 
+_typed_shocks = replace(
+    *stress.PAGE.pick("shocks"), when=lambda view: "shocks" in view.state.values
+)
+
 CHAPTERS = [
     Chapter(
         "Recommended figure",
@@ -102,7 +106,8 @@ CHAPTERS = [
         when=has_several,
     ),
     Chapter(
-        "Stress", stress.PAGE.pick("headline", "crises", "worst", "windows", "shocks", "reverse")
+        "Stress",
+        [*stress.PAGE.pick("headline", "crises", "worst", "windows", "reverse"), _typed_shocks],
     ),
     Chapter("How to reproduce it", [_settings, _recipe]),
 ]

@@ -3,6 +3,7 @@
 import os
 import shutil
 import threading
+import time
 from contextlib import contextmanager
 from pathlib import Path
 from urllib.parse import parse_qs, urlsplit
@@ -11,6 +12,9 @@ import pytest
 
 # The first test to need a kernel waits for the compiler.
 PATIENCE_MS = 180_000
+_SETTLED = "document.body.matches('[data-live=ready]:not(.opening)')"
+_DRAWN = """[...document.querySelectorAll("[role=figure]")]
+    .every((figure) => !figure.offsetParent || figure.querySelector(".trace, .hm"))"""
 _QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync"]
 
 
@@ -81,13 +85,19 @@ class Tab:
     def settled(self):
         """Waits until every panel is up to date."""
         self.page.wait_for_timeout(60)
-        ready = self.page.locator("body[data-live=ready]:not(.opening)")
-        for _ in range(PATIENCE_MS // 50):
-            if ready.count():
-                return self
-            assert not self._crashed, self.problems
+        return self.until(_SETTLED)
+
+    def drawn(self):
+        """Waits until every chart is on the page as well."""
+        return self.settled().until(_DRAWN)
+
+    def until(self, script, argument=None):
+        """Playwright's own `wait_for_function` needs eval, which the page's policy forbids."""
+        deadline = time.monotonic() + PATIENCE_MS / 1000
+        while not self.page.evaluate(script, argument):
+            assert not self._crashed and time.monotonic() < deadline, (script, self.problems)
             self.page.wait_for_timeout(50)
-        raise TimeoutError(f"{self.page.url} never settled: {self.problems}")
+        return self
 
     def control(self, key):
         return self.page.locator(f'[data-control="{key}"]')

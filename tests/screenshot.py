@@ -23,10 +23,7 @@ def main():
             page = tab.open(address).page
             if asked.unfold:
                 page.evaluate("document.querySelectorAll('details').forEach(d => d.open = true)")
-            page.wait_for_function(
-                "[...document.querySelectorAll('[role=figure]')]"
-                ".every(figure => !figure.offsetParent || figure.querySelector('.main-svg'))"
-            )
+            tab.drawn()
             page.wait_for_timeout(700)
             page.screenshot(path=file, full_page=asked.height is None)
         print(*tab.problems, sep="\n")

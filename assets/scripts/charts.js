@@ -15,7 +15,7 @@
       zerolinecolor: line,
       title: { standoff: 8, font: { size: 13 } },
       ticklabelstandoff: 3,
-      exponentformat: "power",
+      exponentformat: "none",
     };
     return {
       layout: {

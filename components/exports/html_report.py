@@ -18,7 +18,13 @@ _POLICY = (
     "default-src 'none'; script-src 'unsafe-inline'; style-src 'unsafe-inline'; "
     "img-src data:; font-src data:"
 )
+# A table too wide for the paper is shrunk, since it cannot scroll there.
 _DRAW = """
+document.fonts.ready.then(() => {
+  for (const table of document.querySelectorAll("table")) {
+    table.style.zoom = Math.min(1, 0.99 * table.parentNode.clientWidth / table.offsetWidth);
+  }
+});
 for (const figure of document.querySelectorAll("[data-figure]")) {
   const { data, layout } = tailsight.themed(figure.dataset.figure);
   Plotly.newPlot(figure, data, layout, { displayModeBar: false });

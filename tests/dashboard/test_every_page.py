@@ -13,14 +13,12 @@ PORTFOLIO = "source=sample:sp500&source=sample:nasdaq&start=2012-01-01&split=201
 SERIOUS_VIOLATIONS = """async () => (await axe.run({ resultTypes: ["violations"] })).violations
     .filter((found) => ["serious", "critical"].includes(found.impact))
     .map((found) => `${found.id}: ${found.nodes[0].html.slice(0, 200)}`)"""
-CHARTS_DRAWN = """[...document.querySelectorAll("[role=figure]")]
-    .every((figure) => !figure.offsetParent || figure.querySelector(".trace, .hm, .point"))"""
 
 
 def visit(tab, page):
     tab.page.locator(f'nav a[data-page="{page.path}"]').dispatch_event("click")
     tab.page.get_by_role("heading", name=page.title, exact=True, level=1).wait_for()
-    tab.settled().page.wait_for_function(CHARTS_DRAWN)
+    tab.drawn()
 
 
 @pytest.mark.parametrize(("width", "dark"), [(1280, False), (390, True)])

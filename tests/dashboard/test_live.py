@@ -77,9 +77,7 @@ def test_zoom_survives_an_update_and_a_change_of_theme(tab):
     zoomed = plot.evaluate("plot => plot._fullLayout.xaxis.range")
     assert zoomed != whole
     tab.slide("confidence", 0.95).click("Light or dark")
-    page.wait_for_function(
-        "plot => plot._fullLayout.paper_bgcolor == '#1a212c'", arg=plot.element_handle()
-    )
+    tab.until("plot => plot._fullLayout.paper_bgcolor == '#1a212c'", plot.element_handle())
     assert plot.evaluate("plot => plot._fullLayout.xaxis.range") == zoomed
 
 

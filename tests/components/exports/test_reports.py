@@ -46,8 +46,7 @@ def test_the_report_opens_offline_with_its_charts_and_prints(chromium, source):
     assert len(chapters) == 9 and chapters[6] == "7. Portfolio"
     assert tab.page.locator("main b").count() == 0
     assert tab.page.locator("[role=figure]").count() == tab.page.locator(".plot-container").count()
-    too_wide = "[...document.querySelectorAll('table')].filter(t => t.offsetWidth > 715).length"
-    assert tab.page.evaluate(too_wide) == 0
+    assert max(each.bounding_box()["width"] for each in tab.page.locator("table").all()) < 715
     assert tab.page.pdf().startswith(b"%PDF")
     tab.page.context.close()
     assert tab.problems == []
