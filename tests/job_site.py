@@ -54,9 +54,9 @@ def gated(folder, name, progress):
 
 @panel()
 def _long(view):
-    names = view.state.all("task") or ["one"]
-    tasks = [Task(gated, (view.state.get("gate"), name), 10) for name in names]
-    yield Text("Results: ", " ".join(map(str, view.results("Waiting", tasks))))
+    if gate := view.state.get("gate"):
+        tasks = [Task(gated, (gate, name), 10) for name in view.state.all("task") or ["one"]]
+        yield Text("Results: ", " ".join(map(str, view.results("Waiting", tasks))))
 
 
 @panel()

@@ -104,7 +104,7 @@ class LocalWorkers:
     def _launch(self, job: Job, slot: str) -> None:
         try:
             if code := self._run_process(job, slot):
-                _log.error("Job %.8s ended with code %s", job.name, code)
+                _log.warning("Job %.8s was ended, with code %s", job.name, code)
         except Exception:
             code = 1
             _log.exception("Job %.8s could not be started", job.name)

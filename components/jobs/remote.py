@@ -95,6 +95,7 @@ class CeleryWorkers:
             broker_transport_options=_TIMEOUTS,
             broker_connection_retry_on_startup=True,
             broker_connection_max_retries=None,
+            worker_cancel_long_running_tasks_on_connection_loss=True,
             worker_concurrency=most,
             worker_prefetch_multiplier=1,
             worker_max_memory_per_child=_MOST_WORKER_KB,

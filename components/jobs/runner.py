@@ -13,9 +13,9 @@ from components.jobs.local import LocalWorkers
 from components.jobs.names import name_of
 from components.jobs.store import Store, Trouble
 from components.server.config import Config
-from components.tasks import Later, Task, run_here, seconds_left
+from components.tasks import Later, Task, attempt, run_here, seconds_left
 from core.analysis.memo import MEMO
-from core.errors import SettingError, TailsightError
+from core.errors import SettingError
 
 # Work that is expected to take longer than this is worth a job.
 IN_PLACE_SECONDS = 0.5
@@ -135,10 +135,7 @@ class JobRunner:
         return {} if job.has_begun() else None
 
     def _collect(self, task: Task[Any]) -> Any:
-        try:
-            return MEMO.get(task.key, partial(self._load, task))
-        except TailsightError as error:
-            return error
+        return attempt(MEMO.get, task.key, partial(self._load, task))
 
     def _load(self, task: Task[Any]) -> Any:
         stored = self._workers.store.get(result_key(name_of(task.key)))

@@ -6,12 +6,12 @@ import pickle
 import threading
 import time
 from contextlib import suppress
+from functools import partial
 from typing import Any
 
 from components.jobs.job import ALIVE_SECONDS, Job, result_key
 from components.jobs.store import MAX_BYTES, Store, Trouble
-from components.tasks import Task
-from core.errors import TailsightError
+from components.tasks import Task, attempt
 
 _BEAT_SECONDS = 0.25
 # How long a task that is no longer wanted gets to notice, before its process is ended.
@@ -41,6 +41,9 @@ class _Shift:
             _log.info("Job %.8s done in %.1f s", self._job.name, time.monotonic() - started)
         except _Unwanted:
             _log.info("Job %.8s stopped: nobody is waiting for it", self._job.name)
+        except Trouble as trouble:
+            failed = True
+            _log.error("Job %.8s failed: %s", self._job.name, trouble.__cause__)
         except Exception:
             failed = True
             _log.exception("Job %.8s failed", self._job.name)
@@ -65,10 +68,7 @@ class _Shift:
             self._progress = {name: float(fraction)}
 
         report(0)
-        try:
-            return task.function(*task.arguments, progress=report)
-        except TailsightError as error:
-            return error
+        return attempt(partial(task.function, progress=report), *task.arguments)
 
     def _beat(self) -> None:
         last_wanted = time.monotonic()

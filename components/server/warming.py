@@ -27,7 +27,12 @@ from core.errors import TailsightError
 from core.models.base import Fit, Model
 
 _PERIOD = "start=2014-07-01&split=2018-12-01"
-_SEARCHES = (f"source=sample:sp500&{_PERIOD}", f"source=sample:sp500&source=sample:wti&{_PERIOD}")
+_SEARCHES = (
+    f"source=sample:sp500&{_PERIOD}",
+    f"source=sample:sp500&source=sample:wti&{_PERIOD}",
+    # Oil in the Gulf War: some kernels run only on tails this heavy.
+    "source=sample:wti&start=1988-01-01&end=1992-12-31&split=1992-12-01",
+)
 # Imported late by the engine, and not on every page's default path.
 _SLOW_IMPORTS = ("scipy.optimize", "scipy.stats", "arch.bootstrap", "arch.unitroot")
 
@@ -36,14 +41,14 @@ _log = logging.getLogger("tailsight")
 
 def rehearsals(site: Site) -> Iterator[Callable[[], object]]:
     """Small steps, in the order in which a user is likely to need them."""
-    single, portfolio = (View(UrlState.parse(search)) for search in _SEARCHES)
+    single, portfolio, wild = (View(UrlState.parse(search)) for search in _SEARCHES)
     panels = [panel for page in site.pages.values() for panel in page.panels]
     yield from (partial(_build, panel, single) for panel in panels)
     yield from (partial(import_module, name) for name in _SLOW_IMPORTS)
     yield from (partial(_build, panel, portfolio) for panel in panels if panel.when)
     tried: set[tuple[str, str]] = set()
     for model in portfolio.unsplit.models():
-        view = single if model.applies_to(single.unsplit.returns) else portfolio
+        view = wild if model.applies_to(wild.unsplit.returns) else portfolio
         yield from (partial(_run, view.analysis, each) for each in _variants(model, tried))
 
 
