@@ -10,10 +10,10 @@ from components.page import Panel
 from components.recipe import Recipe
 from components.view import View
 from core.analysis.portfolio import Portfolio
+from core.analysis.presets import PRESETS
 from core.options import Option
 from core.portfolio.covariance import RISKMETRICS_DECAY, Covariance, Estimator
 
-_SAMPLES = ("sample:sp500", "sample:nasdaq", "sample:wti")
 ESTIMATORS: dict[Estimator, str] = {"sample": "Sample", "ewma": "EWMA", "shrunk": "Shrunk"}
 
 ESTIMATOR = OptionControl(
@@ -64,7 +64,8 @@ def for_several(*panels: Panel) -> list[Panel]:
     """These panels while several assets are held, and otherwise the ways to get there."""
 
     def invite(view: View) -> Iterator[Block]:
-        samples = {"source": _SAMPLES, "weights": None, "column": None}
+        offline = next(each for name, each in PRESETS.items() if "offline" in name)
+        samples = {**offline, "end": None, "split": None, "column": None}
         yield Notice(
             f"This page needs two assets or more, and the data holds one: "
             f"{view.unsplit.data.title}.",

@@ -1,8 +1,6 @@
 """Allocation under a VaR limit."""
 
 from collections.abc import Callable, Hashable, Iterator
-from contextlib import suppress
-from copy import copy
 from dataclasses import asdict, replace
 from functools import partial
 from typing import TypeVar, cast
@@ -16,7 +14,6 @@ from components.blocks import (
     Card,
     Cards,
     Cell,
-    Chart,
     Column,
     Explanation,
     Formatted,
@@ -46,10 +43,11 @@ from components.holdings import (
     share_card,
 )
 from components.method import how_it_works
-from components.page import Build, Page, Panel, panel
+from components.page import Page, panel
 from components.recipe import Recipe
-from components.tasks import Task
+from components.tasks import Task, or_raise
 from components.view import View
+from components.walks import details
 from core.arrays import Floats
 from core.errors import TailsightError
 from core.options import Option
@@ -91,10 +89,7 @@ def _mandate(view: View, method: str = "") -> Mandate:
 def _done(
     view: View, label: str, work: tuple[Callable[..., Result], tuple[Hashable, ...]], seconds: float
 ) -> Result:
-    (result,) = view.results(label, [Task(*work, seconds)])
-    if isinstance(result, TailsightError):
-        raise copy(result)
-    return result
+    return or_raise(view.results(label, [Task(*work, seconds)])[0])
 
 
 def _search_seconds(view: View, mandate: Mandate) -> float:
@@ -286,12 +281,14 @@ def _against_limit(view: View) -> Iterator[Block]:
     yield from warnings_of(run.warnings)
 
 
-def _of_run(draw: Callable[[LeveredRun], Chart]) -> Build:
-    def build(view: View) -> Iterator[Block]:
-        with suppress(TailsightError):  # the panel above says what went wrong
-            yield draw(_run(view))
+@details(_run)("Out of sample: return", width=6, chart=260)
+def _wealth(view: View, run: LeveredRun) -> Iterator[Block]:
+    yield wealth_chart(run)
 
-    return build
+
+@details(_run)("Out of sample: position", width=6, chart=260)
+def _exposure(view: View, run: LeveredRun) -> Iterator[Block]:
+    yield exposure_chart(run)
 
 
 @how_it_works
@@ -351,8 +348,8 @@ PAGE = Page(
         _minimum,
         _efficient,
         _against_limit,
-        Panel("wealth", _of_run(wealth_chart), "Out of sample: return", width=6, chart=260),
-        Panel("exposure", _of_run(exposure_chart), "Out of sample: position", width=6, chart=260),
+        _wealth,
+        _exposure,
         _explanation,
     ),
     recipe=_recipe,

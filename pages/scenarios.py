@@ -1,6 +1,7 @@
 """Monte Carlo of every asset in the portfolio."""
 
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import replace
 
 from components.blocks import (
@@ -25,6 +26,7 @@ from components.method import headline, how_it_works, track_record
 from components.page import Page, Panel, panel
 from components.tasks import Task
 from components.view import View
+from components.walks import details
 from core.analysis.portfolio import Portfolio
 from core.backtest.walk import walk_forward
 from core.errors import TailsightError
@@ -132,14 +134,22 @@ def _pair(view: View, model: _Simulation) -> Pair:
     return Portfolio(view.analysis).pair(model, _FIRST.read(view), _SECOND.read(view))
 
 
-@panel(
+def _fitted(view: View) -> _Simulation:
+    model = _ready(view)
+    view.analysis.fit(model)
+    return model
+
+
+_detail = details(_fitted)
+
+
+@_detail(
     "Simulated against observed pairs",
     chart=380,
     controls=[_FIRST, _SECOND],
     help="A good model fills the same shape, above all the lower left corner where both fall.",
 )
-def _pairs(view: View) -> Iterator[Block]:
-    model = _ready(view)
+def _pairs(view: View, model: _Simulation) -> Iterator[Block]:
     pair = _pair(view, model)
     yield pair_scatter(pair, model_colour(model))
     yield Caption(
@@ -148,15 +158,14 @@ def _pairs(view: View) -> Iterator[Block]:
     )
 
 
-@panel(
+@_detail(
     "Tail dependence",
     width=6,
     chart=300,
     help="When the first asset has one of its worst outcomes, how often does the second too? "
     "Tail dependence is the limit of that chance towards the left of the chart.",
 )
-def _tails(view: View) -> Iterator[Block]:
-    model = _ready(view)
+def _tails(view: View, model: _Simulation) -> Iterator[Block]:
     pair = _pair(view, model)
     yield joint_tail_chart(pair, model_colour(model))
     (first, second), limit = pair.names, percent(0)(pair.tail_dependence)
@@ -191,7 +200,8 @@ def _comparison(view: View) -> Iterator[Block]:
     yield Table(columns, rows, highlight=[list(_KINDS).index(_LAW.word(view))])
     yield Caption(f"For {view.forecast_for()}.")
     if _kind(view) is TCopula:
-        yield from _margins(view)
+        with suppress(TailsightError):  # its row says why
+            yield from _margins(view)
 
 
 def _margins(view: View) -> Iterator[Block]:

@@ -23,7 +23,7 @@ def frontier_chart(frontier: Frontier, optimum: Mix | None, per_year: float, per
         "Assets",
         GREY,
         text=[short(name) for name in frontier.names],
-        textposition="bottom center",
+        textposition="bottom right",
         cliponaxis=False,
     )
     if len(frontier.names) <= _MOST_NAMED:

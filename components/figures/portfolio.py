@@ -13,7 +13,9 @@ from core.portfolio.pairs import Pair
 _MOST_BARS = 12
 _MOST_LABELLED, _MOST_NAMED = 10, 30
 _LONGEST_NAME = 24
-_OUTER_POINTS, _INNER_POINTS = 300, 500
+_OUTER_POINTS = 200
+# Opaque in the middle, or Plotly would write dark figures on a dark page.
+_CORRELATION_SCALE = (DIVERGING[0], (0.5, "#e4e8ee"), DIVERGING[-1])
 
 
 def short(name: str) -> str:
@@ -78,7 +80,7 @@ def correlation_map(names: Sequence[str], correlation: Floats) -> Chart:
         "z": correlation,
         "zmin": -1,
         "zmax": 1,
-        "colorscale": DIVERGING,
+        "colorscale": _CORRELATION_SCALE,
         "colorbar": {"thickness": 10, "outlinewidth": 0},
         "hovertemplate": "%{y} and %{x}: %{z:.2f}<extra></extra>",
         "x": list(names),
@@ -95,12 +97,12 @@ def correlation_map(names: Sequence[str], correlation: Floats) -> Chart:
 
 
 def _cloud(pairs: Floats) -> Floats:
-    """Every outlying point, and a sample of the crowded middle."""
+    """Every outlying point, and ever fewer towards the middle: a sudden cut would draw a ring."""
     distances = np.square(pairs / (pairs.std(axis=0) + 1e-300)).sum(axis=1)
-    if len(pairs) <= _OUTER_POINTS + _INNER_POINTS:
-        return pairs
-    outer = distances > np.partition(distances, -_OUTER_POINTS)[-_OUTER_POINTS]
-    return floats(pairs[outer | (np.arange(len(pairs)) % (len(pairs) // _INNER_POINTS) == 0)])
+    kept_so_far = _OUTER_POINTS * np.log(np.arange(_OUTER_POINTS, len(pairs) + 1))
+    inner = _OUTER_POINTS + np.flatnonzero(np.diff(np.floor(kept_so_far)))
+    outermost_first = pairs[np.argsort(-distances)]
+    return floats(np.vstack([outermost_first[:_OUTER_POINTS], outermost_first[inner]]))
 
 
 def pair_scatter(pair: Pair, colour: str) -> Chart:

@@ -157,8 +157,8 @@ def _rarity(view: View, scenario: Scenario) -> str:
 
 
 def _scenario_blocks(view: View, scenario: Scenario) -> Iterator[Block]:
-    yield moves_chart(scenario)
     if has_several(view):
+        yield moves_chart(scenario)
         columns = [
             Column("Holding"),
             Column("Move"),
@@ -184,7 +184,7 @@ def _scenario_blocks(view: View, scenario: Scenario) -> Iterator[Block]:
     yield from warnings_of(scenario.warnings)
 
 
-@panel("Your own shocks", chart=200, controls=[_SHOCKS, _OTHERS])
+@panel("Your own shocks", chart=240, controls=[_SHOCKS, _OTHERS])
 def _shocks(view: View) -> Iterator[Block]:
     moves = _SHOCKS.read(view) or _first_shock(view)
     others: Others = "still" if _OTHERS.word(view) == "still" else "conditional"
@@ -205,14 +205,16 @@ def _reversed(view: View) -> Scenario:
 
 @panel(
     "Reverse stress",
-    chart=200,
+    chart=240,
     controls=[_LOSS],
     help="Of all the market moves that lose this much, the likeliest.",
 )
 def _reverse(view: View) -> Iterator[Block]:
     scenario = _reversed(view)
     lost = Strong(money_of(view, scenario.loss))
-    yield Text("The likeliest way to lose ", lost, f".{_rarity(view, scenario)}")
+    top = int(scenario.contributions.argmax())
+    move = f"{scenario.names[top]} returns {PERCENT(scenario.asset_returns[top])}"
+    yield Text("In the likeliest way to lose ", lost, f", {move}.{_rarity(view, scenario)}")
     yield from _scenario_blocks(view, scenario)
 
 
