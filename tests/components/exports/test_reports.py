@@ -95,7 +95,7 @@ def test_a_table_a_chart_and_the_report_download_in_one_click(tab):
 @pytest.mark.parametrize(
     ("address", "status", "message"),
     [
-        ("report.html?source={}", 422, "holdings.csv"),
+        ("report.html?source={}", 422, "takes as an upload"),
         ("report.pdf?source=sample:sp500", 404, ""),
         ("gaussian/estimates/9.csv?source=sample:sp500", 422, "not on the page"),
     ],
