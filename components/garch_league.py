@@ -16,9 +16,11 @@ _LEAGUE_SECONDS_PER_RETURN = 6e-5
 
 
 def _league_of(view: View) -> League:
-    train = view.analysis.train
-    seconds = _LEAGUE_SECONDS_PER_RETURN * max(len(train), 3_000)
-    task = Task(league, (league_basis(garch_model(view)), train), seconds)
+    train, basis = view.analysis.train, league_basis(garch_model(view))
+    effort = basis.specification.lags**2 * (1 if basis.start == "backcast" else 3)
+    task = Task(
+        league, (basis, train), _LEAGUE_SECONDS_PER_RETURN * max(len(train), 3_000) * effort
+    )
     (found,) = view.results("Fitting every variance equation and law", [task])
     if isinstance(found, TailsightError):
         raise found

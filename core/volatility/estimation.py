@@ -14,14 +14,15 @@ from core.returns import Returns
 from core.volatility.likelihood import Likelihood
 from core.volatility.optimiser import Peak, Region
 from core.volatility.process import Process
-from core.volatility.search import ascend, highest_peak, is_stable
+from core.volatility.search import ascend, defend, evidence, highest_peak, is_stable
 from core.volatility.specification import Specification
 
 # A warm search ends when its next step promises less log-likelihood than this.
 _WARM_TOLERANCE = 2e-5
 # A run of warm starts could stay on a peak that another has overtaken. So it starts afresh once
-# this share of the sample is new.
-_STALE_SHARE = 0.25
+# a share of the sample is new, and looks around far sooner while clustering is faint.
+_STALE_SHARE, _UNCONTESTED_SHARE = 0.25, 0.02
+_FAINT_EVIDENCE = 30
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,8 +33,8 @@ class Optimum:
     process: Process
     # For returns in their own units.
     log_likelihood: float
-    # The last day that a search from scratch has seen.
-    searched_to: np.generic
+    # The last day seen by a search from scratch, and by any search for a rival peak.
+    searched_to: tuple[np.generic, np.generic]
     # Whether the variance equation's guards had to be imposed.
     guarded: bool
 
@@ -73,9 +74,14 @@ def _root_mean_square(values: Floats) -> float:
 def _resume(previous: Optimum, returns: Returns) -> Optimum | None:
     """The peak nearest to an earlier one, if the two samples are alike enough to trust it."""
     chosen, scale, days = previous.process.specification, previous.process.scale, returns.days
+    searched, contested = previous.searched_to
+
+    def stale(seen: np.generic, share: float) -> bool:
+        return not days[-int(share * len(days))] <= seen <= days[-1]
+
     if (
-        days.dtype != previous.searched_to.dtype
-        or not days[-int(_STALE_SHARE * len(days))] <= previous.searched_to <= days[-1]
+        days.dtype != searched.dtype
+        or stale(searched, _STALE_SHARE)
         or not 0.5 < _root_mean_square(returns.values) / scale < 2
     ):
         return None
@@ -84,9 +90,13 @@ def _resume(previous: Optimum, returns: Returns) -> Optimum | None:
     peak = ascend(
         likelihood, previous.region, point, tolerance=_WARM_TOLERANCE, curvature=curvature
     )
+    if peak.converged and stale(contested, _UNCONTESTED_SHARE):
+        contested = days[-1]
+        if evidence(likelihood, peak) < _FAINT_EVIDENCE:
+            peak = defend(likelihood, previous.region, peak)
     if not (peak.converged and is_stable(likelihood, peak)):
         return None
-    return _optimum(likelihood, peak, scale, previous.searched_to, previous.guarded)
+    return _optimum(likelihood, peak, scale, (searched, contested), previous.guarded)
 
 
 def _search_afresh(specification: Specification, returns: Returns) -> Optimum:
@@ -100,11 +110,15 @@ def _search_afresh(specification: Specification, returns: Returns) -> Optimum:
             "The likelihood cannot be computed for these returns from any starting point. Try "
             "another start of the recursion, or a simpler model."
         )
-    return _optimum(likelihood, peak, scale, returns.days[-1], guarded)
+    return _optimum(likelihood, peak, scale, (returns.days[-1], returns.days[-1]), guarded)
 
 
 def _optimum(
-    likelihood: Likelihood, peak: Peak, scale: float, searched_to: np.generic, guarded: bool
+    likelihood: Likelihood,
+    peak: Peak,
+    scale: float,
+    searched_to: tuple[np.generic, np.generic],
+    guarded: bool,
 ) -> Optimum:
     if likelihood.point is not peak.point:
         likelihood.filter(peak.point)

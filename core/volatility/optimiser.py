@@ -182,7 +182,7 @@ def climb(
         level = abs(slope) < 2 * tolerance
         if level and steps < _TRUSTED_STEPS:
             return Peak(point, value, curvature, True)
-        step = None if level else _line_search(objective, point, value, trial, slope)
+        step = None if level else _line_search(objective, point, value, trial, slope, tolerance)
         if step is not None:
             _learn(curvature, point, step[0], gradient, step[2])
             point, value, gradient = step
@@ -203,11 +203,11 @@ def climb(
 
 
 def _line_search(
-    objective: Objective, point: Floats, value: float, trial: Floats, slope: float
+    objective: Objective, point: Floats, value: float, trial: Floats, slope: float, tolerance: float
 ) -> tuple[Floats, float, Floats] | None:
     """The first point, going back from `trial`, that gains a fair share of what was promised."""
     for _ in range(_MOST_TRIALS):
-        if not slope > 1e-11:  # lost in the rounding of the value
+        if not slope > max(tolerance / 10, 1e-11):  # not worth having, or lost in rounding
             break
         reached, gradient = objective.evaluate(trial)
         if reached - value >= 1e-4 * slope:

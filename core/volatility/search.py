@@ -7,10 +7,10 @@ import numpy as np
 from core.arrays import Floats
 from core.volatility.likelihood import Likelihood
 from core.volatility.optimiser import NEGLIGIBLE_GAIN, Peak, Region, climb
-from core.volatility.recursion import LOG_VARIANCE
+from core.volatility.recursion import VARIANCE
 
 # A search ends when its next step promises less log-likelihood than this.
-_TOLERANCE, _ROUGH_TOLERANCE = 1e-8, 1e-3
+_TOLERANCE, _KINKED_TOLERANCE, _ROUGH_TOLERANCE = 1e-8, 1e-6, 1e-3
 # With less evidence of clustering than this, a second peak is common; with more, it is rare.
 _CLEAR_EVIDENCE = 60
 # Distances from a kink at which to look for higher ground, in standard errors.
@@ -49,6 +49,7 @@ def ascend(
 ) -> Peak:
     """`climb`, carried on by turns in the mean and in the rest if it stalls on a kink."""
     chosen = likelihood.specification
+    tolerance = max(tolerance, _KINKED_TOLERANCE * chosen.kinked)
     peak = climb(likelihood, region, point, tolerance, curvature, known)
     if peak.converged or not (chosen.kinked and chosen.mean_size and is_stable(likelihood, peak)):
         return peak
@@ -74,10 +75,11 @@ def is_stable(likelihood: Likelihood, peak: Peak) -> bool:
     return variance.forgets(likelihood.table, likelihood.standardised())
 
 
-def _evidence(likelihood: Likelihood, peak: Peak) -> float:
+def evidence(likelihood: Likelihood, peak: Peak) -> float:
     """How much the log variance moves, beside the noise in the squares that it is read from."""
-    likelihood.value(peak.point)
-    logs, squares = likelihood.trace[LOG_VARIANCE], np.square(likelihood.standardised())
+    if likelihood.point is not peak.point:
+        likelihood.filter(peak.point)
+    logs, squares = np.log(likelihood.trace[VARIANCE]), np.square(likelihood.standardised())
     logs = logs - np.add.reduce(logs) / len(logs)
     kurtosis = len(squares) * squares.dot(squares) / np.add.reduce(squares) ** 2
     return float(logs.dot(logs) / (kurtosis - 1))
@@ -91,19 +93,30 @@ def highest_peak(likelihood: Likelihood, region: Region) -> Peak:
     starts = [chosen.point(usual_mean | variance | shape) for variance in variances]
     first, *others = sorted(starts, key=likelihood.value, reverse=True)
     best = ascend(likelihood, region, first)
-
-    def standing(peak: Peak) -> tuple[bool, float]:
-        return is_stable(likelihood, peak), peak.value + 5 * NEGLIGIBLE_GAIN * peak.converged
-
     if (
         best.converged
         and is_stable(likelihood, best)
-        and _evidence(likelihood, best) > _CLEAR_EVIDENCE
+        and evidence(likelihood, best) > _CLEAR_EVIDENCE
     ):
         others = []
     found = dict(zip(chosen.names, best.point.tolist(), strict=True))
     rivals = chosen.variance.rivals(found) + [found | mean for mean in other_means]
-    for start in others + [chosen.point(rival) for rival in rivals]:
+    return _contest(likelihood, region, best, others + [chosen.point(rival) for rival in rivals])
+
+
+def defend(likelihood: Likelihood, region: Region, peak: Peak) -> Peak:
+    """`peak`, unless a climb from slow or from short-lived volatility ends higher."""
+    chosen = likelihood.specification
+    found = dict(zip(chosen.names, peak.point.tolist(), strict=True))
+    starts = [chosen.point(found | start) for start in chosen.variance.starts()[:2]]
+    return _contest(likelihood, region, peak, starts)
+
+
+def _contest(likelihood: Likelihood, region: Region, best: Peak, starts: list[Floats]) -> Peak:
+    def standing(peak: Peak) -> tuple[bool, float]:
+        return is_stable(likelihood, peak), peak.value + 5 * NEGLIGIBLE_GAIN * peak.converged
+
+    for start in starts:
         if likelihood.evaluations > _BUDGET:
             break
         known = best if best.converged else None

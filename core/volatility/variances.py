@@ -14,8 +14,8 @@ from core.volatility.innovations import half_moments
 from core.volatility.parts import Limit, Parameter, Values, lagged
 from core.volatility.recursion import ALPHA, BETA, DELTA, GAMMA, OMEGA
 
-# (reaction to news, persistence): the usual case, then slow, quick and short-lived volatility.
-_REGIMES = ((0.08, 0.98), (0.02, 0.997), (0.2, 0.9), (0.25, 0.4))
+# (reaction to news, persistence): the extremes of slow and short-lived volatility, then between.
+_REGIMES = ((0.02, 0.997), (0.25, 0.4), (0.08, 0.98), (0.2, 0.9))
 _INTEGRATED = (
     "Persistence is at its bound of 1: shocks to volatility never fade, so figures for long "
     "horizons are doubtful."
@@ -82,7 +82,8 @@ class Variance:
 
     def starts(self) -> list[Values]:
         """Points to search from, for shocks of variance about 1."""
-        return [self._start(*regime) for regime in _REGIMES]
+        # Without a memory, the regimes differ in little.
+        return [self._start(*regime) for regime in (_REGIMES if self.q else _REGIMES[1:3])]
 
     def rivals(self, values: Values) -> list[Values]:
         """Peaks differ in which lag carries the memory. These give it all to each in turn."""

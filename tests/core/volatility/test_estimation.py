@@ -116,6 +116,15 @@ def test_warm_starts_reach_the_same_answer(text):
         assert fit.process.next_day()[1] == pytest.approx(cold.process.next_day()[1], rel=5e-3)
 
 
+def test_warm_starts_do_not_stay_on_a_peak_that_was_overtaken():
+    returns, fit, behind = log_returns(reference_prices("MSFT"))[-4_000:], None, 0
+    for first in range(0, 3_000, 20):
+        window = returns[first : first + 1_000]
+        fit = Fhs().fit(window, previous=fit)
+        behind += fit.log_likelihood < Fhs().fit(window).log_likelihood - 0.05
+    assert behind <= 3
+
+
 def test_an_unrelated_previous_fit_changes_nothing():
     returns = sample_returns()[:1_000]
     cold = Garch().fit(returns).parameters

@@ -23,7 +23,7 @@ def test_gradients_match_finite_differences(variance, innovation):
         text = f"garch:mean={mean},variance={variance},innovation={innovation},start={start}"
         chosen = parse_model(f"{text},{orders}").specification
         likelihood = Likelihood(chosen, values / values.std())
-        point = chosen.point(chosen.variance.starts()[2] | chosen.innovations.start())
+        point = chosen.point(chosen.variance.starts()[3] | chosen.innovations.start())
         point += generator.uniform(0.001, 0.01, len(point))
         value, gradient = likelihood.evaluate(point)
         direction = generator.standard_normal(len(point))
