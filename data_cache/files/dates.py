@@ -12,6 +12,8 @@ _TIME = re.compile(
     r"(?:^|(?<=[\s,_])|(?<=\d)t)(?P<hour>\d\d?)[:h](?P<minute>\d\d)(?::(?P<second>\d\d)(?:[.,]\d+)?)?"
     r"\s*(?P<half>[ap]\.?m\b\.?)?\s*(?P<zone>(?:utc|gmt)?[-+]\d\d?:?(?:\d\d)?|z\b|[a-z]{1,4}[tcr]\b)?"
 )
+_DOTTED_TIME = re.compile(r"(?<=[./-]\d{4} )(\d\d?)\.(\d\d)(?:\.\d\d)?$")
+_ZONE_NAME = re.compile(r" \([^\d()]*\)$")
 _UTC_ZONE = re.compile(r"z|utc|gmt|(?:utc|gmt)?\+00?:?(?:00)?")
 _TOKEN = re.compile(r"[0-9]+|[^\W\d_]+")
 _PUNCTUATION = re.compile(r"[\w\s./,'()-]+")
@@ -45,9 +47,11 @@ def date_parts(cell: str) -> Parts | None:
     """The parts of a date that no one would take for a number."""
     if iso := _ISO.fullmatch(cell):
         return Parts(int(iso[1]), int(iso[2]), int(iso[3]), _YMD)
+    cell = _ZONE_NAME.sub("", cell[:200])
     if not 5 <= len(cell) <= 64 or cell[0] in "-+(" + NATIVE or _NUMERIC.fullmatch(cell):
         return None
     text = cell.lower() if cell.isascii() else folded(cell)
+    text = _DOTTED_TIME.sub(r"\1:\2", text)
     seconds, utc = 0, False
     if time := _TIME.search(text):
         hour = int(time["hour"])

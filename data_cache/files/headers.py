@@ -40,6 +40,7 @@ _KNOWN = (
     | words.FILLER
 )
 _BRACKETS = re.compile(r"\([^)']*\)|\[[^]]*]")
+_ADJUSTED_FOR = re.compile(r"(?i)(?:split|dividend)s?[ _&/-]*(?=adj)")
 
 
 @dataclass(frozen=True)
@@ -72,6 +73,10 @@ def is_known(word: str) -> bool:
 
 @lru_cache(maxsize=4096)
 def meaning(header: str) -> Meaning:
+    # A header copied from a web page may run on into its tooltip: "Close Close price adjusted…".
+    if len(opening := header.split()) > 5 and all(map(_is_field_word, opening[:2])):
+        header = " ".join(opening[:2])
+    header = _ADJUSTED_FOR.sub("", header)
     said = set(words_of(header))
     bare = _BRACKETS.sub(" ", header[:200])
     percent = bool(said & words.PERCENT)

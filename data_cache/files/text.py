@@ -15,7 +15,7 @@ from data_cache.limits import MAX_COLUMNS, MAX_ROWS
 # Likeliest to be meant first, where several would do.
 SEPARATORS = {"tab": "\t", "semicolon": ";", "pipe": "|", "comma": ",", "space": " "}
 _HINT = re.compile(r'\s*"?sep=(.)"?[^\w\n]*\n', re.IGNORECASE)
-_LONGEST_LINE = 100 * MAX_COLUMNS
+_LONGEST_ROW = 100 * MAX_COLUMNS
 _SAMPLE_CHARACTERS = 400_000
 _MARGIN = 0.1
 
@@ -35,6 +35,7 @@ def text_grid(text: str, chosen: str) -> tuple[Grid, str]:
         named = [name for name, mark in SEPARATORS.items() if mark == hint[1]]
         if chosen == "auto" and named:
             chosen, evidence = named[0], "The first line says so."
+    text = _plainly_quoted(text)
     lines = _sample(text)
     if chosen == "auto":
         chosen, evidence = _detect(lines), "It splits the rows into dates and numbers best."
@@ -42,6 +43,13 @@ def text_grid(text: str, chosen: str) -> tuple[Grid, str]:
         text = _aligned_to_tabs(text, lines)
     mark = "\t" if chosen == "space" else SEPARATORS.get(chosen, "\x1f")
     return Grid(_rows(text, mark), chosen), evidence
+
+
+def _plainly_quoted(text: str) -> str:
+    """Some programs quote cells as 'this' or ="this"."""
+    if '"' not in text:
+        return re.sub(r"'(?<![^\n,;\t|]')([^'\n]*)'(?![^\n,;\t|])", r'"\1"', text)
+    return re.sub(r'="(?<![^\n,;\t|]=")', '"', text)
 
 
 def _sample(text: str) -> list[str]:
@@ -121,25 +129,26 @@ def _aligned_to_tabs(text: str, lines: Sequence[str]) -> str:
     return re.sub(r'("[^"\n]*"|(?<=\d) (?=\d\d?:\d\d))| +', lambda match: match[1] or "\t", text)
 
 
-def _lines(text: str) -> Iterator[str]:
-    start = 0
-    while start < len(text):
-        end = text.find("\n", start) + 1 or len(text)
-        if end - start > _LONGEST_LINE:
-            raise too_many_columns()
-        yield text[start:end]
-        start = end
-
-
 def _rows(text: str, mark: str) -> Iterator[tuple[int, list[str]]]:
-    reader = csv.reader(_lines(text), delimiter=mark, skipinitialspace=True)
+    row_start = position = 0
+
+    def lines() -> Iterator[str]:
+        """Stops a row that is too long before the parser has made cells of it."""
+        nonlocal position
+        while position < len(text):
+            start, position = position, text.find("\n", position) + 1 or len(text)
+            if position - row_start > _LONGEST_ROW:
+                raise too_many_columns()
+            yield text[start:position]
+
+    reader = csv.reader(lines(), delimiter=mark, skipinitialspace=True)
     number = 1
     try:
         for cells in reader:
             if reader.line_num > number and _holds_rows(cells, mark):
                 raise csv.Error
             yield number, cells
-            number = reader.line_num + 1
+            number, row_start = reader.line_num + 1, position
     except csv.Error:
         raise SourceError(f"A quotation mark in row {number:,} is never closed.") from None
 

@@ -45,7 +45,7 @@ MONTH = _phrases("month, mo, mois, monat, mes, mese, maand, miesiąc, månad, м
 DAY = _phrases("day, jour, tag, día, giorno, dag, dzień, день")
 ASSET = _phrases(
     "ticker, tickers, symbol, symbols, tic, ric, isin, permno, asset, instrument, security, stock,"
-    "symbole, símbolo, wkn, secid, тикер"
+    "code, symbole, símbolo, wkn, secid, тикер"
 )
 CURRENCY = _phrases("currency, ccy, devise, währung, moneda, divisa, valuta, moeda, waluta, валюта")
 
@@ -59,7 +59,7 @@ CLOSE = _phrases(
     "cierre, chiusura, fecho, fechamento, slot, slotkoers, sluiting, zamknięcie, zamknięcia,"
     "stängning, stängningskurs, slutkurs, sluttkurs, lukkekurs, päätös, päätöskurssi, závěr,"
     "závěrečný, záró, záróár, închidere, kapanış, закрытие, закрытия, закриття, κλείσιμο,"
-    "收盘, 收盘价, 收盤, 収盤, 終値, 종가, settle, settlement"
+    "收盘, 收盘价, 收盤, 収盤, 終値, 종가, luk, settle, settlement"
 )
 LAST = _phrases(
     "last, dernier, zuletzt, letzter, último, última, laatste, ostatnio, ostatni, senaste, siste,"
@@ -69,7 +69,7 @@ PRICE = _phrases(
     "price, prices, px, prc, nav, value, level, rate, mid, index, cours, prix, valeur, vl,"
     "liquidative, kurs, preis, wert, precio, valor, cotización, prezzo, valore, quotazione, preço,"
     "cotação, koers, prijs, cena, pris, hinta, kurssi, kurz, ár, árfolyam, preț, fiyat, цена, курс,"
-    "ціна, τιμή"
+    "ціна, τιμή, anteilswert, anteilspreis, rücknahmepreis"
 )
 RETURN = _phrases(
     "return, returns, ret, rets, retx, logret, logreturn, logreturns, rendement, rendements,"
@@ -94,7 +94,7 @@ OTHER = _phrases(
     "lägsta, volym, omsättning, åpning, høy, lav, åbning, høj, avaus, ylin, alin, vaihto, objem,"
     "nyitó, forgalom, açılış, yüksek, düşük, hac, hacim, откр, открытие, макс, мин, максимум,"
     "минимум, объём, άνοιγμα, υψηλό, χαμηλό, όγκος, 开盘, 开盘价, 高, 低,"
-    "最高价, 最低价, 成交量, 始値, 高値, 安値, 出来高, 시가, 고가, 저가, 거래량"
+    "最高价, 最低价, 成交量, 始値, 高値, 安値, 出来高, 시가, 고가, 저가, 거래량, ausgabepreis"
 )
 PERCENT = frozenset(map(folded, _set("% pct percent percentage pourcent prozent porcentaje")))
 LOG = _set("log ln logret logreturn logreturns logarithmic continuous stetige")

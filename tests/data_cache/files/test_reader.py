@@ -96,6 +96,15 @@ def test_every_real_export_reads_to_its_expected_values():
         ("Date,7203", "{d},{p}"),
         ("Date,T. Rowe Price", "{d},{p}"),
         ("", "{d},{p}"),
+        ("Date,Close", "{d:%a %b %d %Y} 00:00:00 GMT+0100 (Central European Time),{p}"),
+        ("Päivä;Päätöskurssi", "{d:%d.%m.%Y} 17.30.00;{c}"),
+        ("Date,Close,Split Adjusted Close", '="{d}",="1",="{p}"'),
+        ("Code,Date,Close", "7203,'{d}','{p}'"),
+        (
+            "Date\tClose Close price adjusted for splits\tAdj Close Adjusted for all of it",
+            "{d}\t1\t{p}",
+        ),
+        ("Date,Close", "{d:%d %b %Y},{p}"),
         ("", "{d:%d/%m/%Y} {c}"),
         ('"Date,Close"', '"{d},{p}"'),
         ("sep=;\nDate;Close", "{d};{c}"),
@@ -136,6 +145,11 @@ def test_dates_written_as_numbers_or_in_utc(dates):
 def test_months(months):
     text = "Date;Close\n{};5\n{};6".format(*months.split(";"))
     assert only(text)[0] == ["1999-12-01", "2000-01-01"]
+
+
+def test_serial_dates_and_whole_prices_are_not_one_number_with_a_decimal_comma():
+    days, prices = only("\n".join(f"{45306 + at},{170 + at % 2}" for at in (0, 1, 2, 4, 7)))
+    assert (days[0], prices[0]) == ("2024-01-15", 170)
 
 
 def test_two_digit_years_run_on_across_the_century():
@@ -367,8 +381,12 @@ def test_small_prices_and_huge_returns_are_not_mistaken_for_each_other():
 
 @pytest.mark.parametrize(
     "text",
-    [column("x", 1 + RETURNS), column("x", abs(RETURNS)), column("Close", RETURNS)]
-    + [column("x", 12 * RETURNS)],
+    [
+        column("x", 1 + RETURNS),
+        column("x", abs(RETURNS)),
+        column("Close", RETURNS),
+        column("x", 12 * RETURNS),
+    ],
 )
 def test_numbers_of_an_unclear_kind_are_asked_about(text):
     assert {"input": "percent"} in refusal(text, "ambiguous")
@@ -414,7 +432,8 @@ def test_workbooks():
 
 
 def test_every_choice_can_be_overridden():
-    text = "Über;x;y\nWhen;Paid;Close;Open\n12.01.24;02.01.24;1.500;2.500\n15.01.24;03.01.24;1.600;2.600"
+    text = "Über;x;y\nWhen;Paid;Close;Open\n"
+    text += "12.01.24;02.01.24;1.500;2.500\n15.01.24;03.01.24;1.600;2.600"
     chosen = {"separator": "semicolon", "header": 2, "decimal": "comma", "date_order": "mdy"}
     chosen |= {"date_column": "paid", "columns": ("Open",), "input": "prices"}
     content = text.encode("cp850")

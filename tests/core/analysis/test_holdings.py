@@ -1,0 +1,96 @@
+from dataclasses import fields, replace
+
+import pytest
+
+from core.analysis import storage
+from core.analysis.dataset import load_dataset
+from core.analysis.holdings import Holdings
+from core.analysis.settings import Settings
+from core.errors import TailsightError
+
+TWO = Settings(sources=("sample:sp500", "sample:wti"), weights="0.6,0.3", value=1000)
+
+
+def held(settings=TWO):
+    return Holdings(settings, read_paths=False)
+
+
+def after(edit, settings=TWO):
+    defaults = {each.name: each.default for each in fields(Settings)}
+    return replace(
+        settings, **{key: defaults[key] if to is None else to for key, to in edit.items()}
+    )
+
+
+def test_no_edit_rescales_the_other_weights():
+    assert held().cash == 0.1
+    assert after(held().weighted(1, "-25")).weights == (0.6, -0.25)
+    assert after(held().weighted(1, "33,333 %")).weights == (0.6, 0.33333)
+    assert after(held().named(0, "")).weights == (0.3,)
+    added = after(held().named(3, "Apple"))
+    assert (added.sources[-1], added.weights) == ("AAPL", (0.6, 0.3, 0))
+    assert after(held().scaled()).weights == pytest.approx((2 / 3, 1 / 3))
+
+
+def test_an_amount_moves_the_value_and_leaves_the_other_amounts():
+    changed = after(held().funded(0, "1,600"))
+    assert (changed.value, changed.weights) == (2000, (0.8, 0.15))
+    assert after(held().funded(2, "0")).value == 900
+
+
+def test_an_asset_that_cannot_be_had_can_still_be_removed():
+    broken = after(held().named(2, "NOSUCH"))
+    assert after(held(broken).named(2, ""), broken) == TWO
+
+
+@pytest.mark.parametrize(
+    ("text", "weights", "value"),
+    [
+        ("AAPL\t60%\nTLT\t30%\nCash\t10%", (0.6, 0.3), 1000),
+        ("Ticker\tName\tWeight\nAAPL\tApple\t60\nTLT\tBonds\t40\nTotal\t\t100", (0.6, 0.4), 1000),
+        ("AAPL;1,25\r\nTLT;-0,25\r\n", (1.25, -0.25), 1000),
+        ("AAPL,0.6\nTLT,0.3", (0.6, 0.3), 1000),
+        ("Apple 600,000\nTLT (200,000)\ncash 100,000", (1.2, -0.4), 500_000),
+        ("AAPL\t1 500,00 €\nTLT\t500,00 €", (0.75, 0.25), 2000),
+        ("AAPL\t5000\nTLT\t-5000", (5, -5), 1000),
+        ("AAPL\nTLT", (), 1000),
+    ],
+)
+def test_pasting(text, weights, value):
+    pasted = after(held().pasted(text))
+    assert (pasted.sources, pasted.weights, pasted.value) == (("AAPL", "TLT"), weights, value)
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        ("", "Start each line"),
+        ("AAPL\t40\nTLT\t30", "add to 70. Say whether"),
+        ("AAPL\t40%\nTLT\tlots", "'lots', beside 'TLT', is not a number"),
+        ("Ticker\tShares\nAAPL\t4000", "weights or amounts"),
+        ("AAPL\t50%\nCash\t20%", "add to 70"),
+        ("A\t1\n" * 201, "limit is 200"),
+    ],
+)
+def test_pasting_what_is_unclear(text, cause):
+    with pytest.raises(TailsightError, match=cause):
+        held().pasted(text)
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "Date,A,B,C\n2020-01-02,10,20,30\n2020-01-03,11,21,31\n",
+        "Date,Ticker,Close\n"
+        + "".join(f"2020-01-0{day},{name},{10 + day}\n" for day in (2, 3) for name in "ABC"),
+    ],
+)
+def test_columns_of_a_file_keep_their_weights_through_edits(content):
+    def weights(settings):
+        return {h.name: h.weight for h in load_dataset(settings, read_paths=False).holdings}
+
+    start = Settings(sources=storage.save_upload("f.csv", content.encode(), "s" * 16))
+    pasted = after(held(start).pasted("c\t70%\nA\t30%"), start)
+    assert weights(pasted) == {"C": 0.7, "A": 0.3}
+    added = after(held(pasted).named(9, "B"), pasted)
+    assert weights(after(held(added).named(0, ""), added)) == {"A": 0.3, "B": 0}
