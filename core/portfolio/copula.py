@@ -9,13 +9,13 @@ from scipy import special
 
 from core.arrays import Floats, Integers, floats
 from core.portfolio.covariance import NULL_EIGENVALUE, shrink
-from core.portfolio.draws import sorted_draws
 from core.portfolio.elliptical import (
     likeliest_nu,
     squared_distances,
     student_log_likelihood,
     whitening,
 )
+from core.portfolio.sorting import sorted_draws
 
 _QUANTILE_NODES = 96
 _REWEIGHTINGS = 3

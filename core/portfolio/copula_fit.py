@@ -12,10 +12,11 @@ from core.distributions.forecasts import Forecasts
 from core.errors import FitError
 from core.models.base import Fit
 from core.portfolio.condensed import CondensedForecasts, condense, kept_ranks
-from core.portfolio.draws import sorted_draws, weighted_rows
+from core.portfolio.draws import weighted_rows
 from core.portfolio.margins import CopulaLaw
 from core.portfolio.monte_carlo import MonteCarloFit
 from core.portfolio.simulation import JointLaw, asset_scenarios, losses_of
+from core.portfolio.sorting import sorted_draws
 from core.returns import Returns
 from core.simulation.chunks import run_chunks
 from core.volatility.process import Process

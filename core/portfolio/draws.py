@@ -9,7 +9,6 @@ from core.kernel import kernel
 
 # A copula variate x is looked up at x / (BEND + |x|), which brings the whole line into (-1, 1).
 BEND = 3.0
-_MOST_MOVES_EACH = 8
 _SERIAL_PRODUCT = 2**18
 
 
@@ -109,38 +108,3 @@ def weighted_rows(matrix: Floats, weights: Floats) -> Floats:
         for column in range(len(weights)):
             sums[row] += matrix[row, column] * weights[column]
     return sums
-
-
-@kernel
-def _sort_by_cells(values: Floats, centre: float, spread: float, ordered: Floats) -> bool:
-    """Deal the values into cells that hold a few each, then settle neighbours by insertion."""
-    count = len(values)
-    cells, ends = np.empty(count, np.int32), np.zeros(count + 1, np.int32)
-    for at in range(count):
-        gap = values[at] - centre
-        cells[at] = min(max(int((1 + gap / (spread + abs(gap))) * (count / 2)), 0), count - 1)
-        ends[cells[at] + 1] += 1
-    for cell in range(count):
-        ends[cell + 1] += ends[cell]
-    for at in range(count):
-        ordered[ends[cells[at]]] = values[at]
-        ends[cells[at]] += 1
-    moves = 0
-    for at in range(1, count):
-        value, place = ordered[at], at
-        while place and ordered[place - 1] > value:
-            ordered[place] = ordered[place - 1]
-            place -= 1
-        ordered[place] = value
-        moves += at - place
-        if moves > _MOST_MOVES_EACH * count:
-            return False
-    return True
-
-
-def sorted_draws(values: Floats) -> Floats:
-    """`np.sort`, in linear time for a bell-shaped sample. Sorting costs more than drawing."""
-    ordered, first = np.empty(len(values)), values[:256]
-    centre, spread = float(first.mean()), float(first.std())
-    settled = spread > 0 and _sort_by_cells(values, centre, spread, ordered)
-    return ordered if settled else np.sort(values)

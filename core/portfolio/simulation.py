@@ -9,7 +9,7 @@ import numpy as np
 
 from core.arrays import Floats, floats
 from core.distributions.empirical import Simulated
-from core.portfolio.draws import sorted_draws
+from core.portfolio.sorting import sorted_draws
 from core.returns import ReturnKind, as_loss
 from core.simulation.chunks import CHUNK_SIZE, run_chunks
 

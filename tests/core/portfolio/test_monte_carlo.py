@@ -9,9 +9,10 @@ from core.errors import FitError
 from core.models.registry import parse_model
 from core.portfolio import simulation
 from core.portfolio.copula import fit_copula, joint_tail_shares, tail_dependence
-from core.portfolio.draws import sorted_draws, step_variances, student_divisors
+from core.portfolio.draws import step_variances, student_divisors
 from core.portfolio.pairs import compare_pair
 from core.portfolio.simulation import asset_scenarios, path_returns
+from core.portfolio.sorting import sorted_draws
 from core.risk import estimation_interval, measure
 from core.simulation import chunks
 from tests.portfolios import CORRELATION, WEIGHTS, factor_rows, held, samples, student_rows
@@ -67,9 +68,10 @@ def test_the_divisors_are_roots_of_a_scaled_chi_square(nu):
     assert stats.kstest(nu * divisors**2, stats.chi2(nu).cdf).pvalue > 0.01
 
 
-def test_sorted_draws_are_numpys_whatever_their_shape():
+@pytest.mark.parametrize("count", [5_000, 150_000])
+def test_sorted_draws_are_numpys_whatever_their_shape(count):
     random = np.random.default_rng(0)
-    bell = random.standard_t(2, 20_000)
+    bell = random.standard_t(2, count)
     for values in (bell, bell.round(), 0 * bell, np.append(1e12, bell), bell**9, bell[:1]):
         np.testing.assert_array_equal(sorted_draws(values), np.sort(values))
 
