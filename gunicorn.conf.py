@@ -41,4 +41,8 @@ def when_ready(arbiter):
 
 
 def post_worker_init(worker):
-    worker.wsgi.extensions["warm_in_background"]()
+    worker.wsgi.extensions["background"].start()
+
+
+def worker_exit(arbiter, worker):
+    arbiter.app.wsgi().extensions["background"].stop()

@@ -18,7 +18,7 @@ from components.server.compiling import COMPILER
 from components.server.config import Config
 from components.server.guard import Guard
 from components.server.traffic import TRAFFIC
-from components.server.warming import warm_in_background
+from components.server.warming import Background
 from components.shell import LANES, shell
 from components.site import Site
 
@@ -60,10 +60,7 @@ def build_dashboard(site: Site) -> Dash:
     server = app.server
     add_downloads(server, site, workers)
     server.wsgi_app = Guard(server.wsgi_app, config, app.csp_hashes())
-    # For whatever runs the app to call, once it has made its last fork.
-    server.extensions["warm_in_background"] = lambda: warm_in_background(
-        site, config.work_folder, workers.prepare
-    )
+    server.extensions["background"] = Background(site, config.work_folder, workers)
     return app
 
 

@@ -86,6 +86,9 @@ class LocalWorkers:
         with _clean_start():
             pass
 
+    def close(self) -> None:
+        _end_jobs()
+
     def share_out(self, tasks: Mapping[str, Task[Any]]) -> list[list[str]]:
         """One process for all, so that one user's ranking takes one place of the few there are."""
         return [list(tasks)]

@@ -108,6 +108,9 @@ class CeleryWorkers:
     def prepare(self) -> None:
         self.celery.finalize()
 
+    def close(self) -> None:
+        self.celery.close()
+
     def announce(self) -> None:
         """From a worker: say that there is one."""
         self.store.set(self._queue, ALIVE_SECONDS)

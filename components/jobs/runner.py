@@ -30,6 +30,9 @@ class Workers(Protocol):
     def prepare(self) -> None:
         """Get ready, so that the first job starts without delay."""
 
+    def close(self) -> None:
+        """The web process is ending."""
+
     def share_out(self, tasks: Mapping[str, Task[Any]]) -> list[list[str]]:
         """The names of the tasks of each job."""
 

@@ -53,7 +53,10 @@ def serve_until_stopped(host: str, port: int) -> None:
     shown = {"0.0.0.0": "127.0.0.1", "::": "::1"}.get(address, host)
     shown = f"[{shown}]" if ":" in shown else shown
     _log.info("Tailsight is at http://%s:%d%s/ (Ctrl+C stops it)", shown, port, config.prefix)
-    application.extensions["warm_in_background"]()
+    background = application.extensions["background"]
+    background.start()
     if threading.current_thread() is threading.main_thread():
         signal.signal(signal.SIGTERM, signal.default_int_handler)
+    # It returns on an interrupt.
     server.serve_forever()
+    background.stop()

@@ -1,6 +1,5 @@
 """The warm-up: every page and model once, so that kernels and slow imports precede the user."""
 
-import atexit
 import logging
 import os
 import threading
@@ -15,6 +14,7 @@ from filelock import FileLock
 
 from components.blocks import Chart
 from components.figures.encoding import figure_json
+from components.jobs.runner import Workers
 from components.markup import blocks_html
 from components.page import Panel
 from components.server.process import after_loading
@@ -77,32 +77,41 @@ def _run(analysis: Analysis, model: Model[Fit]) -> None:
         analysis.with_settings(horizon=2).risk(model.preview(2))
 
 
-def warm_in_background(site: Site, folder: Path, then: Callable[[], None]) -> None:
-    """Rehearse between requests. Processes take turns, so that each kernel is compiled once."""
-    stop = threading.Event()
+class Background:
+    """What a serving process does besides answering. Start it after the process's last fork."""
 
-    def warm() -> None:
-        started, turn = time.monotonic(), FileLock(folder / "warming.lock")
-        for rehearse in rehearsals(site):
+    def __init__(self, site: Site, folder: Path, workers: Workers) -> None:
+        self._site, self._folder, self._workers = site, folder, workers
+        self._stopping = threading.Event()
+        self._thread: threading.Thread | None = None
+
+    def start(self) -> None:
+        self._thread = threading.Thread(target=self._warm, name="warm-up", daemon=True)
+        self._thread.start()
+
+    def _warm(self) -> None:
+        """Rehearse between requests. Processes take turns, so that each kernel is compiled once."""
+        started, turn = time.monotonic(), FileLock(self._folder / "warming.lock")
+        for rehearse in rehearsals(self._site):
             TRAFFIC.let_all_pass()
-            if stop.is_set():
-                return
             try:
                 with turn:
+                    if self._stopping.is_set():
+                        return
                     rehearse()
             except Exception:
                 _log.exception("A step of the warm-up failed")
         after_loading()
-        then()
+        self._workers.prepare()
         _log.info("Warmed up in %.1f s", time.monotonic() - started)
 
-    thread = threading.Thread(target=warm, name="warm-up", daemon=True)
-    thread.start()
-
-    @atexit.register
-    def end() -> None:
-        stop.set()
-        thread.join(1)
-        if thread.is_alive():
+    def stop(self) -> None:
+        """The last thing that the process does."""
+        if self._thread is None:
+            return
+        self._stopping.set()
+        self._workers.close()
+        self._thread.join(1)
+        if self._thread.is_alive():
             # The compiler cannot be interrupted, and may crash if Python is torn down under it.
             os._exit(0)
