@@ -11,8 +11,8 @@ PAGE = Page(
     panels=[
         sources.PANEL,
         upload.PANEL,
-        reading.PANEL,
         *prices.PANELS,
+        reading.PANEL,
         holdings.PANEL,
         *statistics.PANELS,
         *cache.PANELS,

@@ -55,7 +55,6 @@ def _connect(app: Dash) -> None:
 
 @panel(
     "Cached from Yahoo",
-    width=7,
     widget=Widget(_layout, _connect, _shown),
     needs_data=False,
     slow=True,
@@ -77,7 +76,7 @@ def _cache(view: View) -> Iterator[Block]:
     )
 
 
-@panel("Limits", width=5, needs_data=False)
+@panel("Limits", folded=True, needs_data=False)
 def _limits(view: View) -> Iterator[Block]:
     efforts: dict[str, float] = {}
     for option in (each for kind in MODELS.values() for each in kind.options().values()):

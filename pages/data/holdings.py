@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator, Mapping
 from typing import Any
 
 import dash_bootstrap_components as dbc
-from dash import Dash, Input, Output, State, ctx, html, no_update
+from dash import Dash, Input, State, html, set_props
 from dash.development.base_component import Component
 from dash_ag_grid import AgGrid
 
@@ -22,18 +22,18 @@ from core.errors import SettingError, TailsightError
 _GRID, _TEXT, _KIND, _USE, _SAID = (
     f"holdings-{part}" for part in ("grid", "text", "kind", "use", "said")
 )
-_ADD = "Add an asset…"
+_ADD, _REMOVE = "Add an asset…", "×"
 _KINDS = {"auto": "Detect", "percent": "Percent", "fractions": "Fractions", "amounts": "Amounts"}
 _BASES = ("USD", "EUR", "GBP", "CHF", "JPY", "CAD", "AUD", "SEK", "NOK", "DKK", "PLN", "CNY", "INR")
 _EDITED = {"editable": True, "cellDataType": False}
-_NUMBER = _EDITED | {"type": "rightAligned", "flex": 2, "minWidth": 90}
+_NUMBER = _EDITED | {"type": "rightAligned", "flex": 2, "minWidth": 100}
 _COLUMNS = [
-    {"field": "asset", "headerName": "Asset", "flex": 4, "minWidth": 150, **_EDITED}
+    {"field": "asset", "headerName": "Asset", "flex": 3, "minWidth": 130, **_EDITED}
     | {"cellClassRules": {"quiet": "params.data.quiet"}},
     {"field": "weight", "headerName": "Weight", **_NUMBER},
     {"field": "amount", "headerName": "Amount", **_NUMBER},
-    {"field": "currency", "headerName": "Currency", "width": 95, **_EDITED},
-    {"field": "history", "headerName": "History", "width": 225, "cellClass": "quiet"},
+    {"field": "currency", "headerName": "Currency", "width": 85, **_EDITED},
+    {"field": "history", "headerName": "History", "width": 245, "cellClass": "quiet"},
     {"field": "remove", "headerName": "", "width": 44, "cellClass": "remove"},
 ]
 
@@ -50,6 +50,8 @@ def _layout() -> Component:
         id=_GRID,
         columnDefs=_COLUMNS,
         rowData=[],
+        # Rows are updated in place, so that new figures do not close the cell being edited.
+        getRowId="params.data.id",
         defaultColDef={"sortable": False, "resizable": False, "suppressMovable": True},
         dashGridOptions={
             "domLayout": "autoHeight",
@@ -87,14 +89,15 @@ def _rows(view: View) -> list[dict[str, Any]]:
 
     rows = [
         row(each.name, each.weight)
-        | {"currency": each.currency, "remove": "×" * (len(held.positions) > 1)}
+        | {"currency": each.currency, "remove": _REMOVE * (len(held.positions) > 1)}
         for each in held.positions
     ]
     for shown, each in zip(rows, held.loaded, strict=False):
         shown["currency"] = shown["currency"] or each.currency or ""
         shown["history"] = "{} to {}".format(*each.history)
     cash = row("Borrowed" if held.cash < 0 else "Cash", held.cash) | {"quiet": True}
-    return [*rows, cash, {"asset": _ADD, "quiet": True}]
+    rows += [cash, {"asset": _ADD, "quiet": True}]
+    return [each | {"id": str(at)} for at, each in enumerate(rows)]
 
 
 def _cell_edit(held: Holdings, event: Any) -> Edit:
@@ -113,38 +116,40 @@ def _cell_edit(held: Holdings, event: Any) -> Edit:
     return edits[column](row, typed)
 
 
-def _connect(app: Dash) -> None:
-    @app.callback(
-        Output(_SAID, "children"),
-        Output(_GRID, "rowData"),
-        Input(_GRID, "cellValueChanged"),
-        Input(_GRID, "cellClicked"),
-        Input(_USE, "n_clicks"),
-        State(_TEXT, "value"),
-        State(_KIND, "value"),
-        State(ids.SEARCH, "data"),
-        prevent_initial_call=True,
-    )
-    def edit(
-        changed: Any, clicked: Any, _: object, text: object, kind: object, search: object
-    ) -> Any:
-        state = UrlState.parse(bodies.text(search or ""))
-        view = View(state)
-        try:
-            if ctx.triggered_id == _USE:
-                changes = _holdings(view).pasted(str(text or ""), str(kind))
-            elif f"{_GRID}.cellValueChanged" in ctx.triggered_prop_ids:
-                last = changed[-1] if isinstance(changed, list) and changed else None
-                changes = _cell_edit(_holdings(view), last)
-            elif isinstance(clicked, dict) and clicked.get("value") == "×":
-                changes = _cell_edit(_holdings(view), clicked)
-            else:
-                return no_update, no_update
-        except TailsightError as error:
-            return str(error), _rows(view)
+def _apply(search: object, edit: Callable[[Holdings], Edit]) -> None:
+    view = View(state := UrlState.parse(bodies.text(search or "")))
+    changes, said = {}, ""
+    try:
+        changes = edit(_holdings(view))
+    except TailsightError as error:
+        said = str(error)
+    set_props(_SAID, {"children": said})
+    if state.changed(changes) == state:
+        set_props(_GRID, {"rowData": _rows(view)})  # no new view will come to reset the cell
+    else:
         change_settings(changes)
-        # An edit that changes nothing is not sent back with the view, so the cell is reset here.
-        return "", _rows(view) if state.changed(changes) == state else no_update
+
+
+def _connect(app: Dash) -> None:
+    # A callback each: Dash drops a reply that the same callback supersedes, and the click on the
+    # next cell is what ends an edit.
+    search = State(ids.SEARCH, "data")
+
+    @app.callback(Input(_GRID, "cellValueChanged"), search, prevent_initial_call=True)
+    def edit(events: object, search: object) -> None:
+        if isinstance(events, list) and events:
+            _apply(search, lambda held: _cell_edit(held, events[-1]))
+
+    @app.callback(Input(_GRID, "cellClicked"), search, prevent_initial_call=True)
+    def remove(event: object, search: object) -> None:
+        if isinstance(event, dict) and event.get("value") == _REMOVE:
+            _apply(search, lambda held: _cell_edit(held, event))
+
+    pasted = [State(_TEXT, "value"), State(_KIND, "value")]
+
+    @app.callback(Input(_USE, "n_clicks"), *pasted, search, prevent_initial_call=True)
+    def paste(_: object, text: object, kind: object, search: object) -> None:
+        _apply(search, lambda held: held.pasted(str(text or ""), str(kind)))
 
 
 def _notes(view: View) -> Iterator[Block]:

@@ -81,7 +81,10 @@ def test_holdings_are_edited_in_the_grid_or_pasted(tab):
         see(tab, outcome)
 
     tab.open("data?source=sample:sp500").click("S&P 500, NASDAQ, oil")
-    edit(0, "weight", "-10", "The weights add to 40%")
+    cell(0, "weight").click()
+    cell(0, "weight").locator("input").fill("-10")
+    cell(1, "history").click()  # the click that ends an edit must not lose it
+    see(tab, "The weights add to 40%")
     edit(1, "weight", "many", "is not a number")
     assert (cell(1, "weight").inner_text(), cell(3, "amount").inner_text()) == ("30%", "600,000")
     cell(2, "remove").click()

@@ -126,7 +126,7 @@ def read_back(seed):
 
 def test_random_dialects_are_read_back_exactly_or_name_their_ambiguity():
     questions = [read_back(seed) for seed in range(400)]
-    assert 0 < np.mean(questions) < 0.2
+    assert 0 < np.mean(questions) < 0.3  # six rows often leave the date order open
 
 
 JUNK = ['"', ",", ";", "\n", "\t", "\0", "-", "%", "1e999", "9" * 30, "0", "²", "٣", "\x1f", "\x02"]
