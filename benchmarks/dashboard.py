@@ -132,9 +132,19 @@ def sliders(bench: Bench) -> Iterator[Row]:
     )
 
 
+# Frames in which the first chart has been drawn anew, or, if it is out of sight, the first figures.
 _COUNT_REPAINTS = """() => {
+    const chart = document.querySelector('.js-plotly-plot');
+    let fresh = false;
+    if (chart.getBoundingClientRect().top < innerHeight - 100) {
+        chart.on('plotly_afterplot', () => (fresh = true));
+    } else {
+        const watcher = new MutationObserver(() => (fresh = true));
+        watcher.observe(document.querySelector('.panels'), { childList: true, subtree: true });
+    }
     window.repaints = 0;
-    document.querySelector('.js-plotly-plot').on('plotly_afterplot', () => (window.repaints += 1));
+    const frame = () => ((window.repaints += fresh), (fresh = false), requestAnimationFrame(frame));
+    frame();
 }"""
 
 

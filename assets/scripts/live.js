@@ -6,6 +6,7 @@
   const tailsight = (window.tailsight ??= {});
   const REST_MS = 220;
   const SLOW_MS = 500;
+  const SLIVER_PX = 60;
   const POLL_MS = 300;
   const LONGEST_RETRY_MS = 8000;
 
@@ -68,9 +69,16 @@
     pump();
   }
 
-  function show({ updates, status }) {
+  // Drawing a chart costs more than the server's whole answer, so a drag draws only those in sight.
+  function outOfSight(id) {
+    const box = document.getElementById(id)?.getBoundingClientRect();
+    return box?.height > 0 && (box.bottom < SLIVER_PX || box.top > innerHeight - SLIVER_PX);
+  }
+
+  function show({ updates, status }, { quick = false } = {}) {
     const unsent = new Set(edits.map((edit) => edit.name));
-    for (const { id, name, digest, props } of updates) {
+    const due = updates.filter(({ id, props }) => !(quick && "figure" in props && outOfSight(id)));
+    for (const { id, name, digest, props } of due) {
       if (unsent.has(name)) continue;
       digests[name] = digest;
       if ("value" in props) known.set(name, String(props.value ?? ""));
@@ -114,7 +122,7 @@
       view.search = reply.search;
       dash_clientside.set_props("search", { data: reply.search });
       if (reply.refusal) tailsight.toast(reply.refusal);
-      if (asked.request.page === mountedPage) show(reply);
+      if (asked.request.page === mountedPage) show(reply, { quick: true });
     }
     pump();
   }

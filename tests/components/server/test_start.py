@@ -106,6 +106,15 @@ def test_gunicorn_takes_long_links_and_stops_cleanly_with_a_job_running(tmp_path
         assert not any(word in served.log for word in ("Traceback", "ERROR", "SIGKILL")), served.log
 
 
+def test_gunicorn_stops_cleanly_while_it_is_compiling(tmp_path):
+    with gunicorn(TAILSIGHT_WORKERS="1", NUMBA_CACHE_DIR=str(tmp_path)) as served:
+        visitor = Visitor(served.port)
+        served.wait_until(lambda: visitor.fetch("/_compiling") == b"true\n")
+        served.process.terminate()
+        assert served.process.wait(30) == 0
+        assert not any(word in served.log for word in ("Traceback", "ERROR", "SIGKILL")), served.log
+
+
 def is_alive(process):
     try:
         return process.status() != psutil.STATUS_ZOMBIE
