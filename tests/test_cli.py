@@ -179,3 +179,13 @@ def test_the_command_loads_no_dashboard_and_no_slow_library():
     )
     done = subprocess.run([sys.executable, "-c", script], cwd=ROOT, capture_output=True, text=True)
     assert done.stdout.endswith("set()\n"), done
+
+
+def test_options_and_flags_without_effect_are_pointed_out(tailsight):
+    said = tailsight("risk", "sample:sp500", "--model", "garch:ar=2").err
+    assert "ar has no effect unless mean is arma" in said
+    flags = ("backtest", "sample:sp500", "--model", "gaussian", "--split", "2018-01-02")
+    flags += ("--window", 250, "--refit", 20)
+    said = tailsight(*flags).err
+    assert "--window has no effect" in said and "--refit has no effect" in said
+    assert "no effect" not in tailsight(*flags, "--protocol", "rolling").err

@@ -19,6 +19,7 @@ from components.commands.output import (
 from components.commands.results import Result, chosen_models, each_model, report_problems
 from components.exports.csv_file import csv_text
 from components.formats import COUNT, LEVEL, NUMBER, P_VALUE, PERCENT, fixed
+from core.backtest.plan import Plan
 from core.backtest.ranking import SCORE, Score, rank
 from core.backtest.result import Backtest
 from core.models.base import Fit, Model
@@ -38,6 +39,13 @@ def _progress(name: str) -> Callable[[float], None]:
             say(f"{name}: {done:.0%}")
 
     return report
+
+
+def _idle_flags(asked: Namespace, plan: Plan) -> Iterator[str]:
+    if asked.window and plan.protocol != "rolling" and plan.start is not None:
+        yield f"--window has no effect here, under {plan.protocol}. Use --protocol rolling."
+    if asked.refit and not plan.refits:
+        yield f"--refit has no effect under {plan.protocol}. Use --protocol rolling or expanding."
 
 
 def _describe(run: Backtest) -> Result:
@@ -104,7 +112,7 @@ def backtest(asked: Namespace) -> None:
         }
         print_json(document | ({"ranking": ranking} if ranking else {}))
     report_problems(results)
-    warn(analysis.data.warnings)
+    warn([*_idle_flags(asked, plan), *analysis.data.warnings])
     if asked.format == "csv":
         _print_csv(results)
     elif asked.format == "table":

@@ -1,6 +1,6 @@
 """Runs each model asked for. One that fails leaves the others standing."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import Any, TypeAlias
 
 from components.commands.output import say, warn
@@ -8,6 +8,7 @@ from core.analysis.study import Analysis
 from core.errors import TailsightError
 from core.models.base import Fit, Model
 from core.models.registry import parse_model
+from core.options import either
 
 Result: TypeAlias = dict[str, Any]
 
@@ -17,6 +18,16 @@ def chosen_models(analysis: Analysis, typed: Sequence[str] | None) -> list[tuple
     if typed:
         return [(text, parse_model(text)) for text in typed]
     return [(str(model), model) for model in analysis.models()]
+
+
+def _idle_options(model: Model[Fit]) -> Iterator[str]:
+    """A page hides an option that does not apply. On the command line it must be said."""
+    values = model.values()
+    for key, declared in model.options().items():
+        if declared.only_if and values[key] != declared.default:
+            other, words = declared.only_if
+            if values[other] not in words:
+                yield f"The option {key} has no effect unless {other} is {either(words)}."
 
 
 def each_model(
@@ -32,6 +43,7 @@ def each_model(
             result |= work(name, model)
         except TailsightError as error:
             result["error"] = str(error)
+        result["warnings"] = [*_idle_options(model), *result["warnings"]]
         results.append(result)
     return results
 

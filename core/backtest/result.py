@@ -10,6 +10,7 @@ import numpy as np
 
 from core.arrays import Days, Flags, Floats
 from core.backtest import basel, counts, durations, dynamic, markov, pit, scores, shortfall
+from core.backtest.doubts import forecast_doubts
 from core.backtest.monitor import Monitor, monitor
 from core.backtest.plan import Plan
 from core.backtest.walk import FailedRefit, Walk
@@ -117,6 +118,7 @@ class Backtest:
     @cached_property
     def warnings(self) -> tuple[str, ...]:
         found = [*self.walk.warnings, *self.walk.forecasts.caveats(self.confidence)]
+        found += forecast_doubts(self.days, self.var, self.es)
         if self.expected < 1:
             found.append(
                 f"Only {self.expected:.2g} exceptions are expected in this test sample, too few "

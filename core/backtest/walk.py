@@ -63,11 +63,21 @@ def _has_state(fit: Fit) -> bool:
     return type(fit)._advance is not Fit._advance
 
 
+def _require_window(model: Model[Fit], window: int) -> None:
+    if window < model._minimum_returns:
+        raise FitError(
+            f"{model.title} needs at least {model._minimum_returns} returns, and the window has "
+            f"{window}. Choose a longer window."
+        )
+
+
 class _Refitter:
     """Holds the latest good fit, and a record of how the refits went."""
 
     def __init__(self, model: Model[Fit], returns: Returns, plan: Plan, first: Fit | None) -> None:
         self._returns, self._plan, self._seen = returns, plan, plan.first
+        if plan.protocol == "rolling" or plan.start is None:
+            _require_window(model, plan.window)
         self._fit = first or model.fit(plan.sample(returns, plan.first), seed=plan.seed)
         lighter = plan.lightened(model) if plan.refits or _has_state(self._fit) else model
         self.fewer_paths = lighter != model
