@@ -30,7 +30,7 @@ _MODELS = (
     "tail-index:estimator=moments",
     "tail-index:estimator=pickands",
 )
-_ON_CLUSTERS = ("gev", "gev:extremal_index=auto", "pot", "tail-index")
+_ON_CLUSTERS = ("historical", "gev", "gev:extremal_index=auto", "pot", "tail-index")
 _CONFIDENCE = 0.99
 _BURN_IN = 500
 

@@ -70,8 +70,8 @@ def _interval_note(view: View, interval: Interval | None, measure: str) -> Inlin
     low, high = interval.var if measure == "VaR" else interval.es
     return Term(
         f"{LEVEL(interval.level)} interval: {PERCENT(low)} to {PERCENT(high)}",
-        f"Estimation error alone, found by {interval.method}. It takes the model to be right: "
-        "for one that ignores volatility clustering, real data makes it too narrow.",
+        f"Estimation error alone, found by {interval.method}. It takes the model to be right, "
+        "which only a backtest can show.",
     )
 
 
@@ -164,9 +164,8 @@ def track_record(subject: Subject) -> Panel:
         yield Text(
             verdict_badge(test.verdict),
             f" The loss passed the VaR in {COUNT(test.exceptions)} of {tested} "
-            f"({PERCENT(test.exceptions / count)}). A right model would give {COUNT(low)} to "
-            f"{COUNT(high)} ({PERCENT(low / count)} to {PERCENT(high / count)}) nine times in "
-            "ten. ",
+            f"({PERCENT(test.exceptions / count)}). Nine times in ten, a right model would give "
+            f"{COUNT(low)} to {COUNT(high)} ({PERCENT(low / count)} to {PERCENT(high / count)}). ",
             Link("All the tests", {"focus": model.name}, page="backtests"),
         )
         yield exceptions_chart(test.days, test.losses, test.var, model_colour(model))
@@ -178,7 +177,7 @@ def track_record(subject: Subject) -> Panel:
         "Test sample",
         chart=260,
         help="Parameters stay as fitted before the split; volatility, where the model has one, "
-        "follows the data. Each forecast uses only earlier days.",
+        "follows the data. Each forecast uses only earlier returns.",
     )
 
 

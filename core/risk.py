@@ -1,6 +1,7 @@
 """VaR and ES of a loss distribution, as fractions and in money, and their estimation error."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,8 +10,9 @@ from core.arrays import Floats
 from core.distributions.base import LossDistribution
 from core.errors import FitError
 from core.models.base import Fit, HorizonRule
-from core.returns import ReturnKind
+from core.returns import ReturnKind, Returns
 from core.simulation.chunks import generator
+from core.statistics.dependence import design_effect
 
 INTERVAL_LEVEL = 0.9
 _REPLICATES = 199
@@ -49,6 +51,27 @@ def share_lost(losses: Floats, kind: ReturnKind) -> Floats:
     return -np.expm1(-losses) if kind == "log" else losses
 
 
+def _oddities(returns: Returns, var: float, es: float, tail_index: float) -> Iterator[str]:
+    """Figures that are right by the model, and that a reader could still take amiss."""
+    if math.isinf(es):
+        yield f"ES is infinite: the fitted tail (ξ = {tail_index:.2f}) is too heavy to have a mean."
+    if var < 0:
+        advice = "The mean return outweighs the risk."
+        if returns.values.min() > 0:
+            advice = (
+                "Every return in the sample is a gain. If the numbers are losses, read them as "
+                "simple returns with a weight of -1."
+            )
+        yield f"The VaR is negative: even at this level the model expects a gain. {advice}"
+    weights = np.ones(1) if returns.assets is None else returns.assets.weights
+    unlevered = weights.min() >= 0 and weights.sum() <= 1 + 1e-9 and returns.values.min() >= -1
+    if returns.kind == "simple" and unlevered and (var > 1 or 1 < es < math.inf):
+        yield (
+            f"The {'VaR' if var > 1 else 'ES'} is more than the whole position, which cannot be "
+            "lost without borrowing. Use log returns, whose losses in money stop at the position."
+        )
+
+
 def measure(fit: Fit, law: LossDistribution, confidence: float, horizon: int, value: float) -> Risk:
     """The figures of `law`, which is `fit.distribution(horizon)`."""
     var, es, kind = law.quantile(confidence), law.expected_shortfall(confidence), fit.returns.kind
@@ -57,12 +80,8 @@ def measure(fit: Fit, law: LossDistribution, confidence: float, horizon: int, va
     es_share = es
     if kind == "log":
         es_share = law.tail_mean(lambda losses: share_lost(losses, kind), confidence)
-    warnings = (*fit.warnings, *law.caveats(confidence))
-    if math.isinf(es):
-        warnings += (
-            f"ES is infinite: the fitted tail (ξ = {law.tail_index:.2f}) is too heavy to have a "
-            "mean.",
-        )
+    oddities = _oddities(fit.returns, var, es, law.tail_index)
+    warnings = (*fit.warnings, *law.caveats(confidence), *oddities)
     var_error, es_error = law.simulation_errors(confidence) or (None, None)
     return Risk(
         var=var,
@@ -85,15 +104,27 @@ def central_range(figures: Floats, level: float) -> tuple[float, float]:
     return low, high
 
 
+def _widened(ends: tuple[float, float], estimate: float, factor: float) -> tuple[float, float]:
+    """Each end `factor` times as far from the estimate; in logs below it, to stay a loss."""
+    if not math.isfinite(estimate):
+        return ends
+    low, high = (estimate + factor * (end - estimate) for end in ends)
+    if 0 < ends[0] < estimate:
+        low = estimate * (ends[0] / estimate) ** factor
+    return min(low, ends[0]), max(high, ends[1])
+
+
 def estimation_interval(fit: Fit, confidence: float, horizon: int = 1) -> Interval:
     """The central 90% of the figures of the fit's replicates, unless it sets another level."""
     draws, level = generator(fit.seed, _INTERVAL_STREAM), fit._interval_level or INTERVAL_LEVEL
     figures = np.asarray(fit._replicate_figures(confidence, horizon, _REPLICATES, draws))
     if len(figures) < _REPLICATES // 2:
         raise FitError(f"{fit.model.title} is too unsteady on this sample to give an interval.")
-    return Interval(
-        var=central_range(figures[:, 0], level),
-        es=central_range(figures[:, 1], level),
-        level=level,
-        method=fit._interval_method,
-    )
+    var, es = (central_range(column, level) for column in figures.T)
+    method = fit._interval_method
+    if fit._widens_for_clusters and (factor := math.sqrt(design_effect(fit.returns.losses))) > 1:
+        law = fit.distribution(horizon)
+        var = _widened(var, law.quantile(confidence), factor)
+        es = _widened(es, law.expected_shortfall(confidence), factor)
+        method += f", then widened {factor:.1f} times because large losses cluster in this sample"
+    return Interval(var=var, es=es, level=level, method=method)

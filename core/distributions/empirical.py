@@ -25,7 +25,8 @@ def rank_of(levels: Floats, count: int) -> Integers:
 def thin_tail_caveats(count: float, confidence: float, what: str) -> tuple[str, ...]:
     """A warning if `count` equally likely outcomes leave too few beyond the VaR."""
     beyond = count * (1 - confidence) + 1e-9
-    if beyond >= FEW_TAIL_POINTS:
+    # A lagged mean takes a few returns from a round window, which is no cause for a warning.
+    if beyond >= 0.99 * FEW_TAIL_POINTS:
         return ()
     needed = math.ceil(FEW_TAIL_POINTS / (1 - confidence) - 1e-6)
     found = "None" if beyond < 1 else f"Only {int(beyond)}"

@@ -100,9 +100,10 @@ class Model(ABC, Generic[FitType]):
             return self._fit(returns, seed, previous)
         # A perfect hedge is a true zero; a single price that never moves is a data problem.
         if not (self._accepts_constant and returns.assets is not None):
+            inputs = "column" if returns.assets is None else "weights"
             raise FitError(
                 f"The returns are constant, so {self.title} has no risk to measure. "
-                "Check the column and the period."
+                f"Check the {inputs} and the period."
             )
         fit = self._fit(replace(returns, values=returns.values.round(12)), seed, previous)
         hedged = "The holdings cancel out on every day of the sample, so it shows no risk."
@@ -177,6 +178,11 @@ class Fit(ABC):
     def _interval_level(self) -> float | None:
         """For a model whose options set it."""
         return None
+
+    @property
+    def _widens_for_clusters(self) -> bool:
+        """True of a figure that stays put: its replicates take the returns as independent."""
+        return type(self)._advance is Fit._advance
 
     def _replicate_figures(
         self, confidence: float, horizon: int, count: int, generator: np.random.Generator

@@ -59,6 +59,10 @@ class BootstrapFit(StaticFit):
     def _interval_level(self) -> float:
         return self.model.interval
 
+    @property
+    def _widens_for_clusters(self) -> bool:
+        return False  # the percentile interval is the method itself
+
     def _replicate_figures(
         self, confidence: float, horizon: int, count: int, generator: np.random.Generator
     ) -> Floats:

@@ -77,6 +77,10 @@ class MonteCarloFit(Fit):
     def _has_dynamics(self) -> bool:
         return False
 
+    @property
+    def _widens_for_clusters(self) -> bool:
+        return not self._has_dynamics()
+
     def _replicates(
         self, horizon: int, count: int, generator: np.random.Generator
     ) -> Iterator[LossDistribution]:
