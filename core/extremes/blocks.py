@@ -4,7 +4,7 @@ from typing import TypeAlias
 
 import numpy as np
 
-from core.arrays import Days, Integers
+from core.arrays import Days, Floats, Integers
 from core.returns import Frequency, Returns
 
 # A key of PER_YEAR, or a number of observations.
@@ -38,21 +38,26 @@ def _calendar_starts(days: Days, block: str) -> Integers:
 
 
 def block_starts(returns: Returns, block: Block) -> Integers:
-    """The position at which each block opens. Without dates, a month is 21 daily returns.
-
-    A first or last block of under a quarter of the usual length joins its neighbour: the
-    maximum of a day or two, perhaps a gain, would drag the whole fit.
-    """
+    """The position at which each block opens. Without dates, a month is 21 daily returns."""
     block, count = usable_block(returns.frequency, block), len(returns)
     if isinstance(block, int):
-        starts = np.arange(0, count, block)
-    elif returns.dated:
-        starts = _calendar_starts(returns.days, block)
-    else:
-        starts = np.arange(0, count, round(returns.frequency.per_year / PER_YEAR[block]))
-    stub = count / len(starts) / 4
-    if len(starts) > 2 and count - starts[-1] < stub:
+        return np.arange(0, count, block)
+    if returns.dated:
+        return _calendar_starts(returns.days, block)
+    return np.arange(0, count, round(returns.frequency.per_year / PER_YEAR[block]))
+
+
+def without_mild_stubs(losses: Floats, starts: Integers) -> Integers:
+    """Joins a very short first or last block to its neighbour, if no full block is as mild.
+
+    The maximum of a day or two, perhaps a gain, would set the law's lower end and drag the fit.
+    """
+    if len(starts) < 3:
+        return starts
+    maxima, stub = np.maximum.reduceat(losses, starts), len(losses) / len(starts) / 4
+    mildest = maxima[1:-1].min()
+    if len(losses) - starts[-1] < stub and maxima[-1] < mildest:
         starts = starts[:-1]
-    if len(starts) > 2 and starts[1] < stub:
+    if starts[1] < stub and maxima[0] < mildest:
         starts = np.delete(starts, 1)
     return starts

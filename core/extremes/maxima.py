@@ -12,6 +12,7 @@ from core.distributions.empirical import Empirical
 from core.distributions.extreme_value import ExtremeValue
 from core.distributions.spliced import Spliced
 from core.errors import FitError
+from core.extremes.blocks import without_mild_stubs
 from core.extremes.clustering import blocks_extremal_index
 from core.extremes.estimate import Estimate, estimate_extreme_value
 from core.extremes.peaks import resampled
@@ -120,6 +121,7 @@ def plotting_levels(count: int) -> Floats:
 
 def fit_maxima(losses: Floats, starts: Integers, extremal_index: float | None = 1.0) -> Maxima:
     """Fit the blocks that open at `starts`. An extremal index of None is estimated."""
+    starts = without_mild_stubs(losses, starts)
     if len(starts) < FEWEST_BLOCKS:
         raise FitError(
             f"Block maxima need at least {FEWEST_BLOCKS} blocks, and the sample has "

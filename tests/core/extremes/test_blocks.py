@@ -2,7 +2,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from core.extremes.blocks import block_starts
+from core.extremes.blocks import block_starts, without_mild_stubs
 from core.extremes.clustering import blocks_extremal_index, intervals_extremal_index
 from core.returns import Returns
 from tests.reference import sample_returns
@@ -15,9 +15,17 @@ def test_calendar_blocks_are_those_of_pandas(block):
     assert np.array_equal(block_starts(returns, block), np.flatnonzero(~periods.duplicated()))
 
 
-def test_a_stub_joins_its_neighbour_and_undated_months_are_21_returns():
-    assert block_starts(Returns.of(np.zeros(65)), "month").tolist() == [0, 21, 42]
-    assert block_starts(Returns.of(np.zeros(75)), 21).tolist() == [0, 21, 42, 63]
+def test_undated_months_are_21_returns():
+    assert block_starts(Returns.of(np.zeros(65)), "month").tolist() == [0, 21, 42, 63]
+
+
+@pytest.mark.parametrize(
+    ("first", "last", "kept"),
+    [(2, 2, [0, 2, 23, 44]), (0, 2, [0, 23, 44]), (2, 0, [0, 2, 23]), (0, 0, [0, 23])],
+)
+def test_a_stub_joins_its_neighbour_only_if_no_full_block_is_as_mild(first, last, kept):
+    losses = np.repeat([first, 1.0, last], [2, 42, 2])
+    assert without_mild_stubs(losses, np.array([0, 2, 23, 44])).tolist() == kept
 
 
 @pytest.mark.parametrize("cluster", [1, 2, 4])
