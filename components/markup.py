@@ -11,7 +11,8 @@ from markupsafe import Markup, escape
 
 from components import blocks
 from components.formats import MISSING, NUMBER, day_text
-from components.glossary import help_for
+from components.glossary import VERDICTS, help_for
+from components.mathml import mathml
 from components.url_state import UrlState
 
 Content: TypeAlias = str | Iterable[str]
@@ -36,7 +37,7 @@ def element(name: str, *content: Content, css: str = "", **attributes: str | Non
 
 def term(text: str, help: str = "") -> Markup:
     """`text`, with its own tooltip or else the glossary's."""
-    tip = help or help_for(text)
+    tip = help or ("" if isinstance(text, blocks.Name) else help_for(text))
     if not tip:
         return escape(text)
     return element("span", text, css="term", tabindex="0", data_tip=tip)
@@ -69,7 +70,8 @@ def inline(part: blocks.Inline) -> Markup:
             return term(part.text, part.help)
         case blocks.Badge():
             shape = "pill" if len(part.text) <= _LONGEST_PILL else "verdict"
-            tip = {"data_tip": part.help, "tabindex": "0"} if part.help else {}
+            help = part.help or VERDICTS.get(part.text)
+            tip = {"data_tip": help, "tabindex": "0"} if help else {}
             return element("span", part.text, css=f"{shape} {part.tone}", **tip)
         case blocks.Link():
             return _link(part)
@@ -122,7 +124,11 @@ def _table(table: blocks.Table) -> Markup:
         for position, row in enumerate(table.rows)
     )
     grid = element("table", element("thead", _headings(table)), element("tbody", rows))
+    # The table is one stop for Tab; the arrow keys reach its tooltips (scripts/tooltips.js).
+    grid = Markup(str(grid).replace(' tabindex="0"', ' tabindex="-1"'))
     scroller = "scroller tall" if len(table.rows) > _SCROLLING_ROWS else "scroller"
+    labels = [column.label for column in table.columns]
+    of_tests = labels[:1] + labels[-1:] == ["Test", "Verdict"]
     return element(
         "div",
         element("h3", table.title) if table.title else "",
@@ -135,7 +141,7 @@ def _table(table: blocks.Table) -> Markup:
             data_action="csv",
             aria_label="Download the table as CSV",
         ),
-        css="data-table",
+        css="data-table tests" if of_tests else "data-table",
     )
 
 
@@ -156,9 +162,7 @@ def _card(card: blocks.Card) -> Markup:
 
 @lru_cache(maxsize=256)
 def _formula(latex: str) -> Markup:
-    from latex2mathml.converter import convert
-
-    return element("div", Markup(convert(latex, display="block")), css="formula", tabindex="0")
+    return element("div", Markup(mathml(latex)), css="formula", tabindex="0")
 
 
 def _bullets(items: Iterable[str]) -> Markup:
@@ -174,13 +178,13 @@ def _explanation(how: blocks.Explanation) -> Markup:
     return element(
         "div",
         element("p", how.idea),
-        map(_formula, how.formulas),
+        element("div", map(_formula, how.formulas), css="formulas"),
         element(
             "div",
             (element("div", element("h3", name), _bullets(each)) for name, each in lists.items()),
             css="columns",
         ),
-        element("p", "Source: ", how.source, css="caption"),
+        element("p", "Further reading: ", how.source, css="caption"),
         css="explanation",
     )
 

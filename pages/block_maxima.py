@@ -169,8 +169,7 @@ def _explanation(view: View) -> Explanation:
             "There are few blocks, since only one loss of each is used.",
             "Volatility has moved away from its average.",
         ],
-        source="Coles, An Introduction to Statistical Modeling of Extreme Values (2001), "
-        "chapters 3 and 5.",
+        source="Coles, An Introduction to Statistical Modeling of Extreme Values (2001).",
     )
 
 

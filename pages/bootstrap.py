@@ -99,7 +99,7 @@ def _explanation(view: View) -> Explanation:
             "low, above all for ES.",
             "Volatility clusters, which makes the true error larger.",
         ],
-        source="Efron and Tibshirani, An Introduction to the Bootstrap (1993), chapter 13.",
+        source="Efron and Tibshirani, An Introduction to the Bootstrap (1993).",
     )
 
 

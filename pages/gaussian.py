@@ -56,6 +56,13 @@ def _one_period_law(view: View) -> Scaled:
 def _density(view: View) -> Iterator[Block]:
     normal = Curve("Normal", _one_period_law(view).density, _COLOUR)
     yield loss_histogram(view, view.model(Gaussian), view.analysis.train.losses, [normal])
+    fitted, seen = (
+        PERCENT(one_period_risk(view, model).var) for model in (view.model(Gaussian), Historical())
+    )
+    yield Caption(
+        f"Over {view.periods(1)}, the normal law puts the VaR at {fitted}; the losses themselves "
+        f"put it at {seen}."
+    )
 
 
 @panel("QQ plot", width=5, chart=300)
@@ -146,7 +153,7 @@ def _explanation(view: View) -> Explanation:
         assumptions=["Returns are normal.", "They are independent, with constant volatility."],
         strengths=["A first figure from two numbers.", "Adding up risks across assets."],
         fails_when=["Tails are heavy, as they nearly always are.", "Volatility clusters."],
-        source="McNeil, Frey and Embrechts, Quantitative Risk Management (2015), chapter 2.",
+        source="McNeil, Frey and Embrechts, Quantitative Risk Management (2015).",
     )
 
 

@@ -131,7 +131,7 @@ def _explanation(view: View) -> Explanation:
             "Prices jump or volatility clusters, as for the Gaussian method.",
             "More paths are taken for more truth: they shrink only the simulation's own error.",
         ],
-        source="Glasserman, Monte Carlo Methods in Financial Engineering (2004), chapters 3 and 9.",
+        source="Glasserman, Monte Carlo Methods in Financial Engineering (2003).",
     )
 
 

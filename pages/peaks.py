@@ -136,9 +136,10 @@ def _automatic(view: View) -> Iterator[Block]:
 def _xi_stability(view: View) -> Iterator[Block]:
     curve = _scan(view).xi(INTERVAL_LEVEL)
     yield over_threshold(curve, "Tail index ξ", _COLOUR, _threshold(view), percent=False)
+    yield Caption("Too low a threshold makes ξ drift; too high a one makes its band wide.")
 
 
-@panel("Scale over the threshold", width=6, chart=290, help=_LEVEL_OFF, slow=True)
+@panel("Scale over the threshold", width=6, chart=335, help=_LEVEL_OFF, slow=True)
 def _scale_stability(view: View) -> Iterator[Block]:
     curve = _scan(view).modified_scale(INTERVAL_LEVEL)
     yield over_threshold(curve, "Modified scale, β − ξu", _COLOUR, _threshold(view))
@@ -194,7 +195,7 @@ def _explanation(view: View) -> Explanation:
             "The threshold is too low (bias) or too high (noise).",
             "Volatility has moved away from its average: GARCH-EVT follows it.",
         ],
-        source="McNeil, Frey and Embrechts, Quantitative Risk Management (2015), chapter 5. The "
+        source="McNeil, Frey and Embrechts, Quantitative Risk Management (2015). The "
         "automatic threshold: Bader, Yan and Zhang, Annals of Applied Statistics (2018).",
     )
 
@@ -208,14 +209,14 @@ PAGE = Page(
     panels=[
         headline(Pot),
         _mean_excess,
+        _xi_stability,
+        _var_stability,
         track_record(Pot),
         _density,
         _qq,
         _estimates,
         _automatic,
-        _xi_stability,
         _scale_stability,
-        _var_stability,
         _aic,
         return_level_panel(_peaks, _COLOUR),
         profile_panel(_peaks, _COLOUR),

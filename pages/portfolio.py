@@ -11,6 +11,7 @@ from components.blocks import (
     Explanation,
     Lead,
     Link,
+    Name,
     Strong,
     Table,
     tex,
@@ -155,7 +156,7 @@ def _holdings(view: View) -> Iterator[Block]:
         total += [value * risk.undiversified, value * risk.total, whole, "", ""]
     rows = [
         [
-            found.names[at],
+            Name(found.names[at]),
             found.weights[at],
             *_cells(found.var, at, value),
             *_cells(found.es, at, value),
@@ -239,7 +240,7 @@ def _explanation(view: View) -> Explanation:
             "A trade is large: read the incremental figure, not the marginal one.",
             "Few scenarios lie in the tail, which makes components noisy.",
         ],
-        source="McNeil, Frey and Embrechts, Quantitative Risk Management (2015), chapter 8.",
+        source="McNeil, Frey and Embrechts, Quantitative Risk Management (2015).",
     )
 
 

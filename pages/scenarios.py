@@ -12,6 +12,7 @@ from components.blocks import (
     Column,
     Explanation,
     Link,
+    Name,
     Table,
     Text,
     tex,
@@ -146,6 +147,7 @@ _detail = details(_fitted)
 @_detail(
     "Simulated against observed pairs",
     chart=380,
+    least_width=560,
     controls=[_FIRST, _SECOND],
     help="A good model fills the same shape, above all the lower left corner where both fall.",
 )
@@ -216,7 +218,8 @@ def _margins(view: View) -> Iterator[Block]:
     found = [margin.parameters if margin else {} for margin in fit.margins]
     keys = [key for key in known if any(key in each for each in found)]
     rows: list[list[Cell]] = [
-        [name, *map(each.get, keys)] for name, each in zip(fit.assets.names, found, strict=True)
+        [Name(name), *map(each.get, keys)]
+        for name, each in zip(fit.assets.names, found, strict=True)
     ]
     if keys:
         yield Table([Column("Asset"), *(known[key] for key in keys)], rows, title="Margins")
@@ -263,7 +266,7 @@ def _explanation(view: View) -> Explanation:
             "Falls are more contagious than rises: these laws treat both alike.",
             "The model is wrong: more paths only make the wrong figure steadier.",
         ],
-        source="McNeil, Frey and Embrechts, Quantitative Risk Management (2015), chapters 6 and 7.",
+        source="McNeil, Frey and Embrechts, Quantitative Risk Management (2015).",
     )
 
 

@@ -101,7 +101,8 @@ def _estimators(view: View) -> Iterator[Block]:
         except FitError as error:
             rows.append([link, *[None] * 6, Badge("Cannot be fitted", "bad", str(error))])
             continue
-        doubt = Badge("Doubtful", "warn", " ".join(risk.warnings)) if risk.warnings else ""
+        warning = " ".join(risk.warnings)
+        doubt = Badge("Doubtful", "warn", warning) if warning else "None"
         law = tail.beyond_law
         rows.append(
             [link, tail.k, law.location, law.xi, tail.standard_error, risk.var, risk.es, doubt]
@@ -114,7 +115,7 @@ def _estimators(view: View) -> Iterator[Block]:
         Column("Standard error", _FOUR),
         Column("VaR", PERCENT),
         Column("ES", PERCENT),
-        Column(""),
+        Column("Warning"),
     ]
     yield Table(columns, rows, highlight=[list(ESTIMATORS).index(chosen)])
     yield Caption(f"VaR and ES are for {view.forecast_for()}.")
@@ -180,8 +181,8 @@ def _explanation(view: View) -> Explanation:
             "k is small: all three are noisy, Pickands' above all.",
             "Volatility has moved away from its average.",
         ],
-        source="De Haan and Ferreira, Extreme Value Theory: An Introduction (2006), chapters 3 "
-        "and 4. The moment estimator is that of Dekkers, Einmahl and de Haan (1989).",
+        source="De Haan and Ferreira, Extreme Value Theory: An Introduction (2006). "
+        "The moment estimator is that of Dekkers, Einmahl and de Haan (1989).",
     )
 
 

@@ -71,7 +71,7 @@ def _tails(sample: Empirical, estimator: Estimator, k: Integers) -> _Tails:
 
 
 def _standard_errors(estimator: Estimator, xi: Floats, k: Integers) -> Floats:
-    """For large k, and leaving out the bias (de Haan and Ferreira 2006, chapter 3)."""
+    """For large k, and leaving out the bias (de Haan and Ferreira 2006)."""
     if estimator == "hill":
         variance = xi**2
     elif estimator == "pickands":
