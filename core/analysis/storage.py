@@ -5,11 +5,9 @@ from collections.abc import Sequence
 from core.analysis.loading import own_errors
 from core.errors import SettingError
 from data_cache import fetching, uploads
-from data_cache.errors import SourceError
 from data_cache.fetching import FRESH_SECONDS
-from data_cache.files.choices import Choices
 from data_cache.files.encoding import ENCODINGS
-from data_cache.files.reader import read_file
+from data_cache.files.reader import require_table
 from data_cache.histories import Cached, every_cached
 from data_cache.limits import MAX_ASSETS, MAX_COLUMNS, MAX_FILE_BYTES, MAX_ROWS, MAX_UNPACKED_BYTES
 from data_cache.sources import as_ticker, suggestions
@@ -58,12 +56,7 @@ def _secret(owner: object) -> str:
 def save_upload(name: str, content: bytes, owner: str) -> str:
     """Keeps a file and returns its source, "upload:ID". Only `owner` can list or delete it."""
     with own_errors():
-        try:
-            read_file(name, content, Choices())
-        except SourceError as error:
-            # A file is kept while a setting might yet make it readable.
-            if not error.ways and not (error.reading and error.reading.preview):
-                raise
+        require_table(name, content)
         return uploads.save(name, content, _secret(owner))
 
 

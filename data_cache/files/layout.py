@@ -136,8 +136,6 @@ def dates_across(grid: Grid) -> int | None:
 
 
 def find_table(grid: Grid, choices: Choices) -> Table:
-    if not len(grid):
-        raise SourceError("It is empty.")
     latter = slice(min(len(grid) // 3, _MOST_TITLE_ROWS), None)
     samples = [_filled(grid.column(column, latter)) for column in range(grid.width)]
     dated = [column for column, cells in enumerate(samples) if _mostly(cells, is_date, 0.3)]

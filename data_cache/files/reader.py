@@ -1,6 +1,7 @@
 """From a file's bytes to its series, recording each decision on the way."""
 
 from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import PurePath
 
@@ -40,21 +41,34 @@ from data_cache.limits import MAX_ASSETS, MAX_FILE_BYTES, MEGABYTE
 from data_cache.series import EMPTY, Flags, Kind, Reading, Series, Source
 
 
-def require_size(name: str, size: int) -> None:
-    if size > MAX_FILE_BYTES:
+@contextmanager
+def _reading(name: str, content: bytes) -> Iterator[Reading]:
+    """Errors on the way name the file, and carry the reading so far."""
+    name = shortened(name, 80)
+    if len(content) > MAX_FILE_BYTES:
         limit = MAX_FILE_BYTES // MEGABYTE
-        raise SourceError(f"{shortened(name, 80)} is larger than {limit} MB, the limit for a file.")
+        raise SourceError(f"{name} is larger than {limit} MB, the limit for a file.")
+    reading = Reading(name=name)
+    try:
+        yield reading
+    except SourceError as error:
+        raise SourceError(f"{name}: {error}", *error.ways, reading=reading) from None
 
 
 def read_file(name: str, content: bytes, choices: Choices) -> Source:
-    """Raises `SourceError`, with the reading so far, rather than guess."""
-    name = shortened(name, 80)
-    require_size(name, len(content))
-    reading = Reading(name=name)
-    try:
+    """Raises `SourceError` rather than guess."""
+    with _reading(name, content) as reading:
         return _Reader(_grid(content, choices, reading), choices, reading).source()
+
+
+def require_table(name: str, content: bytes) -> None:
+    """Refuses a file that no setting could make readable."""
+    try:
+        with _reading(name, content) as reading:
+            _grid(content, Choices(), reading)
     except SourceError as error:
-        raise SourceError(f"{name}: {error}", *error.ways, reading=reading) from None
+        if not error.ways:
+            raise
 
 
 def _grid(content: bytes, choices: Choices, reading: Reading) -> Grid:
@@ -72,6 +86,8 @@ def _grid(content: bytes, choices: Choices, reading: Reading) -> Grid:
     # A spreadsheet that is given the wrong separator puts each whole line in one cell.
     if grid.width == 1 and not any(map(is_number, spread(lines := grid.column(0)))):
         grid = split("\n".join(lines))
+    if not len(grid):
+        raise SourceError("It is empty.")
     grid = grid.with_gaps()
     if (first := dates_across(grid)) is not None:
         grid = grid.transposed(first)
