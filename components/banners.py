@@ -60,6 +60,8 @@ def banners(site: Site, view: View) -> Iterator[Notice]:
             "neutral",
             [Link("Try again", FIRST_STUDY), Link("Dismiss", {FALLBACK: None})],
         )
+    for page in site.pages.values():
+        yield from page.banners(view)
     if failure := data_problem(view):
         yield failure
     else:

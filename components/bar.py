@@ -95,7 +95,7 @@ class _Confidence(OptionControl):
 _LEVEL = Option(
     key="confidence",
     label="Level α",
-    help=TERMS["α"],
+    help=TERMS["Level α"],
     default=0.99,
     low=0.9,
     high=0.999,

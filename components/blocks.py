@@ -15,6 +15,10 @@ from components.url_state import Changes
 from core.outcome import Outcome, Tone
 
 
+class Name(str):
+    """An asset's name. It gets no tooltip from the glossary, even if it is ES or BIC."""
+
+
 @dataclass(frozen=True)
 class Strong:
     text: str

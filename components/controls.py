@@ -15,6 +15,7 @@ from dash.development.base_component import Component
 
 from components import ids
 from components.blocks import Buttons, Link
+from components.glossary import help_for
 from components.markup import block_html
 from components.raw_html import RawHtml
 from components.url_state import Changes
@@ -48,9 +49,10 @@ class Control(ABC):
 
     def layout(self) -> Component:
         inputs = self.inputs()
-        tip: dict[str, Any] = {"data-tip": self.help, "tabIndex": 0} if self.help else {}
+        help = self.help or help_for(self.label)
+        tip: dict[str, Any] = {"data-tip": help, "tabIndex": 0} if help else {}
         label = html.Label(
-            html.Span(self.label, className="term" if self.help else "", **tip),
+            html.Span(self.label, className="term" if help else "", **tip),
             htmlFor=stringify_id(getattr(inputs[0], "id", "")),
         )
         marker: dict[str, Any] = {"data-control": self.key}

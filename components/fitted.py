@@ -16,7 +16,7 @@ from core.risk import Risk
 from core.statistics.moments import moments
 
 # Left clear for the marks' labels, as shares of the chart up to the last mark and up to the peak.
-_ROOM_BESIDE, _ROOM_ABOVE = 0.25, 0.15
+_ROOM_BESIDE, _ROOM_ABOVE = 0.33, 0.15
 
 DENSITY_SCALE = OptionControl(
     Option(

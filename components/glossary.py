@@ -6,7 +6,7 @@ from functools import lru_cache
 TERMS = {
     "VaR": "Value at Risk: the loss that is exceeded with probability 1 − α over the horizon.",
     "ES": "Expected Shortfall: the mean loss over the worst 1 − α of outcomes.",
-    "α": "The confidence level. At 99%, the VaR should be exceeded 1 time in 100.",
+    "Level α": "The confidence level. At 99%, the VaR should be exceeded 1 time in 100.",
     "Exceptions": "Periods whose loss was greater than the VaR forecast for them.",
     "p-value": "The chance of a result at least this extreme if the hypothesis under test were "
     "true. Below 0.05, it is rejected.",
@@ -35,12 +35,58 @@ TERMS = {
     "Size bias": "Tests whether large shocks of one sign act otherwise than the model says.",
     "Sign and size": "The three tests of sign and size bias, taken as one.",
     "Kupiec": "Tests whether exceptions come at the promised rate.",
-    "Christoffersen": "Tests whether one exception makes another more likely the next day.",
+    "Christoffersen": "Tests whether one exception makes another more likely straight after.",
     "Basel": "The supervisors' green, amber and red zones for the count of exceptions.",
+    "Ljung-Box of the squares": "Tests whether the size of past values foretells the next one's.",
+    "Likelihood ratio": "Tests whether one more parameter improves the fit by more than chance.",
+    "ANOVA": "Analysis of variance: tests whether the mean return is the same in every group.",
+    "Drift": "The mean return: the steady rise or fall that is left once the noise cancels.",
+    "Quartile": "A quarter of the returns lie below the lower one, and a quarter above the upper.",
+    "Training sample": "The returns before the split, from which models learn.",
+    "Test sample": "The returns from the split on, against which forecasts are checked.",
+    "Closed form": "The exact figure from a formula, with no simulation error.",
+    "Decay λ": "Each return weighs λ times as much as the one after it.",
+    "Age weight": "The share that the loss has in the law once old losses count for less.",
+    "Skew λ": "The law's asymmetry, from −1 to 1. Below 0, losses have the longer tail.",
+    "Mode m": "The likeliest return: the peak of the density.",
+    "Scale s": "The law's width. Unlike the volatility, it is finite however heavy the tails.",
+    "Location μ": "Where the law of the maxima sits: 37% of them fall below it.",
+    "Scale σ": "How widely the maxima spread around their location.",
+    "Threshold u": "The loss beyond which the Pareto law is fitted.",
+    "Scale β": "The size of a typical excess over the threshold.",
+    "Gain g": "The factor by which the members' volatility is scaled to fit the returns.",
+    "Calendar κ": "How far a rough record on a day of the quarter raises its volatility.",
+    "GPD": "The generalised Pareto law, fitted to the losses beyond a high threshold.",
+    "GED": "The generalised error law: a normal law whose tails can be made heavier or lighter.",
+    "GARCH": "Variance is a constant plus shares of the last squared shock and the last variance.",
+    "GJR": "GARCH in which a fall moves variance by more, or less, than a rise.",
+    "EGARCH": "GARCH on the log of variance, with the sign and the size of a shock apart.",
+    "QGARCH": "GARCH with a term in the shock itself, so that its sign matters.",
+    "IGARCH": "GARCH with a persistence of 1: a shock to variance never fades.",
+    "APARCH": "GARCH on a fitted power of volatility, with falls and rises weighed unequally.",
+    "Lagged shocks": "How many past shocks enter the variance equation.",
+    "Lagged returns": "How many past returns enter the mean equation.",
+    "Lagged errors": "How many past shocks enter the mean equation.",
+    "Wang transform": "Shifts the normal score of each chance, which favours the worst outcomes.",
+    "Distortion": "A reweighting of outcomes: the worst share s of them gets the weight g(s).",
+    "Saved by diversifying": "The sum of the holdings' stand-alone figures, less the portfolio's.",
+    "Part of the loss": "What the holding loses, as a share of the whole position's value.",
+}
+
+# By the exact words of a badge.
+VERDICTS = {
+    "Too bold": "More exceptions than chance explains: the VaR is too low.",
+    "Too cautious": "Fewer exceptions than chance explains: the VaR is too high.",
+    "Rather bold": "More exceptions than the 90% band allows, but too few to reject the model.",
+    "Rather cautious": "Fewer exceptions than the 90% band allows, but not few enough to reject.",
+    "Exceptions cluster": "The count will do, but one exception makes the next more likely.",
+    "Too little data": "So few forecasts would hardly ever catch a wrong model.",
+    "Not rejected": "No evidence against the model. On a short sample, that proves little.",
 }
 
 _LOWER = {term.lower(): text for term, text in TERMS.items()}
-_ANY_TERM = re.compile(rf"(?<!\w)({'|'.join(map(re.escape, _LOWER))})(?!\w)")
+_LONGEST_FIRST = sorted(_LOWER, key=len, reverse=True)
+_ANY_TERM = re.compile(rf"(?<!\w)({'|'.join(map(re.escape, _LONGEST_FIRST))})(?!\w)")
 
 
 @lru_cache(maxsize=1024)

@@ -41,9 +41,11 @@ def _graph(panel: Panel) -> Component:
         figure=_EMPTY_FIGURE,
         config=config,
         responsive=True,
-        style={"height": panel.chart},
+        style={"height": panel.chart, "minWidth": panel.least_width},
     )
     name: dict[str, Any] = {"aria-label": f"Chart: {panel.title}"}
+    if panel.least_width:
+        name |= {"className": "wide", "tabIndex": 0}
     return html.Div(graph, id=ids.panel(panel.key, "plot"), role="figure", **name)
 
 
@@ -56,7 +58,7 @@ def _panel_layout(panel: Panel) -> Component:
         html.Div([*widget, html.Div(output, className="output")], className="main")
     ]
     if panel.controls:
-        body.append(html.Div([each.layout() for each in panel.controls], className="controls"))
+        body.insert(0, html.Div([each.layout() for each in panel.controls], className="controls"))
     beside = "beside" if panel.controls and panel.chart and panel.width > 8 else ""
     inside: list[Component] = [html.Div(body, className=f"body {beside}")]
     if panel.folded:

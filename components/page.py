@@ -57,6 +57,8 @@ class Panel:
     width: int = 12
     # The height in pixels of its one chart, if it has one.
     chart: int = 0
+    # The width in pixels below which the chart scrolls sideways rather than shrinks.
+    least_width: int = 0
     controls: Sequence[Control] = ()
     widget: Widget | None = None
     # A tooltip on the title: how to read the panel.
@@ -120,6 +122,8 @@ class Page:
     keys: Sequence[str] = ()
     # For "Show the code". By default, the VaR and ES of `models` at the split.
     recipe: Callable[[View], Recipe] | None = None
+    # Notices that it puts above every page, such as the task of a lesson under way.
+    banners: Callable[[View], Iterable[Notice]] = lambda _: ()
 
     def __post_init__(self) -> None:
         for keys in ([each.key for each in self.panels], [each.key for each in self.controls()]):

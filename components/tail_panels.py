@@ -69,4 +69,4 @@ def profile_panel(tail_of: TailOf, colour: str) -> Panel:
         "holds every value whose curve is below the dashed line."
     )
     title = "Profile likelihood of the VaR"
-    return Panel("profile", build, title, width=5, chart=300, help=help, slow=True)
+    return Panel("profile", build, title, width=5, chart=350, help=help, slow=True)

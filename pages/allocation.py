@@ -19,6 +19,7 @@ from components.blocks import (
     Formatted,
     Lead,
     Link,
+    Name,
     Strong,
     Table,
     Term,
@@ -212,7 +213,7 @@ def _methods(view: View) -> Iterator[Block]:
             Term("Borrowed B", "As a share of wealth. Below zero, it is lent."),
             lambda each: each.borrowed,
         ),
-        *(row(names[at], partial(_weight, at)) for at in held),
+        *(row(Name(names[at]), partial(_weight, at)) for at in held),
     ]
     yield Table([Column(""), *(Column(label, _TENTHS) for label in _METHODS.values())], rows)
     yield Caption("GARCH's quantile is for the period ahead; the others are for an average one.")
@@ -232,7 +233,7 @@ def _minimum(view: View) -> Iterator[Block]:
         [f"VaR, {view.periods(1)}", *(Formatted(mix.var, PERCENT) for mix in mixes)],
         ["Mean return, a year", *(frequency.per_year * mix.mean for mix in mixes)],
         *(
-            [frontier.names[at], *(mix.weights[at] for mix in mixes)]
+            [Name(frontier.names[at]), *(mix.weights[at] for mix in mixes)]
             for at in sorted(held.tolist(), key=lambda at: -mixes[1].weights[at])
         ),
     ]
@@ -274,8 +275,8 @@ def _against_limit(view: View) -> Iterator[Block]:
     yield Text(verdict_badge(run.verdict))
     yield Text(
         f"From {day_text(view.analysis.split)}, with the mix chosen {COUNT(run.rebalancings)} "
-        f"times, the loss passed the limit in {COUNT(run.exceptions)} of {tested} invested. A "
-        f"limit truly met would give {COUNT(low)} to {COUNT(high)} nine times in ten.",
+        f"times, the loss passed the limit in {COUNT(run.exceptions)} of {tested} invested. "
+        f"Nine times in ten, a limit truly met would give {COUNT(low)} to {COUNT(high)}.",
     )
     yield exceptions_chart(run.days, run.losses, np.full(len(run.days), run.limit), ACCENT)
     yield from warnings_of(run.warnings)

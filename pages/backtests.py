@@ -63,7 +63,7 @@ def _cards(test: Backtest) -> Cards:
             Card(
                 "Exceptions",
                 Formatted(test.exceptions, COUNT),
-                f"{fixed(1)(test.expected)} expected",
+                f"against {fixed(1)(test.expected)} expected",
                 verdict_badge(test.verdict),
             ),
             Card(
@@ -98,8 +98,8 @@ def _headline(view: View) -> Iterator[Block]:
     yield Lead(
         f"The loss passed the {LEVEL(test.confidence)} VaR of {test.model.title} in ",
         Strong(f"{COUNT(test.exceptions)} of {COUNT(len(test.days))}"),
-        f" forecast{'s' * (len(test.days) > 1)}. A right model would give {COUNT(low)} "
-        f"to {COUNT(high)} nine times in ten.",
+        f" forecast{'s' * (len(test.days) > 1)}. Nine times in ten, a right model would give "
+        f"{COUNT(low)} to {COUNT(high)}.",
     )
     yield Caption(
         walk_text(view, test.plan),

@@ -16,7 +16,7 @@ from components.blocks import (
     Text,
     tex,
 )
-from components.controls import model_controls
+from components.controls import ModelControl
 from components.figures.blend import calendar_chart, members_chart
 from components.formats import COUNT, LEVEL, PERCENT, day_text, fixed, percent
 from components.method import headline, how_it_works, parameters_table, track_record
@@ -50,7 +50,10 @@ def _parts(view: View) -> Breakdown:
 @panel(
     "The members and their blend",
     chart=300,
-    controls=model_controls(Blend),
+    controls=[
+        ModelControl(Blend, "calendar"),
+        ModelControl(Blend, "paths", visible=lambda view: view.settings.horizon > 1),
+    ],
     help="Each member follows volatility in its own way. The blend is their mean, times the "
     "calendar's factor for the day, which makes the spikes.",
 )

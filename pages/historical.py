@@ -19,7 +19,7 @@ from components.blocks import (
 from components.controls import ModelControl
 from components.figures.classical import count_chart
 from components.fitted import DENSITY_SCALE, loss_histogram, one_period_risk
-from components.formats import COUNT, LEVEL, PERCENT, day_text, fixed, percent
+from components.formats import COUNT, LEVEL, PERCENT, Format, day_text, fixed
 from components.method import basis, headline, how_it_works, risk_cards, track_record
 from components.page import Page, panel
 from components.tasks import Later
@@ -33,6 +33,7 @@ from core.statistics.ageing import half_life, memory, worst_losses
 _WORST_SHOWN = 7
 # The oldest losses, which hold this share of the weight, would only stretch the chart.
 _UNSEEN_WEIGHT = 1e-4
+_WEIGHT = Format(lambda weight: "< 0.001%" if weight < 1e-5 else f"{weight:.3%}", "0.000%")
 
 _WINDOW = ModelControl(
     Historical,
@@ -106,8 +107,8 @@ def _worst(view: View) -> Iterator[Block]:
         [day_text(day), loss, weight]
         for day, loss, weight in worst_losses(train, decay, _WORST_SHOWN)
     ]
-    yield Table([Column("When"), Column("Loss", PERCENT), Column("Age weight", percent(3))], rows)
-    yield Caption(f"With equal weights, each has {percent(3)(1 / len(train))}.")
+    yield Table([Column("When"), Column("Loss", PERCENT), Column("Age weight", _WEIGHT)], rows)
+    yield Caption(f"With equal weights, each has {_WEIGHT(1 / len(train))}.")
 
 
 @how_it_works

@@ -1,32 +1,49 @@
 """Guided lessons on the built-in samples, and the methods side by side."""
 
 from collections.abc import Iterator
+from dataclasses import dataclass
 
-from components.blocks import Block, Buttons, Cell, Column, Link, Strong, Table, Text
+from components.blocks import Block, Buttons, Cell, Column, Link, Notice, Strong, Table, Text
 from components.page import Page, Panel, model_link, panel
 from components.url_state import Changes
 from components.view import View
 from core.models.registry import MODELS
 
+_KEY = "lesson"
 
-def _lesson(key: str, title: str, idea: str, task: str, page: str, changes: Changes) -> Panel:
-    link = Link("Open the lesson", {"source": "sample:sp500", **changes}, page=page, fresh=True)
-    blocks: list[Block] = [Text(idea), Text(Strong("Try this. "), task), Buttons([link])]
-    return Panel(key, lambda _: blocks, title, width=6, needs_data=False)
+
+@dataclass(frozen=True)
+class _Lesson:
+    key: str
+    title: str
+    idea: str
+    task: str
+    page: str
+    changes: Changes
+
+    def panel(self) -> Panel:
+        changes = {"source": "sample:sp500", **self.changes, _KEY: self.key}
+        link = Link("Open the lesson", changes, page=self.page, fresh=True)
+        blocks: list[Block] = [
+            Text(self.idea),
+            Text(Strong("Try this. "), self.task),
+            Buttons([link]),
+        ]
+        return Panel(self.key, lambda _: blocks, self.title, width=6, needs_data=False)
 
 
 _LESSONS = [
-    _lesson(
+    _Lesson(
         "fat_tails",
         "1. Markets have fat tails",
         "A normal law fitted to the S&P 500 matches its ordinary days and misses its worst ones. "
         "On a log scale the fitted curve plunges while the losses carry on.",
-        "Drag α from 95% up to 99.9%. The Gaussian VaR starts above the historical one on "
-        "Overview, and ends far below it.",
+        "Drag α from 95% up to 99.9%, and read the line under the chart. The normal law's VaR "
+        "starts above that of the losses themselves, and ends far below it.",
         "gaussian",
         {"confidence": 0.95, "density_scale": "log"},
     ),
-    _lesson(
+    _Lesson(
         "clusters",
         "2. Volatility comes in clusters",
         "Calm follows calm, and storms follow storms. EWMA tracks this by weighting each day λ "
@@ -36,27 +53,27 @@ _LESSONS = [
         "ewma",
         {"ewma.lambda": 0.8},
     ),
-    _lesson(
+    _Lesson(
         "crisis",
         "3. A model knows only what it has seen",
         "Fitted on 2003 to 2006, historical VaR has never met a crisis. The test sample then "
         "runs through 2008, and the exceptions arrive in dozens.",
-        "Drag the split past the autumn of 2008: the same method turns too cautious. Then open "
+        "Drag the split into the spring of 2009: the same method turns too cautious. Then open "
         "GARCH with the split back in 2007, and count again.",
         "historical",
         {"start": "2003-01-02", "end": "2013-12-31", "split": "2007-01-03"},
     ),
-    _lesson(
+    _Lesson(
         "threshold",
         "4. Choosing a threshold",
         "The Pareto law describes the far tail only. A low threshold lets ordinary days bias "
         "the fit; a high one leaves too few losses to fit.",
-        "Drag the threshold up from 0.3%. Find the stretch where ξ holds steady, and watch its "
-        "band widen beyond. Then see what the automatic rule picks.",
+        "Drag the threshold up from 0.3%. On the second chart, find the stretch where ξ holds "
+        "steady, and see its band widen beyond. Then press “Automatic” to see what the rule picks.",
         "peaks",
         {"pot.threshold": 0.003},
     ),
-    _lesson(
+    _Lesson(
         "maxima",
         "5. A monthly maximum is not a daily VaR",
         "The 99% quantile of the monthly worst loss is passed once in 100 months. The 99% daily "
@@ -66,13 +83,13 @@ _LESSONS = [
         "block-maxima",
         {},
     ),
-    _lesson(
+    _Lesson(
         "power",
         "6. Why 250 days cannot tell models apart",
         "At 99%, a year holds 2.5 expected exceptions. A model with twice the rate gives 5, "
         "which chance often gives too, so it passes its test most of the time.",
         "See how many models stay in the confidence set on this one year. Then set “Test from” "
-        "to the first window, which tests 16 years, and see who is left.",
+        "to the first window, which tests 14 years, and see who is left.",
         "ranking",
         {"end": "2017-01-03", "split": "2016-01-06", "tested": "split"},
     ),
@@ -108,10 +125,23 @@ def _methods(_: View) -> Iterator[Block]:
     yield Table([Column("Method"), Column("Strength"), Column("Weakness")], rows)
 
 
+def _task(view: View) -> Iterator[Notice]:
+    """Keeps the task in sight on the page that the lesson opens."""
+    for lesson in _LESSONS:
+        if lesson.key == view.state.get(_KEY):
+            ways = [
+                Link("All the lessons", {_KEY: None}, page="learn"),
+                Link("Dismiss", {_KEY: None}),
+            ]
+            yield Notice(f"Lesson {lesson.title}. {lesson.task}", "neutral", ways)
+
+
 PAGE = Page(
     path="learn",
     title="Learn",
     summary="Six lessons on the built-in S&P 500 sample. They need no network.",
     icon="mortarboard",
-    panels=[*_LESSONS, _methods],
+    panels=[*(each.panel() for each in _LESSONS), _methods],
+    keys=[_KEY],
+    banners=_task,
 )

@@ -61,8 +61,8 @@ def _recommended(view: View) -> Iterator[Block]:
     "The next forecast, by every model",
     width=7,
     chart=430,
-    help="Each model is fitted on all the data. Models that follow volatility speak of the days "
-    "just ahead; the others, of an average day of the whole period.",
+    help="Each model is fitted on all the data. Models that follow volatility speak of the time "
+    "just ahead; the others, of average conditions over the whole period.",
 )
 def _latest(view: View) -> Iterator[Block]:
     estimates, recommended = [], None

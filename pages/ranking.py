@@ -163,6 +163,7 @@ def _tests(view: View, ranking: Ranking) -> Iterator[Block]:
 @_detail(
     "When each model was exceeded",
     chart=420,
+    least_width=640,
     slow=True,
     help="A mark for each exception, and their count in brackets. A right model's marks are "
     "scattered evenly; bunches are crises that it was slow to see.",
@@ -171,19 +172,20 @@ def _timeline(view: View, ranking: Ranking) -> Iterator[Block]:
     yield timeline_chart(ranking)
 
 
-@_detail("Where the lead was won", chart=400, slow=True)
+@_detail("Where the lead was won", chart=400, least_width=640, slow=True)
 def _cumulative(view: View, ranking: Ranking) -> Iterator[Block]:
     if ranking.daily.shape[1] > 1:
         yield cumulative_chart(ranking, _score_name(ranking))
         yield Caption(
             "A line rises while its model does worse than the leader. A steady climb is a lasting "
-            "difference; one jump is one bad day. Click a name to add its line."
+            "difference; one jump is one bad loss. Click a name to add its line."
         )
 
 
 @_detail(
     "Model against model",
     chart=520,
+    least_width=860,
     slow=True,
     help="Diebold-Mariano tests of equal mean score, with Newey-West (HAC) errors.",
 )

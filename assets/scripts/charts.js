@@ -2,31 +2,38 @@
 (() => {
   const tailsight = (window.tailsight ??= {});
   const drawn = new Map();
+  const narrow = matchMedia("(max-width: 600px)");
   let template;
 
   function currentTemplate() {
     const styles = getComputedStyle(document.documentElement);
     const [ink, muted, line, grid, surface, family] = ["ink", "muted", "line", "grid", "surface", "font"]
       .map((name) => styles.getPropertyValue(`--ts-${name}`).trim());
+    const size = narrow.matches ? 11 : 12.5;
     const axis = {
       automargin: true,
       gridcolor: grid,
       linecolor: line,
       zerolinecolor: line,
-      title: { standoff: 8, font: { size: 13 } },
+      title: { standoff: 8, font: { size: size + 0.5 } },
       ticklabelstandoff: 3,
       exponentformat: "none",
+      separatethousands: true,
     };
     return {
+      data: { heatmap: [{ textfont: { color: ink } }] },
       layout: {
-        font: { family, size: 12.5, color: muted },
+        font: { family, size, color: muted },
+        // A finger on a chart must scroll the page. The chart's zoom button turns dragging on.
+        dragmode: matchMedia("(pointer: coarse)").matches ? false : "zoom",
         paper_bgcolor: surface,
         plot_bgcolor: surface,
-        margin: { l: 56, r: 12, t: 28, b: 40 },
+        margin: { l: narrow.matches ? 44 : 56, r: 16, t: 28, b: 40 },
         xaxis: { ...axis, showline: true },
         yaxis: axis,
         legend: {
           orientation: "h", traceorder: "normal", x: 0, y: 1, yanchor: "bottom",
+          xref: narrow.matches ? "container" : "paper",
           bgcolor: "rgba(0,0,0,0)", font: { color: ink },
         },
         hoverlabel: { bgcolor: surface, bordercolor: line, font: { family, color: ink }, namelength: -1 },
@@ -54,4 +61,6 @@
     template = undefined;
     drawn.forEach((text, id) => tailsight.draw(id, text));
   };
+
+  narrow.addEventListener("change", tailsight.redrawCharts);
 })();

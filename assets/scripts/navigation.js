@@ -21,7 +21,7 @@
     }
     if (!firstPage) {
       document.getElementById("main").focus({ preventScroll: true });
-      scrollTo(0, 0);
+      scrollTo({ top: 0, behavior: "instant" });
     }
     firstPage = false;
   };
@@ -31,6 +31,7 @@
     if (!link || event.ctrlKey || event.metaKey || event.shiftKey) return;
     event.preventDefault();
     document.body.classList.remove("show-menu");
+    document.querySelector('[data-action="menu"]').ariaExpanded = false;
     const { page, search } = "fresh" in link.dataset
       ? tailsight.address(link)
       : { page: link.dataset.page ?? tailsight.view.page };

@@ -61,5 +61,12 @@
     if (button) tailsight.actions[button.dataset.action](button);
   });
 
+  document.addEventListener("keydown", ({ key }) => {
+    if (key !== "Escape" || !document.body.classList.contains("show-menu")) return;
+    const button = document.querySelector('[data-action="menu"]');
+    toggle("show-menu", button);
+    button.focus();
+  });
+
   setTheme(storage()[THEME_KEY] ?? (matchMedia("(prefers-color-scheme: dark)").matches ? "dark" : "light"));
 })();

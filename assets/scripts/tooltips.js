@@ -7,6 +7,7 @@
 
   function hide() {
     owner?.removeAttribute("aria-describedby");
+    owner = null;
     tip.hidden = true;
   }
 
@@ -23,8 +24,27 @@
     tip.style.top = `${fitsAbove ? top - tip.offsetHeight - GAP : bottom + GAP}px`;
   }
 
+  // Tab scrolls a term into sight, and its tooltip must come along.
+  const follow = () => (owner?.matches(":focus-visible") ? show({ target: owner }) : hide());
+
+  // A table may hold hundreds of tooltips, so Tab stops at it once, and the arrows move within.
+  function step(event) {
+    const { target, key } = event;
+    const table = target.closest?.(".scroller");
+    const way = { ArrowLeft: -1, ArrowUp: -1, ArrowRight: 1, ArrowDown: 1 }[key];
+    if (!table || !way || event.altKey) return;
+    const column = (element) => element.closest("td, th")?.cellIndex;
+    const vertical = key === "ArrowUp" || key === "ArrowDown";
+    const stops = [...table.querySelectorAll("[data-tip], a, button")]
+      .filter((each) => !vertical || target === table || column(each) === column(target));
+    const next = stops[stops.indexOf(target) + way];
+    if (!next) return;
+    event.preventDefault();
+    next.focus();
+  }
+
   document.addEventListener("pointerover", show);
   document.addEventListener("focusin", show);
-  document.addEventListener("scroll", hide, true);
-  document.addEventListener("keydown", ({ key }) => key === "Escape" && hide());
+  document.addEventListener("scroll", follow, true);
+  document.addEventListener("keydown", (event) => (event.key === "Escape" ? hide() : step(event)));
 })();

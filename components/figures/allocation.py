@@ -18,12 +18,14 @@ def frontier_chart(frontier: Frontier, optimum: Mix | None, per_year: float, per
     def place(mixes: Sequence[Mix]) -> tuple[list[float], list[float]]:
         return [mix.es for mix in mixes], [per_year * mix.mean for mix in mixes]
 
+    risks = [mix.es for mix in frontier.alone]
+    middle = (min(risks) + max(risks)) / 2
     assets = points(
         *place(frontier.alone),
         "Assets",
         GREY,
         text=[short(name) for name in frontier.names],
-        textposition="bottom right",
+        textposition=["bottom left" if es > middle else "middle right" for es in risks],
         cliponaxis=False,
     )
     if len(frontier.names) <= _MOST_NAMED:

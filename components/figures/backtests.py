@@ -86,10 +86,11 @@ def basel_chart(test: Backtest) -> Chart:
 
 def pit_chart(histogram: PitHistogram, colour: str) -> Chart:
     centres, (low, high) = (histogram.edges[1:] + histogram.edges[:-1]) / 2, histogram.band
-    trace = bars(centres, histogram.counts, "", faded(colour, 0.7), width=0.92 / len(centres))
+    trace = bars(centres, histogram.counts, "", faded(colour, 0.6), width=0.8 / len(centres))
     marks = [_strip(low, high, GREY), horizontal(histogram.expected)]
     x = percent_axis("Level of the loss in its forecast law", range=[0, 1])
-    return chart([trace], x, axis("Forecasts"), marks)
+    top = 1.15 * max(high, histogram.counts.max())
+    return chart([trace], x, axis("Forecasts", range=[0, top]), marks)
 
 
 def monitor_chart(test: Backtest) -> Chart:
@@ -119,7 +120,9 @@ def monitor_chart(test: Backtest) -> Chart:
     if drift := monitor.drift:
         colour = EXCEPTION if drift.exceptions > drift.expected else VAR
         marks.append(shaded(drift.first, drift.last, "Drift", colour))
-    return chart(traces, day_axis(test.days), percent_axis("Exception rate"), marks)
+    # Room above the range, or it would pass for the chart's background.
+    height = percent_axis("Exception rate", autorangeoptions={"include": 1.3 * high.max()})
+    return chart(traces, day_axis(test.days), height, marks)
 
 
 def _model_axis(labels: list[str], **more: object) -> Part:
@@ -160,7 +163,7 @@ def cumulative_chart(ranking: Ranking, score: str) -> Chart:
         visible = True if each.rank <= _LINES_SHOWN else "legendonly"
         colour = model_colour(each.model)
         traces.append(line(days[kept], gaps[kept], each.label, colour, dash=dash, visible=visible))
-    legend = {"orientation": "v", "x": 1.01, "xanchor": "left", "y": 1, "yanchor": "top"}
+    legend = {"orientation": "v", "xref": "paper", "x": 1.01, "y": 1, "yanchor": "top"}
     marks = [horizontal(0)]
     title = f"Total {score} above {leader.label}"
     return chart(traces, day_axis(days), axis(title, hoverformat=".4~g"), marks, legend=legend)

@@ -14,6 +14,8 @@ from core.returns import Day
 Part: TypeAlias = dict[str, Any]
 
 MOST_POINTS = 5_000
+_DAY = "%-d %b %Y"
+_FOUR_WEEKS_MS = 28 * 86_400_000 - 1
 
 
 def thinned(values: Floats, most: int = MOST_POINTS) -> Integers:
@@ -93,8 +95,15 @@ def percent_axis(title: str, **more: Any) -> Part:
 
 def day_axis(days: Days) -> Part:
     if days.dtype.kind == "M":
-        return {"type": "date", "hoverformat": "%-d %b %Y", "showgrid": False}
+        by_day = {"dtickrange": [None, _FOUR_WEEKS_MS], "value": _DAY}
+        return {"type": "date", "hoverformat": _DAY, "tickformatstops": [by_day], "showgrid": False}
     return axis("Row", showgrid=False, hoverformat=",d")
+
+
+def snug_day_axis(days: Days) -> Part:
+    """Plotly pads an axis for markers near its ends, so it would twitch as they come and go."""
+    ends = {"clipmin": days[0], "clipmax": days[-1]} if len(days) > 1 else {}
+    return day_axis(days) | {"autorangeoptions": ends}
 
 
 def vertical(x: float | Day, label: str = "", colour: str = GREY, *, left: bool = False) -> Part:
@@ -118,7 +127,12 @@ def shaded(start: float | Day, end: float | Day, label: str = "", colour: str = 
     """A stretch of the x axis, such as the test sample."""
     return {
         "type": "rect",
-        **{"x0": start, "x1": end, "y0": 0, "y1": 1, "yref": "paper", "layer": "below"},
+        "x0": start,
+        "x1": end,
+        "y0": 0,
+        "y1": 1,
+        "yref": "paper",
+        "layer": "below",
         "fillcolor": faded(colour, 0.12),
         "line": {"width": 0},
         "label": {"text": label, "textposition": "top left", "font": {"size": 12}},

@@ -11,14 +11,19 @@ ES = "#b0559a"
 EXCEPTION = "#dc4c2c"
 # For series that are not models; after Okabe and Ito, who chose them for colour blindness.
 SERIES = (ACCENT, "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00", "#8c6bd6", GREY)
-DIVERGING = ((0, "#d55e00"), (0.5, "rgba(139,149,165,0.12)"), (1, ACCENT))
+# See-through, so that figures in the theme's ink can be read on every cell.
+DIVERGING = (
+    (0, "rgba(213,94,0,0.65)"),
+    (0.5, "rgba(139,149,165,0.1)"),
+    (1, "rgba(47,116,208,0.65)"),
+)
 
 # A hue for each family, and shades within it. No chart tells models apart by colour alone.
 _MODELS = {
     "blend": ACCENT,
-    "historical": "#6b7a90",
-    "weighted-historical": "#9a8f7d",
-    "bootstrap": "#98a6bb",
+    "historical": "#7b68c8",
+    "weighted-historical": "#a078c0",
+    "bootstrap": "#9088d8",
     "gaussian": "#3fa7dc",
     "student": "#1596a8",
     "skew-student": "#5b6fe0",
@@ -33,7 +38,7 @@ _MODELS = {
     "garch-evt": "#2b8068",
     "mc-normal": "#cc79a7",
     "mc-student": "#a94d8f",
-    "t-copula": "#8c6bd6",
+    "t-copula": "#c2527a",
 }
 
 

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 
 from components.blocks import Chart
-from components.figures.base import Part, chart, day_axis, line, percent_axis, points
+from components.figures.base import Part, chart, line, percent_axis, points, snug_day_axis
 from components.figures.colours import EXCEPTION, GREY
 from core.arrays import Days, Floats
 
@@ -13,10 +13,13 @@ def exceptions_chart(
 ) -> Chart:
     """`more` are further traces, drawn under the exceptions."""
     exceeded = losses > var
+    marks = points(
+        days[exceeded], losses[exceeded], "Exception", EXCEPTION, size=8, symbol="diamond"
+    )
     traces = [
         line(days, losses, "Loss", GREY, width=1),
         line(days, var, "VaR", colour, width=2),
         *more,
-        points(days[exceeded], losses[exceeded], "Exception", EXCEPTION, size=8, symbol="diamond"),
+        marks | {"cliponaxis": False},
     ]
-    return chart(traces, day_axis(days), percent_axis("Loss"))
+    return chart(traces, snug_day_axis(days), percent_axis("Loss"))

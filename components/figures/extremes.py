@@ -10,11 +10,11 @@ from components.figures.base import (
     axis,
     band,
     chart,
-    day_axis,
     horizontal,
     line,
     percent_axis,
     points,
+    snug_day_axis,
     thinned,
     vertical,
 )
@@ -48,9 +48,9 @@ def maxima_chart(days: Days, maxima: Maxima, loss: str, name: str, colour: str) 
     marked = maxima.positions[thinned(maxima.maxima, _MOST_MARKERS)]
     traces = [
         line(days, maxima.losses, loss, faded(GREY, 0.7), width=0.75),
-        points(days[marked], maxima.losses[marked], name, colour, size=5),
+        points(days[marked], maxima.losses[marked], name, colour, size=5, cliponaxis=False),
     ]
-    return chart(traces, day_axis(days), percent_axis(loss))
+    return chart(traces, snug_day_axis(days), percent_axis(loss))
 
 
 def gumbel_chart(maxima: Maxima, name: str, colour: str) -> Chart:

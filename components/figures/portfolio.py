@@ -14,8 +14,6 @@ _MOST_BARS = 12
 _MOST_LABELLED, _MOST_NAMED = 10, 30
 _LONGEST_NAME = 24
 _OUTER_POINTS = 200
-# Opaque in the middle, or Plotly would write dark figures on a dark page.
-_CORRELATION_SCALE = (DIVERGING[0], (0.5, "#e4e8ee"), DIVERGING[-1])
 
 
 def short(name: str) -> str:
@@ -66,7 +64,7 @@ def asset_bars(
     assets = _names_axis(labels, autorange="reversed")
     # Room for the figures at the ends of the bars.
     ends = np.concatenate([[0], *(trace["x"] for trace in traces)])
-    low, high, room = ends.min(), ends.max(), 0.13 * np.ptp(ends) or 0.01
+    low, high, room = ends.min(), ends.max(), 0.2 * np.ptp(ends) or 0.01
     sizes = percent_axis(
         title, range=[low - room * (low < 0), high + room * (high > 0 or low == 0)]
     )
@@ -80,7 +78,7 @@ def correlation_map(names: Sequence[str], correlation: Floats) -> Chart:
         "z": correlation,
         "zmin": -1,
         "zmax": 1,
-        "colorscale": _CORRELATION_SCALE,
+        "colorscale": DIVERGING,
         "colorbar": {"thickness": 10, "outlinewidth": 0},
         "hovertemplate": "%{y} and %{x}: %{z:.2f}<extra></extra>",
         "x": list(names),

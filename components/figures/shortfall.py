@@ -26,10 +26,10 @@ def shortfall_chart(
     var, es, observed = np.where(np.isfinite(table), table, np.nan).T
     names = list(titles)
     traces = [
-        points(var, names, "VaR", VAR, size=7, symbol="square"),
-        points(es, names, "Model's ES", ES, size=10),
+        points(var, names, "VaR", VAR, size=9),
+        points(es, names, "Model's ES", ES, size=9, symbol="diamond"),
         points(
-            observed, names, "Mean observed beyond the VaR", GREY, size=11, symbol="diamond-open"
+            observed, names, "Mean observed beyond the VaR", GREY, size=11, symbol="square-open"
         ),
     ]
     models = {"type": "category", "autorange": "reversed", "dtick": 1, "automargin": True}
@@ -44,7 +44,7 @@ def confidence_chart(levels: Floats, var: Floats, es: Floats, chosen: float, los
         traces.append(line(-np.log10(1 - levels), es, "ES", ES, width=2, dash="dash") | hover)
     ticks = {"tickvals": -np.log10(1 - np.array(_TICKS)), "ticktext": list(map(LEVEL, _TICKS))}
     mark = vertical(float(-np.log10(1 - chosen)), f"α = {LEVEL(chosen)}", left=chosen > 0.995)
-    x = axis("Confidence level α", range=[0.98, 3.05], **ticks)
+    x = axis("Level α", range=[0.98, 3.08], **ticks)
     return chart(traces, x, percent_axis(loss), [mark], hovermode="closest")
 
 
@@ -56,7 +56,7 @@ def distortion_chart(chosen: Sequence[Distortion], confidence: float) -> Chart:
         for each, colour, dash in zip(chosen, DISTORTION_COLOURS, _DASHES, strict=True)
     ]
     neutral = line([0, 1], [0, 1], "Mean loss", GREY, width=1, dash="dash")
-    x = percent_axis("Worst share of outcomes, s", range=[-0.01, 1])
+    x = percent_axis("Worst share of outcomes, s", range=[-0.01, 1.02])
     return chart([*curves, neutral], x, percent_axis("Weight given to them, g(s)"))
 
 

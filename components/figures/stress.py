@@ -23,7 +23,12 @@ def replay_chart(replay: Replay) -> Chart:
         path["mode"] = "lines+markers"
     worst = replay.days == np.array(replay.worst_day, replay.days.dtype)
     mark = points(
-        replay.days[worst], replay.path[worst], "Worst loss", EXCEPTION, size=9, symbol="diamond"
+        replay.days[worst],
+        replay.path[worst],
+        "Worst single loss",
+        EXCEPTION,
+        size=9,
+        symbol="diamond",
     )
     return chart([path, mark], day_axis(replay.days), percent_axis("Return since the start"))
 

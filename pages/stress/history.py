@@ -11,6 +11,7 @@ from components.blocks import (
     Column,
     Lead,
     Link,
+    Name,
     Strong,
     Table,
     Text,
@@ -201,7 +202,13 @@ def _replayed(view: View) -> Iterator[Block]:
             Column("Part of the loss", PERCENT, "As a share of the portfolio's first value."),
             Column("Amount", MONEY),
         ]
-        held = zip(replay.names, weights, replay.asset_returns, replay.contributions, strict=True)
+        held = zip(
+            map(Name, replay.names),
+            weights,
+            replay.asset_returns,
+            replay.contributions,
+            strict=True,
+        )
         worst_first = sorted(held, key=lambda row: -row[-1])
         yield Table(columns, [[*row, value * row[-1]] for row in worst_first])
 
@@ -220,7 +227,7 @@ def _worst(view: View) -> Iterator[Block]:
     )
     columns = [Column("Length"), Column("Period"), Column("Loss", PERCENT), Column("Amount", MONEY)]
     if has_several(view):
-        columns += [Column(name, PERCENT, group="Part of the loss") for name in names]
+        columns += [Column(Name(name), PERCENT, group="Part of the loss") for name in names]
     rows: list[list[Cell]] = []
     for each in found:
         parts = [*each.contributions[shown], each.contributions[rest].sum()][: len(columns) - 4]
@@ -232,7 +239,7 @@ def _worst(view: View) -> Iterator[Block]:
 @panel("Each asset's own worst", slow=True, folded=True, when=has_several)
 def _worst_by_asset(view: View) -> Iterator[Block]:
     portfolio, columns = portfolio_of(view), [Column("Holding")]
-    rows: dict[str, list[Cell]] = {name: [name] for name in portfolio.assets.names}
+    rows: dict[str, list[Cell]] = {name: [Name(name)] for name in portfolio.assets.names}
     for length in _lengths(view):
         group = f"Worst {view.periods(length)}"
         columns += [Column("Fall in price", PERCENT, group=group), Column("Ending", group=group)]

@@ -10,6 +10,7 @@ from components.blocks import (
     Cell,
     Column,
     Explanation,
+    Name,
     Strong,
     Table,
     Text,
@@ -168,7 +169,7 @@ def _scenario_blocks(view: View, scenario: Scenario) -> Iterator[Block]:
         ]
         rows: list[list[Cell]] = [
             [
-                scenario.names[at],
+                Name(scenario.names[at]),
                 "Typed"
                 if scenario.shocked[at]
                 else "Implied"

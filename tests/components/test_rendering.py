@@ -1,6 +1,7 @@
 """Numbers, markup and charts on their way to the screen."""
 
 import json
+import re
 from base64 import b64decode
 
 import numpy as np
@@ -10,7 +11,9 @@ from components import blocks
 from components.figures.base import axis, chart, line, thinned
 from components.figures.encoding import figure_json
 from components.formats import LEVEL, MONEY, NUMBER, P_VALUE, PERCENT
+from components.glossary import TERMS, help_for
 from components.markup import blocks_html
+from components.mathml import mathml
 
 HOSTILE = '"><b>x</b>'
 
@@ -65,3 +68,29 @@ def test_thinning_keeps_the_ends_and_the_extremes_of_every_stretch():
     for start in range(0, len(values), 100):
         stretch = values[start : start + 100]
         assert {start + stretch.argmax(), start + stretch.argmin()} <= set(kept)
+
+
+@pytest.mark.parametrize(
+    ("label", "term"),
+    [
+        ("Level α", "Level α"),
+        ("Reaction α", None),
+        ("Skew λ", "Skew λ"),
+        ("Decay λ", "Decay λ"),
+        ("Ljung-Box of the squares, 10 lags", "Ljung-Box of the squares"),
+        ("Variance", None),
+    ],
+)
+def test_a_label_gets_the_tooltip_of_its_own_term(label, term):
+    assert help_for(label) == TERMS.get(term, "")
+
+
+def test_a_formula_may_wrap_between_its_terms_but_not_within_brackets():
+    pieces = re.findall("<math.*?</math>", mathml(r"y = -a + (b - c)^2 - d, \quad n = 3"))
+    texts = [re.sub("<.*?>", "", each) for each in pieces]
+    assert texts == ["y", "=−a", "+(b−c)2", "−d,", "n", "=3"]
+
+
+def test_the_sign_of_a_number_is_not_spaced_as_a_subtraction():
+    forms = re.findall(r'form="(\w+)">−', mathml(r"-a - (-b) - c = -\ln x"))
+    assert forms == ["prefix", "infix", "prefix", "infix", "prefix"]

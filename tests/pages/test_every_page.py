@@ -1,10 +1,13 @@
 """Every panel of every page, on the kinds of data that users bring."""
 
+import re
+
 import numpy as np
 import pandas as pd
 import pytest
 
 from components.blocks import Explanation
+from components.markup import blocks_html
 from pages import SITE
 from tests.shown import Shown
 
@@ -26,6 +29,7 @@ def files(tmp_path_factory):
         "constant": pd.DataFrame({"Close": 5.0}, days),
         "monthly": pd.DataFrame({"Close": prices(240)}, months),
         "rising": pd.DataFrame({"Close": np.linspace(100, 120, 400)}, days),
+        "tickers": pd.DataFrame({"ES": prices(400), "BIC": prices(400, seed=1)}, days),
         "twins": pd.DataFrame({"<b>x</b>": prices(400), "=1+1": prices(400)}, days),
     }
     for name, table in tables.items():
@@ -65,3 +69,11 @@ def test_a_method_page_explains_itself_with_todays_numbers(page):
     )
     assert one.formulas != other.formulas
     assert one.assumptions and one.fails_when and one.source
+
+
+@pytest.mark.parametrize("path", ["portfolio", "scenarios", "stress", "allocation"])
+def test_an_asset_is_not_taken_for_a_term_of_the_glossary(path, files):
+    page = SITE.pages[path]
+    shown = Shown(page, f"source={files}/tickers.csv&column=ES&column=BIC")
+    html = "".join(blocks_html(shown.blocks(panel.key)) for panel in page.panels)
+    assert "<td>BIC</td>" in html and not re.search("data-tip[^>]*>BIC<", html)

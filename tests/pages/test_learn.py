@@ -12,14 +12,17 @@ from tests.shown import Shown
 def lesson(key):
     (link,) = Shown(PAGE).first(key, Buttons).links
     view = Shown(SITE.pages[link.page], UrlState().changed(link.changes).search).view
-    assert list(banners(SITE, view)) == []
+    (task,) = banners(SITE, view)
+    assert task.text.endswith(Shown(PAGE).text(key).split("Try this. ")[1].split(" Open the")[0])
     return view.analysis
 
 
 def test_the_gaussian_var_starts_above_the_historical_and_ends_far_below():
     near, far = (lesson("fat_tails").with_settings(confidence=each) for each in (0.95, 0.999))
-    assert near.risk("gaussian", "all").var > near.risk("historical", "all").var
-    assert far.risk("gaussian", "all").var < 0.7 * far.risk("historical", "all").var
+    assert near.risk("gaussian").var > near.risk("historical").var
+    assert far.risk("gaussian").var < 0.7 * far.risk("historical").var
+    caption = Shown(SITE.pages["gaussian"], "source=sample:sp500&confidence=0.95").text("density")
+    assert all(f"{near.risk(each).var:.2%}" in caption for each in ("gaussian", "historical"))
 
 
 def test_a_low_decay_is_jumpier():
@@ -32,7 +35,7 @@ def test_the_crisis_makes_historical_too_bold_and_then_too_cautious():
     assert before.backtest("historical").exceptions > 48
     assert before.backtest("garch").exceptions < before.backtest("historical").exceptions
     after = before.with_settings(split="2009-03-02").backtest("historical")
-    assert after.exceptions < after.expected / 2
+    assert after.exceptions < after.expected / 2 and after.verdict.verdict == "Too cautious"
 
 
 def test_the_automatic_threshold_is_above_the_lessons():
@@ -45,9 +48,9 @@ def test_the_block_quantile_moves_far_more_than_the_daily_var():
     assert moved > 1.5 and 0.7 < quarter.law.quantile(0.99) / week.law.quantile(0.99) < 1.3
 
 
-def test_one_year_leaves_more_models_in_the_set_than_sixteen():
+def test_one_year_leaves_more_models_in_the_set_than_fourteen():
     year = lesson("power")
-    assert len(year.test) == 251
+    assert len(year.test) == 251 and round((len(year.returns) - 1_000) / 252) == 14
     short, long = (
         sum(each.in_set for each in analysis.ranking(protocol="rolling", refit=250).standings)
         for analysis in (year, year.with_settings(split=None))

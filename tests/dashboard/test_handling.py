@@ -1,0 +1,82 @@
+"""How the page behaves under the hand: by mouse, by keyboard and by finger."""
+
+import pytest
+
+from tests.browser import Tab
+
+pytestmark = pytest.mark.browser
+
+SAMPLE = "source=sample:sp500"
+FEW_POINTS = "too few points"
+
+
+@pytest.mark.parametrize(("window", "towards"), [("all", 0.1), ("50", 0.95)])
+def test_a_warning_that_comes_or_goes_leaves_the_slider_under_the_hand(tab, window, towards):
+    page = tab.open(f"historical?{SAMPLE}&model=historical:window={window}").page
+    warned = FEW_POINTS in tab.text("headline")
+    slider = tab.control("historical.window").locator("input[type=range]")
+    box = slider.bounding_box()
+    middle = box["y"] + box["height"] / 2
+    page.mouse.move(box["x"] + box["width"] * (1 - towards), middle)
+    page.mouse.down()
+    page.mouse.move(box["x"] + box["width"] * towards, middle, steps=4)
+    tab.until(
+        "([words, before]) => document.querySelector('.bare').innerText.includes(words) != before",
+        [FEW_POINTS, warned],
+    )
+    page.mouse.up()
+    tab.settled()
+    assert slider.bounding_box()["y"] == pytest.approx(box["y"], abs=1)
+    assert int(slider.input_value()) == pytest.approx(200 * towards, abs=10)
+
+
+def test_a_lesson_can_be_followed_from_the_keyboard(tab):
+    page = tab.open(f"learn?{SAMPLE}").page
+
+    def tab_to(selector):
+        for _ in range(40):
+            page.keyboard.press("Tab")
+            if page.evaluate("selector => document.activeElement.matches(selector)", selector):
+                return
+        pytest.fail(f"Tab does not reach {selector}")
+
+    tab_to(".skip")
+    page.keyboard.press("Enter")
+    tab_to('[data-panel="clusters"] a')
+    page.keyboard.press("Enter")
+    page.get_by_role("heading", name="EWMA", level=1).wait_for()
+    assert "Drag λ from 0.80" in tab.settled().text()
+
+    tab_to('[data-control="ewma.lambda"] [type=range]')
+    page.keyboard.press("End")
+    page.wait_for_url("**lambda*0.999**")
+
+    tab_to('[data-panel="decays"] .scroller')
+    for key in ("ArrowRight", "ArrowRight"):
+        page.keyboard.press(key)
+    page.mouse.wheel(0, -20)
+    tab.settled()
+    assert page.locator("#tip").is_visible() and "fallen by half" in page.inner_text("#tip")
+
+    tab_to('[data-panel="how_it_works"] summary')
+    page.keyboard.press("Enter")
+    assert "Fails when" in tab.text("how_it_works")
+
+
+def test_on_a_phone_formulas_wrap_and_a_finger_on_a_chart_scrolls(chromium, dashboard):
+    tab = Tab(chromium, dashboard, 390, has_touch=True, is_mobile=True)
+    page = tab.open(f"peaks?{SAMPLE}").drawn().click("Settings").page
+    page.locator('[data-panel="how_it_works"] summary').dispatch_event("click")
+    hidden = page.locator(".formula").evaluate_all(
+        "all => all.map(each => each.clientWidth && each.scrollWidth / each.clientWidth)"
+    )
+    plot = page.locator(".js-plotly-plot").first
+    dragging = plot.evaluate("plot => plot._fullLayout.dragmode")
+    page.context.close()
+    assert (hidden, dragging, tab.problems) == ([1, 1, 1], False, [])
+
+
+def test_the_time_axis_holds_still_as_exceptions_come_and_go(tab):
+    plot = tab.open(f"ewma?{SAMPLE}").drawn().page.locator('[data-panel="track_record"]')
+    ends = plot.locator(".js-plotly-plot").evaluate("plot => plot._fullLayout.xaxis.range")
+    assert [each[:10] for each in ends] == ["2017-01-05", "2018-12-31"]
