@@ -44,15 +44,18 @@ def _misfits(state: UrlState) -> set[str]:
     dates = {"start", "end", "split"}
     chosen = state.settings()[0]
     try:
-        whole = View(state.changed(dict.fromkeys(dates))).unsplit.returns
+        data = View(state.changed(dict.fromkeys(dates))).unsplit.data
     except TailsightError:
         return set()
+    whole = data.returns
     positions = {
         key: whole.position(day)
         for key in dates
         if (day := getattr(chosen, key)) is not None and isinstance(day, int) != whole.dated
     }
     inside = {key: at for key, at in positions.items() if 0 < at < len(whole)}
+    if chosen.start == data.available[0]:
+        inside["start"] = 0
     first, last = inside.get("start", 0), inside.get("end", len(whole))
     if last - first < _SHORTEST_KEPT_PERIOD:
         return dates

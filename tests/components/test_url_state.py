@@ -67,6 +67,13 @@ def test_a_new_source_keeps_the_dates_that_fit_it():
     assert reply["search"] == f"{SAMPLE}&end=2015-01-02&horizon=5"
 
 
+def test_a_start_on_the_first_common_day_stays():
+    reply = edited(
+        "?source=sample:wti&start=1999-01-04", "source", "box", "sample:wti,sample:sp500"
+    )
+    assert "start=1999-01-04" in reply["search"]
+
+
 def test_what_the_browser_already_shows_is_not_sent_again():
     first = answer(SITE, Request(page="gaussian", search=SAMPLE), quick=False)
     digests = {each["name"]: each["digest"] for each in first["updates"]}
