@@ -132,16 +132,10 @@ def sliders(bench: Bench) -> Iterator[Row]:
     )
 
 
-# Frames in which the first chart has been drawn anew, or, if it is out of sight, the first figures.
+# Frames in which the first chart has been drawn anew.
 _COUNT_REPAINTS = """() => {
-    const chart = document.querySelector('.js-plotly-plot');
     let fresh = false;
-    if (chart.getBoundingClientRect().top < innerHeight - 100) {
-        chart.on('plotly_afterplot', () => (fresh = true));
-    } else {
-        const watcher = new MutationObserver(() => (fresh = true));
-        watcher.observe(document.querySelector('.panels'), { childList: true, subtree: true });
-    }
+    document.querySelector('.js-plotly-plot').on('plotly_afterplot', () => (fresh = true));
     window.repaints = 0;
     const frame = () => ((window.repaints += fresh), (fresh = false), requestAnimationFrame(frame));
     frame();
@@ -155,7 +149,7 @@ def drag(bench: Bench) -> Iterator[Row]:
     with warm_server() as server, launched_chromium() as browser:
         if browser is None:
             raise SystemExit("The drag needs Chromium: run `playwright install chromium`.")
-        for page in ("historical", "garch", ""):
+        for page in ("historical", "peaks", "garch"):
             tab = Tab(browser, f"http://127.0.0.1:{server.port}").open(page + bench.search)
             slider, mouse = tab.control("split").locator("input[type=range]"), tab.page.mouse
             box = slider.bounding_box()
