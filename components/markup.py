@@ -91,7 +91,8 @@ def _cell(cell: blocks.Cell, column: blocks.Column, first: bool) -> Markup:
         content = inline(cell)
     else:
         content = (column.format or NUMBER)(cell)
-    return element("td", content, css="number" if column.format else "")
+    prose = isinstance(cell, str) and len(cell) > _LONGEST_PILL
+    return element("td", content, css="number" if column.format else "prose" * prose)
 
 
 def _headings(table: blocks.Table) -> Iterator[Markup]:

@@ -17,7 +17,7 @@ def mathml(latex: str) -> str:
     """Browsers never break a `math` element, so this is a run of them, nested in spans."""
     from latex2mathml.converter import convert
 
-    (row,) = fromstring(convert(latex, xmlns=""))
+    (row,) = fromstring(convert(latex, xmlns="", display="block"))
     _respace(row)
     whole = Element("span")
     for clause in _clauses(row):

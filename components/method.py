@@ -37,6 +37,12 @@ from core.risk import INTERVAL_LEVEL, Interval, Risk
 # A kind of model, or for a page with several, a function that gives the kind on show.
 Subject: TypeAlias = type[Model[Fit]] | Callable[[View], type[Model[Fit]]]
 
+_RETURNS = {
+    "log": "The log of each price over the one before. A log loss L costs 1 − exp(−L) of the "
+    "position, which is why each amount is a little less than its percentage suggests.",
+    "simple": "The change in price, as a share of the price before.",
+}
+
 
 def _model(view: View, subject: Subject) -> Model[Fit]:
     return view.model(subject if isinstance(subject, type) else subject(view))
@@ -102,17 +108,17 @@ def basis(view: View, risk: Risk, *, latest: bool = False, window: Value = None)
     """Which days a figure is for and comes from, and how it was taken to the horizon."""
     fitted = view.analysis.sample("all" if latest else "train")
     count = min(window, len(fitted)) if isinstance(window, int) else len(fitted)
-    text = (
+    opening = (
         f"For {view.forecast_for(latest=latest)}, on a position of "
         f"{view.money(view.settings.value)}, from {COUNT(count)} {fitted.frequency.adjective} "
-        f"{fitted.kind} returns up to {day_text(fitted.day(-1))}."
     )
+    text = f" up to {day_text(fitted.day(-1))}."
     if risk.horizon > 1:
         text += f" Horizon: {risk.horizon_rule}."
     if risk.var_error is not None:
         fine = percent(3)
         text += f" Simulation error: ±{fine(risk.var_error)} on VaR, ±{fine(risk.es_error)} on ES."
-    return Caption(text)
+    return Caption(opening, Term(f"{fitted.kind} returns", _RETURNS[fitted.kind]), text)
 
 
 def _latest_card(view: View, model: Model[Fit]) -> Card:

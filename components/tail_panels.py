@@ -60,8 +60,8 @@ def profile_panel(tail_of: TailOf, colour: str) -> Panel:
         yield Caption(
             f"The VaR for {day_text(view.analysis.split)} is {PERCENT(profile.var)}, and its "
             f"{LEVEL(profile.level)} profile-likelihood interval runs from {PERCENT(profile.low)} "
-            f"to {PERCENT(profile.high)}. Like the one on the card, which is made another way, "
-            "it takes extremes to be independent: where they cluster, it is much too narrow."
+            f"to {PERCENT(profile.high)}. It is made another way than the one on the card, and "
+            "takes extremes to be independent: where they cluster, it is much too narrow."
         )
 
     help = (

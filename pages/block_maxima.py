@@ -81,7 +81,6 @@ def _two_quantiles(view: View) -> Iterator[Block]:
             f"{frequency.adjective.capitalize()} {level} VaR",
             fit.law.quantile(confidence),
             f"1 {frequency.period} in {once_in}",
-            "The figure to compare with other models, and the one that is backtested.",
         ],
         [
             Term(
@@ -90,16 +89,18 @@ def _two_quantiles(view: View) -> Iterator[Block]:
             ),
             fit.maxima.block_law.quantile(confidence),
             f"1 {block} in {once_in}",
-            f"A far rarer loss, for stress tests. It is not a {frequency.adjective} VaR.",
         ],
     ]
     columns = [
         Column(f"As of {day_text(view.analysis.split)}"),
         Column(loss_title(view), PERCENT),
-        Column("Passed in"),
-        Column("What it is"),
+        Column("How often it is passed"),
     ]
     yield Table(columns, rows, highlight=[0])
+    yield Caption(
+        "The first is the figure to compare with other models, and the one that is backtested. The "
+        f"second is a far rarer loss, for stress tests. It is not a {frequency.adjective} VaR."
+    )
 
 
 @panel("The fitted law over the maxima", width=6, chart=300)

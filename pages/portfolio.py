@@ -127,7 +127,7 @@ def _components(view: View) -> Iterator[Block]:
     found = _attribution(view)
     name, risk = _chosen(view, found)
     series = {"Stand-alone": (risk.standalone, GREY), "Component": (risk.component, ACCENT)}
-    yield asset_bars(found.names, series, f"{name}, as a share of the portfolio's value")
+    yield asset_bars(found.names, series, f"{name}, as a share of value")
 
 
 def _columns(measure: str) -> list[Column]:

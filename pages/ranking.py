@@ -58,7 +58,7 @@ _COLUMNS = [
     Column(
         "Member",
         help="The models that cannot be ruled out as the best, with 90% confidence. One whose "
-        "score rests on a few wild days is hard to rule out, however low it ranks.",
+        "score rests on a few wild losses is hard to rule out, however low it ranks.",
         group="90% confidence set",
     ),
     Column("p-value", P_VALUE, "Below 0.10, the model is out of the set.", "90% confidence set"),
@@ -220,7 +220,7 @@ def _explanation(view: View) -> Explanation:
             "Options were not tuned on these same forecasts.",
         ],
         strengths=["Choosing among models that all pass.", "Knowing when a lead is only luck."],
-        fails_when=["A few crash days decide the scores.", "The test sample is short or calm."],
+        fails_when=["A few crashes decide the scores.", "The test sample is short or calm."],
         source="Patton, Ziegel and Chen (2019); Diebold and Mariano (1995); Hansen, Lunde and "
         "Nason (2011).",
     )

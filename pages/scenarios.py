@@ -19,8 +19,9 @@ from components.blocks import (
 )
 from components.controls import ChoiceControl, Control, ModelControl, OptionControl, SettingControl
 from components.figures.colours import model_colour
-from components.figures.laws import histogram, risk_marks
+from components.figures.laws import risk_marks
 from components.figures.portfolio import joint_tail_chart, pair_scatter
+from components.fitted import spread_of
 from components.formats import COUNT, LEVEL, PERCENT, fixed, percent
 from components.holdings import for_several
 from components.method import headline, how_it_works, track_record
@@ -102,7 +103,7 @@ def _losses(view: View) -> Iterator[Block]:
     model = _ready(view)
     risk, paths = view.analysis.risk(model), Portfolio(view.analysis).simulation(model)
     title = f"Loss over {view.periods()}"
-    yield histogram(paths.central(risk.es), title, marks=risk_marks(risk), name="Simulated")
+    yield spread_of(paths.central(risk.es), title, (), risk_marks(risk), name="Simulated")
     count, needed = len(paths.ordered), paths.paths_needed(risk.confidence)
     margin = f"{COUNT(count)} paths fix the VaR to ±{_FINE(paths.margin(risk.confidence))}"
     advice = (

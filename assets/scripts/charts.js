@@ -33,7 +33,6 @@
         yaxis: axis,
         legend: {
           orientation: "h", traceorder: "normal", x: 0, y: 1, yanchor: "bottom",
-          xref: narrow.matches ? "container" : "paper",
           bgcolor: "rgba(0,0,0,0)", font: { color: ink },
         },
         hoverlabel: { bgcolor: surface, bordercolor: line, font: { family, color: ink }, namelength: -1 },

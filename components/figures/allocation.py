@@ -25,7 +25,7 @@ def frontier_chart(frontier: Frontier, optimum: Mix | None, per_year: float, per
         "Assets",
         GREY,
         text=[short(name) for name in frontier.names],
-        textposition=["bottom left" if es > middle else "middle right" for es in risks],
+        textposition=["top left" if es > middle else "middle right" for es in risks],
         cliponaxis=False,
     )
     if len(frontier.names) <= _MOST_NAMED:

@@ -163,7 +163,7 @@ def cumulative_chart(ranking: Ranking, score: str) -> Chart:
         visible = True if each.rank <= _LINES_SHOWN else "legendonly"
         colour = model_colour(each.model)
         traces.append(line(days[kept], gaps[kept], each.label, colour, dash=dash, visible=visible))
-    legend = {"orientation": "v", "xref": "paper", "x": 1.01, "y": 1, "yanchor": "top"}
+    legend = {"orientation": "v", "x": 1.01, "xanchor": "left", "y": 1, "yanchor": "top"}
     marks = [horizontal(0)]
     title = f"Total {score} above {leader.label}"
     return chart(traces, day_axis(days), axis(title, hoverformat=".4~g"), marks, legend=legend)

@@ -56,15 +56,16 @@ def asset_bars(
             customdata=labels,
             hovertemplate="%{customdata}: %{x:.2%}",
             texttemplate="%{x:.2%}" if written else "",
-            textposition="outside",
+            textposition="auto",
+            textangle=0,
             cliponaxis=False,
         )
         for name, (values, colour) in series.items()
     ]
     assets = _names_axis(labels, autorange="reversed")
-    # Room for the figures at the ends of the bars.
+    # Room for the figures that do not fit inside their bars.
     ends = np.concatenate([[0], *(trace["x"] for trace in traces)])
-    low, high, room = ends.min(), ends.max(), 0.2 * np.ptp(ends) or 0.01
+    low, high, room = ends.min(), ends.max(), 0.05 * np.ptp(ends) or 0.01
     sizes = percent_axis(
         title, range=[low - room * (low < 0), high + room * (high > 0 or low == 0)]
     )

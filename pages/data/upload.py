@@ -22,16 +22,29 @@ _HINTS = {"add": "Add it to the portfolio", "delete": "Links to it will stop wor
 
 def _layout() -> Component:
     words = [
-        html.Button("Choose a file", type="button", className="chip"),
+        html.Span("Choose a file", className="chip"),
         html.Span("or drop it here. Several make a portfolio."),
         html.Small(f"CSV, TXT or xlsx from any provider, up to {storage.MAX_FILE_BYTES >> 20} MB"),
     ]
     limit: dict[str, Any] = {"data-most-bytes": storage.MAX_FILE_BYTES}
+    # The label around it names its input, and opens it on a click.
     drop = dcc.Upload(
-        words, id=_DROP, multiple=True, className="drop", className_active="drop over"
+        words,
+        id=_DROP,
+        multiple=True,
+        disable_click=True,
+        className="drop",
+        className_active="drop over",
     )
     said = html.Div(id=_SAID, className="notice bad said", role="alert")
-    return html.Div([html.Div(drop, **limit), said, html.Div(id=_MINE), dcc.Store(id=_OWNER)])
+    return html.Div(
+        [
+            html.Label(drop, className="d-block", **limit),
+            said,
+            html.Div(id=_MINE),
+            dcc.Store(id=_OWNER),
+        ]
+    )
 
 
 def _row(upload: storage.Upload) -> Component:

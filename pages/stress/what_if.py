@@ -223,7 +223,7 @@ def _reverse(view: View) -> Iterator[Block]:
 def _explanation(view: View) -> Explanation:
     sigma = _stressed(view).deviation(portfolio_of(view).assets.weights)
     return Explanation(
-        idea="VaR says how bad a usual bad day is; a stress test asks what one named event would "
+        idea="VaR says how bad a usual bad loss is; a stress test asks what one named event would "
         "cost, however unlikely. A replay compounds today's weights through past returns. Assets "
         "without a typed shock follow their regression on those that have one. The reverse stress "
         "is the point nearest the mean, in the covariance's own distance, that loses the amount.",

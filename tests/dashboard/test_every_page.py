@@ -9,7 +9,7 @@ from tests.reference import ROOT
 pytestmark = pytest.mark.browser
 
 AXE = ROOT / "node_modules" / "axe-core" / "axe.min.js"
-PORTFOLIO = "source=sample:sp500&source=sample:nasdaq&start=2012-01-01&split=2017-01-05"
+PORTFOLIO = "source=sample:sp500&source=sample:nasdaq&start=2015-01-01&split=2018-01-02&refit=100"
 SERIOUS_VIOLATIONS = """async () => (await axe.run({ resultTypes: ["violations"] })).violations
     .filter((found) => ["serious", "critical"].includes(found.impact))
     .map((found) => `${found.id}: ${found.nodes[0].html.slice(0, 200)}`)"""
@@ -25,11 +25,13 @@ def visit(tab, page):
 def test_every_page_opens_fits_the_screen_and_is_accessible(chromium, dashboard, width, dark):
     if not AXE.exists():
         pytest.skip("no axe-core: run `npm install --no-save --prefix . axe-core`")
-    tab = Tab(chromium, dashboard, width, dark=dark).open(f"?{PORTFOLIO}")
+    # Without fades, which axe would catch halfway and take for faint text.
+    tab = Tab(chromium, dashboard, width, dark=dark, reduced_motion="reduce").open(f"?{PORTFOLIO}")
     tab.page.evaluate(AXE.read_text())
     faults = {}
     for page in SITE.pages.values():
         visit(tab, page)
+        tab.page.locator("details").evaluate_all("all => all.forEach(each => each.open = true)")
         overflow = tab.page.evaluate("document.documentElement.scrollWidth - innerWidth")
         found = tab.page.evaluate(SERIOUS_VIOLATIONS) + [f"{overflow}px too wide"] * (overflow > 0)
         if found:

@@ -65,18 +65,30 @@ def test_a_lesson_can_be_followed_from_the_keyboard(tab):
 
 def test_on_a_phone_formulas_wrap_and_a_finger_on_a_chart_scrolls(chromium, dashboard):
     tab = Tab(chromium, dashboard, 390, has_touch=True, is_mobile=True)
-    page = tab.open(f"peaks?{SAMPLE}").drawn().click("Settings").page
+    page = tab.open(f"peaks?{SAMPLE}").drawn().page
     page.locator('[data-panel="how_it_works"] summary').dispatch_event("click")
-    hidden = page.locator(".formula").evaluate_all(
+    fits = page.locator(".formula").evaluate_all(
         "all => all.map(each => each.clientWidth && each.scrollWidth / each.clientWidth)"
     )
     plot = page.locator(".js-plotly-plot").first
-    dragging = plot.evaluate("plot => plot._fullLayout.dragmode")
+    dragging, room = plot.evaluate("({ _fullLayout: all }) => [all.dragmode, all._size.w]")
     page.context.close()
-    assert (hidden, dragging, tab.problems) == ([1, 1, 1], False, [])
+    assert (fits, dragging, tab.problems) == ([1, 1, 1], False, [])
+    assert room > 250
 
 
 def test_the_time_axis_holds_still_as_exceptions_come_and_go(tab):
     plot = tab.open(f"ewma?{SAMPLE}").drawn().page.locator('[data-panel="track_record"]')
     ends = plot.locator(".js-plotly-plot").evaluate("plot => plot._fullLayout.xaxis.range")
     assert [each[:10] for each in ends] == ["2017-01-05", "2018-12-31"]
+
+
+def test_the_file_dialog_opens_once_by_mouse_and_by_keyboard(tab):
+    page, opened = tab.open(f"data?{SAMPLE}").page, []
+    page.on("filechooser", lambda dialog: opened.append(dialog))
+    with page.expect_file_chooser():
+        page.get_by_text("Choose a file").click()
+    with page.expect_file_chooser():
+        page.get_by_label("Choose a file").press("Space")
+    tab.settled()
+    assert len(opened) == 2
