@@ -88,7 +88,7 @@
     for (const panel of document.querySelectorAll("[data-panel]")) {
       panel.dataset.status = status[panel.dataset.panel] ?? "ready";
     }
-    document.body.classList.remove("opening");
+    if (mountedPage === view.page) document.body.classList.remove("opening");
   }
 
   // A job is followed by asking again for the panels that wait for it.
@@ -171,6 +171,8 @@
     }
     if (page !== view.page) {
       view.page = page;
+      // Dash paints the next page's empty frame before it reports it mounted.
+      document.body.classList.add("opening");
       dash_clientside.set_props("page", { data: page });
     }
     ask();

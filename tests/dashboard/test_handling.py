@@ -92,3 +92,15 @@ def test_the_file_dialog_opens_once_by_mouse_and_by_keyboard(tab):
         page.get_by_label("Choose a file").press("Space")
     tab.settled()
     assert len(opened) == 2
+
+
+def test_a_page_is_never_seen_before_it_is_filled(tab):
+    tab.open(f"gaussian?{SAMPLE}").page.evaluate(
+        """() => new MutationObserver(() => {
+            const top = document.querySelector('[data-panel="headline"]');
+            window.bare ||= top?.checkVisibility({ visibilityProperty: true })
+                && !top.textContent;
+        }).observe(document.querySelector("main"), { subtree: true, childList: true })"""
+    )
+    assert "Half-life" in tab.click("EWMA").text()
+    assert tab.page.evaluate("window.bare") is False
