@@ -1,6 +1,7 @@
 """Blocks as HTML. Only `Markup` passes unescaped, and only this module makes it."""
 
 import json
+import re
 from collections.abc import Iterable, Iterator
 from datetime import date
 from functools import lru_cache
@@ -17,6 +18,7 @@ from components.url_state import UrlState
 
 Content: TypeAlias = str | Iterable[str]
 
+_ISO_DATE = re.compile(r"(\d{4}-\d\d-\d\d)")
 _SCROLLING_ROWS = 26
 # A verdict longer than this is a sentence, and reads better beside a dot than inside a pill.
 _LONGEST_PILL = 24
@@ -166,6 +168,12 @@ def _formula(latex: str) -> Markup:
     return element("div", Markup(mathml(latex)), css="formula", tabindex="0")
 
 
+def _with_whole_dates(text: str) -> Iterator[str]:
+    """A browser would end a line at a date's hyphen."""
+    for at, part in enumerate(_ISO_DATE.split(text)):
+        yield element("span", part, css="date") if at % 2 else part
+
+
 def _bullets(items: Iterable[str]) -> Markup:
     return element("ul", (element("li", item) for item in items))
 
@@ -197,7 +205,8 @@ def block_html(block: blocks.Block) -> Markup:
             return element("p", map(inline, block.parts), css=type(block).__name__.lower())
         case blocks.Notice():
             actions = _buttons(block.actions) if block.actions else ""
-            return element("div", element("span", block.text), actions, css=f"notice {block.tone}")
+            text = element("span", _with_whole_dates(block.text))
+            return element("div", text, actions, css=f"notice {block.tone}")
         case blocks.Buttons():
             return _buttons(block.links)
         case blocks.Bullets():

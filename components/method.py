@@ -137,7 +137,7 @@ def exceptions_card(view: View, model: Model[Fit]) -> Card:
         test = split_backtests(view, [model])[model]
         if isinstance(test, TailsightError):
             return Card(label, "none", note=Badge("Not tested", "neutral", str(test)))
-        expected = f"against {fixed(1)(test.expected)} expected"
+        expected = f"vs {fixed(1)(test.expected)} expected"
         return Card(label, Formatted(test.exceptions, COUNT), expected, verdict_badge(test.verdict))
     return Card(label, "…")
 

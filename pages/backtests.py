@@ -63,7 +63,7 @@ def _cards(test: Backtest) -> Cards:
             Card(
                 "Exceptions",
                 Formatted(test.exceptions, COUNT),
-                f"against {fixed(1)(test.expected)} expected",
+                f"vs {fixed(1)(test.expected)} expected",
                 verdict_badge(test.verdict),
             ),
             Card(

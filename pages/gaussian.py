@@ -12,6 +12,7 @@ from components.blocks import (
     Explanation,
     Formatted,
     Table,
+    Text,
     outcomes_table,
     tex,
     warnings_of,
@@ -55,14 +56,14 @@ def _one_period_law(view: View) -> Scaled:
 )
 def _density(view: View) -> Iterator[Block]:
     normal = Curve("Normal", _one_period_law(view).density, _COLOUR)
-    yield loss_histogram(view, view.model(Gaussian), view.analysis.train.losses, [normal])
     fitted, seen = (
         PERCENT(one_period_risk(view, model).var) for model in (view.model(Gaussian), Historical())
     )
-    yield Caption(
+    yield Text(
         f"Over {view.periods(1)}, the normal law puts the VaR at {fitted}; the losses themselves "
         f"put it at {seen}."
     )
+    yield loss_histogram(view, view.model(Gaussian), view.analysis.train.losses, [normal])
 
 
 @panel("QQ plot", width=5, chart=300)

@@ -38,7 +38,7 @@ _LESSONS = [
         "1. Markets have fat tails",
         "A normal law fitted to the S&P 500 matches its ordinary days and misses its worst ones. "
         "On a log scale the fitted curve plunges while the losses carry on.",
-        "Drag α from 95% up to 99.9%, and read the line under the chart. The normal law's VaR "
+        "Drag α from 95% up to 99.9%, and read the line over the chart. The normal law's VaR "
         "starts above that of the losses themselves, and ends far below it.",
         "gaussian",
         {"confidence": 0.95, "density_scale": "log"},

@@ -10,6 +10,7 @@
     const [ink, muted, line, grid, surface, family] = ["ink", "muted", "line", "grid", "surface", "font"]
       .map((name) => styles.getPropertyValue(`--ts-${name}`).trim());
     const size = narrow.matches ? 11 : 12.5;
+    const inked = { textfont: { color: ink } };
     const axis = {
       automargin: true,
       gridcolor: grid,
@@ -21,7 +22,7 @@
       separatethousands: true,
     };
     return {
-      data: { heatmap: [{ textfont: { color: ink } }] },
+      data: { heatmap: [inked], bar: [inked] },
       layout: {
         font: { family, size, color: muted },
         // A finger on a chart must scroll the page. The chart's zoom button turns dragging on.

@@ -64,7 +64,14 @@ def histogram(
     height = axis("Density", rangemode="tozero", hoverformat=".3g")
     if logarithmic:
         ends = np.log10([floor, 3 * heights.max()])
-        height = axis("Density (log scale)", type="log", range=ends, dtick=1, hoverformat=".3g")
+        height = axis(
+            "Density (log scale)",
+            type="log",
+            range=ends,
+            dtick=1,
+            tickformat=",.3~r",
+            hoverformat=".3g",
+        )
     return chart([outline, *curves], (percent_axis if percent else axis)(title), height, marks)
 
 

@@ -51,7 +51,11 @@ def asset_bars(
             np.append(values[shown], [values[rest].sum()] * grouped),
             list(range(len(labels))),
             name,
-            colour if isinstance(colour, str) else [colour[at] for at in shown],
+            # See-through, so that the theme's ink can be read on it.
+            marker={
+                "color": colour if isinstance(colour, str) else [colour[at] for at in shown],
+                "opacity": 0.65,
+            },
             orientation="h",
             customdata=labels,
             hovertemplate="%{customdata}: %{x:.2%}",

@@ -94,3 +94,8 @@ def test_a_formula_may_wrap_between_its_terms_but_not_within_brackets():
 def test_the_sign_of_a_number_is_not_spaced_as_a_subtraction():
     forms = re.findall(r'form="(\w+)">−', mathml(r"-a - (-b) - c = -\ln x"))
     assert forms == ["prefix", "infix", "prefix", "infix", "prefix"]
+
+
+def test_a_date_in_a_notice_is_kept_on_one_line():
+    html = blocks_html([blocks.Notice(f"{HOSTILE} starts on 1986-01-02.")])
+    assert '<span class="date">1986-01-02</span>.' in html and "<b>" not in html
