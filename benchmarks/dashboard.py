@@ -292,7 +292,7 @@ def _first_page(server: Running) -> Visitor:
 
 
 def start(bench: Bench) -> Iterator[Row]:
-    """From launching gunicorn, with the kernels cached and with none."""
+    """From launching gunicorn, with the kernels cached and with none. No browser draws here."""
     with warm_server(1):
         pass
     began = time.perf_counter()
@@ -307,7 +307,7 @@ def start(bench: Bench) -> Iterator[Row]:
         with gunicorn(NUMBA_CACHE_DIR=empty) as server, closing(_first_page(server)) as visitor:
             server.wait_until(lambda: visitor.fetch("/_compiling").strip() == b"true")
             said = time.perf_counter() - began
-            what = "The very first start: the page is up and says that it is compiling"
+            what = "The very first start: the page is served, and is told of the compiling"
             yield Row(what, f"{said:.1f} s", "under 5 s", said < 5)
             if not bench.short:
                 server.wait_until(lambda: "Warmed up" in server.log)
