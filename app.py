@@ -1,6 +1,7 @@
 """The dashboard, for gunicorn: `gunicorn app:server`."""
 
 from dash import Dash
+from flask import Flask
 
 from components.dashboard import build_dashboard
 from pages import SITE
@@ -10,4 +11,4 @@ def create_app() -> Dash:
     return build_dashboard(SITE)
 
 
-server = create_app().server
+server: Flask = create_app().server

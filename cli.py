@@ -7,6 +7,8 @@ from typing import TYPE_CHECKING
 from components.server.process import one_blas_thread
 
 if TYPE_CHECKING:
+    from flask import Flask
+
     from components.site import Site
 
 
@@ -16,11 +18,17 @@ def _site() -> "Site":
     return SITE
 
 
+def _server() -> "Flask":
+    from app import server
+
+    return server
+
+
 def main(arguments: Sequence[str] | None = None) -> int:
     one_blas_thread()
-    from components.commands.run import run
+    from components.commands.run import Product, run
 
-    return run(sys.argv[1:] if arguments is None else arguments, _site)
+    return run(sys.argv[1:] if arguments is None else arguments, Product(_site, _server))
 
 
 if __name__ == "__main__":

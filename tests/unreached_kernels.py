@@ -7,11 +7,12 @@ from inspect import ismodule
 from numba.core.dispatcher import Dispatcher
 
 import core
-from components.server import warm_up
+from components.server.warming import warm_up
+from pages import SITE
 
 
 def unreached_kernels():
-    warm_up()
+    warm_up(SITE)
     modules = [import_module(each.name) for each in pkgutil.walk_packages(core.__path__, "core.")]
     kernels = {k for module in modules for k in vars(module).values() if isinstance(k, Dispatcher)}
     reached = [kernel for kernel in kernels if kernel.signatures]

@@ -7,6 +7,7 @@ import os
 import sys
 from argparse import Namespace
 from collections.abc import Callable, Sequence
+from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 from components.commands.arguments import parse
@@ -15,10 +16,11 @@ from components.commands.output import say
 from components.commands.prices import prices
 from components.commands.risk import risk
 from components.commands.storage import cache, prune
-from components.server import serve, warm_up
 from core.errors import TailsightError
 
 if TYPE_CHECKING:
+    from flask import Flask
+
     from components.site import Site
 
 _BAD_INPUT, _INTERRUPTED, _PIPE_CLOSED = 2, 130, 141
@@ -31,31 +33,47 @@ _ON_THE_ENGINE: dict[str, Callable[[Namespace], None]] = {
 }
 
 
-def _dispatch(asked: Namespace, load_site: Callable[[], Site]) -> None:
+@dataclass(frozen=True)
+class Product:
+    """Loaders for the parts that take a second to import, and that most commands never need."""
+
+    site: Callable[[], Site]
+    server: Callable[[], Flask]
+
+
+def _dispatch(asked: Namespace, product: Product) -> None:
     if asked.command == "serve":
-        serve(asked.host, asked.port)
+        from components.server.standalone import serve
+
+        serve(product.server, asked.host, asked.port)
     elif asked.command == "compile":
-        warm_up()
+        from components.server.warming import warm_up
+
+        warm_up(product.site())
     elif asked.command == "report":
         from components.commands.report import report
 
-        report(asked, load_site)
+        report(asked, product.site)
     else:
         _ON_THE_ENGINE[asked.command](asked)
 
 
 def _explain(error: TailsightError) -> str:
-    ways = [f"{each.flags} ({each.label})" for each in error.remedies if each.changes]
+    ways = [
+        each.flags if each.label in each.flags else f"{each.flags} ({each.label})"
+        for each in error.remedies
+        if each.changes
+    ]
     return f"{error} Try: {'; '.join(ways)}." if ways else str(error)
 
 
-def run(arguments: Sequence[str], load_site: Callable[[], Site]) -> int:
+def run(arguments: Sequence[str], product: Product) -> int:
     for stream in (sys.stdout, sys.stderr):
         # A pipe on Windows has a legacy code page, with no α and no true minus sign.
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(encoding="utf-8", errors="replace")
     try:
-        _dispatch(parse(arguments), load_site)
+        _dispatch(parse(arguments), product)
         sys.stdout.flush()
     except TailsightError as error:
         say(f"tailsight: {_explain(error)}")

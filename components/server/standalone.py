@@ -4,12 +4,13 @@ import logging
 import signal
 import socket
 import threading
-from importlib import import_module
+from collections.abc import Callable
 
+from flask import Flask
 from werkzeug.serving import WSGIRequestHandler, make_server
 
 from components.server.config import Config
-from components.server.process import after_loading
+from components.server.process import after_loading, before_loading
 from core.errors import SettingError
 
 _log = logging.getLogger("tailsight")
@@ -38,11 +39,13 @@ def _listen(host: str, port: int) -> socket.socket:
         ) from None
 
 
-def serve_until_stopped(host: str, port: int) -> None:
+def serve(load: Callable[[], Flask], host: str, port: int) -> None:
+    """Serve until interrupted."""
+    before_loading()
     config, host = Config.from_environment(), host.strip("[]")
     # The port is opened first: a fault shows at once, and an early browser waits and is served.
     with _listen(host, port) as listener:
-        application = import_module("app").server
+        application = load()
         after_loading()
         address, port = listener.getsockname()[:2]
         server = make_server(

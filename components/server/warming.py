@@ -52,6 +52,12 @@ def rehearsals(site: Site) -> Iterator[Callable[[], object]]:
         yield from (partial(_run, view.analysis, each) for each in _variants(model, tried))
 
 
+def warm_up(site: Site) -> None:
+    """Compile every kernel into the cache on disk, so that no later start has to."""
+    for rehearse in rehearsals(site):
+        rehearse()
+
+
 def _build(panel: Panel, view: View) -> None:
     blocks = panel.blocks(view)
     blocks_html(blocks)

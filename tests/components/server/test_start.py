@@ -71,8 +71,8 @@ sys.modules["gunicorn"] = None
 del os.fork
 import components.jobs.local
 components.jobs.local._START_METHOD = "spawn"
-from components.server import serve
-serve("127.0.0.1", int(sys.argv[1]))
+import cli
+cli.main(["serve", "--port", sys.argv[1]])
 """
 
 
