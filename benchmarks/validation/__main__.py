@@ -30,7 +30,7 @@ The CAC 40 study uses prices from 2008-10-15 to 2024-06-10, log returns, a split
 | `pot:threshold=0.015` | 0.064 | 0.0409 | The daily quantile needs the share of days beyond the threshold. |
 
 Where no tolerance is given, ours must round to the digits shown.
-"""
+"""  # noqa: E501
 
 
 def _row(check: Check) -> str:
