@@ -22,7 +22,7 @@
       separatethousands: true,
     };
     return {
-      data: { heatmap: [inked], bar: [inked] },
+      data: { heatmap: [inked], bar: [{ ...inked, insidetextfont: inked.textfont }] },
       layout: {
         font: { family, size, color: muted },
         // A finger on a chart must scroll the page. The chart's zoom button turns dragging on.

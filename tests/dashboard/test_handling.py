@@ -104,3 +104,10 @@ def test_a_page_is_never_seen_before_it_is_filled(tab):
     )
     assert "Half-life" in tab.click("EWMA").text()
     assert tab.page.evaluate("window.bare") is False
+
+
+def test_figures_on_bars_and_cells_are_in_the_themes_ink(tab):
+    page = tab.open(f"portfolio?{SAMPLE}&source=sample:nasdaq").drawn().page
+    figures = page.locator(".bartext, .heatmap-label text")
+    inks = figures.evaluate_all("all => all.map(each => each.style.fill)")
+    assert inks == [page.evaluate("getComputedStyle(document.body).color")] * 8
