@@ -53,6 +53,7 @@ from components.garch import (
 from components.garch_league import LEAGUE_PANELS
 from components.method import headline, how_it_works, track_record
 from components.page import Page, panel
+from components.recipe import risk_recipe
 from components.view import View
 from core.errors import TailsightError
 from core.extremes.maxima import Maxima
@@ -322,4 +323,5 @@ PAGE = Page(
         _horizons,
         _explanation,
     ],
+    recipe=lambda view: risk_recipe(view, [view.chosen(garch_kind(view))]),
 )
