@@ -16,6 +16,7 @@ from core.options import Option, Value
 SUGGESTIONS = "source-suggestions"
 # The slider keeps this many returns on each side of the split; the box does not.
 _SHORTEST_TRAIN, _SHORTEST_TEST = 100, 20
+_HORIZONS = (*range(1, 11), 12, 15, 20, 25, 30, 40, 50, 60, 80, 100, 125, 150, 200, 250)
 
 
 class _Source(Control):
@@ -109,6 +110,8 @@ BAR: tuple[Control, ...] = (
     _Limit("end", "To", 1),
     _Split(),
     _Confidence(_LEVEL),
-    SettingControl("horizon", help="How many trading periods ahead the loss is measured over."),
+    SettingControl(
+        "horizon", stops=_HORIZONS, help="How many trading periods ahead the loss is measured over."
+    ),
     SettingControl("value", slider=False, help="What the position is worth today."),
 )

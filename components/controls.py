@@ -7,6 +7,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import KW_ONLY, dataclass, replace
+from functools import lru_cache
 from typing import Any, TypeAlias
 
 import dash_bootstrap_components as dbc
@@ -99,6 +100,7 @@ class OptionControl(Control):
     # Where the slider stands while the value is a word such as "auto".
     resolved: Callable[[View], float] | None = None
     logarithmic: bool = False
+    stops: Sequence[float] = ()
     # Made along with every edit: resets an option that this one excludes, say.
     also: Changes | None = None
     visible: Callable[[View], bool] | None = None
@@ -177,15 +179,19 @@ class OptionControl(Control):
             return max(low, start), min(high, end)
         return low, high
 
-    def _is_logarithmic(self) -> bool:
-        return self.logarithmic or self.option.effort
+    def _stops(self, view: View) -> Sequence[float]:
+        """The values that the slider steps through, if they are not evenly spaced."""
+        low, high = self._ends(view)
+        if self.stops or not ((self.logarithmic or self.option.effort) and 0 < low < high):
+            return self.stops
+        return _round_stops(low, high, self.option.integer)
 
     def _slider_at(self, view: View, number: float | None) -> dict[str, Any]:
         low, high = self._ends(view)
         number = low if number is None else min(max(number, low), high)
-        if self._is_logarithmic() and 0 < low < high:
-            position = _LOG_POSITIONS * math.log(number / low) / math.log(high / low)
-            return {"min": 0, "max": _LOG_POSITIONS, "step": 1, "value": round(position)}
+        if stops := self._stops(view):
+            nearest = min(range(len(stops)), key=lambda at: abs(stops[at] - number))
+            return {"min": 1, "max": len(stops), "step": 1, "value": nearest + 1}
         fine = 10 ** math.floor(math.log10(max(high - low, 1e-9) / 100))
         step = self.option.step or (1 if self.option.integer else fine)
         # Steps count from the low end, so it must be a round number for the others to be.
@@ -197,17 +203,21 @@ class OptionControl(Control):
             return self._changes(None)
         if part == "box":
             value = _typed(str(value), self.option.percent)
-        elif part == "slider" and self._is_logarithmic():
-            low, high = self._ends(view)
-            if 0 < low < high:
-                exact = low * (high / low) ** (float(value) / _LOG_POSITIONS)
-                value = min(max(float(f"{exact:.2g}"), low), high)
-                value = round(value) if self.option.integer else value
+        elif part == "slider" and (stops := self._stops(view)):
+            value = stops[min(max(round(float(value)), 1), len(stops)) - 1]
         return self._changes(self.option.read(value))
 
     def _changes(self, value: Value) -> Changes:
         at_default = value is None or value == self.option.default
         return {**(self.also or {}), self.key: None if at_default else number_text(value)}
+
+
+@lru_cache(maxsize=64)
+def _round_stops(low: float, high: float, integer: bool) -> list[float]:
+    """Distinct numbers of two digits, spread evenly on a log scale."""
+    exact = (low * (high / low) ** (at / _LOG_POSITIONS) for at in range(_LOG_POSITIONS + 1))
+    stops = (min(max(float(f"{each:.2g}"), low), high) for each in exact)
+    return sorted({round(each) if integer else each for each in stops})
 
 
 def _typed(text: str, percent: bool) -> str:

@@ -34,7 +34,8 @@ from components.figures.colours import ACCENT, GREY
 from components.figures.exceptions import exceptions_chart
 from components.figures.portfolio import asset_bars
 from components.formats import COUNT, NUMBER, PERCENT, day_text, fixed, percent
-from components.holdings import (
+from components.page import Page, panel
+from components.panels.holdings import (
     for_several,
     latest_basis,
     measure_label,
@@ -43,12 +44,11 @@ from components.holdings import (
     portfolio_recipe,
     share_card,
 )
-from components.method import how_it_works
-from components.page import Page, panel
+from components.panels.method import how_it_works
+from components.panels.walks import details
 from components.recipe import Recipe
 from components.tasks import Task, or_raise
 from components.view import View
-from components.walks import details
 from core.arrays import Floats
 from core.errors import TailsightError
 from core.options import Option

@@ -25,11 +25,11 @@ from components.controls import MODEL_PICKER
 from components.figures.backtests import basel_chart, forecasts_chart, monitor_chart, pit_chart
 from components.figures.colours import model_colour
 from components.formats import COUNT, LEVEL, NUMBER, P_VALUE, PERCENT, day_text, fixed
-from components.method import how_it_works
 from components.page import Page, panel
+from components.panels.method import how_it_works
+from components.panels.walks import CHANCE, WalkControls, details, titled, walk_text
 from components.recipe import Recipe, model_flags
 from components.view import View
-from components.walks import CHANCE, WalkControls, details, titled, walk_text
 from core.backtest.counts import days_for_power
 from core.backtest.pit import pit_histogram
 from core.backtest.result import TEST_GROUPS, Backtest

@@ -19,8 +19,8 @@ from components.blocks import (
 from components.controls import ModelControl
 from components.figures.blend import calendar_chart, members_chart
 from components.formats import COUNT, LEVEL, PERCENT, day_text, fixed, percent
-from components.method import headline, how_it_works, parameters_table, track_record
 from components.page import Page, panel
+from components.panels.method import headline, how_it_works, parameters_table, track_record
 from components.view import View
 from core.analysis.memo import remember
 from core.blend.breakdown import Breakdown, Part, breakdown, coming_quarter

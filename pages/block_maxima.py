@@ -19,9 +19,9 @@ from components.figures.colours import model_colour
 from components.figures.extremes import gumbel_chart, maxima_chart
 from components.figures.laws import Curve, histogram, qq_plot
 from components.formats import COUNT, LEVEL, NUMBER, P_VALUE, PERCENT, day_text, fixed, percent
-from components.method import headline, how_it_works, parameters_table, track_record
 from components.page import Page, panel
-from components.tail_panels import loss_title, profile_panel, return_level_panel
+from components.panels.method import headline, how_it_works, parameters_table, track_record
+from components.panels.tails import loss_title, profile_panel, return_level_panel
 from components.view import View
 from core.extremes.clustering import blocks_extremal_index
 from core.extremes.maxima import FEWEST_BLOCKS, Maxima

@@ -6,10 +6,10 @@ from components.blocks import Block, Caption, Cell, Column, Explanation, Notice,
 from components.controls import ModelControl, SettingControl
 from components.figures.base import shaded, vertical
 from components.figures.colours import ACCENT, ES, VAR
-from components.fitted import spread_of
 from components.formats import COUNT, LEVEL, PERCENT, percent
-from components.method import headline, how_it_works, track_record
 from components.page import Page, panel
+from components.panels.fitted import spread_of
+from components.panels.method import headline, how_it_works, track_record
 from components.view import View
 from core.analysis.memo import remember
 from core.models.bootstrap import Bootstrap, Resampled, resample

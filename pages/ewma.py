@@ -20,10 +20,10 @@ from components.blocks import (
 from components.controls import ModelControl
 from components.figures.classical import volatility_chart, weights_chart
 from components.figures.colours import model_colour
-from components.fitted import one_period_risk
 from components.formats import COUNT, PERCENT, day_text, fixed, percent
-from components.method import headline, how_it_works, track_record
 from components.page import Page, panel
+from components.panels.fitted import one_period_risk
+from components.panels.method import headline, how_it_works, track_record
 from components.view import View
 from core.distributions.normal import Normal
 from core.models.ewma import Ewma

@@ -37,7 +37,8 @@ from components.formats import (
     fixed,
     percent,
 )
-from components.garch import (
+from components.page import Page, panel
+from components.panels.garch import (
     KINDS,
     PERCENT_UNIT,
     choice_title,
@@ -50,9 +51,8 @@ from components.garch import (
     law_name,
     parameter_term,
 )
-from components.garch_league import LEAGUE_PANELS
-from components.method import headline, how_it_works, track_record
-from components.page import Page, panel
+from components.panels.garch_league import LEAGUE_PANELS
+from components.panels.method import headline, how_it_works, track_record
 from components.recipe import risk_recipe
 from components.view import View
 from core.errors import TailsightError

@@ -24,9 +24,9 @@ from components.figures.colours import VAR, model_colour
 from components.figures.laws import Curve, histogram, qq_plot
 from components.figures.volatility import correlogram, residuals_chart
 from components.formats import COUNT, P_VALUE, day_text, fixed, percent
-from components.garch import describe, garch_controls, garch_fit, garch_model, law_name
-from components.method import how_it_works
 from components.page import Page, Panel, panel
+from components.panels.garch import describe, garch_controls, garch_fit, garch_model, law_name
+from components.panels.method import how_it_works
 from components.view import View
 from core.analysis.memo import remember
 from core.arrays import Floats

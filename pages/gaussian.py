@@ -21,9 +21,10 @@ from components.controls import model_controls
 from components.figures.classical import tail_chart
 from components.figures.colours import GREY, model_colour
 from components.figures.laws import Curve, qq_plot
-from components.fitted import DENSITY_SCALE, loss_histogram, one_period_risk
 from components.formats import LEVEL, PERCENT, day_text, fixed, percent
-from components.method import (
+from components.page import Page, panel
+from components.panels.fitted import DENSITY_SCALE, loss_histogram, one_period_risk
+from components.panels.method import (
     basis,
     headline,
     how_it_works,
@@ -31,7 +32,6 @@ from components.method import (
     risk_cards,
     track_record,
 )
-from components.page import Page, panel
 from components.view import View
 from core.distributions.base import Scaled
 from core.distributions.normal import Normal

@@ -18,10 +18,10 @@ from components.blocks import (
 )
 from components.controls import ModelControl
 from components.figures.classical import count_chart
-from components.fitted import DENSITY_SCALE, loss_histogram, one_period_risk
 from components.formats import COUNT, LEVEL, PERCENT, Format, day_text, fixed
-from components.method import basis, headline, how_it_works, risk_cards, track_record
 from components.page import Page, panel
+from components.panels.fitted import DENSITY_SCALE, loss_histogram, one_period_risk
+from components.panels.method import basis, headline, how_it_works, risk_cards, track_record
 from components.tasks import Later
 from components.view import View
 from core.backtest.counts import count_law

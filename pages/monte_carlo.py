@@ -17,10 +17,10 @@ from components.controls import ModelControl, SettingControl
 from components.figures.classical import convergence_chart, fan_chart
 from components.figures.colours import model_colour
 from components.figures.laws import Curve, risk_marks
-from components.fitted import spread_of
 from components.formats import COUNT, NUMBER, PERCENT, day_text, percent
-from components.method import headline, how_it_works, track_record
 from components.page import Page, panel
+from components.panels.fitted import spread_of
+from components.panels.method import headline, how_it_works, track_record
 from components.view import View
 from core.analysis.monte_carlo import convergence, fan, simulated_losses
 from core.models.gbm import Gbm

@@ -21,12 +21,12 @@ from components.figures.colours import model_colour
 from components.figures.exceptions import exceptions_chart
 from components.figures.models import Estimate, models_chart
 from components.formats import COUNT, LEVEL, MONEY, PERCENT, day_text, fixed
-from components.method import basis, exceptions_card, plain_sentence, risk_cards
 from components.page import Page, model_link, panel
+from components.panels.method import basis, exceptions_card, plain_sentence, risk_cards
+from components.panels.walks import long_record, split_backtests, walk_text
 from components.recipe import Recipe, risk_recipe
 from components.tasks import attempt
 from components.view import View
-from components.walks import long_record, split_backtests, walk_text
 from core.analysis.study import Sample
 from core.backtest.result import Backtest
 from core.errors import TailsightError

@@ -8,9 +8,9 @@ from components.figures.colours import model_colour
 from components.figures.extremes import aic_chart, over_threshold, peaks_chart, search_chart
 from components.figures.laws import Curve, qq_plot
 from components.formats import COUNT, NUMBER, P_VALUE, PERCENT, fixed, percent
-from components.method import headline, how_it_works, parameters_table, track_record
 from components.page import Page, panel
-from components.tail_panels import (
+from components.panels.method import headline, how_it_works, parameters_table, track_record
+from components.panels.tails import (
     figure_title,
     loss_title,
     profile_panel,

@@ -21,7 +21,8 @@ from components.controls import OptionControl
 from components.figures.colours import ACCENT, GREY
 from components.figures.portfolio import asset_bars, correlation_map
 from components.formats import MONEY, PERCENT, fixed, percent
-from components.holdings import (
+from components.page import Page, panel
+from components.panels.holdings import (
     DECAY,
     ESTIMATOR,
     ESTIMATORS,
@@ -34,8 +35,7 @@ from components.holdings import (
     portfolio_recipe,
     share_card,
 )
-from components.method import how_it_works
-from components.page import Page, panel
+from components.panels.method import how_it_works
 from components.recipe import Recipe
 from components.tasks import Later
 from components.view import View

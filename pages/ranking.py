@@ -24,11 +24,18 @@ from components.controls import OptionControl
 from components.figures.backtests import cumulative_chart, pairs_chart, timeline_chart
 from components.figures.colours import model_colour
 from components.formats import COUNT, LEVEL, P_VALUE, PERCENT, Format, fixed, percent
-from components.method import how_it_works
 from components.page import Page, panel
+from components.panels.method import how_it_works
+from components.panels.walks import (
+    CHANCE,
+    TEST_WORDS,
+    WalkControls,
+    details,
+    short_verdict,
+    walk_text,
+)
 from components.recipe import Recipe, model_flags
 from components.view import View
-from components.walks import CHANCE, TEST_WORDS, WalkControls, details, short_verdict, walk_text
 from core.backtest.comparison import FEWEST_PERIODS
 from core.backtest.ranking import DEFAULT_REFIT, SCORE, Ranking, Score, rank
 from core.backtest.recommendation import Standing

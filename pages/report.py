@@ -5,8 +5,8 @@ from dataclasses import fields, replace
 
 from components.blocks import Block, Bullets, Cell, Column, Table, Text, warnings_of
 from components.exports.document import Chapter
-from components.holdings import has_several
 from components.page import panel
+from components.panels.holdings import has_several
 from components.recipe import recipe_blocks
 from components.url_state import SETTING_KEYS, setting_text
 from components.view import View

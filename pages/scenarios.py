@@ -21,14 +21,14 @@ from components.controls import ChoiceControl, Control, ModelControl, OptionCont
 from components.figures.colours import model_colour
 from components.figures.laws import risk_marks
 from components.figures.portfolio import joint_tail_chart, pair_scatter
-from components.fitted import spread_of
 from components.formats import COUNT, LEVEL, PERCENT, fixed, percent
-from components.holdings import for_several
-from components.method import headline, how_it_works, track_record
 from components.page import Page, Panel, panel
+from components.panels.fitted import spread_of
+from components.panels.holdings import for_several
+from components.panels.method import headline, how_it_works, track_record
+from components.panels.walks import details
 from components.tasks import Task
 from components.view import View
-from components.walks import details
 from core.analysis.portfolio import Portfolio
 from core.backtest.walk import walk_forward
 from core.errors import TailsightError

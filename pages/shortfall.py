@@ -27,11 +27,11 @@ from components.figures.shortfall import (
     shortfall_chart,
 )
 from components.formats import COUNT, LEVEL, PERCENT, day_text, fixed, percent
-from components.method import basis, how_it_works, plain_sentence, risk_cards
 from components.page import Page, panel
+from components.panels.method import basis, how_it_works, plain_sentence, risk_cards
+from components.panels.walks import split_backtest
 from components.recipe import Recipe, risk_recipe
 from components.view import View
-from components.walks import split_backtest
 from core import distortion
 from core.analysis.memo import remember
 from core.distortion import Distortion, distortions, measures

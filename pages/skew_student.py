@@ -16,10 +16,10 @@ from components.blocks import (
 )
 from components.figures.colours import model_colour
 from components.figures.laws import Curve, qq_plot
-from components.fitted import DENSITY_SCALE, loss_histogram, one_period_risk
 from components.formats import COUNT, PERCENT, Format, fixed, percent
-from components.method import headline, how_it_works, parameters_table, track_record
 from components.page import Page, panel
+from components.panels.fitted import DENSITY_SCALE, loss_histogram, one_period_risk
+from components.panels.method import headline, how_it_works, parameters_table, track_record
 from components.view import View
 from core.distributions.base import Scaled
 from core.models.base import Fit, Model

@@ -19,9 +19,9 @@ from components.controls import ModelControl
 from components.figures.extremes import ESTIMATOR_COLOURS, over_k, tail_chart
 from components.figures.laws import Curve
 from components.formats import COUNT, PERCENT, fixed, percent
-from components.method import headline, how_it_works, track_record
 from components.page import Page, panel
-from components.tail_panels import figure_title, loss_title, training_losses
+from components.panels.method import headline, how_it_works, track_record
+from components.panels.tails import figure_title, loss_title, training_losses
 from components.view import View
 from core.analysis.memo import remember
 from core.errors import FitError

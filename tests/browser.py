@@ -15,6 +15,13 @@ PATIENCE_MS = 180_000
 _SETTLED = "document.body.matches('[data-live=ready]:not(.opening)')"
 _DRAWN = """[...document.querySelectorAll("[role=figure]")]
     .every((figure) => !figure.offsetParent || figure.querySelector(".trace, .hm"))"""
+_WORDS = """element => {
+    const charts = [...element.querySelectorAll("[role=figure]")];
+    charts.forEach((chart) => (chart.style.visibility = "hidden"));
+    const words = element.innerText;
+    charts.forEach((chart) => (chart.style.visibility = ""));
+    return words;
+}"""
 _QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync"]
 
 
@@ -103,30 +110,36 @@ class Tab:
         return self.page.locator(f'[data-control="{key}"]')
 
     def slide(self, key, position):
-        self.control(key).locator("input[type=range]").fill(str(position))
-        return self._answered()
+        with self._editing():
+            self.control(key).locator("input[type=range]").fill(str(position))
+        return self
 
     def type(self, key, text):
         box = self.control(key).locator("input[type=text]")
-        box.fill(text)
-        box.press("Enter")
-        return self._answered()
+        with self._editing():
+            box.fill(text)
+            box.press("Enter")
+        return self
 
     def choose(self, key, word):
-        self.control(key).locator("select").select_option(word)
-        return self._answered()
+        with self._editing():
+            self.control(key).locator("select").select_option(word)
+        return self
 
     def click(self, text):
         self.page.locator("a, button").filter(has_text=text).locator("visible=true").first.click()
         return self.settled()
 
-    def _answered(self):
-        # Dash hands an edit to our script a few frames after the input changes.
-        self.page.wait_for_timeout(250)
-        return self.settled()
+    @contextmanager
+    def _editing(self):
+        """Dash hands an edit to our script some frames after the input changes."""
+        before = self.page.evaluate("document.body.dataset.version")
+        yield
+        self.until("before => document.body.dataset.version !== before", before).settled()
 
     def text(self, panel=None):
-        return self.page.inner_text(f'[data-panel="{panel}"]' if panel else "main")
+        """The words on show, but for those in charts, which are drawn a little later."""
+        return self.page.locator(f'[data-panel="{panel}"]' if panel else "main").evaluate(_WORDS)
 
     @property
     def query(self):

@@ -26,7 +26,7 @@ def reference_file(name):
 @cache
 def reference_prices(name):
     path = reference_file(f"prices/{name}.csv")
-    return pd.read_csv(path, index_col=0, parse_dates=True, float_precision="round_trip")["Close"]
+    return pd.read_csv(path, index_col=0, parse_dates=True)["Close"]
 
 
 def log_returns(prices):

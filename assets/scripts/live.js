@@ -55,7 +55,7 @@
       }
     }
     const working = [quick, full].some((lane) => lane.wanted || lane.flying);
-    document.body.dataset.live = working ? "working" : "ready";
+    Object.assign(document.body.dataset, { live: working ? "working" : "ready", version });
     if (working) tailsight.watchCompiler();
   }
 

@@ -139,7 +139,7 @@ def recommend(standings: Sequence[Standing], score: str) -> Recommendation:
         headline = f"Use {chosen.label}, with care: the models that score best fail a test."
         tone = "warn"
     elif rivals:
-        others = "one other model" if rivals == 1 else f"{rivals} other models"
+        others = "one other model that passes" if rivals == 1 else f"{rivals} others that pass"
         headline = f"Use {chosen.label}, though the data cannot tell it apart from {others}."
     else:
         headline, tone = f"Use {chosen.label}.", "good"

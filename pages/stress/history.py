@@ -21,7 +21,8 @@ from components.controls import ChoiceControl, OptionControl, TextControl
 from components.figures.portfolio import largest, short
 from components.figures.stress import replay_chart, window_chart
 from components.formats import MONEY, PERCENT, day_text, percent
-from components.holdings import (
+from components.page import panel
+from components.panels.holdings import (
     has_several,
     measure_label,
     money_of,
@@ -29,7 +30,6 @@ from components.holdings import (
     portfolio_recipe,
     share_card,
 )
-from components.page import panel
 from components.recipe import Recipe
 from components.url_state import Changes
 from components.view import View

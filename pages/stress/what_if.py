@@ -20,7 +20,8 @@ from components.blocks import (
 from components.controls import OptionControl, TextControl
 from components.figures.stress import moves_chart, sensitivity_chart
 from components.formats import MONEY, PERCENT, fixed, percent
-from components.holdings import (
+from components.page import panel
+from components.panels.holdings import (
     DECAY,
     ESTIMATOR,
     chosen_covariance,
@@ -30,8 +31,7 @@ from components.holdings import (
     money_of,
     portfolio_of,
 )
-from components.method import how_it_works
-from components.page import panel
+from components.panels.method import how_it_works
 from components.view import View
 from core.options import Option
 from core.portfolio.covariance import Covariance

@@ -61,6 +61,12 @@ def test_boxes_take_numbers_as_people_type_them(key, typed, written):
     assert edited(SAMPLE, key, "box", typed)["search"] == f"{SAMPLE}&{written}"
 
 
+@pytest.mark.parametrize(("page", "key"), [("gaussian", "horizon"), ("backtests", "refit")])
+def test_each_step_of_an_uneven_slider_changes_its_value(page, key):
+    searches = {edited(SAMPLE, key, "slider", at, page)["search"] for at in range(2, 11)}
+    assert searches == {f"{SAMPLE}&{key}={value}" for value in range(2, 11)}
+
+
 def test_a_new_source_keeps_the_dates_that_fit_it():
     search = "?source=sample:wti&start=1990-01-02&end=2015-01-02&split=1995-01-03&horizon=5"
     reply = edited(search, "source", "box", "sample:sp500")

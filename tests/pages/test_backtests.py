@@ -3,7 +3,7 @@ import pytest
 from scipy import stats
 
 from components.blocks import Chart, Notice
-from components.walks import TEST_WORDS
+from components.panels.walks import TEST_WORDS
 from core.analysis.study import Analysis
 from pages.backtests import PAGE
 from tests.reference import sample_returns

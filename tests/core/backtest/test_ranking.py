@@ -77,7 +77,7 @@ def test_sarma_is_withheld_from_a_model_that_overstates():
 
 def test_a_close_contest_is_called_close():
     advice = rank(contest(300, {"garch": 1, "ewma": 1.01, "ewma:lambda=0.9": 1})).recommendation
-    assert "cannot tell it apart from 2 other models" in advice.headline
+    assert "cannot tell it apart from 2 others that pass" in advice.headline
     assert not advice.decisive
     assert any("evidence is thin" in reason for reason in advice.reasons)
 

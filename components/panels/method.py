@@ -27,8 +27,8 @@ from components.figures.colours import model_colour
 from components.figures.exceptions import exceptions_chart
 from components.formats import COUNT, LEVEL, NUMBER, PERCENT, Format, day_text, fixed, percent
 from components.page import Panel
+from components.panels.walks import split_backtest, split_backtests
 from components.view import View
-from components.walks import split_backtest, split_backtests
 from core.errors import TailsightError
 from core.models.base import Fit, Model
 from core.options import Value

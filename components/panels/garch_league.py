@@ -4,8 +4,8 @@ from collections.abc import Iterator
 
 from components.blocks import Badge, Block, Cell, Column, Link, Strong, Table, Text
 from components.formats import COUNT, fixed
-from components.garch import garch_model
 from components.page import panel
+from components.panels.garch import garch_model
 from components.tasks import Task
 from components.view import View
 from core.errors import TailsightError

@@ -1,0 +1,1 @@
+"""Panels, controls and words that several pages share."""
