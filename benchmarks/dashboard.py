@@ -191,8 +191,9 @@ def _pupil(port: int, page: str, search: str, number: int, seconds: int, tally: 
     def rest() -> None:
         time.sleep(0.22)
         resting.search = visitor.search
+        began = time.perf_counter()
         resting.ask("full")
-        tally.full.append(resting.seconds)
+        tally.full.append(time.perf_counter() - began)
 
     with closing(visitor), closing(resting), ThreadPoolExecutor(1) as lane:
         visitor.ask("quick")

@@ -148,13 +148,16 @@ class Visitor:
         for update in reply["updates"]:
             self._digests[update["name"]] = update["digest"]
             self.shown[update["name"]] = update["props"]
+        if reply.get("put_off"):
+            time.sleep(_POLL_SECONDS)
+            return self.ask(lane, **more)
         return reply
 
     def slide(self, key: str, value: float) -> dict[str, Any]:
         return self.ask("quick", edits=[{"key": key, "part": "slider", "value": value}])
 
     def poll(self, reply: Mapping[str, Any]) -> dict[str, Any]:
-        waiting = [key for key, status in reply["status"].items() if status == "waiting"]
+        waiting = [key for key, status in reply["status"].items() if status != "ready"]
         return self.ask("full", awaited=waiting)
 
     def settle(self) -> dict[str, Any]:

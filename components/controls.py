@@ -99,6 +99,7 @@ class OptionControl(Control):
     span: Callable[[View], tuple[float, float]] | tuple[float, float] | None = None
     # Where the slider stands while the value is a word such as "auto".
     resolved: Callable[[View], float] | None = None
+    slider: bool = True
     logarithmic: bool = False
     stops: Sequence[float] = ()
     # Made along with every edit: resets an option that this one excludes, say.
@@ -130,7 +131,7 @@ class OptionControl(Control):
         if self.option.low is None:
             return [self._select()]
         words = [RawHtml(ids.part(self.key, "words"))] if self._words() else []
-        return [self._box(), self._slider(), *words]
+        return [self._box(), *([self._slider()] if self.slider else []), *words]
 
     def _words(self) -> Mapping[str, str]:
         return self.option.choices or ({"": "Not set"} if self.option.default is None else {})
@@ -145,7 +146,8 @@ class OptionControl(Control):
         if number is None and self.resolved:
             with suppress(TailsightError):
                 standing = self.resolved(view)
-        shown["slider"] = self._slider_at(view, standing)
+        if self.slider:
+            shown["slider"] = self._slider_at(view, standing)
         shown["box"] = {
             "value": "" if number is None else self._text(number),
             "placeholder": "" if standing is None else self._text(float(f"{standing:.4g}")),
@@ -244,20 +246,12 @@ class ModelControl(OptionControl):
 class SettingControl(OptionControl):
     """One of the declared options of `Settings`, such as the seed."""
 
-    def __init__(self, name: str, *, slider: bool = True, help: str = "", **how: Any) -> None:
+    def __init__(self, name: str, *, help: str = "", **how: Any) -> None:
         super().__init__(replace(OPTIONS[name], help=help or OPTIONS[name].help), **how)
-        self._has_slider = slider
 
     def _value_of(self, view: View, key: str) -> Value:
         value: Value = getattr(view.settings, key)
         return value
-
-    def inputs(self) -> list[Component]:
-        return super().inputs() if self._has_slider else [self._box()]
-
-    def shown(self, view: View) -> Shown:
-        shown = super().shown(view)
-        return shown if self._has_slider else {part: shown[part] for part in ("frame", "box")}
 
 
 def model_controls(kind: type[Model[Fit]], *keys: str) -> list[Control]:

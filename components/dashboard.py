@@ -3,7 +3,7 @@
 from dataclasses import asdict
 from typing import Any
 
-from dash import ALL, ClientsideFunction, Dash, Input, Output, State, html
+from dash import ALL, ClientsideFunction, Dash, Input, Output, html
 from dash.development.base_component import Component
 from flask import jsonify
 
@@ -12,7 +12,7 @@ from components.assets import ASSETS
 from components.exports.downloads import add_downloads
 from components.jobs.runner import JobRunner, Workers, release, workers_for
 from components.layout import page_layout
-from components.live import answer
+from components.live import answer, put_off
 from components.server import bodies
 from components.server.compiling import COMPILER
 from components.server.config import Config
@@ -81,10 +81,12 @@ def _connect_pages(app: Dash, site: Site) -> None:
         page = site.page(bodies.text(path))
         return page_layout(page), {"page": path, "title": page.title}
 
-    inputs = {"role": "input", "key": ALL, "part": ALL}
+    inputs = [
+        Input({"role": "input", "key": ALL, "part": part}, "value") for part in ("box", "select")
+    ]
     _in_browser(app, "start", Output(ids.PAGE, "data"), Input("main", "id"), at_start=True)
     _in_browser(app, "mounted", Input(ids.MOUNTED, "data"))
-    _in_browser(app, "edited", Input(inputs, "value"), State(inputs, "id"))
+    _in_browser(app, "edited", *inputs)
     _in_browser(app, "changed", Input(ids.CHANGES, "data"))
 
 
@@ -94,9 +96,12 @@ def _connect_lane(app: Dash, site: Site, lane: str, workers: Workers) -> None:
     @app.callback(Output(reply, "data"), Input(request, "data"), prevent_initial_call=True)
     def respond(sent: object) -> dict[str, Any]:
         asked = bodies.lane_request(sent)
-        with TRAFFIC.request(lane):
-            if lane == "quick":
+        if lane == "quick":
+            with TRAFFIC.request(lane):
                 return answer(site, asked, quick=True)
+        with TRAFFIC.request(lane), TRAFFIC.full_turn() as may_run:
+            if not may_run:
+                return put_off(asked)
             runner = JobRunner(workers, polling=asked.awaited is not None)
             answered = answer(site, asked, quick=False, runner=runner, pause=TRAFFIC.let_quick_pass)
             return answered | {"jobs": [asdict(status) for status in runner.statuses]}

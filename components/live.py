@@ -88,6 +88,12 @@ def answer(
     }
 
 
+def put_off(request: Request) -> dict[str, Any]:
+    """The answer of a server too busy for the full lane: the page is to ask again."""
+    unchanged = {"serial": request.serial, "search": request.search, "updates": [], "jobs": []}
+    return unchanged | {"put_off": True}
+
+
 def _edited(site: Site, page: Page, request: Request) -> tuple[UrlState, str]:
     """The state after the edits, and why one was refused, if one was."""
     state, refusal = with_source(UrlState.parse(request.search)), ""
@@ -137,7 +143,7 @@ def _control_updates(page: Page, view: View, edits: list[dict[str, Any]]) -> Ite
 
 def _new(updates: Iterable[Update], digests: Mapping[str, int]) -> Iterator[dict[str, Any]]:
     for target, properties in updates:
-        name, text = stringify_id(target), json.dumps(properties)
+        name, text = stringify_id(target), properties.get("figure") or json.dumps(properties)
         digest = zlib.crc32(text.encode())
         if digests.get(name) != digest:
             yield {"id": target, "name": name, "digest": digest, "props": properties}

@@ -16,7 +16,9 @@ class RawHtml(Component):
     _type = "RawHtml"
     _children_props: ClassVar[list[str]] = []  # type: ignore[misc]
 
-    def __init__(self, id: str | dict[str, Any], html: Markup | None = None) -> None:
-        self._prop_names = self.available_properties = ["id", "html"]
+    def __init__(
+        self, id: str | dict[str, Any], html: Markup | None = None, css: str = "raw"
+    ) -> None:
+        self._prop_names = self.available_properties = ["id", "html", "css"]
         self._valid_wildcard_attributes = self.available_wildcard_properties = []
-        super().__init__(id=id, html=html or "")  # type: ignore[no-untyped-call]
+        super().__init__(id=id, html=html or "", css=css)  # type: ignore[no-untyped-call]

@@ -4,10 +4,12 @@ from typing import Any
 
 from dash import dcc, html
 from dash.development.base_component import Component
+from markupsafe import Markup
 
 from components import ids
 from components.bar import BAR, SUGGESTIONS
 from components.jobs.cards import waiting_cards
+from components.markup import element
 from components.page import Page
 from components.raw_html import RawHtml
 from components.site import Site
@@ -22,52 +24,54 @@ _TOOLS = (
 )
 
 
-def _icon(name: str) -> Component:
-    hidden: dict[str, Any] = {"aria-hidden": "true"}
-    return html.I(className=f"bi bi-{name}", **hidden)
+def _icon(name: str) -> Markup:
+    return element("i", css=f"bi bi-{name}", aria_hidden="true")
 
 
-def _page_link(page: Page) -> Component:
-    marker: dict[str, Any] = {"data-page": page.path}
-    return html.A([_icon(page.icon), page.title], href=f"./{page.path}", **marker)
+def _page_link(page: Page) -> Markup:
+    return element("a", _icon(page.icon), page.title, href=f"./{page.path}", data_page=page.path)
 
 
-def _tool(action: str, icon: str, label: str, *, worded: bool = True) -> Component:
+def _tool(action: str, icon: str, label: str, *, worded: bool = True) -> Markup:
     """A button that assets/scripts/shell.js acts on."""
-    marker: dict[str, Any] = {"data-action": action}
-    words = html.Span(label, className="" if worded else "visually-hidden")
-    return html.Button([_icon(icon), words], type="button", title=label, className="tool", **marker)
-
-
-def _navigation(site: Site) -> Component:
-    groups = [
-        html.Div([html.Div(name, className="group") if name else None, *map(_page_link, pages)])
-        for name, pages in site.groups.items()
-    ]
-    brand = html.Div(
-        [
-            html.Span([html.Img(src="assets/logo.svg", alt=""), "Tailsight"], className="name"),
-            _tool("theme", "circle-half", "Light or dark", worded=False),
-            _tool("settings", "sliders", "Settings", worded=False),
-            _tool("menu", "list", "Menu", worded=False),
-        ],
-        className="brand",
+    words = element("span", label, css="" if worded else "visually-hidden")
+    return element(
+        "button", _icon(icon), words, css="tool", type="button", title=label, data_action=action
     )
-    name: dict[str, Any] = {"aria-label": "Pages"}
-    return html.Header([brand, html.Nav(groups, **name)], className="side")
 
 
-def _suggestions() -> Component:
-    options = [html.Option(name, value=source) for source, name in suggestions()]
-    return html.Datalist(options, id=SUGGESTIONS)
+def _navigation(site: Site) -> Markup:
+    groups = (
+        element("div", element("div", name, css="group") if name else "", map(_page_link, pages))
+        for name, pages in site.groups.items()
+    )
+    brand = element(
+        "div",
+        element("span", Markup('<img src="assets/logo.svg" alt="">'), "Tailsight", css="name"),
+        _tool("theme", "circle-half", "Light or dark", worded=False),
+        _tool("settings", "sliders", "Settings", worded=False),
+        _tool("menu", "list", "Menu", worded=False),
+        css="brand",
+    )
+    return element("header", brand, element("nav", groups, aria_label="Pages"), css="side")
+
+
+def _suggestions() -> Markup:
+    options = (element("option", name, value=source) for source, name in suggestions())
+    return element("datalist", options, id=SUGGESTIONS)
+
+
+def _fixed(name: str, content: Markup) -> Component:
+    """Dash visits every component at every step of a drag, so what never changes is one."""
+    return RawHtml(name, content, css="fixed")
 
 
 def shell(site: Site) -> Component:
     stores = [ids.PAGE, ids.MOUNTED, ids.SEARCH, ids.CHANGES, ids.RELEASED]
     stores += [ids.lane(lane, end) for lane in LANES for end in ("request", "reply")]
     name: dict[str, Any] = {"aria-label": "Settings for every page"}
-    bar = html.Section([*(each.layout() for each in BAR), _suggestions()], className="bar", **name)
-    tools = html.Div([_tool(*each) for each in _TOOLS], className="tools")
+    bar = html.Section([each.layout() for each in BAR], className="bar", **name)
+    tools = _fixed("tools", element("div", (_tool(*each) for each in _TOOLS), css="tools"))
     main = html.Main(
         [
             html.Div(RawHtml(ids.BANNERS), className="banners", role="status"),
@@ -79,7 +83,7 @@ def shell(site: Site) -> Component:
     return html.Div(
         [
             html.A("Skip to the page", href="#main", className="visually-hidden-focusable skip"),
-            _navigation(site),
+            _fixed("navigation", _navigation(site) + _suggestions()),
             html.Div([bar, main], className="work"),
             waiting_cards(),
             html.Div(id="toast", role="alert"),

@@ -25,9 +25,6 @@
   let failures = 0;
   let restTimer, slowTimer;
 
-  const nameOf = (id) =>
-    typeof id === "string" ? id : JSON.stringify(id, Object.keys(id).sort());
-
   function panelsInSight() {
     if (document.body.classList.contains("opening")) return null;
     return [...document.querySelectorAll("[data-panel]")]
@@ -83,6 +80,8 @@
       digests[name] = digest;
       if ("value" in props) known.set(name, String(props.value ?? ""));
       if ("figure" in props) tailsight.draw(id, props.figure);
+      // Going through Dash would make it visit every component, twice, for each of these.
+      else if (document.getElementById(name)?.matches(".raw")) tailsight.fill(document.getElementById(name), props.html);
       else dash_clientside.set_props(id, props);
     }
     for (const panel of document.querySelectorAll("[data-panel]")) {
@@ -91,11 +90,15 @@
     if (mountedPage === view.page) document.body.classList.remove("opening");
   }
 
+  function askFullLater() {
+    lanes.full.wanted = true;
+    restTimer = setTimeout(() => ((restTimer = null), pump()), POLL_MS);
+  }
+
   // A job is followed by asking again for the panels that wait for it.
   function poll(status) {
-    lanes.full.wanted = true;
     lanes.full.awaited = Object.keys(status).filter((key) => status[key] !== "ready");
-    restTimer = setTimeout(() => ((restTimer = null), pump()), POLL_MS);
+    askFullLater();
   }
 
   function land(name) {
@@ -106,12 +109,21 @@
     return flying;
   }
 
+  function tellWidgets() {
+    dash_clientside.set_props("search", { data: view.search });
+  }
+
   function replied(name, reply) {
     if (!reply || reply.serial !== lanes[name].flying?.request.serial) return;
     const asked = land(name);
     if (failures) tailsight.toast("");
     failures = 0;
-    if (name === "full") {
+    if (reply.put_off) {
+      tellWidgets();
+      tailsight.remember();
+      if (asked.version === version) askFullLater();
+    } else if (name === "full") {
+      tellWidgets();
       tailsight.jobs.hold(reply.jobs);
       if (asked.version === version) {
         show(reply);
@@ -120,7 +132,7 @@
       if (!asked.request.awaited) tailsight.remember();
     } else if (asked.address === address) {
       view.search = reply.search;
-      dash_clientside.set_props("search", { data: reply.search });
+      if (!restTimer) tellWidgets();
       if (reply.refusal) tailsight.toast(reply.refusal);
       if (asked.request.page === mountedPage) show(reply, { quick: true });
     }
@@ -148,6 +160,21 @@
       retry(() => dash_clientside.set_props("page", { data: view.page }));
     } else tailsight.toast("The server did not answer. Try that again.");
   };
+
+  function edit(name, value) {
+    if (value == null || known.get(name) === String(value)) return;
+    const id = JSON.parse(name);
+    known.set(name, String(value));
+    // If the edit is refused, the server must send the old value again.
+    delete digests[name];
+    edits = [...edits.filter((each) => each.name !== name), { ...id, name, value }];
+    ask({ dragging: id.part === "slider" });
+  }
+
+  // Sliders skip Dash's callback queue, which would cost each step of a drag as much as its chart.
+  document.addEventListener("input", ({ target }) => {
+    if (target.matches(".slider input")) edit(target.id, target.value);
+  });
 
   tailsight.askAgain = ask;
 
@@ -188,22 +215,16 @@
       mountedPage = page;
       digests = {};
       tailsight.forgetCharts();
+      // React may reuse the last page's elements, and does not know what was put in them.
+      for (const each of document.querySelectorAll(".output .raw")) each.replaceChildren();
       document.body.classList.add("opening");
       tailsight.arrived(title);
       ask();
     },
-    edited(values, ids) {
-      const touched = new Set(Object.values(dash_clientside.callback_context.triggered)
-        .map(({ prop_id }) => prop_id.slice(0, -".value".length)));
-      ids.forEach((id, at) => {
-        const [name, value] = [nameOf(id), values[at]];
-        if (value == null || !touched.has(name) || known.get(name) === String(value)) return;
-        known.set(name, String(value));
-        // If the edit is refused, the server must send the old value again.
-        delete digests[name];
-        edits = [...edits.filter((edit) => edit.name !== name), { ...id, name, value }];
-        ask({ dragging: id.part === "slider" });
-      });
+    edited() {
+      for (const { prop_id, value } of dash_clientside.callback_context.triggered) {
+        edit(prop_id.slice(0, -".value".length), value);
+      }
     },
     changed(data) {
       if (data) tailsight.change(data.changes);

@@ -14,17 +14,18 @@
     scrolled.forEach((position, at) => scrollers[at]?.scrollTo(...position));
   }
 
-  function RawHtml({ id, html }) {
+  function RawHtml({ id, html, css }) {
     const element = React.useRef();
     React.useLayoutEffect(() => fill(element.current, html || ""), [html]);
     return React.createElement("div", {
       ref: element,
       id: typeof id === "string" ? id : undefined,
-      className: "raw",
+      className: css,
       // Reading a scroll position forces a layout, so it is read only where it may have moved.
       onScrollCapture: () => (element.current.dataset.scrolled = "yes"),
     });
   }
 
+  (window.tailsight ??= {}).fill = fill;
   window.tailsight_components = { RawHtml };
 })();

@@ -15,7 +15,6 @@ from core.volatility.fit import GarchFit
 KINDS: dict[str, type[Garch]] = {kind.name: kind for kind in (Garch, Fhs, GarchEvt)}
 # Coefficients are shown for returns in percent, as textbooks print them.
 PERCENT_UNIT = 100
-_MOST_DRAGGED_LAGS = 3
 
 _PRESET = ChoiceControl(
     "focus",
@@ -54,8 +53,8 @@ class _PresetControl(ModelControl):
 
 def garch_controls(*keys: str) -> list[Control]:
     how: dict[str, dict[str, Any]] = {"paths": {"visible": lambda view: view.settings.horizon > 1}}
-    # Higher orders are seldom wanted and too slow to drag through. The box takes them.
-    how |= {key: {"span": (0, _MOST_DRAGGED_LAGS)} for key in ("p", "q", "ar", "ma")}
+    # Orders are typed: a drag would pass through high ones, which take a tenth of a second to fit.
+    how |= {key: {"slider": False} for key in ("p", "q", "ar", "ma")}
     return [_PRESET, *(_PresetControl(key, **how.get(key, {})) for key in keys)]
 
 

@@ -123,6 +123,8 @@ def basis(view: View, risk: Risk, *, latest: bool = False, window: Value = None)
 
 def _latest_card(view: View, model: Model[Fit]) -> Card:
     help = "The same model fitted on all the data, test sample included."
+    if view.previewed and view.settings.horizon > 1:
+        return Card("Latest VaR", "…", help=help)  # a second simulation would slow the drag
     try:
         risk = view.analysis.risk(model, "all")
     except TailsightError as error:

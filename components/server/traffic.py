@@ -1,6 +1,7 @@
 """Who goes first within a process: moving controls, then resting pages, then the warm-up."""
 
 import threading
+import time
 from collections import Counter
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -8,6 +9,7 @@ from contextlib import contextmanager
 # No wait is longer, so that a request held up by Yahoo or the compiler does not hold up others.
 _PATIENCE_SECONDS = 1.0
 _PANEL_PATIENCE_SECONDS = 0.1
+_TURN_PATIENCE_SECONDS = 0.3
 
 
 class Traffic:
@@ -17,17 +19,29 @@ class Traffic:
         self._changed = threading.Condition()
         self._active: Counter[str] = Counter()
         self._full_turn = threading.Semaphore()
+        self._last_let_in = 0.0
 
     @contextmanager
     def request(self, lane: str) -> Iterator[None]:
         self._count(lane, 1)
-        has_turn = lane == "full" and self._full_turn.acquire(timeout=_PATIENCE_SECONDS)
         try:
             yield
         finally:
+            self._count(lane, -1)
+
+    @contextmanager
+    def full_turn(self) -> Iterator[bool]:
+        """Whether a full request may run. They go one at a time, unless one is held up."""
+        has_turn = self._full_turn.acquire(timeout=_TURN_PATIENCE_SECONDS)
+        now = time.monotonic()
+        may_run = has_turn or now - self._last_let_in > 2 * _PATIENCE_SECONDS
+        if may_run:
+            self._last_let_in = now
+        try:
+            yield may_run
+        finally:
             if has_turn:
                 self._full_turn.release()
-            self._count(lane, -1)
 
     def _count(self, lane: str, change: int) -> None:
         with self._changed:

@@ -12,11 +12,18 @@ import numpy as np
 import pandas as pd
 
 from core.errors import TailsightError
+from core.models.base import Model
+from core.volatility.specification import Specification
 
 Result = TypeVar("Result")
 
 MAX_BYTES = 96 * 2**20
 MAX_ENTRIES = 2_000
+
+_SMALL = {float, int, bool, type(None), np.float64}
+_TABLES = (pd.DataFrame, pd.Series, pd.Index)
+# Small, held by many results, and slower to walk than some of those are to compute.
+_SHARED = (Model, Specification)
 
 
 def weigh(value: object) -> int:
@@ -24,20 +31,23 @@ def weigh(value: object) -> int:
     total, seen, waiting = 0, set(), [value]
     while waiting:
         item = waiting.pop()
+        if type(item) in _SMALL:
+            total += 32
+            continue
         if isinstance(item, np.ndarray) and isinstance(item.base, np.ndarray):
             item = item.base
-        if id(item) in seen or callable(item):
+        if id(item) in seen or callable(item) or isinstance(item, _SHARED):
             continue
         seen.add(id(item))
         if isinstance(item, np.ndarray):
             total += item.nbytes + 128
-        elif isinstance(item, pd.DataFrame | pd.Series | pd.Index):
+        elif isinstance(item, _TABLES):
             total += 8 * (item.size + len(item))
         else:
             total += sys.getsizeof(item)
             if isinstance(item, dict):
                 waiting.extend(item.values())
-            elif isinstance(item, list | tuple):
+            elif isinstance(item, (list, tuple)):
                 waiting.extend(item)
             elif hasattr(item, "__dict__"):
                 waiting.append(vars(item))

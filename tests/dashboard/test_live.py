@@ -1,8 +1,11 @@
 """The shell in a browser: controls, the URL, history, and what happens when things go wrong."""
 
+from contextlib import nullcontext
+
 import pytest
 from scipy import stats
 
+from components.server.traffic import TRAFFIC
 from tests.reference import sample_returns
 
 pytestmark = pytest.mark.browser
@@ -106,3 +109,10 @@ def test_bad_input_gets_a_message_and_other_settings_stay(tab, query, message):
     assert message in tab.text()
     assert tab.control("confidence").locator("input[type=text]").input_value() == "97.5%"
     assert tab.query["value"] == ["500"]
+
+
+def test_a_page_that_is_put_off_asks_again(tab, monkeypatch):
+    answers = iter([False, False])
+    monkeypatch.setattr(TRAFFIC, "full_turn", lambda: nullcontext(next(answers, True)))
+    assert "90% interval: 2" in tab.open(GAUSSIAN).text("headline")
+    assert next(answers, None) is None
