@@ -63,11 +63,10 @@ class Tab:
 
     def __init__(self, browser, base, width=1280, height=800, dark=False, **context):
         self.base, self.problems, self._crashed = base, [], False
-        self.page = browser.new_page(
-            viewport={"width": width, "height": height},
-            color_scheme="dark" if dark else "light",
-            **context,
-        )
+        # `browser` may also be a context, whose tabs share a cache.
+        self.page = browser.new_page(**context)
+        self.page.set_viewport_size({"width": width, "height": height})
+        self.page.emulate_media(color_scheme="dark" if dark else "light")
         self.page.set_default_timeout(PATIENCE_MS)
         self.page.on("console", lambda said: said.type == "error" and self._note(said.text))
         self.page.on("pageerror", self._crash)
@@ -164,10 +163,18 @@ def dashboard(tmp_path_factory):
         yield address
 
 
+@pytest.fixture(scope="session")
+def shared_context(chromium):
+    """Spares each test the loading and compiling of Dash and Plotly."""
+    return chromium.new_context()
+
+
 @pytest.fixture
-def tab(chromium, dashboard):
+def tab(shared_context, dashboard):
     """A fresh tab. The test fails on a console error or a request to another host."""
-    opened = Tab(chromium, dashboard)
+    opened = Tab(shared_context, dashboard)
     yield opened
-    opened.page.context.close()
+    if opened.page.url.startswith(dashboard):
+        opened.page.evaluate("localStorage.clear()")
+    opened.page.close()
     assert opened.problems == []

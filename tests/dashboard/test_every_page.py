@@ -9,8 +9,11 @@ from tests.reference import ROOT
 pytestmark = pytest.mark.browser
 
 AXE = ROOT / "node_modules" / "axe-core" / "axe.min.js"
-PORTFOLIO = "source=sample:sp500&source=sample:nasdaq&start=2015-01-01&split=2018-01-02&refit=100"
-SERIOUS_VIOLATIONS = """async () => (await axe.run({ resultTypes: ["violations"] })).violations
+PORTFOLIO = "source=sample:sp500&source=sample:nasdaq&start=2015-01-01&split=2018-01-02&refit=250"
+# The insides of a chart are Plotly's.
+SERIOUS_VIOLATIONS = """async () => (
+    await axe.run({ exclude: [".js-plotly-plot"] }, { resultTypes: ["violations"] })
+).violations
     .filter((found) => ["serious", "critical"].includes(found.impact))
     .map((found) => `${found.id}: ${found.nodes[0].html.slice(0, 200)}`)"""
 
@@ -21,16 +24,22 @@ def visit(tab, page):
     tab.drawn()
 
 
-@pytest.mark.parametrize(("width", "dark"), [(1280, False), (390, True)])
-def test_every_page_opens_fits_the_screen_and_is_accessible(chromium, dashboard, width, dark):
+@pytest.mark.parametrize(
+    ("width", "dark", "paths"),
+    # For the phone, the pages that between them hold every kind of block, widget and wide table.
+    [(1280, False, SITE.pages), (390, True, ("", "data", "garch", "ranking", "portfolio"))],
+    ids=["desk", "phone"],
+)
+def test_pages_open_fit_the_screen_and_are_accessible(chromium, dashboard, width, dark, paths):
     if not AXE.exists():
         pytest.skip("no axe-core: run `npm install --no-save --prefix . axe-core`")
     # Without fades, which axe would catch halfway and take for faint text.
     tab = Tab(chromium, dashboard, width, dark=dark, reduced_motion="reduce").open(f"?{PORTFOLIO}")
     tab.page.evaluate(AXE.read_text())
     faults = {}
-    for page in SITE.pages.values():
+    for page in map(SITE.page, paths):
         visit(tab, page)
+        assert "server's log" not in tab.text(), page.title
         tab.page.locator("details").evaluate_all("all => all.forEach(each => each.open = true)")
         overflow = tab.page.evaluate("document.documentElement.scrollWidth - innerWidth")
         found = tab.page.evaluate(SERIOUS_VIOLATIONS) + [f"{overflow}px too wide"] * (overflow > 0)
@@ -40,13 +49,8 @@ def test_every_page_opens_fits_the_screen_and_is_accessible(chromium, dashboard,
     assert (faults, tab.problems) == ({}, [])
 
 
-def test_the_cac_study_page_by_page(tab, cac):
-    tab.open(f"?{cac}")
-    for page in SITE.pages.values():
-        visit(tab, page)
-        assert "server's log" not in tab.text(), page.title
-
-    visit(tab, SITE.page("historical"))
+def test_the_cac_study_under_the_sliders(tab, cac):
+    tab.open(f"historical?{cac}")
     assert "VaR 99%, 1 day\n4.05%" in tab.text("headline")
     visit(tab, SITE.page("ewma"))
     assert "2.98%" in tab.slide("ewma.lambda", 0.95).text("headline")

@@ -27,7 +27,8 @@ def test_a_warning_that_comes_or_goes_leaves_the_slider_under_the_hand(tab, wind
     page.mouse.up()
     tab.settled()
     assert slider.bounding_box()["y"] == pytest.approx(box["y"], abs=1)
-    assert int(slider.input_value()) == pytest.approx(200 * towards, abs=10)
+    reached = int(slider.input_value()) / int(slider.get_attribute("max"))
+    assert reached == pytest.approx(towards, abs=0.05)
 
 
 def test_a_lesson_can_be_followed_from_the_keyboard(tab):

@@ -94,21 +94,21 @@ def test_a_lost_request_is_reported_and_retried(tab):
     tab.problems.clear()
 
 
-@pytest.mark.parametrize(
-    ("query", "message"),
-    [
-        ("source=NOSUCH", "NOSUCH"),
-        ("source=sample:sp500&start=2030-01-01", "2018-12-31"),
-        ("source=sample:sp500&split=1980-01-01", "outside the period"),
-        ("source=sample:sp500&start=2018-11-15", "needs at least"),
-        ("source=sample:sp500&horizon=%3Cb%3Ex&model=garch:p=&%ff", "not '<b>x'"),
-    ],
-)
-def test_bad_input_gets_a_message_and_other_settings_stay(tab, query, message):
-    tab.open(f"gaussian?{query}&confidence=0.975&value=500")
-    assert message in tab.text()
-    assert tab.control("confidence").locator("input[type=text]").input_value() == "97.5%"
-    assert tab.query["value"] == ["500"]
+BAD_INPUT = {
+    "source=NOSUCH": "NOSUCH",
+    "source=sample:sp500&start=2030-01-01": "2018-12-31",
+    "source=sample:sp500&split=1980-01-01": "outside the period",
+    "source=sample:sp500&start=2018-11-15": "needs at least",
+    "source=sample:sp500&horizon=%3Cb%3Ex&model=garch:p=&%ff": "not '<b>x'",
+}
+
+
+def test_bad_input_gets_a_message_and_other_settings_stay(tab):
+    for query, message in BAD_INPUT.items():
+        tab.open(f"gaussian?{query}&confidence=0.975&value=500")
+        assert message in tab.text()
+        assert tab.control("confidence").locator("input[type=text]").input_value() == "97.5%"
+        assert tab.query["value"] == ["500"]
 
 
 def test_a_page_that_is_put_off_asks_again(tab, monkeypatch):
