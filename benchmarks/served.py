@@ -21,6 +21,7 @@ Result = TypeVar("Result")
 ROOT = Path(__file__).parents[1]
 # Enough for the first start, which compiles.
 PATIENCE_SECONDS = 600
+_PUT_OFF_SECONDS = 1
 _POLL_SECONDS = 0.3
 
 
@@ -149,7 +150,7 @@ class Visitor:
             self._digests[update["name"]] = update["digest"]
             self.shown[update["name"]] = update["props"]
         if reply.get("put_off"):
-            time.sleep(_POLL_SECONDS)
+            time.sleep(_PUT_OFF_SECONDS)
             return self.ask(lane, **more)
         return reply
 

@@ -8,6 +8,7 @@
   const SLOW_MS = 500;
   const SLIVER_PX = 60;
   const POLL_MS = 300;
+  const PUT_OFF_MS = 1000;
   const LONGEST_RETRY_MS = 8000;
 
   const view = (tailsight.view = { page: "", search: "" });
@@ -90,9 +91,9 @@
     if (mountedPage === view.page) document.body.classList.remove("opening");
   }
 
-  function askFullLater() {
+  function askFullLater(wait = POLL_MS) {
     lanes.full.wanted = true;
-    restTimer = setTimeout(() => ((restTimer = null), pump()), POLL_MS);
+    restTimer = setTimeout(() => ((restTimer = null), pump()), wait);
   }
 
   // A job is followed by asking again for the panels that wait for it.
@@ -121,7 +122,7 @@
     if (reply.put_off) {
       tellWidgets();
       tailsight.remember();
-      if (asked.version === version) askFullLater();
+      if (asked.version === version) askFullLater(PUT_OFF_MS);
     } else if (name === "full") {
       tellWidgets();
       tailsight.jobs.hold(reply.jobs);

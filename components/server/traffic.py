@@ -1,5 +1,6 @@
 """Who goes first within a process: moving controls, then resting pages, then the warm-up."""
 
+import math
 import threading
 import time
 from collections import Counter
@@ -8,8 +9,10 @@ from contextlib import contextmanager
 
 # No wait is longer, so that a request held up by Yahoo or the compiler does not hold up others.
 _PATIENCE_SECONDS = 1.0
-_PANEL_PATIENCE_SECONDS = 0.1
+_PANEL_PATIENCE_SECONDS = 0.25
 _TURN_PATIENCE_SECONDS = 0.3
+# This many quick requests at once mean that the process is falling behind.
+_CROWD = 4
 
 
 class Traffic:
@@ -19,7 +22,7 @@ class Traffic:
         self._changed = threading.Condition()
         self._active: Counter[str] = Counter()
         self._full_turn = threading.Semaphore()
-        self._last_let_in = 0.0
+        self._last_let_in = self._last_crowded = -math.inf
 
     @contextmanager
     def request(self, lane: str) -> Iterator[None]:
@@ -31,8 +34,9 @@ class Traffic:
 
     @contextmanager
     def full_turn(self) -> Iterator[bool]:
-        """Whether a full request may run. They go one at a time, unless one is held up."""
-        has_turn = self._full_turn.acquire(timeout=_TURN_PATIENCE_SECONDS)
+        """Whether a full request may run. They go one at a time, and seldom while sliders queue."""
+        crowded = time.monotonic() - self._last_crowded < _PATIENCE_SECONDS
+        has_turn = not crowded and self._full_turn.acquire(timeout=_TURN_PATIENCE_SECONDS)
         now = time.monotonic()
         may_run = has_turn or now - self._last_let_in > 2 * _PATIENCE_SECONDS
         if may_run:
@@ -46,6 +50,8 @@ class Traffic:
     def _count(self, lane: str, change: int) -> None:
         with self._changed:
             self._active[lane] += change
+            if self._active["quick"] >= _CROWD:
+                self._last_crowded = time.monotonic()
             self._changed.notify_all()
 
     def let_quick_pass(self) -> None:

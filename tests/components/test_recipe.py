@@ -13,7 +13,7 @@ from tests.shown import Shown
 
 SEARCH = (
     "source=sample:sp500&source=sample:nasdaq&weights=-0.2,1.2&start=2016-01-01&confidence=0.975"
-    "&horizon=2&model=ewma:lambda=0.9&model=garch:variance=gjr&focus=garch&refit=200&var_limit=0.03"
+    "&model=ewma:lambda=0.9&model=garch:variance=gjr&focus=garch&refit=200&var_limit=0.03"
 )
 PAGES = [page for page in SITE.pages.values() if page.panels[-1].key == "code"]
 
@@ -24,7 +24,8 @@ def numbers(text):
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.title)
 def test_the_code_gives_the_figure_on_screen(page, capsys):
-    shown = Shown(page, SEARCH)
+    # Ranking every model over two days would simulate for a minute.
+    shown = Shown(page, SEARCH if page.path == "ranking" else f"{SEARCH}&horizon=2")
     python, *command = (block.text for block in shown.blocks("code") if isinstance(block, Code))
     exec(python, {})
     figure = numbers(capsys.readouterr().out)[0]

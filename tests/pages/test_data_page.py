@@ -47,9 +47,10 @@ def see(tab, text, within="main"):
 
 
 @pytest.mark.browser
-def test_upload_answer_override_and_delete(tab, chromium, dashboard):
+def test_upload_answer_override_and_delete(tab, chromium, dashboard, tmp_path):
+    (large := tmp_path / "large.csv").write_bytes(b"1" * (20 * 2**20 + 1))
     tab.open("data?source=sample:sp500&confidence=0.95")
-    tab.page.set_input_files("input[type=file]", file(content=b"1" * (20 * 2**20 + 1)))
+    tab.page.set_input_files("input[type=file]", large)
     see(tab, "larger than the limit of 20 MB")
     tab.page.set_input_files("input[type=file]", file("<b>x.pdf", b"%PDF-1.7"))
     see(tab, "<b>x.pdf: It is a PDF")
