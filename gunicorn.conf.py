@@ -19,7 +19,8 @@ threads = 32
 preload_app = True
 # A link to 200 assets is longer than any limit that can be set, short of gunicorn's own 1 MB.
 limit_request_line = 0
-keepalive = 5
+# A kept connection would tie a user to one worker, however busy it is.
+keepalive = 0
 timeout = 120
 # Within the ten seconds that Docker allows.
 graceful_timeout = 8

@@ -97,7 +97,7 @@ def _connect_lane(app: Dash, site: Site, lane: str, workers: Workers) -> None:
     def respond(sent: object) -> dict[str, Any]:
         asked = bodies.lane_request(sent)
         if lane == "quick":
-            with TRAFFIC.request(lane):
+            with TRAFFIC.request(lane), TRAFFIC.quick_turn():
                 return answer(site, asked, quick=True)
         with TRAFFIC.request(lane), TRAFFIC.full_turn() as may_run:
             if not may_run:

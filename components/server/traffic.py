@@ -21,6 +21,7 @@ class Traffic:
     def __init__(self) -> None:
         self._changed = threading.Condition()
         self._active: Counter[str] = Counter()
+        self._quick_turns = threading.Semaphore(2)
         self._full_turn = threading.Semaphore()
         self._last_let_in = self._last_crowded = -math.inf
 
@@ -31,6 +32,16 @@ class Traffic:
             yield
         finally:
             self._count(lane, -1)
+
+    @contextmanager
+    def quick_turn(self) -> Iterator[None]:
+        """In order of arrival, two at a time: a third would only fight them for the GIL."""
+        has_turn = self._quick_turns.acquire(timeout=_PATIENCE_SECONDS)
+        try:
+            yield
+        finally:
+            if has_turn:
+                self._quick_turns.release()
 
     @contextmanager
     def full_turn(self) -> Iterator[bool]:
