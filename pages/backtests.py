@@ -29,11 +29,11 @@ from components.page import Page, panel
 from components.panels.method import how_it_works
 from components.panels.walks import CHANCE, WalkControls, details, titled, walk_text
 from components.recipe import Recipe, model_flags
+from components.tasks import or_raise
 from components.view import View
 from core.backtest.counts import days_for_power
 from core.backtest.pit import pit_histogram
 from core.backtest.result import TEST_GROUPS, Backtest
-from core.errors import TailsightError
 
 _WALK = WalkControls("filtered", "split", refit=1)
 _TEST_COLUMNS = [
@@ -47,9 +47,7 @@ _TEST_COLUMNS = [
 
 def _backtest(view: View) -> Backtest:
     (result,) = _WALK.backtests(view, [view.model(view.focus)]).values()
-    if isinstance(result, TailsightError):
-        raise result
-    return result
+    return or_raise(result)
 
 
 _detail = details(_backtest)
