@@ -4,31 +4,42 @@ import os
 import threading
 import time
 import zlib
-from collections.abc import Sequence
-from contextlib import suppress
-from dataclasses import dataclass
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
+from contextvars import ContextVar
+from dataclasses import dataclass, field
 from pathlib import Path
 
-from data_cache import disk, histories, yahoo
+from data_cache import disk, histories, rates, yahoo
 from data_cache.errors import SourceError
 from data_cache.histories import Cached
 from data_cache.yahoo import Cause, YahooError
 
 FRESH_SECONDS = 4 * 3600
-# A caller waits this long for the next download to end, and the second figure in all.
-DEADLINE_SECONDS, LONGEST_WAIT_SECONDS = 6.0, 25.0
+# A caller waits until Yahoo has been silent for this long, which is longer than a transfer may be.
+DEADLINE_SECONDS = 65.0
+# One that will ask again waits only while a download is this young, and less for a queue of them.
+BRIEF_SECONDS, QUEUE_SECONDS = 6.0, 1.0
 FIRST_PAUSE_SECONDS, LONGEST_PAUSE_SECONDS = 30.0, 1800.0
 # Refresh buttons, however many are pressed, ask no more often than this.
 SHORTEST_PAUSE_SECONDS = 5.0
 _AT_ONCE, _LOCKS, _MOST_FAILURES = 6, 256, 2_000
 _EVERY_TICKER = "*"
+# Yahoo is taken to be out of reach once this many downloads in a row have had no answer.
+_NO_ANSWER, _MOST_UNANSWERED = ("network", "certificate", "proxy", "slow"), 3
 
+DOWNLOADING = "Prices are on their way from Yahoo. This page shows them when they are in."
 _WHY: dict[str, str] = {
     "unknown": "Yahoo does not know the ticker {}. Check its spelling and its exchange suffix, "
     "as in AIR.PA or ^FCHI.",
     "rate limit": "Yahoo refused {}: its rate limit is reached. Try again in a few minutes.",
     "outage": "Yahoo is having an outage, and sent no prices for {}. Try again later.",
     "network": "Yahoo cannot be reached for {}. Check the network connection or the proxy.",
+    "certificate": "Yahoo's certificate could not be verified for {}. If your network inspects "
+    "HTTPS, set CURL_CA_BUNDLE to a file that holds its root certificate.",
+    "proxy": "The proxy did not let the request for {} through to Yahoo. Check the address, user "
+    "name and password in HTTPS_PROXY.",
     "slow": "Yahoo did not answer in time for {}. Try again in a moment.",
     "truncated": "Yahoo sent an empty or incomplete history for {}. Try again later.",
     "offline": "Tailsight is offline (TAILSIGHT_OFFLINE), so it does not ask Yahoo for {}.",
@@ -47,6 +58,27 @@ class _Failure:
         return time.time() < self.at + pause
 
 
+@dataclass
+class Progress:
+    """The tickers that were asked for, and those of them that are still being downloaded."""
+
+    asked: set[str] = field(default_factory=set)
+    pending: set[str] = field(default_factory=set)
+
+
+_progress: ContextVar[Progress | None] = ContextVar("progress", default=None)
+
+
+@contextmanager
+def without_waiting() -> Iterator[Progress]:
+    """For a caller that will ask again: long downloads go on, and are noted, not awaited."""
+    token = _progress.set(progress := Progress())
+    try:
+        yield progress
+    finally:
+        _progress.reset(token)
+
+
 class _Downloads:
     """This process's downloads under way and recent failures, by data folder and ticker."""
 
@@ -56,7 +88,10 @@ class _Downloads:
     def reset(self) -> None:
         self.changed = threading.Condition()
         self.slots = threading.Semaphore(_AT_ONCE)
-        self.running: set[tuple[Path, str]] = set()
+        # When each began, by the monotonic clock.
+        self.running: dict[tuple[Path, str], float] = {}
+        self.last_answer = time.monotonic()
+        self.unanswered: Counter[Path] = Counter()
         self.failures: dict[tuple[Path, str], _Failure] = {}
 
     def failure(self, folder: Path, ticker: str) -> _Failure | None:
@@ -65,8 +100,8 @@ class _Downloads:
         return general if general and general.pausing else self.failures.get((folder, ticker))
 
     def fail(self, folder: Path, ticker: str, cause: Cause) -> None:
-        general = cause in ("rate limit", "network")
         with self.changed:
+            general = cause == "rate limit" or self.unanswered[folder] >= _MOST_UNANSWERED
             for key in [(folder, ticker), *[(folder, _EVERY_TICKER)] * general]:
                 last = self.failures.pop(key, None)
                 count = last.count + (not last.pausing) if last else 1
@@ -78,7 +113,7 @@ class _Downloads:
         with self.changed:
             if (folder, ticker) in self.running:
                 return
-            self.running.add((folder, ticker))
+            self.running[folder, ticker] = time.monotonic()
         # A daemon, so that a request that hangs cannot keep the process from ending.
         threading.Thread(target=self._run, args=(folder, ticker, time.time()), daemon=True).start()
 
@@ -87,27 +122,53 @@ class _Downloads:
             with self.slots:
                 general = self.failures.get((folder, _EVERY_TICKER))
                 if general and general.at > asked:
-                    raise YahooError(general.cause)
-                _update(folder, ticker, asked)
-            with self.changed:
-                self.failures.pop((folder, ticker), None)
-                self.failures.pop((folder, _EVERY_TICKER), None)
-        except YahooError as error:
-            self.fail(folder, ticker, error.cause)
+                    self.fail(folder, ticker, general.cause)
+                else:
+                    self._try(folder, ticker, asked)
         finally:
             with self.changed:
-                self.running.discard((folder, ticker))
+                del self.running[folder, ticker]
                 self.changed.notify_all()
+
+    def _try(self, folder: Path, ticker: str, asked: float) -> None:
+        cause = None
+        try:
+            _update(folder, ticker, asked)
+        except YahooError as error:
+            cause = error.cause
+        with self.changed:
+            if cause in _NO_ANSWER:
+                self.unanswered[folder] += 1
+            else:
+                self.unanswered[folder], self.last_answer = 0, time.monotonic()
+            if cause:
+                self.fail(folder, ticker, cause)
+            else:
+                self.failures.pop((folder, ticker), None)
+                self.failures.pop((folder, _EVERY_TICKER), None)
+
+    def under_way(self, folder: Path, tickers: Sequence[str]) -> dict[str, float]:
+        with self.changed:
+            return {t: self.running[folder, t] for t in tickers if (folder, t) in self.running}
 
     def wait(self, folder: Path, tickers: Sequence[str]) -> None:
         """Downloads that miss the deadline go on, and are used when they arrive."""
-        last = time.monotonic() + LONGEST_WAIT_SECONDS
+        began = time.monotonic()
         with self.changed:
-            while waiting := [each for each in tickers if (folder, each) in self.running]:
-                if not self.changed.wait(min(DEADLINE_SECONDS, last - time.monotonic())):
+            while waiting := self.under_way(folder, tickers):
+                left = max(began, self.last_answer) + DEADLINE_SECONDS - time.monotonic()
+                if left <= 0:
                     for ticker in waiting:
                         self.fail(folder, ticker, "slow")
                     return
+                self.changed.wait(left)
+
+    def wait_briefly(self, folder: Path, tickers: Sequence[str]) -> None:
+        with self.changed:
+            began = self.under_way(folder, tickers).values()
+            seconds = BRIEF_SECONDS if len(began) <= _AT_ONCE else QUEUE_SECONDS
+            left = min(began, default=0) + seconds - time.monotonic()
+            self.changed.wait_for(lambda: not self.under_way(folder, tickers), left)
 
 
 _downloads = _Downloads()
@@ -119,9 +180,10 @@ def _update(folder: Path, ticker: str, asked: float) -> None:
     """Downloads, unless another process did so, or failed to, while this one awaited its turn."""
     turn = f"yahoo-{zlib.crc32(ticker.encode()) % _LOCKS}"
     note = histories.path_of(folder, ticker).with_suffix(".failed")
-    with disk.locked(turn, LONGEST_WAIT_SECONDS):
+    with disk.locked(turn, DEADLINE_SECONDS):
         entry = histories.cached(folder, ticker)
-        if entry and asked - SHORTEST_PAUSE_SECONDS <= entry.fetched.timestamp() <= time.time():
+        fetched = entry.fetched.timestamp() if entry and not entry.guessed else 0
+        if asked - SHORTEST_PAUSE_SECONDS <= fetched <= time.time():
             return
         with suppress(OSError, KeyError, disk.DamagedError):
             about, _ = disk.read(note, "tailsight-failure", 1)
@@ -137,15 +199,15 @@ def _update(folder: Path, ticker: str, asked: float) -> None:
                 about = {"cause": error.cause, "at": time.time()}
                 disk.write(note, "tailsight-failure", 1, about, b"")
             raise
-        histories.store(folder, ticker, new)
+        histories.store(folder, ticker, histories.completed(new, old) if old else new)
 
 
 def is_offline() -> bool:
     return os.environ.get("TAILSIGHT_OFFLINE", "").lower() not in ("", "0", "false", "no")
 
 
-def _is_fresh(entry: Cached | None) -> bool:
-    return entry is not None and abs(time.time() - entry.fetched.timestamp()) < FRESH_SECONDS
+def _is_fresh(entry: Cached) -> bool:
+    return abs(time.time() - entry.fetched.timestamp()) < FRESH_SECONDS
 
 
 def _why(folder: Path, ticker: str) -> str:
@@ -158,7 +220,9 @@ def obtain(tickers: Sequence[str]) -> dict[str, tuple[Cached, str]]:
     """What is held for each ticker, brought up to date if need be, and a notice if it is not."""
     folder = disk.data_folder()
     held = {ticker: histories.cached(folder, ticker) for ticker in tickers}
-    due = [ticker for ticker, entry in held.items() if not _is_fresh(entry)]
+    due = [
+        name for name, entry in held.items() if not entry or entry.guessed or not _is_fresh(entry)
+    ]
     awaited = []
     for ticker in [] if is_offline() else due:
         failure = _downloads.failure(folder, ticker)
@@ -168,27 +232,52 @@ def obtain(tickers: Sequence[str]) -> dict[str, tuple[Cached, str]]:
             # With old prices to show, only the first try is worth keeping a user waiting.
             if failure is None or held[ticker] is None:
                 awaited.append(ticker)
-    if awaited:
+    pending = _await(folder, tickers, awaited)
+    held |= {ticker: histories.cached(folder, ticker) for ticker in awaited}
+    if missing := [ticker for ticker, entry in held.items() if entry is None]:
+        if not (failed := [ticker for ticker in missing if ticker not in pending]):
+            raise SourceError(DOWNLOADING)
+        sample = ("Use the S&P 500 sample", {"sources": ["sample:sp500"], "weights": None})
+        raise SourceError(f"{_why(folder, failed[0])} Nothing is cached for it.", sample)
+    return {
+        ticker: (entry, _notice(folder, entry, ticker in pending))
+        for ticker, entry in held.items()
+        if entry
+    }
+
+
+def _await(folder: Path, tickers: Sequence[str], awaited: Sequence[str]) -> set[str]:
+    """Waits as long as the caller can. Returns the tickers that it is to ask for again."""
+    if (progress := _progress.get()) is None:
         _downloads.wait(folder, awaited)
-        held |= {ticker: histories.cached(folder, ticker) for ticker in awaited}
-    found = {}
-    for ticker, entry in held.items():
-        if entry is None:
-            sample = ("Use the S&P 500 sample", {"sources": ["sample:sp500"], "weights": None})
-            raise SourceError(f"{_why(folder, ticker)} Nothing is cached for it.", sample)
-        found[ticker] = entry, _notice(folder, entry)
-    return found
+        return set()
+    _downloads.wait_briefly(folder, awaited)
+    pending = set(_downloads.under_way(folder, awaited))
+    progress.asked.update(tickers)
+    progress.pending |= pending
+    return pending
 
 
-def _notice(folder: Path, entry: Cached) -> str:
+def _notice(folder: Path, entry: Cached, pending: bool) -> str:
+    if pending:
+        return "Newer prices are on their way from Yahoo. Until they are in, cached ones are used."
+    notices = []
+    if entry.guessed:
+        notices.append(
+            f"The rates of {entry.ticker} were cached by an earlier release, without their opening "
+            f"quotes. Yahoo's have been a day late since about {rates.EARLY_SINCE}, so those are "
+            "moved back a day. That is a guess until they are downloaded again."
+        )
     if not _is_fresh(entry):
-        return (
+        notices.append(
             f"The cached prices of {entry.ticker} are {entry.age} old, and end on {entry.last}. "
             + _why(folder, entry.ticker)
         )
-    if not entry.on_disk:
-        return "Prices cannot be saved in the data folder, so they are only kept until a restart."
-    return ""
+    elif not entry.on_disk:
+        notices.append(
+            "Prices cannot be saved in the data folder, so they are only kept until a restart."
+        )
+    return " ".join(notices)
 
 
 def refresh(tickers: Sequence[str]) -> None:

@@ -3,7 +3,7 @@
 import time
 from collections.abc import Hashable
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import UTC, date, datetime
 from functools import lru_cache
 from pathlib import Path
@@ -11,13 +11,16 @@ from urllib.parse import quote, unquote
 
 import numpy as np
 
-from data_cache import disk
+from data_cache import disk, rates
 from data_cache.limits import MAX_ASSETS
 from data_cache.yahoo import TICKER, History
 
-_FORMAT, _VERSION = "tailsight-prices", 1
+# Version 1 has Yahoo's own closes. In version 2, exchange rates are moved to their right days.
+_FORMAT, _VERSION = "tailsight-prices", 2
 # Yahoo does withdraw the odd bad row.
 _TOLERATED_SHARE_LOST, _TOLERATED_LATER_START = 0.02, np.timedelta64(7, "D")
+# Overnight, it often blanks the latest close, and at times the one before.
+_TOLERATED_LAST_LOST = 2
 
 
 @dataclass(frozen=True)
@@ -31,6 +34,8 @@ class Cached:
     fetched: datetime
     # False where the disk refused it, so that it lasts only as long as this process.
     on_disk: bool = True
+    # As in `History`.
+    guessed: bool = False
 
     @property
     def age(self) -> str:
@@ -54,7 +59,8 @@ def path_of(folder: Path, ticker: str) -> Path:
 def _summary(ticker: str, history: History, fetched: datetime, on_disk: bool = True) -> Cached:
     days = history.days[np.isfinite(history.closes)]
     first, last = days[0].item(), days[-1].item()
-    return Cached(ticker, history.name, history.currency, first, last, len(days), fetched, on_disk)
+    about = history.name, history.currency, first, last, len(days)
+    return Cached(ticker, *about, fetched, on_disk, history.guessed)
 
 
 def _read(path: Path, ticker: str) -> tuple[Cached, History]:
@@ -63,7 +69,9 @@ def _read(path: Path, ticker: str) -> tuple[Cached, History]:
         cells = content.decode().replace("\n", ",").split(",")[2:-1]
         days = np.array(cells[::2], "datetime64[D]")
         closes = np.array([float(cell or "nan") for cell in cells[1::2]])
-        history = History(str(about["name"]), about["currency"], days, closes)
+        if guessed := rates.is_pair(ticker) and about["version"] == 1:
+            days, closes = rates.from_closes(days, closes)
+        history = History(str(about["name"]), about["currency"], days, closes, guessed)
         return _summary(ticker, history, datetime.fromisoformat(about["fetched"])), history
     except (ValueError, TypeError, LookupError):
         raise disk.DamagedError from None
@@ -103,11 +111,27 @@ def every_cached() -> list[Cached]:
 
 def is_truncated(new: History, old: History) -> bool:
     days, before = new.days[np.isfinite(new.closes)], old.days[np.isfinite(old.closes)]
+    # Guessed days are no measure of a reply's own, but their span is.
+    lost = 0 if old.guessed else np.isin(before[before < days[-1]], days, invert=True).sum()
     return bool(
         days[0] > before[0] + _TOLERATED_LATER_START
-        or days[-1] < before[-1]
-        or np.isin(before, days, invert=True).mean() > _TOLERATED_SHARE_LOST
+        or (before > days[-1]).sum() > _TOLERATED_LAST_LOST
+        or lost > max(_TOLERATED_SHARE_LOST * len(before), _TOLERATED_LAST_LOST)
     )
+
+
+def completed(new: History, old: History) -> History:
+    """`new`, with the last closes that only `old` has, rescaled so that their returns stay."""
+    last = np.flatnonzero(np.isfinite(new.closes))[-1]
+    join, later = old.closes[old.days == new.days[last]], old.days > new.days[last]
+    later &= np.isfinite(old.closes)
+    if old.guessed or not later.any() or not (join > 0).any():
+        return new
+    days = np.union1d(new.days, old.days[later])
+    closes = np.full(len(days), np.nan)
+    closes[: last + 1] = new.closes[: last + 1]
+    closes[days.searchsorted(old.days[later])] = old.closes[later] * (new.closes[last] / join[0])
+    return replace(new, days=days, closes=closes)
 
 
 def store(folder: Path, ticker: str, history: History) -> None:
@@ -119,9 +143,11 @@ def store(folder: Path, ticker: str, history: History) -> None:
     )
     about = {"ticker": ticker, "name": history.name, "currency": history.currency}
     content = "".join(["date,close\n", *rows]).encode()
+    # Other prices are the same in both versions, and so stay open to an earlier release.
+    version = _VERSION if rates.is_pair(ticker) else 1
     with suppress(OSError):
         if not _is_newer(path):
-            disk.write(path, _FORMAT, _VERSION, about | {"fetched": now.isoformat()}, content)
+            disk.write(path, _FORMAT, version, about | {"fetched": now.isoformat()}, content)
             _unsaved.pop(path, None)
             return
     _unsaved[path] = _summary(ticker, history, now, on_disk=False), history

@@ -82,7 +82,8 @@ def locate(sources: Sequence[str], *, read_paths: bool) -> tuple[Located, ...]:
     try:
         held = fetching.obtain(tickers)
     except SourceError as error:
-        similar = _similar(sources[0]) if len(sources) == 1 and tickers[0] not in NAMES else []
+        lone = len(sources) == 1 and tickers[0] not in NAMES and str(error) != fetching.DOWNLOADING
+        similar = _similar(sources[0]) if lone else []
         raise SourceError(str(error), *(similar or error.ways)) from None
     return tuple(
         Located("ticker", each.name, *held[each.name]) if each.kind == "ticker" else each

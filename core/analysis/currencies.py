@@ -6,17 +6,25 @@ from core.errors import DataError, Remedy
 from data_cache.errors import counted, listed
 from data_cache.series import Series
 
-# Quoted in hundredths of another currency.
-_MINOR = {"GBp": "GBP", "GBX": "GBP", "ZAc": "ZAR", "ZAC": "ZAR", "ILA": "ILS"}
+# Subunits that prices are quoted in: their currency, and their worth in it.
+_MINOR = {
+    "GBp": ("GBP", 0.01),
+    "GBX": ("GBP", 0.01),
+    "ZAc": ("ZAR", 0.01),
+    "ZAC": ("ZAR", 0.01),
+    "ILA": ("ILS", 0.01),
+    "USX": ("USD", 0.01),
+    "KWF": ("KWD", 0.001),
+}
 
 
 def major(currency: str) -> str:
-    return _MINOR.get(currency, currency)
+    return _MINOR[currency][0] if currency in _MINOR else currency
 
 
 def unit(currency: str) -> float:
     """One unit of `currency` in its major currency."""
-    return 0.01 if currency in _MINOR else 1.0
+    return _MINOR[currency][1] if currency in _MINOR else 1.0
 
 
 def quoted_in(series: Sequence[Series], stated: Sequence[str]) -> list[str | None]:

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from core.analysis.loading import own_errors
 from core.errors import SettingError
 from data_cache import fetching, uploads
-from data_cache.fetching import FRESH_SECONDS
+from data_cache.fetching import DOWNLOADING, FRESH_SECONDS, Progress, without_waiting
 from data_cache.files.encoding import ENCODINGS
 from data_cache.files.reader import require_table
 from data_cache.histories import Cached, every_cached
@@ -14,6 +14,7 @@ from data_cache.sources import as_ticker, suggestions
 from data_cache.uploads import Upload
 
 __all__ = [
+    "DOWNLOADING",
     "ENCODINGS",
     "FRESH_SECONDS",
     "MAX_ASSETS",
@@ -22,6 +23,7 @@ __all__ = [
     "MAX_ROWS",
     "MAX_UNPACKED_BYTES",
     "Cached",
+    "Progress",
     "Upload",
     "cached_tickers",
     "delete_upload",
@@ -30,6 +32,7 @@ __all__ = [
     "save_upload",
     "suggestions",
     "uploads_of",
+    "without_waiting",
 ]
 
 _SHORTEST_SECRET = 16
@@ -54,7 +57,7 @@ def _secret(owner: object) -> str:
 
 
 def save_upload(name: str, content: bytes, owner: str) -> str:
-    """Keeps a file and returns its source, "upload:ID". Only `owner` can list or delete it."""
+    """Keeps a file and returns its source. Only `owner` can list or delete it."""
     with own_errors():
         require_table(name, content)
         return uploads.save(name, content, _secret(owner))

@@ -9,6 +9,8 @@ import pandas as pd
 import pytest
 import requests
 
+from core.analysis.dataset import load_dataset
+from core.analysis.settings import Settings
 from data_cache import fetching
 from data_cache.yahoo import library
 
@@ -36,19 +38,40 @@ def chart(closes, start="2020-01-06", *, currency="USD", zone="America/New_York"
     return {"chart": {"result": [result], "error": None}}
 
 
+def pair_chart(bars, currency="USD"):
+    """A reply for an exchange rate, from a frame of Open, High, Low and Close by date."""
+    cells = {key.lower(): [None if np.isnan(x) else x for x in bars[key]] for key in bars}
+    reply = chart(cells["close"], currency=currency, zone="Europe/London", days=bars.index)
+    result = reply["chart"]["result"][0]
+    result["timestamp"] = [int(day.timestamp()) for day in bars.index.tz_localize("Europe/London")]
+    result["meta"]["instrumentType"] = "CURRENCY"
+    result["indicators"]["quote"][0] |= cells
+    return reply
+
+
+def load(*tickers, **settings):
+    return load_dataset(Settings(sources=tickers, **settings), read_paths=False)
+
+
 def walk(count, seed=0, start=100.0):
     return (start * np.exp(np.random.default_rng(seed).normal(0, 0.01, count).cumsum())).tolist()
 
 
 class FakeYahoo(requests.Session):
-    """`replies` holds, by ticker, a chart, a (status, text) pair or an exception."""
+    """`replies` holds, by ticker, a chart, a (status, text) pair or an exception.
+
+    Or a function that gives one of those for the request's parameters.
+    """
 
     def __init__(self):
         super().__init__()
         self.replies, self.requests, self.downloads = {}, [], []
         self.before_download = lambda: None
+        self.quote = {"quoteResponse": {"result": [], "error": None}}
+        self.timeouts = set()
 
-    def request(self, method, url, params=None, **_):
+    def request(self, method, url, params=None, timeout=None, **_):
+        self.timeouts.add(timeout)
         reply = (200, "crumb")
         if "/v8/finance/chart/" in url:
             ticker = unquote(urlsplit(url).path.rsplit("/", 1)[1])
@@ -57,8 +80,9 @@ class FakeYahoo(requests.Session):
                 self.downloads.append(ticker)
                 self.before_download()
             reply = self.replies.get(ticker, (404, json.dumps(NOT_FOUND)))
+            reply = reply(params) if callable(reply) else reply
         elif "/v7/finance/quote" in url:
-            reply = {"quoteResponse": {"result": [], "error": None}}
+            reply = self.quote
         if isinstance(reply, Exception):
             raise reply
         status, text = reply if isinstance(reply, tuple) else (200, json.dumps(reply))
@@ -72,7 +96,8 @@ def yahoo(monkeypatch, tmp_path):
     yfinance, fake = library(), FakeYahoo()
     monkeypatch.delenv("TAILSIGHT_OFFLINE")
     monkeypatch.setattr(fetching, "SHORTEST_PAUSE_SECONDS", 0)
-    monkeypatch.setattr(fetching, "DEADLINE_SECONDS", 25)  # a busy machine is not a slow Yahoo
+    monkeypatch.setattr("data_cache.yahoo.RETRY_SECONDS", (0, 0))
+    monkeypatch.setattr(yfinance.base, "_tz_info_fetch_ctr", 0)  # as in a new process
     yfinance.set_tz_cache_location(str(tmp_path / "zones"))
     yfinance.cache._TzCacheManager._tz_cache = None
     yfinance.data.YfData.cache_get.cache_clear()

@@ -18,7 +18,7 @@ from core.analysis.dataset import load_dataset
 from core.analysis.settings import Settings
 from core.errors import DataError
 from data_cache import fetching
-from tests.data_cache.fake_yahoo import chart, walk, yahoo  # noqa: F401
+from tests.data_cache.fake_yahoo import chart, load, walk, yahoo  # noqa: F401
 from tests.reference import reference_file
 
 pytestmark = pytest.mark.usefixtures("yahoo")
@@ -38,10 +38,6 @@ def server(request):
     return request.getfixturevalue("yahoo")
 
 
-def load(*tickers, **settings):
-    return load_dataset(Settings(sources=tickers, **settings), read_paths=False)
-
-
 def cache_file(data_dir, ticker="ACME"):
     return data_dir / "yahoo" / f"prices-{ticker}.csv"
 
@@ -59,7 +55,6 @@ def age(data_dir, days):
         ("MSFT", "MSFT", "USD", "2021-02-01"),
         ("TSLA", "TSLA", "USD", "2010-06-29"),
         ("WSU.DE", "WSU.DE", "EUR", "2023-08-04"),
-        ("EURUSD=X", "EURUSD", "USD", "2020-01-01"),
     ],
 )
 def test_recorded_replies_give_their_adjusted_closes(server, ticker, file, currency, first):
@@ -262,7 +257,7 @@ def test_a_corrupt_file_is_fetched_again_and_spoils_no_other(server, data_dir, d
 
 def test_a_file_in_a_later_format_is_left_alone(server, data_dir):
     cache_file(data_dir).parent.mkdir()
-    cache_file(data_dir).write_text(later := '# {"format": "tailsight-prices", "version": 2}\n?')
+    cache_file(data_dir).write_text(later := '# {"format": "tailsight-prices", "version": 3}\n?')
     server.replies["ACME"] = chart(walk(9))
     assert len(load("ACME").prices) == 9
     assert cache_file(data_dir).read_text() == later
