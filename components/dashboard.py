@@ -1,5 +1,6 @@
 """Puts the shell, the pages and their callbacks together as a Dash app."""
 
+import mimetypes
 from dataclasses import asdict
 from typing import Any
 
@@ -10,9 +11,9 @@ from flask import jsonify
 from components import ids
 from components.assets import ASSETS
 from components.exports.downloads import add_downloads
-from components.jobs.runner import JobRunner, Workers, release, workers_for
+from components.jobs.runner import JobRunner, Status, Workers, release, workers_for
 from components.layout import page_layout
-from components.live import answer, put_off
+from components.live import Request, answer, put_off
 from components.server import bodies
 from components.server.compiling import COMPILER
 from components.server.config import Config
@@ -21,6 +22,7 @@ from components.server.traffic import TRAFFIC
 from components.server.warming import Background
 from components.shell import LANES, shell
 from components.site import Site
+from core.analysis import storage
 
 _INDEX = """<!DOCTYPE html>
 <html lang="en">
@@ -28,9 +30,14 @@ _INDEX = """<!DOCTYPE html>
 <link rel="icon" type="image/svg+xml" href="assets/logo.svg">{%css%}</head>
 <body>{%app_entry%}<div>{%config%}{%scripts%}{%renderer%}</div></body>
 </html>"""
+# Python takes types from the Windows registry, where a script may be text/plain. Under `nosniff`,
+# a browser would not run it.
+_TYPES = {".js": "text/javascript", ".css": "text/css", ".svg": "image/svg+xml"}
 
 
 def build_dashboard(site: Site) -> Dash:
+    for suffix, kind in _TYPES.items():
+        mimetypes.add_type(kind, suffix)
     config = Config.from_environment()
     workers = workers_for(config)
     app = Dash(
@@ -96,17 +103,27 @@ def _connect_lane(app: Dash, site: Site, lane: str, workers: Workers) -> None:
     @app.callback(Output(reply, "data"), Input(request, "data"), prevent_initial_call=True)
     def respond(sent: object) -> dict[str, Any]:
         asked = bodies.lane_request(sent)
-        if lane == "quick":
-            with TRAFFIC.request(lane), TRAFFIC.quick_turn():
-                return answer(site, asked, quick=True)
-        with TRAFFIC.request(lane), TRAFFIC.full_turn() as may_run:
-            if not may_run:
-                return put_off(asked)
-            runner = JobRunner(workers, polling=asked.awaited is not None)
-            answered = answer(site, asked, quick=False, runner=runner, pause=TRAFFIC.let_quick_pass)
-            return answered | {"jobs": [asdict(status) for status in runner.statuses]}
+        with TRAFFIC.request(lane), storage.without_waiting() as yahoo:
+            answered = _answer_in_turn(site, asked, lane, workers)
+        if yahoo.pending and "jobs" in answered:
+            label = f"Downloading {len(yahoo.asked):,} ticker{'s' * (len(yahoo.asked) > 1)}"
+            done = 1 - len(yahoo.pending) / len(yahoo.asked)
+            answered["jobs"].append(asdict(Status(f"{label} from Yahoo", "running", done)))
+        return answered | {"downloading": bool(yahoo.pending)}
 
     _in_browser(app, f"{lane}Replied", Input(reply, "data"))
+
+
+def _answer_in_turn(site: Site, asked: Request, lane: str, workers: Workers) -> dict[str, Any]:
+    if lane == "quick":
+        with TRAFFIC.quick_turn():
+            return answer(site, asked, quick=True)
+    with TRAFFIC.full_turn() as may_run:
+        if not may_run:
+            return put_off(asked)
+        runner = JobRunner(workers, polling=asked.awaited is not None)
+        answered = answer(site, asked, quick=False, runner=runner, pause=TRAFFIC.let_quick_pass)
+        return answered | {"jobs": [asdict(status) for status in runner.statuses]}
 
 
 def _connect_waiting(app: Dash, config: Config, workers: Workers) -> None:

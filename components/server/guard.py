@@ -57,7 +57,9 @@ class Guard:
             wanted, given = dict(self._headers), {name.lower() for name, _ in headers}
             if not _is_trustworthy(environ):
                 del wanted["Cross-Origin-Opener-Policy"]
-            wanted["Cache-Control"] = "no-store"
+            # Dash gives plotly.js, which is megabytes long, an ETag and no lifetime.
+            library = environ.get("PATH_INFO", "").startswith("/_dash-component-suites/")
+            wanted["Cache-Control"] = "private, no-cache" if library else "no-store"
             more = [(name, value) for name, value in wanted.items() if name.lower() not in given]
             return start_response(status, headers + more, *rest)
 

@@ -1,5 +1,7 @@
 import gzip
 import json
+import mimetypes
+import re
 from contextlib import contextmanager
 from urllib.parse import urlsplit
 
@@ -114,6 +116,27 @@ def test_every_answer_has_the_security_headers(client):
         assert answer.headers["Referrer-Policy"] == "no-referrer"
 
 
+def test_plotly_is_sent_once_and_nothing_of_a_users_is_stored(client):
+    client.get("/")
+    address = "/_dash-component-suites/plotly/package_data/plotly.min.js"
+    first = client.get(address)
+    again = client.get(address, headers={"If-None-Match": first.headers["ETag"]})
+    assert (len(first.data) > 1e6, again.status_code, again.data) == (True, 304, b"")
+    assert first.headers["Cache-Control"] == again.headers["Cache-Control"] == "private, no-cache"
+    table = client.get("/download/gaussian/estimates/0.csv?source=sample:sp500")
+    assert table.cache_control.no_cache and not table.cache_control.public
+    assert client.post(CALLBACK, json=GOOD).cache_control.no_store
+
+
+def test_scripts_and_styles_have_their_types_whatever_the_windows_registry_says(server_with):
+    for suffix in (".js", ".css", ".svg"):
+        mimetypes.add_type("text/plain", suffix)
+    client = server_with().test_client()
+    found = re.findall(r'(?:src|href)="/?([^"]+)"', client.get("/").text)
+    types = {client.get(f"/{address}").mimetype for address in found}
+    assert types == {"text/javascript", "text/css", "image/svg+xml"}
+
+
 def test_another_site_may_link_here_but_not_post(client):
     headers = {"Sec-Fetch-Site": "cross-site"}
     assert client.get("/", headers=headers).status_code == 200
@@ -147,12 +170,13 @@ def test_malformed_callbacks_get_a_plain_refusal(client):
 
 @pytest.mark.parametrize("key", ["split", "confidence", "horizon", "bootstrap:resamples"])
 def test_a_value_that_no_slider_sends_is_refused_in_words(client, key):
+    asked = ASKED | {"page": "bootstrap"}
     for value in ("x", float("inf"), float("nan")):
         edits = [{"key": key, "part": "slider", "value": value}]
-        answer = client.post(CALLBACK, json=lane_call("quick", ASKED | {"edits": edits}))
+        answer = client.post(CALLBACK, json=lane_call("quick", asked | {"edits": edits}))
         assert answer.status_code == 200
         reply = answer.json["response"]["quick-reply"]["data"]
-        assert reply["refusal"] or key == "bootstrap:resamples"
+        assert reply["refusal"] and reply["search"] == "?source=sample:sp500", (value, reply)
 
 
 def test_the_size_limit_lets_the_largest_upload_through(client):
