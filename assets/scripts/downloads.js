@@ -3,13 +3,22 @@
   const tailsight = (window.tailsight ??= {});
   const POLL_MS = 700;
 
+  // The delimiter and the decimal mark of CSV, as Excel has them in the browser's language.
+  function separators() {
+    // A browser under a POSIX locale may give a tag such as "en-US@posix", which Intl refuses.
+    const [language] = navigator.language.split("@");
+    if ((0.5).toLocaleString(language).includes(",")) return ";,";
+    return /-(CH|LI)\b/.test(language) ? ";." : ",.";
+  }
+
   async function fetched(url) {
-    let answer = await fetch(url);
+    const headers = { "Tailsight-Separators": separators() };
+    let answer = await fetch(url, { headers });
     while (answer.status === 202) {
       const { label, fraction } = await answer.json();
       tailsight.toast(`${label}: ${Math.round(100 * fraction)}%`);
       await new Promise((resume) => setTimeout(resume, POLL_MS));
-      answer = await fetch(url, { headers: { "Tailsight-Polling": "yes" } });
+      answer = await fetch(url, { headers: { ...headers, "Tailsight-Polling": "yes" } });
     }
     if (!answer.ok) throw new Error(await answer.text());
     return answer;

@@ -25,6 +25,9 @@ from core.errors import SettingError, TailsightError
 
 # Set by assets/scripts/downloads.js when it asks again, so that a failed job is not restarted.
 _POLLING = "Tailsight-Polling"
+# Also set by it: the delimiter and decimal mark that a spreadsheet in the user's language expects.
+# A program that asks for the same address gets commas and points, whatever its language.
+_SEPARATORS, _OTHER_SEPARATORS = "Tailsight-Separators", (";,", ";.")
 # A report takes a second or two of this process, even with its backtests done.
 _ONE_AT_A_TIME = threading.Lock()
 
@@ -61,7 +64,9 @@ def _table_csv(site: Site, path: str, key: str, position: int, view: View) -> by
     if position >= len(tables):
         raise SettingError("That table is not on the page with these settings.")
     table = tables[position]
-    text = csv_text(headings(table), (map(plain, row) for row in table.rows))
+    asked = request.headers.get(_SEPARATORS, "")
+    separators = asked if asked in _OTHER_SEPARATORS else ",."
+    text = csv_text(headings(table), (map(plain, row) for row in table.rows), *separators)
     # Without the byte-order mark, Excel garbles α and ξ.
     return text.encode("utf-8-sig", errors="replace")
 
