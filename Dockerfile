@@ -19,11 +19,14 @@ COPY core core
 COPY data_cache data_cache
 COPY pages pages
 
-# "[redis]" adds Celery, at the versions that the tests use.
+# "[redis]" adds Celery, at the versions that the tests use. It takes a user with no group entry
+# for the superuser.
 ARG EXTRAS=""
 # hadolint ignore=DL3013
 RUN pip install --no-cache-dir --constraint requirements-dev.txt --editable ".${EXTRAS}" \
     && python -m compileall -q . \
+    && echo "tailsight:x:10001:" >> /etc/group \
+    && echo "tailsight:x:10001:10001::/nonexistent:/usr/sbin/nologin" >> /etc/passwd \
     && mkdir -p /data /kernels \
     && chown -R 10001:10001 /data /kernels
 

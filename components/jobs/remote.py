@@ -4,6 +4,7 @@ from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from functools import partial
 from typing import Any, cast
+from urllib.parse import parse_qsl, urlencode, urlsplit
 
 import redis
 from celery import Celery
@@ -37,6 +38,16 @@ def _redis_trouble() -> Iterator[None]:
 
 def _milliseconds(seconds: float) -> int:
     return round(1000 * seconds)
+
+
+def _verified(url: str) -> str:
+    """Celery needs `ssl_cert_reqs` on a TLS address, and redis-py refuses Celery's spelling."""
+    parts = urlsplit(url)
+    if parts.scheme != "rediss":
+        return url
+    query = dict(parse_qsl(parts.query))
+    query["ssl_cert_reqs"] = query.get("ssl_cert_reqs", "required").lower().removeprefix("cert_")
+    return parts._replace(query=urlencode(query)).geturl()
 
 
 class RedisStore:
@@ -82,6 +93,7 @@ class RedisStore:
 
 class CeleryWorkers:
     def __init__(self, url: str, most: int) -> None:
+        url = _verified(url)
         self.store = RedisStore(url)
         # A queue for each version: during an upgrade, old workers must not answer for new code.
         self._queue = f"tailsight-{product_version()}"

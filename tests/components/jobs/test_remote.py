@@ -1,6 +1,7 @@
 """Two web processes, a Celery worker and Redis, all real and on loopback."""
 
 import shutil
+import subprocess
 import sys
 from contextlib import ExitStack, contextmanager
 
@@ -136,6 +137,38 @@ def test_no_worker_ends_in_a_message(monkeypatch):
 
         assert message(polling=False) == ""
         assert wait_for(lambda: message(polling=True), 30) == "No worker is running to do it."
+
+
+@pytest.mark.parametrize("query", ["", "&ssl_cert_reqs=CERT_REQUIRED"])
+def test_redis_over_tls_takes_jobs_and_only_with_a_trusted_certificate(tmp_path, query):
+    from kombu.exceptions import OperationalError
+
+    from components.jobs.job import Job
+    from components.jobs.remote import CeleryWorkers
+    from components.jobs.store import Trouble
+    from components.tasks import Task
+
+    port, key, certificate = free_port(), tmp_path / "key", tmp_path / "certificate"
+    request = (
+        "req -x509 -newkey rsa:2048 -nodes -subj /CN=redis -addext subjectAltName=IP:127.0.0.1"
+    )
+    made = ["openssl", *request.split(), "-keyout", key, "-out", certificate]
+    subprocess.run(made, check=True, capture_output=True)
+    command = f"redis-server --bind 127.0.0.1 --port 0 --tls-port {port} --tls-auth-clients no"
+    files = ["--save", "", "--tls-cert-file", certificate, "--tls-key-file", key]
+    with running([*command.split(), *files], port) as server:
+        server.wait_until(server.listens)
+        url = f"rediss://127.0.0.1:{port}/0"
+        workers = CeleryWorkers(f"{url}?ssl_ca_certs={certificate}{query}", 1)
+        workers.start(Job(workers.store, "job"), {"task": Task(abs, (1,), 10)}, again=False)
+        with workers.celery.connection() as broker:
+            queue = workers.celery.conf.task_default_queue
+            assert broker.default_channel.queue_declare(queue, passive=True).message_count == 1
+        untrusting = CeleryWorkers(url, 1)
+        with pytest.raises(Trouble):
+            untrusting.store.has("job")
+        with pytest.raises(OperationalError, match="CERTIFICATE_VERIFY_FAILED"):
+            untrusting.celery.connection().ensure_connection(max_retries=0)
 
 
 def test_the_oldest_results_go_at_the_size_limit():
