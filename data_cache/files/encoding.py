@@ -20,7 +20,6 @@ CODE_PAGES = (
 )
 ENCODINGS = ("utf-8", "utf-16", *CODE_PAGES)
 _NOT_TEXT = {
-    b"\xd0\xcf\x11\xe0": "an old .xls or a password-protected workbook",
     b"%PDF": "a PDF",
     b"\x1f\x8b": "a compressed archive",
     b"PAR1": "a Parquet file",

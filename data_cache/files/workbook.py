@@ -1,12 +1,13 @@
-"""From an xlsx workbook to a grid of cells."""
+"""From an xlsx or xls workbook to a grid of cells."""
 
 import io
 import re
 import warnings
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from datetime import datetime, time
+from functools import partial
 from itertools import islice
-from typing import Any
+from typing import Any, TypeAlias
 from zipfile import ZipFile
 
 from data_cache.errors import SourceError, listed, shortened, shown
@@ -22,36 +23,67 @@ _ROW = re.compile(rb"<(?:\w+:)?row[ >]")
 _CELL = re.compile(rb"<(?:\w+:)?c[ >/]")
 _EXCEL_ROWS, _EXCEL_COLUMNS = 2**20, 2**14
 _MOST_SHEETS, _ROWS_TO_JUDGE = 50, 60
+_LAST_SERIAL = 2_958_465  # the end of 9999
+_XLSX, _XLS = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
+
+_Rows: TypeAlias = Iterator[tuple[int, list[str]]]
 
 
 def is_workbook(content: bytes) -> bool:
-    return content.startswith(b"PK\x03\x04")
+    return content.startswith((_XLSX, _XLS))
 
 
 def workbook_grid(content: bytes, chosen: str, reading: Reading) -> Grid:
-    import openpyxl
+    def pick(visible: dict[str, bool], rows: Callable[[str], _Rows]) -> str:
+        reading.candidates["sheet"] = tuple(visible)
+        found = _likeliest(visible, rows) if chosen == "auto" else (_named([*visible], chosen), "")
+        reading.decisions["sheet"] = found
+        return found[0]
 
     try:
-        with ZipFile(io.BytesIO(content)) as archive, warnings.catch_warnings():
-            warnings.simplefilter("ignore")  # about styles and extensions, which are not read
-            _require_modest(archive)
-            book = openpyxl.load_workbook(
-                io.BytesIO(content), read_only=True, data_only=True, keep_links=False
-            )
-            sheets = {sheet.title: sheet for sheet in book.worksheets}
-            reading.candidates["sheet"] = tuple(sheets)
-            name, evidence = (
-                _likeliest(sheets) if chosen == "auto" else (_named(sheets, chosen), "")
-            )
-            reading.decisions["sheet"] = (name, evidence)
-            _require_short(archive, sheets[name]._worksheet_path)  # type: ignore[attr-defined]
-            return Grid(_rows(sheets[name]))
+        return (_xlsx_grid if content.startswith(_XLSX) else _xls_grid)(content, pick)
     except (SourceError, MemoryError):
         raise
-    except Exception:  # a damaged workbook can fail anywhere in zipfile, the XML parser or openpyxl
+    except Exception:  # a damaged workbook can fail anywhere in the libraries that unpack it
         raise SourceError(
-            "It is damaged, or not an xlsx workbook. Save it as CSV or xlsx."
+            "It is damaged, protected by a password, or not a workbook. Save it as CSV or xlsx."
         ) from None
+
+
+def _xlsx_grid(content: bytes, pick: Callable[..., str]) -> Grid:
+    import openpyxl
+
+    with ZipFile(io.BytesIO(content)) as archive, warnings.catch_warnings():
+        warnings.simplefilter("ignore")  # about styles and extensions, which are not read
+        _require_modest(archive)
+        book = openpyxl.load_workbook(
+            io.BytesIO(content), read_only=True, data_only=True, keep_links=False
+        )
+        visible = {sheet.title: sheet.sheet_state == "visible" for sheet in book.worksheets}
+        rows = partial(_xlsx_rows, book)
+        name = pick(visible, rows)
+        _require_short(archive, book[name]._worksheet_path)  # type: ignore[attr-defined]
+        return Grid(rows(name))
+
+
+def _xls_grid(content: bytes, pick: Callable[..., str]) -> Grid:
+    import xlrd
+
+    # The format is not compressed, and ends at 65,536 rows. One sheet is in memory at a time.
+    with xlrd.open_workbook(
+        file_contents=content,
+        logfile=io.StringIO(),
+        formatting_info=True,
+        on_demand=True,
+        ragged_rows=True,
+    ) as book:
+        visible = dict.fromkeys(book.sheet_names(), True)
+        if 1 < len(visible) <= _MOST_SHEETS:
+            for name in visible:
+                visible[name] = not book.sheet_by_name(name).visibility
+                book.unload_sheet(name)
+        rows = partial(_xls_rows, book)
+        return Grid(rows(pick(visible, rows)))
 
 
 def _require_modest(archive: ZipFile) -> None:
@@ -84,12 +116,12 @@ def _require_short(archive: ZipFile, path: str) -> None:
                 raise too_many_columns()
 
 
-def _named(sheets: dict[str, Any], chosen: str) -> str:
+def _named(sheets: list[str], chosen: str) -> str:
     by_number = {str(number): name for number, name in enumerate(sheets, 1)}
     by_name = {folded(name.strip()): name for name in sheets}
     if name := by_name.get(folded(chosen)) or by_number.get(chosen):
         return name
-    raise _question(f"It has no sheet {shown(chosen)}, only", list(sheets))
+    raise _question(f"It has no sheet {shown(chosen)}, only", sheets)
 
 
 def _question(opening: str, names: list[str]) -> SourceError:
@@ -97,8 +129,8 @@ def _question(opening: str, names: list[str]) -> SourceError:
     return SourceError(f"{opening} {listed([shown(name) for name in names])}.", *ways)
 
 
-def _likeliest(sheets: dict[str, Any]) -> tuple[str, str]:
-    visible = [name for name, sheet in sheets.items() if sheet.sheet_state == "visible"]
+def _likeliest(sheets: dict[str, bool], rows: Callable[[str], _Rows]) -> tuple[str, str]:
+    visible = [name for name in sheets if sheets[name]]
     if len(visible) == 1:
         return visible[0], "It is the only one."
     if len(visible) > _MOST_SHEETS:
@@ -106,31 +138,56 @@ def _likeliest(sheets: dict[str, Any]) -> tuple[str, str]:
     filled = {
         name: sum(
             any(cell.startswith(NATIVE) or cell[:1].isdigit() for cell in cells)
-            for _, cells in islice(_rows(sheets[name]), _ROWS_TO_JUDGE)
+            for _, cells in islice(rows(name), _ROWS_TO_JUDGE)
         )
         for name in visible or sheets
     }
     enough = min(10, max(filled.values()) / 2)
-    tables = [name for name, rows in filled.items() if rows >= enough]
+    tables = [name for name, count in filled.items() if count >= enough]
     if len(tables) > 1:
         raise _question("Which sheet holds the prices? There are tables in", tables)
     return tables[0], "No other sheet holds a table of numbers."
 
 
-def _rows(sheet: Any) -> Iterator[tuple[int, list[str]]]:
+def _xlsx_rows(book: Any, name: str) -> _Rows:
+    sheet = book[name]
     sheet.reset_dimensions()  # the size that a sheet declares is often wrong
     for number, cells in enumerate(islice(sheet.iter_rows(), _EXCEL_ROWS), 1):
-        yield number, [_text(cell) for cell in cells]
+        yield number, ["" if c.value is None else _text(c.value, c.number_format) for c in cells]
 
 
-def _text(cell: Any) -> str:
-    value = cell.value
-    if value is None:
-        return ""
+def _xls_rows(book: Any, name: str) -> _Rows:
+    import xlrd
+
+    def text(kind: int, value: Any, style: int) -> str:
+        if kind == xlrd.XL_CELL_NUMBER:
+            form = book.format_map.get(book.xf_list[style].format_key)
+            return _text(int(value) if value.is_integer() else value, form and form.format_str)
+        if kind == xlrd.XL_CELL_DATE and 0 <= value < _LAST_SERIAL:
+            moment = xlrd.xldate_as_datetime(value, book.datemode)
+            return _text(moment if value >= 1 else moment.time())
+        if kind == xlrd.XL_CELL_ERROR:
+            return "#N/A"
+        return _text(bool(value) if kind == xlrd.XL_CELL_BOOLEAN else value)
+
+    sheet = book.sheet_by_name(name)
+    book.unload_sheet(name)
+    for at in range(sheet.nrows):
+        cells = enumerate(zip(sheet.row_types(at), sheet.row_values(at), strict=True))
+        yield (
+            at + 1,
+            [
+                text(kind, v, sheet.cell_xf_index(at, c)) if v != "" else ""
+                for c, (kind, v) in cells
+            ],
+        )
+
+
+def _text(value: Any, number_format: str | None = None) -> str:
     if isinstance(value, datetime):
         return str(value.date() if value.time() == time() else value)
     if isinstance(value, int | float) and not isinstance(value, bool):
-        if "%" in re.sub(r'"[^"]*"|\\.', "", cell.number_format or ""):
+        if "%" in re.sub(r'"[^"]*"|\\.', "", number_format or ""):
             return f"{NATIVE}{100 * value:.15g}%"
         return f"{NATIVE}{value!r}"
     return without_noise(str(value))

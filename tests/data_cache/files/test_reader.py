@@ -450,7 +450,7 @@ def test_every_choice_can_be_overridden():
         (b"Date,Close\n", "no prices"),
         (b"<!DOCTYPE html><html>", "web page"),
         (b'{"chart": 1}', "JSON"),
-        (b"\xd0\xcf\x11\xe0....", r"old \.xls"),
+        (b"\xd0\xcf\x11\xe0....", "damaged, protected by a password"),
         (bytes(range(256)) * 4, "not a table of text"),
         (b"a,b\nc,d\ne,f", "no column of numbers"),
     ],
