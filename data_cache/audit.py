@@ -1,5 +1,6 @@
 """What looks wrong in a series. The audit reports; it never removes or repairs."""
 
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
@@ -7,14 +8,25 @@ from typing import Any
 import numpy as np
 
 from data_cache.errors import counted, listed
-from data_cache.series import Days, Floats, Series, day_name
+from data_cache.files.words import CURRENCY_CODES
+from data_cache.series import Days, Flags, Floats, Series, day_name
 
 _SHORTEST_STALE_RUN = 5
 _LONGEST_CLOSURE_DAYS = 7
-_NEIGHBOURS = 15
-_SPLIT_RATIOS = np.array([1.5, 2, 3, 4, 5, 6, 7, 8, 10, 15, 20, 25, 30, 40, 50, 100, 1000])
+_NEIGHBOURS, _NEAREST = 15, 4
+_SPLIT_RATIOS = np.array([1.5, 2, 3, 4, 5, 6, 7, 8, 10, 12, 15, 20, 25, 30, 40, 50])
+_MOST_SPLITS = 20
+_UNIT_RATIOS, _UNIT_MISS = np.array([100, 1000]), 0.25
+_LARGE = float(np.log(1.36))
 # Moves are measured in medians of the absolute moves around them.
-_SPIKE, _JUMP = 7.0, 12.0
+_SPIKE, _JUMP, _MISS, _APART = 7.0, 12.0, 8.0, 9.0
+_CURRENCY = "|".join(sorted(CURRENCY_CODES))
+# Indices, exchange rates, futures and commodities, as Yahoo, Bloomberg and people name them.
+_NO_SHARE = re.compile(
+    rf"^\^|=[XF]\b|(?<![a-z])(?:{_CURRENCY})[-/_ ]?(?:{_CURRENCY})(?![a-z])"
+    r"|[ _](?:index|composite|curncy|comdty|fut|futures?|spot|crude oil)$|^S&P 500$",
+    re.IGNORECASE,
+)
 
 
 @dataclass(frozen=True)
@@ -51,11 +63,13 @@ def audit(series: Series) -> Iterator[Finding]:
     elif series.kind == "log":
         moves, days = series.values, series.days
     else:
-        moves, days = np.log1p(series.values.clip(min=-0.999)), series.days
+        moves, days = np.log1p(series.values.clip(min=-1 + 1e-9)), series.days
     if series.dated:
         yield from _gaps(series)
     yield from _stale_runs(series.name, moves, days)
-    yield from _jumps(series.name, moves.clip(-50, 50), days)
+    rescaled = np.abs(np.abs(moves)[:, None] - np.log(_UNIT_RATIOS)).min(axis=1) < _UNIT_MISS
+    yield from _unit_changes(series.name, moves, days, rescaled)
+    yield from _jumps(series, moves[~rescaled].clip(-50, 50), days[~rescaled])
 
 
 def _gaps(series: Series) -> Iterator[Finding]:
@@ -88,21 +102,41 @@ def _stale_runs(name: str, moves: Floats, days: Days) -> Iterator[Finding]:
         yield finding(name, "Stale prices", text, days[starts[stale]], serious)
 
 
-def _usual_size(sizes: Floats, positions: Days) -> Floats:
-    """The median absolute move around each position."""
-    around = positions[:, None] + np.arange(-_NEIGHBOURS, _NEIGHBOURS + 2)
-    padded = np.pad(sizes, _NEIGHBOURS + 1, mode="reflect")
-    local: Floats = np.median(padded[around + _NEIGHBOURS + 1], axis=1)
-    return local
+def _unit_changes(name: str, moves: Floats, days: Days, changed: Flags) -> Iterator[Finding]:
+    if not changed.any():
+        return
+    first = moves[changed][0]
+    times = f"{10 ** round(abs(first) / np.log(10)):,} times"
+    text = (
+        f"The price {'falls' if first < 0 else 'rises'} about {times} on "
+        f"{day_name(days[changed][0])}"
+    )
+    if changed.sum() > 1:
+        text += f", and jumps likewise on {days_listed(days[changed][1:])}"
+    text += (
+        ". Its quoting unit seems to change, as between pence and pounds or cents and dollars. "
+        "That is no gain or loss: put the prices in one unit, or choose a period on one side."
+    )
+    yield finding(name, "Unit change", text, days[changed], True)
 
 
-def _jumps(name: str, moves: Floats, days: Days) -> Iterator[Finding]:
-    sizes = np.abs(moves)
+def _around(sizes: Floats, positions: Days, reach: int) -> Floats:
+    """The absolute moves on either side of each position, a row for each."""
+    offsets = np.delete(np.arange(2 * reach + 1), reach)
+    return np.pad(sizes, reach, mode="reflect")[positions[:, None] + offsets]
+
+
+def _jumps(series: Series, moves: Floats, days: Days) -> Iterator[Finding]:
+    name, sizes = series.name, np.abs(moves)
     if not (moved := sizes[sizes > 0]).size:
         return
     floor = float(np.quantile(moved, 0.5 if len(moved) > 10 else 0.0))
-    large = np.flatnonzero(sizes > _SPIKE * floor)
-    usual = np.maximum(_usual_size(sizes, large), floor) if len(moved) > 10 else floor
+    large = np.flatnonzero(sizes > min(_SPIKE * floor, _LARGE))
+    usual = nearby = np.full(len(large), floor)
+    if len(moved) > 10:
+        usual = np.maximum(np.median(_around(sizes, large, _NEIGHBOURS), axis=1), floor)
+        # Without the largest, which may be another fault.
+        nearby = np.sort(_around(sizes, large, _NEAREST))[:, :-1].mean(axis=1).clip(min=usual)
     surprise = sizes[large] / usual
     following = np.append(moves, 0.0)[large + 1]
     undone = np.abs(moves[large] + following) < 0.25 * sizes[large]
@@ -118,16 +152,50 @@ def _jumps(name: str, moves: Floats, days: Days) -> Iterator[Finding]:
         serious = bool(surprise[np.isin(large, spikes)].max() > _JUMP)
         yield finding(name, "Spike", text, days[spikes], serious)
 
-    lasting = large[(surprise > _JUMP) & ~np.isin(large, [*spikes, *(spikes + 1)])]
-    for at in lasting[np.argsort(-sizes[lasting])][:5]:
-        misses = np.abs(sizes[at] - np.log(_SPLIT_RATIOS))
-        ratio = _SPLIT_RATIOS[misses.argmin()]
-        move = f"A move of {np.expm1(moves[at]):+,.1%} on {day_name(days[at])}"
-        if misses.min() < min(0.1, 0.08 * sizes[at]):
-            new, old = (3, 2) if ratio == 1.5 else (int(ratio), 1)
-            terms = f"{new}-for-{old}" if moves[at] < 0 else f"{old}-for-{new}"
-            text = f"{move} looks like an unadjusted {terms} split. If so, use adjusted prices."
-            yield finding(name, "Possible split", text, days[at : at + 1], True)
-        elif sizes[at] > np.log(1.8):
-            text = f"{move} is far beyond those around it. Check it against another source."
-            yield finding(name, "Jump", text, days[at : at + 1], True)
+    lasting = (sizes[large] > _LARGE) & ~np.isin(large, [*spikes, *(spikes + 1)])
+    apart = sizes[large] > np.maximum(_APART * nearby, _JUMP * floor)
+    ratios = _split_ratios(sizes[large], usual, apart) * _can_split(series, moves, days)
+    if series.adjusted:  # a fall by a third is then far likelier to be real
+        ratios[ratios < 2] = 0
+    splits = np.flatnonzero(lasting & (ratios > 0))[:_MOST_SPLITS]
+    for at, ratio in zip(large[splits], ratios[splits], strict=True):
+        new, old = (3, 2) if ratio == 1.5 else (int(ratio), 1)
+        terms = f"{new}-for-{old}" if moves[at] < 0 else f"{old}-for-{new}"
+        text = f"A move of {np.expm1(moves[at]):+,.1%} on {day_name(days[at])} " + (
+            f"is real, or else a {terms} split that the provider missed. Check it against "
+            "another source."
+            if series.adjusted
+            else f"looks like an unadjusted {terms} split. If so, use adjusted prices."
+        )
+        yield finding(name, "Possible split", text, days[at : at + 1], True)
+    if len(jumps := np.setdiff1d(large[lasting & (surprise > _SPIKE)], large[splits])):
+        worst = jumps[sizes[jumps].argmax()]
+        text = (
+            f"A large move of {np.expm1(moves[worst]):+,.1%} on {day_name(days[worst])} is far "
+            "beyond those around it. Check it against another source"
+        )
+        others = days[jumps[jumps != worst]]
+        text += f", and likewise {days_listed(others)}." if len(others) else "."
+        serious = bool(surprise[np.isin(large, jumps)].max() > _JUMP)
+        yield finding(name, "Jump", text, days[jumps], serious)
+
+
+def _split_ratios(sizes: Floats, usual: Floats, apart: Flags) -> Floats:
+    """The ratio of the split that each move looks like, or 0.
+
+    Take a split away and an ordinary day is left, among ordinary days. A crash misses the ratio,
+    or comes among other large moves.
+    """
+    misses = np.abs(sizes[:, None] - np.log(_SPLIT_RATIOS))
+    fits = misses.min(axis=1) < np.minimum(_MISS * usual * np.maximum(1, 2 * sizes), 0.18 * sizes)
+    return np.where(fits & apart, _SPLIT_RATIOS[misses.argmin(axis=1)], 0.0)
+
+
+def _can_split(series: Series, moves: Floats, days: Days) -> bool:
+    """Shares and funds can. They do not trade on all seven days of the week."""
+    if _NO_SHARE.search(series.name):
+        return False
+    if not series.dated or np.median(np.diff(days).astype(np.int64)) > 1:
+        return True
+    traded = np.bincount(days[moves != 0].astype(np.int64) % 7, minlength=7)
+    return bool(traded.min() <= traded.max() / 2)

@@ -32,6 +32,8 @@ class Series:
     columns: tuple[str, ...] = ()
     # The days of the rows that were left out, by the reason: "3 rows <reason>".
     dropped: Mapping[str, Days] = field(default_factory=dict)
+    # Whether splits are known to be allowed for already.
+    adjusted: bool = False
 
     @property
     def dated(self) -> bool:

@@ -8,9 +8,10 @@ from components.figures.data import MOST_ASSETS, prices_chart, returns_chart
 from components.formats import COUNT, day_text
 from components.page import panel
 from components.view import View
+from core.analysis import currencies
 
 _MOST_FINDINGS = 200
-_MARKED = ("Spike", "Possible split", "Jump")
+_MARKED = ("Spike", "Possible split", "Unit change", "Jump")
 
 
 @panel(bare=True)
@@ -53,7 +54,7 @@ def _summary(view: View) -> Iterator[Block]:
 def _prices(view: View) -> Iterator[Block]:
     data = view.analysis.data
     quoted = data.holdings[0].currency
-    currency = quoted if quoted and quoted.upper() == data.currency else data.currency
+    currency = quoted if quoted and currencies.major(quoted) == data.currency else data.currency
     unit = (
         "Index, start = 100" if data.from_returns else ", ".join(filter(None, ["Price", currency]))
     )
@@ -96,7 +97,8 @@ def _audit(view: View) -> Iterator[Block]:
     yield Caption(
         f"{unlisted:,} more are not listed. " * (unlisted > 0),
         "Checked for empty rows, duplicate dates, long gaps, stale prices, spikes undone at the "
-        f"next price, and unadjusted splits. Data hash {data.content_hash[:16]}.",
+        "next price, unadjusted splits, changes of unit and other large moves. "
+        f"Data hash {data.content_hash[:16]}.",
     )
 
 
