@@ -10,9 +10,11 @@ from components.site import Site
 from components.sources import FALLBACK, FIRST_STUDY
 from components.url_state import SETTING_KEYS, Fault
 from components.view import View
+from core.analysis.storage import DOWNLOADING
 from core.errors import SettingError, TailsightError
 from core.models.registry import parse_model
 from core.options import quoted
+from core.outcome import Tone
 
 _MOST_FAULTS = 5
 
@@ -23,7 +25,8 @@ def data_problem(view: View) -> Notice | None:
         _ = view.unsplit.data
     except TailsightError as error:
         notice = problem(error)
-        return Notice(notice.text, "bad", [*notice.actions, Link("Choose other data", page="data")])
+        tone: Tone = "neutral" if str(error) == DOWNLOADING else "bad"
+        return Notice(notice.text, tone, [*notice.actions, Link("Choose other data", page="data")])
     try:
         _ = view.analysis
     except TailsightError as error:

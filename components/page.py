@@ -78,7 +78,8 @@ class Panel:
         built: list[Block] = []
         try:
             if self.when is None or self.when(view):
-                built.extend(self.build(view))
+                with view.unsplit._explaining():
+                    built.extend(self.build(view))
         except TailsightError as error:
             built.append(problem(error))
         except Later:

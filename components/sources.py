@@ -2,6 +2,9 @@
 
 from components.url_state import SETTING_KEYS, Changes, UrlState
 from components.view import View
+from core.analysis.answers import READING_SETTINGS, address_of
+from core.analysis.holdings import Holdings
+from core.analysis.succession import carried
 from core.errors import DataError, TailsightError
 
 FIRST_STUDY = {"source": "^FCHI", "start": "2008-10-15", "end": "2024-06-10", "split": "2022-07-27"}
@@ -9,6 +12,7 @@ FIRST_STUDY = {"source": "^FCHI", "start": "2008-10-15", "end": "2024-06-10", "s
 FALLBACK = "fallback"
 
 _FOR_ANY_DATA = {"start", "end", "split", "confidence", "horizon", "value", "seed", "returns"}
+_ABOUT_ASSETS = {SETTING_KEYS[name] for name in ("sources", *READING_SETTINGS)}
 _SHORTEST_KEPT_PERIOD = 100
 
 
@@ -26,13 +30,18 @@ def with_source(state: UrlState) -> UrlState:
 def apply_changes(state: UrlState, changes: Changes) -> UrlState:
     """`state.changed`, and if that brings new data, without the settings that do not fit it."""
     after = state.changed(changes)
-    old, new = state.all("source"), after.all("source")
+    old, new = ([address_of(each) for each in at.all("source")] for at in (state, after))
     given = {SETTING_KEYS.get(key, key) for key in changes}
-    if old != new:
-        stale = {FALLBACK, "weights", "currencies"}
-        if not set(old) & set(new):
-            stale |= set(SETTING_KEYS.values()) - _FOR_ANY_DATA
-        after = after.changed(dict.fromkeys(stale - given))
+    stale = {FALLBACK} if old != new else set()
+    # One of several, chosen on its own, is a new study and not what is left of a portfolio.
+    if not set(old) & set(new) or len(new) == 1 < len(old):
+        stale |= {"weights", "currencies"}
+    if not set(old) & set(new):
+        stale |= set(SETTING_KEYS.values()) - _FOR_ANY_DATA
+    elif "weights" not in given and given & _ABOUT_ASSETS:
+        held = Holdings(state.settings()[0], read_paths=False)
+        after = after.changed(carried(held, after.settings()[0]))
+    after = after.changed(dict.fromkeys(stale - given))
     # A file that needed a question answered first comes into view only with the answer.
     if old != new or (given - _FOR_ANY_DATA) & set(SETTING_KEYS.values()):
         after = after.changed(dict.fromkeys(_misfits(after) - given))

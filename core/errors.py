@@ -29,9 +29,13 @@ class Remedy:
 class TailsightError(ValueError):
     """Base of every error that is meant to be shown to the user as it is."""
 
-    def __init__(self, message: str = "", remedies: Iterable[Remedy] = ()) -> None:
+    def __init__(
+        self, message: str = "", remedies: Iterable[Remedy] = (), *, too_short: bool = False
+    ) -> None:
         super().__init__(message)
         self.remedies = tuple(remedies)
+        # Whether more returns would cure it.
+        self.too_short = too_short
 
 
 class SettingError(TailsightError):

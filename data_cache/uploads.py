@@ -1,6 +1,7 @@
 """Uploaded files, kept under the hash of their content so that links outlive a restart.
 
 Everyone who uploads a file leaves a claim beside it. The file goes when its last claim does.
+Its name is the uploader's own: it is in the claim and in the address, "ID/NAME", not in the file.
 """
 
 import hashlib
@@ -23,11 +24,12 @@ _DEFAULT_QUOTA_MB = 1_000
 # What any file costs on disk, so that many small ones fill the quota too.
 _BLOCK = 4096
 _LOCK_SECONDS = 10
+_NAMELESS = "upload"
 
 
 @dataclass(frozen=True)
 class Upload:
-    # As the settings name it: "upload:ID".
+    # As the settings name it: "upload:ID/NAME".
     source: str
     name: str
     size: int
@@ -39,9 +41,9 @@ def _folder() -> Path:
 
 
 def path_of(key: str) -> Path:
-    if not _ID.fullmatch(key):
+    if not _ID.fullmatch(fingerprint := key.partition("/")[0]):
         raise SourceError(f"{shown('upload:' + key)} is not the address of an upload.")
-    return _folder() / f"{key}.upload"
+    return _folder() / f"{fingerprint}.upload"
 
 
 def _fingerprint(content: bytes) -> str:
@@ -66,7 +68,7 @@ def _used() -> int:
 def save(name: str, content: bytes, owner: str) -> str:
     """Keeps the file, and returns its address. `owner` is a secret that only the uploader has."""
     key = _fingerprint(content)
-    path, name = path_of(key), shortened(re.split(r"[/\\]", name)[-1], 80) or "upload"
+    path, name = path_of(key), shortened(re.split(r"[/\\]", name)[-1], 80) or _NAMELESS
     claim = path.with_suffix(_claim_suffix(owner))
     try:
         with disk.locked("uploads", _LOCK_SECONDS):
@@ -83,11 +85,11 @@ def save(name: str, content: bytes, owner: str) -> str:
             except disk.NewerError:
                 raise _unreadable("was saved by a newer Tailsight") from None
             except (OSError, disk.DamagedError):
-                disk.write(path, _FORMAT, _VERSION, {"name": name}, content)
+                disk.write(path, _FORMAT, _VERSION, {"name": _NAMELESS}, content)
             disk.write(claim, _CLAIM_FORMAT, _VERSION, {"name": name, "size": len(content)}, b"")
     except OSError as error:
         raise SourceError(f"{name} cannot be saved in the data folder: {error.strerror}.") from None
-    return f"upload:{key}"
+    return f"upload:{key}/{name}"
 
 
 def _unreadable(why: str) -> SourceError:
@@ -104,7 +106,7 @@ def load(key: str) -> tuple[str, bytes]:
         raise SourceError("The uploaded file was saved by a newer Tailsight.") from None
     except (OSError, disk.DamagedError):
         raise _unreadable("is damaged") from None
-    return str(about.get("name", "upload")), content
+    return shortened(key.partition("/")[2], 81) or str(about.get("name", _NAMELESS)), content
 
 
 def owned_by(owner: str) -> list[Upload]:
@@ -114,7 +116,8 @@ def owned_by(owner: str) -> list[Upload]:
         with suppress(OSError, disk.DamagedError, KeyError):
             about, _ = disk.read(claim, _CLAIM_FORMAT, _VERSION)
             when = datetime.fromtimestamp(claim.stat().st_mtime, UTC)
-            found.append(Upload(f"upload:{claim.name[:32]}", about["name"], about["size"], when))
+            name = about["name"]
+            found.append(Upload(f"upload:{claim.name[:32]}/{name}", name, about["size"], when))
     return sorted(found, key=lambda each: each.uploaded, reverse=True)
 
 
@@ -123,7 +126,7 @@ def delete(key: str, owner: str) -> None:
     try:
         with disk.locked("uploads", _LOCK_SECONDS):
             path.with_suffix(_claim_suffix(owner)).unlink()
-            if not any(_folder().glob(f"{key}.*.claim")):
+            if not any(_folder().glob(f"{path.stem}.*.claim")):
                 path.unlink(missing_ok=True)
     except FileNotFoundError:
         raise SourceError("Only whoever uploaded a file can delete it.") from None

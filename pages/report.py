@@ -11,6 +11,7 @@ from components.recipe import recipe_blocks
 from components.url_state import SETTING_KEYS, setting_text
 from components.view import View
 from core import __version__
+from core.analysis.by_asset import ByName
 from core.analysis.settings import Settings
 from pages import backtests, data, garch_diagnostics, overview, portfolio, ranking, stress
 
@@ -41,7 +42,9 @@ def _settings(view: View) -> Iterator[Block]:
         value = getattr(view.settings, each.name)
         if each.name in _ALWAYS_LISTED or value != each.default:
             written = ", ".join(setting_text(each.name, value))
-            rows.append([SETTING_KEYS[each.name], written if isinstance(value, tuple) else value])
+            rows.append(
+                [SETTING_KEYS[each.name], written if isinstance(value, tuple | ByName) else value]
+            )
     others = [key for key in view.state.values if key not in SETTING_KEYS.values()]
     rows += [[key, " ".join(view.state.all(key))] for key in others]
     yield Table([Column("Setting"), Column("Value")], rows)

@@ -14,6 +14,8 @@
   const view = (tailsight.view = { page: "", search: "" });
   const lanes = { quick: { wanted: false }, full: { wanted: false } };
   let edits = [];
+  // The edits that get an entry in the history. A link makes its own, and a slider would flood it.
+  const undoable = new WeakSet();
   let digests = {};
   // The value that each input is known to hold. Only a different one is the user's doing.
   const known = new Map();
@@ -24,6 +26,8 @@
   let address = 0;
   let mountedPage = null;
   let failures = 0;
+  // Whether the page was drawn while prices were still on their way from Yahoo.
+  let downloading = false;
   let restTimer, slowTimer;
 
   function panelsInSight() {
@@ -99,7 +103,7 @@
   // A job is followed by asking again for the panels that wait for it.
   function poll(status) {
     lanes.full.awaited = Object.keys(status).filter((key) => status[key] !== "ready");
-    askFullLater();
+    askFullLater(downloading ? PUT_OFF_MS : POLL_MS);
   }
 
   function land(name) {
@@ -119,6 +123,7 @@
     const asked = land(name);
     if (failures) tailsight.toast("");
     failures = 0;
+    downloading ||= reply.downloading;
     if (reply.put_off) {
       tellWidgets();
       tailsight.remember();
@@ -128,10 +133,15 @@
       tailsight.jobs.hold(reply.jobs);
       if (asked.version === version) {
         show(reply);
-        if (tailsight.jobs.show(reply.jobs)) poll(reply.status);
+        const waiting = tailsight.jobs.show(reply.jobs);
+        if (downloading && !reply.downloading) {
+          downloading = false;
+          ask();
+        } else if (waiting) poll(reply.status);
       } else if (!lanes.full.wanted) tailsight.jobs.hold([]);
       if (!asked.request.awaited) tailsight.remember();
     } else if (asked.address === address) {
+      if (asked.request.edits.some((each) => undoable.has(each))) tailsight.step(reply.search);
       view.search = reply.search;
       if (!restTimer) tellWidgets();
       if (reply.refusal) tailsight.toast(reply.refusal);
@@ -169,6 +179,7 @@
     // If the edit is refused, the server must send the old value again.
     delete digests[name];
     edits = [...edits.filter((each) => each.name !== name), { ...id, name, value }];
+    if (id.part !== "slider") undoable.add(edits.at(-1));
     ask({ dragging: id.part === "slider" });
   }
 
@@ -185,8 +196,9 @@
     pump();
   };
 
-  tailsight.change = (changes) => {
+  tailsight.change = (changes, { byLink = true } = {}) => {
     edits.push({ changes });
+    if (!byLink) undoable.add(edits.at(-1));
     ask();
   };
 
@@ -228,7 +240,7 @@
       }
     },
     changed(data) {
-      if (data) tailsight.change(data.changes);
+      if (data) tailsight.change(data.changes, { byLink: false });
     },
     quickReplied: (reply) => replied("quick", reply),
     fullReplied: (reply) => replied("full", reply),

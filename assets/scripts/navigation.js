@@ -14,6 +14,13 @@
   // Browsers limit how often the history may be written, so this waits for the controls to rest.
   tailsight.remember = () => history.replaceState(null, "", tailsight.urlOf(tailsight.view.page));
 
+  // So that Back returns to the view as it is now.
+  tailsight.step = (search) => {
+    if (search === tailsight.view.search) return;
+    tailsight.remember();
+    history.pushState(null, "", tailsight.urlOf(tailsight.view.page, search));
+  };
+
   tailsight.arrived = (title) => {
     document.title = `${title} · Tailsight`;
     for (const link of document.querySelectorAll("nav a")) {

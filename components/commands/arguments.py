@@ -45,7 +45,7 @@ def _study_command(commands: Any, name: str, summary: str) -> argparse.ArgumentP
     study.add_argument("--end", metavar="DATE", help="the last price used")
     study.add_argument("--split", metavar="DATE", help="the first day of the test sample")
     study.add_argument("--confidence", metavar="LEVEL", help="0.99 (the default), 99 or 99%%")
-    study.add_argument("--weights", metavar="LIST", help="as 0.4,0.3,0.3 (default: equal)")
+    study.add_argument("--weights", metavar="LIST", help="0.6,0.4 or A=0.6,B=0.4 (default: equal)")
     study.add_argument("--currencies", metavar="LIST", help="what each asset is quoted in")
     reading = command.add_argument_group("reading a file")
     reading.add_argument(

@@ -12,6 +12,7 @@ import numpy as np
 
 from components.blocks import Column
 from components.formats import MISSING
+from core.analysis.answers import address_of
 from core.analysis.study import Analysis
 from core.errors import SettingError
 from core.returns import Returns
@@ -81,7 +82,7 @@ def check_target(path: str, analysis: Analysis) -> Path:
     if target.is_dir() or not target.parent.is_dir():
         cause = "it is a folder" if target.is_dir() else "its folder does not exist"
         raise SettingError(f"Cannot write {path}: {cause}.")
-    sources = [Path(each) for each in analysis.settings.sources]
+    sources = [Path(address_of(each)) for each in analysis.settings.sources]
     if target.exists() and any(each.is_file() and each.samefile(target) for each in sources):
         raise SettingError(f"Writing {path} would overwrite the data. Choose another name.")
     return target

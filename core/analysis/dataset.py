@@ -16,8 +16,9 @@ from core.analysis.alignment import (
     shared_days,
     values_on,
 )
+from core.analysis.by_asset import Names, PerAsset, in_order
 from core.analysis.calendar import frequency_of, neighbour
-from core.analysis.loading import assets_of, choices_of, loaded, located
+from core.analysis.loading import Inputs, inputs_of, loaded, located, other_names
 from core.analysis.memo import remember
 from core.analysis.period import within_period
 from core.analysis.settings import Settings
@@ -26,7 +27,7 @@ from core.arrays import Days, Floats, floats
 from core.errors import DataError
 from core.returns import Assets, Day, ReturnKind, Returns
 from data_cache.audit import Finding, audit
-from data_cache.files.choices import Choices
+from data_cache.errors import listed
 from data_cache.series import Reading, Series, Source
 from data_cache.sources import Located
 
@@ -80,26 +81,28 @@ class Dataset:
     # SHA-256 of the names, days and prices.
     content_hash: str
 
+    @property
+    def cuts(self) -> list[str]:
+        """Which assets cut the others' history short, in words."""
+        return [each.text for each in self.audit if each.kind == "History cut" and each.serious]
+
 
 class _Selection(NamedTuple):
     """The settings that a data set depends on, other than the sources."""
 
-    names: tuple[str, ...]
-    choices: Choices
     start: Day | None
     end: Day | None
-    weights: tuple[float, ...]
+    weights: PerAsset[float]
     returns: ReturnKind
     currency: str
-    currencies: tuple[str, ...]
+    currencies: PerAsset[str]
     non_positive: str
 
 
 def load_dataset(settings: Settings, *, read_paths: bool) -> Dataset:
     """The data that `settings` select. The web passes `read_paths=False`."""
-    sources = located(settings.sources, read_paths=read_paths)
-    others = (getattr(settings, name) for name in _Selection._fields[2:])
-    chosen = _Selection(settings.sources, choices_of(settings, sources), *others)
+    sources = inputs_of(settings, located(settings.sources, read_paths=read_paths))
+    chosen = _Selection(*(getattr(settings, name) for name in _Selection._fields))
     rates: list[Located] = []
     failures = []
     for ticker in remember(_rates_needed, sources, chosen):
@@ -112,27 +115,40 @@ def load_dataset(settings: Settings, *, read_paths: bool) -> Dataset:
     return remember(_build, sources, chosen, tuple(rates), tuple(failures))
 
 
-def _rates_needed(sources: tuple[Located, ...], chosen: _Selection) -> tuple[str, ...]:
-    _, series = assets_of(sources, chosen.choices)
-    quoted = currencies.quoted_in(series, chosen.currencies)
+def _known_as(inputs: Inputs, sources: Sequence[Source], series: Sequence[Series]) -> list[Names]:
+    others = [
+        other_names(each) if len(source.series) == 1 else ()
+        for each, source in zip(inputs.each, sources, strict=True)
+        for _ in source.series
+    ]
+    return [(each.name, *names) for each, names in zip(series, others, strict=True)]
+
+
+def _rates_needed(inputs: Inputs, chosen: _Selection) -> tuple[str, ...]:
+    sources, series = inputs.assets()
+    stated, _ = in_order("currencies", chosen.currencies, _known_as(inputs, sources, series), "")
+    quoted = currencies.quoted_in(series, stated)
     base = currencies.base_currency(quoted, chosen.currency)
     return tuple(dict.fromkeys(filter(None, (currencies.rate_ticker(c, base) for c in quoted))))
 
 
 def _build(
-    places: tuple[Located, ...],
+    inputs: Inputs,
     chosen: _Selection,
     rate_places: tuple[Located, ...],
     rate_failures: tuple[tuple[str, str], ...],
 ) -> Dataset:
-    sources, given = assets_of(places, chosen.choices)
+    sources, given = inputs.assets()
     rate_sources = {each.name: loaded(each) for each in rate_places}
     whole = [
         replace(each, kind=chosen.returns) if each.kind == "returns" else each for each in given
     ]
     count, names = len(whole), tuple(each.name for each in whole)
-    weights = weights_for(names, chosen.weights)
-    quoted = currencies.quoted_in(whole, chosen.currencies)
+    known_as = _known_as(inputs, sources, given)
+    shares, weight_guesses = in_order("weights", chosen.weights, known_as, 0.0)
+    stated, currency_guesses = in_order("currencies", chosen.currencies, known_as, "")
+    weights = weights_for(names, shares)
+    quoted = currencies.quoted_in(whole, stated)
     base = currencies.base_currency(quoted, chosen.currency)
     if not all(each.dated for each in whole):
         reason = "The data has no dates to look rates up by."
@@ -167,13 +183,19 @@ def _build(
     held = Assets(names, weights, simple) if count > 1 else None
 
     notices = [text for each in [*sources, *rate_sources.values()] for text in each.notices]
-    notices += weights_notices(weights, bool(chosen.weights), values)
+    if unsaid := [each.origin for each in sources if any(s.kind == "returns" for s in each.series)]:
+        notices.append(
+            f"{listed(unsaid)}: The header says neither log nor simple, so the returns were taken "
+            f"to be {chosen.returns}, like those being analysed."
+        )
+    notices += [*inputs.notices, *weight_guesses, *currency_guesses]
+    notices += weights_notices(names, weights, bool(chosen.weights), values)
     notices += filter(None, [currencies.left_out(names, held_in, chosen.currency)])
     notices += [
         f"Currency risk is left out for {ticker[:3]}, for want of a rate to {base}. {reason}"
         for ticker, reason in rate_failures
     ]
-    owners = [(n, s) for n, s in zip(chosen.names, sources, strict=True) for _ in s.series]
+    owners = [(i.address, s) for i, s in zip(inputs.each, sources, strict=True) for _ in s.series]
     from_files = {name for name, (_, owner) in zip(names, owners, strict=True) if owner.reading}
     grave = [
         each

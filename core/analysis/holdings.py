@@ -1,165 +1,243 @@
 """Editing a portfolio. Every edit gives changes to the settings, and none rescales a weight."""
 
-from collections.abc import Sequence
+import math
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
-from typing import Any, TypeAlias
+from functools import cached_property
+from typing import Any
 
+from core.analysis.answers import Edit
+from core.analysis.by_asset import ByName, Names, PerAsset, Value
 from core.analysis.dataset import Holding, load_dataset
-from core.analysis.loading import own_errors, readings
+from core.analysis.loading import Input, distinct, inputs_at_hand, naming, other_names, own_errors
 from core.analysis.settings import Settings
 from core.errors import DataError, SettingError
 from core.options import quoted
-from data_cache.files import words
-from data_cache.files.headers import is_exactly
-from data_cache.files.positions import read_number, read_positions
-from data_cache.sources import suggestions
-
-# New values by `Settings` field, as text; None means the default.
-Edit: TypeAlias = dict[str, Any]
+from data_cache.files.positions import read_number
+from data_cache.files.words import folded
+from data_cache.sources import as_ticker, suggestions
 
 
 @dataclass(frozen=True)
 class Position:
     name: str
-    source: str
-    weight: float
-    # If its source is a file: the `columns` that pick it out.
+    source: Input
+    # If its source is a file that can be read: the `columns` that pick it out.
     columns: tuple[str, ...] = ()
+    weight: float = 0.0
     # As the user stated it.
     currency: str = ""
+
+    @property
+    def asset(self) -> tuple[object, ...]:
+        """Equal for two positions in one asset."""
+        return (self.source.place[:2], self.source.choices, self.columns or self.name)
+
+    @property
+    def is_pending(self) -> bool:
+        """Whether it is in a file that cannot be read yet, so that its assets are not known."""
+        return bool(self.source.choices) and not self.columns
+
+
+def positions_in(source: Input) -> list[Position]:
+    if source.place.kind == "ticker":
+        return [Position(source.place.name, source)]
+    if found := [Position(each.name, source, each.columns) for each in source.series]:
+        return found
+    return [Position(source.reading.name if source.reading else source.address, source)]
+
+
+def _known_as(positions: Sequence[Position]) -> list[Names]:
+    assets_in = Counter(each.source for each in positions)
+    return [
+        (each.name, *(other_names(each.source) if assets_in[each.source] == 1 else ()))
+        for each in positions
+    ]
+
+
+def _labels(positions: Sequence[Position]) -> list[str]:
+    """Names that hold however the files are read: a file's only asset goes by its address."""
+    files = [each.source.address for each in positions if each.source.choices]
+    return [p.source.address if files.count(p.source.address) == 1 else p.name for p in positions]
+
+
+def _aligned(given: PerAsset[Value], positions: Sequence[Position], missing: Value) -> list[Value]:
+    """A value for each position, or none at all if those given do not fit."""
+    if not isinstance(given, ByName):
+        return list(given) if len(given) == len(positions) else []
+    places = given.places(_known_as(positions))
+    found = {at: value for at, (_, value) in zip(places, given.pairs, strict=True)}
+    return [found.get(at, missing) for at in range(len(positions))]
+
+
+def _strangers(settings: Settings, positions: Sequence[Position]) -> list[str]:
+    labels = [
+        label
+        for given in (settings.weights, settings.currencies)
+        if isinstance(given, ByName)
+        for at, (label, _) in zip(given.places(_known_as(positions)), given.pairs, strict=True)
+        if at is None
+    ]
+    return list(dict.fromkeys(labels))
 
 
 class Holdings:
     """The positions that `settings` describe, even while their prices cannot be had."""
 
     def __init__(self, settings: Settings, *, read_paths: bool) -> None:
-        self._settings, self._read_paths = settings, read_paths
-        self.loaded: Sequence[Holding] = ()
-        try:
-            whole = replace(settings, weights=(), currencies=(), start=None, end=None)
-            whole = replace(whole, currency="none", non_positive="drop", returns="simple")
-            self.loaded = load_dataset(whole, read_paths=read_paths).holdings
-            known = [(each.name, each.source, each.columns) for each in self.loaded]
-        except DataError:
-            known = [(source, source, ()) for source in settings.sources]
-        count = len(known)
-        self._weighted = len(settings.weights) == count > 0
-        weights = settings.weights if self._weighted else [1 / max(count, 1)] * count
-        stated = settings.currencies if len(settings.currencies) == count else [""] * count
+        self.settings, self.read_paths = settings, read_paths
+        self.inputs = inputs_at_hand(settings, read_paths=read_paths).each
+        found = [each for source in self.inputs for each in positions_in(source)]
+        names = distinct([each.name for each in found])
+        found = [replace(each, name=name) for each, name in zip(found, names, strict=True)]
+        # Named among the weights or currencies, but not among the assets.
+        self.strangers = _strangers(settings, found)
+        at = next((at for at, each in enumerate(found) if each.is_pending), None)
+        if at is not None and self.strangers:  # a file that cannot be read yet may hold them
+            found[at : at + 1] = [replace(found[at], name=name) for name in self.strangers]
+        weights = _aligned(settings.weights, found, 0.0)
+        stated = _aligned(settings.currencies, found, "")
+        self.is_weighted = bool(weights)
         self.positions = [
-            Position(name, source, weight, columns, currency)
-            for (name, source, columns), weight, currency in zip(
-                known, weights, stated, strict=True
+            replace(
+                each,
+                weight=weights[at] if weights else 1 / len(found),
+                currency=stated[at] if stated else "",
             )
+            for at, each in enumerate(found)
         ]
+
+    @cached_property
+    def loaded(self) -> Sequence[Holding]:
+        """What the sources say of each position, if all can be had."""
+        whole = replace(self.settings, weights=(), currencies=(), start=None, end=None)
+        whole = replace(whole, currency="none", non_positive="drop", returns="simple")
+        with suppress(DataError):
+            return load_dataset(whole, read_paths=self.read_paths).holdings
+        return ()
 
     @property
     def cash(self) -> float:
         """What the weights leave of 1. Negative if the portfolio borrows."""
-        return round(1 - sum(each.weight for each in self.positions), 9)
+        return round(1 - math.fsum(each.weight for each in self.positions), 12) + 0.0
 
     def named(self, row: int, name: str) -> Edit:
         """Replaces the asset in `row`, or past the last row adds one. No name removes it."""
-        positions = list(self.positions)
-        kept = positions[row].weight if row < len(positions) else 0.0
-        positions[row : row + 1] = [self._find(name.strip(), kept)] if name.strip() else []
-        if not positions:
-            raise SettingError("A portfolio needs an asset. Type another in its place.")
-        return self._edit(positions, self._weighted)
+        before, after = self.positions[:row], self.positions[row + 1 :]
+        if not name.strip():
+            if not before and not after:
+                raise SettingError("A portfolio needs an asset. Type another in its place.")
+            return self.edit([*before, *after])
+        found = self.find(name.strip())
+        if any(each.asset == found.asset for each in (*before, *after)):
+            raise SettingError(f"{found.name} is held already. Change its weight instead.")
+        weight = self.positions[row].weight if row < len(self.positions) else 0.0
+        return self.edit([*before, replace(found, weight=weight), *after])
 
     def weighted(self, row: int, percent: str) -> Edit:
         weight = _number(percent.strip().removesuffix("%") + "%") / 100
-        return self._edit(self._with(row, weight=weight))
+        return self.edit(self._with(row, weight=weight), weighted=True)
 
     def quoted_in(self, row: int, currency: str) -> Edit:
-        return self._edit(self._with(row, currency=currency.strip()), self._weighted)
+        return self.edit(self._with(row, currency=currency.strip()))
 
     def funded(self, row: int, amount: str) -> Edit:
         """Sets one amount, or past the last row the cash. The others stay, so the value moves."""
-        value = self._settings.value
-        amounts = [value * each for each in (*(p.weight for p in self.positions), self.cash)]
+        value = self.settings.value
+        # To the cent, or the rounding of the weights would gather in the value.
+        digits = max(2, 6 - math.ceil(math.log10(value)))
+        shares = (*(each.weight for each in self.positions), self.cash)
+        amounts = [round(value * each, digits) for each in shares]
         amounts[min(row, len(self.positions))] = _number(amount)
-        return self._from_amounts(self.positions, amounts[:-1], amounts[-1])
+        return self.from_amounts(self.positions, amounts[:-1], amounts[-1])
 
     def scaled(self) -> Edit:
         """The same proportions, without cash. Only ever on request."""
         if (total := 1 - self.cash) <= 0:
             raise SettingError("Weights that add to zero or less cannot be scaled to 100%.")
-        return self._edit([replace(each, weight=each.weight / total) for each in self.positions])
-
-    def pasted(self, text: str, kind: str = "auto") -> Edit:
-        """A new portfolio from lines of a name and a number: percent, fractions or amounts."""
-        with own_errors():
-            names, numbers, kind = read_positions(text, kind)
-        lines = list(zip(names, numbers or [0.0] * len(names), strict=True))
-        cash = [number for name, number in lines if is_exactly(name, words.CASH)]
-        positions = [self._find(*line) for line in lines if not is_exactly(line[0], words.CASH)]
-        if not positions:
-            raise SettingError("A portfolio needs an asset as well as cash.")
-        if kind == "amounts":
-            return self._from_amounts(positions, [each.weight for each in positions], sum(cash))
-        if cash and numbers and abs(sum(numbers) - 1) > 1e-3:
-            raise SettingError(f"With the cash, the weights add to {sum(numbers):.2%}, not 100%.")
-        return self._edit(positions, bool(numbers))
+        scaled = [replace(each, weight=each.weight / total) for each in self.positions]
+        return self.edit(scaled, weighted=True)
 
     def _with(self, row: int, **changes: Any) -> list[Position]:
         if not 0 <= row < len(self.positions):
             raise SettingError("Name the asset first. Cash is whatever the weights leave.")
         return [replace(p, **changes) if at == row else p for at, p in enumerate(self.positions)]
 
-    def _find(self, name: str, weight: float) -> Position:
-        """An asset that is held, else a column of a file, else a name or a ticker."""
-        key = words.folded(name)
-        for each in self.positions:
-            if key == words.folded(each.name):
-                return replace(each, weight=weight)
-        for source, reading in readings(self._settings, read_paths=self._read_paths):
-            for column in reading.candidates.get("columns", ()):
-                if key == words.folded(column):
-                    return Position(column, source, weight, (column,))
+    @cached_property
+    def _at_hand(self) -> dict[str, Position]:
+        found = {folded(each.name): each for each in self.positions}
+        for names, each in zip(_known_as(self.positions), self.positions, strict=True):
+            for name in names:
+                found.setdefault(folded(name), each)
+        for source in self.inputs:
+            for column in source.reading.candidates.get("columns", ()) if source.reading else ():
+                found.setdefault(folded(column), Position(column, source, (column,)))
+        return found
+
+    def find(self, name: str) -> Position:
+        """An asset that is held, else a column of an open file, else a sample or a ticker."""
         if len(name) > 200:
             raise SettingError(f"{quoted(name)} is too long for the name of an asset.")
-        by_name = [source for source, title in suggestions() if key == words.folded(title)]
-        return Position(name, by_name[0] if by_name else name, weight)
+        # "Apple" is "AAPL", whichever of the two a file goes by.
+        same = next((each for each in suggestions() if folded(name) in map(folded, each)), (name,))
+        for key in map(folded, (name, *same)):
+            if key in self._at_hand:
+                return self._at_hand[key]
+        source = Input.of(same[0], read_paths=self.read_paths)
+        if source.place.kind == "ticker":
+            with own_errors():
+                as_ticker(source.address)
+        return positions_in(source)[0]
 
-    def _from_amounts(
-        self, positions: Sequence[Position], amounts: list[float], cash: float
+    def from_amounts(
+        self, positions: Sequence[Position], amounts: Sequence[float], cash: float
     ) -> Edit:
-        """A book that is worth nothing or less is measured against the present value."""
-        total = sum(amounts) + cash
-        value = total if total >= 0.01 else self._settings.value
+        if (value := math.fsum([*amounts, cash])) < 0.01:
+            raise SettingError(
+                f"These amounts add to {value + 0:,.12g}, and weights are shares of a value above "
+                "zero. Give the capital behind them as cash."
+            )
         shares = [replace(p, weight=a / value) for p, a in zip(positions, amounts, strict=True)]
-        return self._edit(shares, value=f"{value:.12g}")
+        return self.edit(shares, weighted=True) | {"value": f"{value:.15g}"}
 
-    def _edit(self, positions: Sequence[Position], weighted: bool = True, **more: str) -> Edit:
+    def edit(self, positions: Sequence[Position], weighted: bool | None = None) -> Edit:
+        """The settings that hold these positions. Equal weights stay equal unless `weighted`."""
         # A file is named once, so its assets must stand together.
-        groups: dict[str | int, list[Position]] = {}
+        groups: dict[Input | int, list[Position]] = {}
         for at, each in enumerate(positions):
-            groups.setdefault(each.source if each.columns else at, []).append(each)
+            groups.setdefault(each.source if each.source.choices else at, []).append(each)
         ordered = [each for group in groups.values() for each in group]
-        columns = [
-            column
-            for group in groups.values()
-            if self._settings.columns or self._differs(group)
-            for each in group
-            for column in each.columns
-        ]
-        currencies = [each.currency for each in ordered]
-        edit: Edit = {
-            "sources": [group[0].source for group in groups.values()],
-            "weights": ",".join(f"{each.weight:.12g}" for each in ordered) if weighted else None,
-            "currencies": ",".join(currencies) if any(currencies) else None,
-            **more,
-        }
-        if self.loaded or columns:
-            edit["columns"] = list(dict.fromkeys(columns)) or None
+        weighted = self.is_weighted if weighted is None else weighted
+        edit = naming(map(_source_of, groups.values())) | per_asset(ordered, weighted)
         Settings(**{name: to for name, to in edit.items() if to is not None})
         return edit
 
-    def _differs(self, group: Sequence[Position]) -> bool:
-        """Whether these are not simply the assets that their file gives unasked."""
-        held = [each.name for each in self.positions if each.source == group[0].source]
-        return held != [each.name for each in group]
+
+def _source_of(group: Sequence[Position]) -> Input:
+    """Their source, with the columns that give just these assets, in this order."""
+    source, wanted = group[0].source, [each.columns for each in group]
+    if not all(wanted) or wanted == [each.columns for each in source.series]:
+        return source
+    return source.answered({"columns": list(dict.fromkeys(c for each in wanted for c in each))})
+
+
+def per_asset(positions: Sequence[Position], weighted: bool, named: bool = False) -> Edit:
+    """Their weights and currencies: in order, or by name while a file's assets are not known."""
+
+    def text(values: Iterable[str]) -> str | None:
+        if not named and not any(each.is_pending for each in positions):
+            return ",".join(values)
+        # A name that is left out has no weight, and cannot fail to match.
+        pairs = zip(_labels(positions), values, strict=True)
+        return str(ByName(tuple(pair for pair in pairs if pair[1] not in ("", "0")))) or None
+
+    currencies = [each.currency for each in positions]
+    return {
+        "weights": text(f"{each.weight:.15g}" for each in positions) if weighted else None,
+        "currencies": text(currencies) if any(currencies) else None,
+    }
 
 
 def _number(text: str) -> float:

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from datetime import date, datetime
 from typing import Any, Literal
 
+from core.analysis.by_asset import PerAsset, read_per_asset
 from core.errors import SettingError
 from core.models.base import MAX_HORIZON
 from core.options import declared_options, option, quoted
@@ -93,8 +94,8 @@ _READERS: dict[str, Callable[[str, Any], object]] = {
     "end": read_day,
     "split": read_day,
     "confidence": lambda _, given: read_confidence(given),
-    "weights": read_numbers,
-    "currencies": _read_currencies,
+    "weights": lambda key, given: read_per_asset(key, given, read_numbers),
+    "currencies": lambda key, given: read_per_asset(key, given, _read_currencies),
 }
 
 
@@ -102,7 +103,7 @@ _READERS: dict[str, Callable[[str, Any], object]] = {
 class Settings:
     """Checked settings. Each may be given as text, as it would be typed."""
 
-    # Files, `sample:NAME`, `upload:ID` or Yahoo tickers.
+    # Files, `sample:NAME`, `upload:ID` or Yahoo tickers. A file may carry its own answers.
     sources: tuple[str, ...] = ()
     start: Day | None = None
     end: Day | None = None
@@ -111,7 +112,7 @@ class Settings:
     horizon: int = option(1, "Horizon", low=1, high=MAX_HORIZON, integer=True)
     value: float = option(1_000_000.0, "Position value", low=0.01, high=1e15)
     # One per asset, as shares of `value`. Equal if none are given.
-    weights: tuple[float, ...] = ()
+    weights: PerAsset[float] = ()
     seed: int = option(DEFAULT_SEED, "Seed", low=0, high=2**32 - 1, integer=True)
     returns: ReturnKind = option("log", "Returns", choices={"log": "Log", "simple": "Simple"})
     currency: str = option(
@@ -122,7 +123,7 @@ class Settings:
         help="Prices quoted in other currencies are converted to this one at Yahoo's rates.",
     )
     # One per asset, where a source does not say what it is quoted in. An empty one changes nothing.
-    currencies: tuple[str, ...] = ()
+    currencies: PerAsset[str] = ()
     non_positive: Literal["refuse", "drop"] = option(
         "refuse",
         "Zero or negative prices",
@@ -130,7 +131,7 @@ class Settings:
         help="No return can be taken from or to such a price.",
     )
 
-    # How to read a file.
+    # How to read the files, where their own answers do not say.
     columns: tuple[str, ...] = ()
     input: Literal["auto", "prices", "returns", "percent"] = option(
         "auto",

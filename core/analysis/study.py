@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 from functools import cached_property
 from typing import Any, Literal, TypeAlias, overload
@@ -112,11 +113,13 @@ class Analysis:
     @overload
     def fit(self, model: str, on: Sample | None = None) -> Fit: ...
     def fit(self, model: str | Model[Fit], on: Sample | None = None) -> Fit:
-        return remember(_fit, *self._key(model, on))
+        with self._explaining():
+            return remember(_fit, *self._key(model, on))
 
     def distribution(self, model: str | Model[Fit], on: Sample | None = None) -> LossDistribution:
         """The law of the loss over the horizon that follows the sample."""
-        return remember(_law, *self._key(model, on), self.settings.horizon)
+        with self._explaining():
+            return remember(_law, *self._key(model, on), self.settings.horizon)
 
     def risk(self, model: str | Model[Fit], on: Sample | None = None) -> Risk:
         """VaR and ES over the horizon that follows the sample."""
@@ -127,7 +130,8 @@ class Analysis:
     def interval(self, model: str | Model[Fit], on: Sample | None = None) -> Interval:
         """90% intervals for the estimation error of `risk`."""
         chosen = self.settings
-        return remember(_interval, *self._key(model, on), chosen.confidence, chosen.horizon)
+        with self._explaining():
+            return remember(_interval, *self._key(model, on), chosen.confidence, chosen.horizon)
 
     def _has_interval(self, model: Model[Fit], on: Sample) -> bool:
         chosen = self.settings
@@ -177,7 +181,8 @@ class Analysis:
         if isinstance(models, str | Model):
             models = [models]
         # A plan that cannot be followed is the caller's fault, not each model's.
-        self.plan(protocol, window, refit).period_starts(self.returns)
+        with self._explaining():
+            self.plan(protocol, window, refit).period_starts(self.returns)
         results: dict[Model[Fit], Backtest | TailsightError] = {}
         for model in self.models() if models is None else [parse_model(each) for each in models]:
             try:
@@ -194,7 +199,18 @@ class Analysis:
             return walk_forward(model, self.returns, plan, progress, first=first)
 
         # The key of `remember`, so that a walk made by a background job is found here too.
-        return MEMO.get((walk_forward, model, self.returns, plan), run)
+        with self._explaining():
+            return MEMO.get((walk_forward, model, self.returns, plan), run)
+
+    @contextmanager
+    def _explaining(self) -> Iterator[None]:
+        """An error for want of returns goes on to name the asset that cut the others' history."""
+        try:
+            yield
+        except TailsightError as error:
+            if not (error.too_short and self.data.cuts):
+                raise
+            raise type(error)(" ".join([str(error), *self.data.cuts]), error.remedies) from None
 
     def _key(self, model: str | Model[Fit], on: Sample | None) -> tuple[Model[Fit], Returns, int]:
         return parse_model(model), self.sample(on), self.settings.seed

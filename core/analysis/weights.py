@@ -14,6 +14,8 @@ from data_cache.series import Series, day_name
 # Weights typed to a few decimals, such as thirds, still add to 1.
 _SUM_TOLERANCE = 1e-5
 _ROUNDING = 1e-14
+# Beyond it, weights that ruin the position are more likely percentages or money.
+_MOST_LIKELY_LEVERAGE, _LEAST_LIKELY_AMOUNT = 20, 1_000
 
 
 def weights_for(names: Sequence[str], given: Sequence[float]) -> Floats:
@@ -44,6 +46,8 @@ def portfolio_returns(
         day = day_name(days[at + 1])
         if not -1e15 < combined[at] <= -1:
             raise DataError(f"The return on {day} is too large to be real. Check the data there.")
+        if np.abs(weights).sum() > _MOST_LIKELY_LEVERAGE:
+            raise _not_shares(weights)
         raise DataError(
             f"The position loses {-combined[at]:.0%} on {day}. A loss of 100% or more has no log "
             "return, so it needs simple returns.",
@@ -52,8 +56,28 @@ def portfolio_returns(
     return floats(values), simple
 
 
-def weights_notices(weights: Floats, given: bool, returns: Floats) -> Iterator[str]:
+def _not_shares(weights: Floats) -> DataError:
+    total, largest = float(weights.sum()), float(weights[np.abs(weights).argmax()])
+    remedies = []
+    if abs(largest) < _LEAST_LIKELY_AMOUNT:
+        percent = ",".join(f"{each:.12g}%" for each in weights)
+        remedies.append(Remedy("They are percentages", {"weights": percent}))
+    elif total > 0:
+        shares = ",".join(f"{each / total:.15g}" for each in weights)
+        remedies.append(Remedy("They are money", {"weights": shares, "value": f"{total:.15g}"}))
+    return DataError(
+        f"Weights are shares of the position's value, so {largest:,.12g} means "
+        f"{100 * largest:,.12g}% of it, and the position is wiped out.",
+        remedies,
+    )
+
+
+def weights_notices(
+    names: Sequence[str], weights: Floats, given: bool, returns: Floats
+) -> Iterator[str]:
     total = float(weights.sum())
+    if unheld := [name for name, weight in zip(names, weights, strict=True) if weight == 0]:
+        yield f"The weight of {listed(unheld)} is 0, which adds no risk."
     if not given and len(weights) > 1:
         yield f"No weights are set, so the {len(weights)} assets are held in equal parts."
     elif abs(total - 1) > _SUM_TOLERANCE:

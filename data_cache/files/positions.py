@@ -19,7 +19,7 @@ class Pasted(NamedTuple):
     names: list[str]
     # Empty if there are only names.
     numbers: list[float]
-    # "weights", as fractions, or "amounts".
+    # How they were written: "percent", "fractions" or "amounts". Percentages come as fractions.
     kind: str
 
 
@@ -63,7 +63,7 @@ def read_positions(text: str, kind: str = "auto") -> Pasted:
     header += [""] * width
     numeric = [at for at in range(1, width) if any(is_number(row[at]) for row in rows)]
     if not numeric:
-        return Pasted(names, [], "weights")
+        return Pasted(names, [], "fractions")
     for phrases in (words.AMOUNT, words.WEIGHT):
         if named := [at for at in numeric if mentions(header[at], phrases)]:
             numeric = named[:1]
@@ -75,11 +75,9 @@ def read_positions(text: str, kind: str = "auto") -> Pasted:
         f"{shown(cell)}, beside {shown(name)}," for cell, name in zip(cells, names, strict=True)
     ]
     values = _values(cells, places)
-    if kind == "auto":
+    if kind not in ("percent", "fractions", "amounts"):
         kind = _kind(values, Numbers(cells).units, header[numeric[0]])
-    if kind == "amounts":
-        return Pasted(names, values, kind)
-    return Pasted(names, [each / 100 if kind == "percent" else each for each in values], "weights")
+    return Pasted(names, [each / 100 if kind == "percent" else each for each in values], kind)
 
 
 def _is_header(row: list[str]) -> bool:

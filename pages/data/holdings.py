@@ -16,11 +16,13 @@ from components.page import Panel, Widget, change_settings
 from components.server import bodies
 from components.url_state import UrlState
 from components.view import View
-from core.analysis.holdings import Edit, Holdings
+from core.analysis.answers import Edit
+from core.analysis.holdings import Holdings
+from core.analysis.pasting import pasted
 from core.errors import SettingError, TailsightError
 
-_GRID, _TEXT, _KIND, _USE, _SAID = (
-    f"holdings-{part}" for part in ("grid", "text", "kind", "use", "said")
+_GRID, _TEXT, _KIND, _USE, _SAID, _NOTE = (
+    f"holdings-{part}" for part in ("grid", "text", "kind", "use", "said", "note")
 )
 _ADD, _REMOVE = "Add an asset…", "×"
 _KINDS = {"auto": "Detect", "percent": "Percent", "fractions": "Fractions", "amounts": "Amounts"}
@@ -72,8 +74,9 @@ def _layout() -> Component:
         html.Button("Use these", id=_USE, type="button", className="chip"),
     ]
     said = html.Div(id=_SAID, className="notice bad said", role="alert")
-    parts = [html.Div([html.Div(grid, className="rows"), said]), html.Div(paste, className="paste")]
-    return html.Div(parts, className="holdings")
+    note = html.Div(id=_NOTE, className="notice said", role="status")
+    rows = html.Div([html.Div(grid, className="rows"), said, note])
+    return html.Div([rows, html.Div(paste, className="paste")], className="holdings")
 
 
 def _holdings(view: View) -> Holdings:
@@ -116,14 +119,15 @@ def _cell_edit(held: Holdings, event: Any) -> Edit:
     return edits[column](row, typed)
 
 
-def _apply(search: object, edit: Callable[[Holdings], Edit]) -> None:
+def _apply(search: object, edit: Callable[[Holdings], tuple[Edit, str]]) -> None:
     view = View(state := UrlState.parse(bodies.text(search or "")))
-    changes, said = {}, ""
+    changes, note, said = Edit(), "", ""
     try:
-        changes = edit(_holdings(view))
+        changes, note = edit(_holdings(view))
     except TailsightError as error:
         said = str(error)
     set_props(_SAID, {"children": said})
+    set_props(_NOTE, {"children": note})
     if state.changed(changes) == state:
         set_props(_GRID, {"rowData": _rows(view)})  # no new view will come to reset the cell
     else:
@@ -138,18 +142,18 @@ def _connect(app: Dash) -> None:
     @app.callback(Input(_GRID, "cellValueChanged"), search, prevent_initial_call=True)
     def edit(events: object, search: object) -> None:
         if isinstance(events, list) and events:
-            _apply(search, lambda held: _cell_edit(held, events[-1]))
+            _apply(search, lambda held: (_cell_edit(held, events[-1]), ""))
 
     @app.callback(Input(_GRID, "cellClicked"), search, prevent_initial_call=True)
     def remove(event: object, search: object) -> None:
         if isinstance(event, dict) and event.get("value") == _REMOVE:
-            _apply(search, lambda held: _cell_edit(held, event))
+            _apply(search, lambda held: (_cell_edit(held, event), ""))
 
-    pasted = [State(_TEXT, "value"), State(_KIND, "value")]
+    typed = [State(_TEXT, "value"), State(_KIND, "value")]
 
-    @app.callback(Input(_USE, "n_clicks"), *pasted, search, prevent_initial_call=True)
+    @app.callback(Input(_USE, "n_clicks"), *typed, search, prevent_initial_call=True)
     def paste(_: object, text: object, kind: object, search: object) -> None:
-        _apply(search, lambda held: held.pasted(str(text or ""), str(kind)))
+        _apply(search, lambda held: pasted(held, str(text or ""), str(kind)))
 
 
 def _notes(view: View) -> Iterator[Block]:

@@ -5,38 +5,74 @@ from collections.abc import Iterator
 from dash.development.base_component import Component
 
 from components.blocks import Block, Buttons, Caption, Column, Link, Strong, Table, Text
-from components.controls import SettingControl, Shown
+from components.controls import ChoiceControl, SettingControl, Shown
 from components.page import panel
+from components.url_state import Changes
 from components.view import View
+from core.analysis.answers import READING_SETTINGS, UNANSWERED, Edit
 from core.analysis.dataset import Reading
-from core.analysis.loading import READING_SETTINGS, readings
+from core.analysis.loading import Input, inputs_at_hand
 from core.analysis.settings import OPTIONS
 from core.analysis.storage import ENCODINGS
+from core.options import Value
 
-_MOST_FILES, _MOST_COLUMNS = 4, 40
+_MOST_COLUMNS = 40
 
 
-def _readings(view: View) -> list[Reading]:
-    return [each for _, each in readings(view.settings, read_paths=view.read_paths)]
+def _files(view: View) -> dict[str, Input]:
+    """By their place among the sources, from 1. Those with an open question come first."""
+    inputs = inputs_at_hand(view.settings, read_paths=view.read_paths).each
+    files = [(str(at), each) for at, each in enumerate(inputs, 1) if each.reading]
+    return dict(sorted(files, key=lambda pair: bool(pair[1].series)))
+
+
+class _FilePicker(ChoiceControl):
+    def shown(self, view: View) -> Shown:
+        return super().shown(view) | {"frame": {"hidden": len(self.choices(view)) < 2}}
+
+
+_FILE = _FilePicker(
+    "file",
+    "File",
+    lambda view: {at: f.reading.name for at, f in _files(view).items() if f.reading},
+    "Each file has its own settings.",
+)
+
+
+def _file(view: View) -> Input | None:
+    return _files(view).get(_FILE.read(view))
+
+
+def _answered(view: View, answers: Edit) -> Changes:
+    """These answers for the file on show, which stays on show."""
+    inputs, at = inputs_at_hand(view.settings, read_paths=view.read_paths), _FILE.read(view)
+    stay = {_FILE.key: at if len(inputs.each) > 1 else None}
+    return inputs.answered(int(at) - 1, answers) | stay if at else {}
 
 
 class _Override(SettingControl):
-    """A list of the option's words, and of the sheets, columns or rows that the files have."""
+    """A list of the option's words, and of the sheets, columns or rows that the file has."""
 
     def inputs(self) -> list[Component]:
         return [self._select()]
 
+    def _value_of(self, view: View, key: str) -> Value:
+        file = _file(view)
+        value: Value = getattr((file and file.choices) or UNANSWERED, key)
+        return value
+
     def shown(self, view: View) -> Shown:
-        files, value = _readings(view), str(self.read(view))
-        names = [name for each in files for name in each.candidates.get(self.key, ())]
+        file, value = _file(view), str(self.read(view))
+        reading = (file and file.reading) or Reading(name="")
+        names = reading.candidates.get(self.key, ())
         choices = {**self.option.choices, **{name: name for name in names[:200]}}
         if self.key == "encoding":
             choices |= {name: name for name in ENCODINGS}
         if self.key == "header":
-            choices |= {str(n): f"Row {n}" for each in files[:1] for n, _, _ in each.preview[:-2]}
+            choices |= {str(n): f"Row {n}" for n, _, _ in reading.preview[:-2]}
         choices.setdefault(value, value)
         options = [{"value": word, "label": label} for word, label in choices.items()]
-        hidden = value == self.option.default and not any(map(self._matters, files))
+        hidden = value == self.option.default and not self._matters(reading)
         return {"frame": {"hidden": hidden}, "select": {"options": options, "value": value}}
 
     def _matters(self, reading: Reading) -> bool:
@@ -44,9 +80,8 @@ class _Override(SettingControl):
             return ("sheet" in reading.candidates) == (self.key == "sheet")
         return self.key != "input_returns" or self.key in reading.decisions
 
-    def edit(self, view: View, part: str, value: object) -> dict[str, str | None]:
-        chosen = self.option.read(value)
-        return {self.key: None if chosen == self.option.default else str(chosen)}
+    def edit(self, view: View, part: str, value: object) -> Changes:
+        return _answered(view, {self.key: str(self.option.read(value))})
 
 
 def _preview(reading: Reading) -> Table:
@@ -77,36 +112,31 @@ def _decisions(reading: Reading) -> Table:
     )
 
 
-def _column_picker(view: View, reading: Reading) -> Iterator[Block]:
-    names, chosen = reading.candidates.get("columns", ())[:_MOST_COLUMNS], view.settings.columns
-    if len(names) > 1:
-        fresh = {"weights": None, "currencies": None}
-        links = [Link("Detect", {"columns": None, **fresh}, chosen=not chosen)]
+def _column_picker(view: View, reading: Reading, chosen: tuple[str, ...]) -> Iterator[Block]:
+    if len(names := reading.candidates.get("columns", ())[:_MOST_COLUMNS]) > 1:
+        links = [Link("Detect", _answered(view, {"columns": None}), chosen=not chosen)]
         for name in names:
             toggled = [each for each in chosen if each != name] + [name] * (name not in chosen)
-            links.append(Link(name, {"columns": toggled, **fresh}, chosen=name in chosen))
+            links.append(Link(name, _answered(view, {"columns": toggled}), chosen=name in chosen))
         yield Text(Strong("Columns to analyse."), " Pick several for a portfolio.")
         yield Buttons(links)
 
 
 @panel(
     "How the file was read",
-    controls=[_Override(name) for name in READING_SETTINGS if name != "columns"],
+    controls=[_FILE, *(_Override(name) for name in READING_SETTINGS if name != "columns")],
     needs_data=False,
-    when=lambda view: bool(_readings(view)),
+    when=lambda view: bool(_files(view)),
     help="Where a file can be read in two ways, Tailsight asks rather than guesses.",
 )
 def _reading(view: View) -> Iterator[Block]:
-    files = _readings(view)
-    for reading in files[:_MOST_FILES]:
-        yield from _column_picker(view, reading)
+    if (file := _file(view)) and file.choices and (reading := file.reading):
+        yield from _column_picker(view, reading, file.choices.columns)
         if reading.preview:
             yield _preview(reading)
         yield from map(Caption, reading.remarks)
         if reading.decisions:
             yield _decisions(reading)
-    if len(files) > _MOST_FILES:
-        yield Caption(f"The first {_MOST_FILES} of {len(files)} files. Open another to see it.")
 
 
 PANEL = _reading

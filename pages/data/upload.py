@@ -12,10 +12,13 @@ from components.formats import day_text
 from components.page import Panel, Widget, change_settings
 from components.server import bodies
 from components.url_state import UrlState
-from core.analysis import storage
+from core.analysis import storage, succession
+from core.analysis.answers import Edit
+from core.analysis.holdings import Holdings
 from core.errors import DataError, TailsightError
 
 _DROP, _OWNER, _SAID, _MINE = "upload", "upload-owner", "upload-said", "upload-mine"
+_NOTE = "upload-note"
 _ACTIONS = {"open": "Open", "add": "Add", "delete": "Delete"}
 _HINTS = {"add": "Add it to the portfolio", "delete": "Links to it will stop working"}
 
@@ -24,7 +27,7 @@ def _layout() -> Component:
     words = [
         html.Span("Choose a file", className="chip"),
         html.Span("or drop it here. Several make a portfolio."),
-        html.Small(f"CSV, TXT or xlsx from any provider, up to {storage.MAX_FILE_BYTES >> 20} MB"),
+        html.Small(f"CSV, TXT or Excel from any provider, up to {storage.MAX_FILE_BYTES >> 20} MB"),
     ]
     limit: dict[str, Any] = {"data-most-bytes": storage.MAX_FILE_BYTES}
     # The label around it names its input, and opens it on a click.
@@ -41,6 +44,7 @@ def _layout() -> Component:
         [
             html.Label(drop, className="d-block", **limit),
             said,
+            html.Div(id=_NOTE, className="notice neutral said", role="status"),
             html.Div(id=_MINE),
             dcc.Store(id=_OWNER),
         ]
@@ -69,9 +73,9 @@ def _mine(owner: str) -> list[Component]:
     return [html.Ul([*map(_row, uploads)], className="uploads"), html.P(note, className="caption")]
 
 
-def _save(contents: object, names: object, owner: str) -> None:
+def _save(contents: object, names: object, owner: str, held: Holdings) -> tuple[Edit, str]:
     if not (isinstance(contents, list) and isinstance(names, list)):
-        return
+        return {}, ""
     if len(names) > storage.MAX_ASSETS:
         raise DataError(f"These are {len(names):,} files; the limit is {storage.MAX_ASSETS}.")
     try:
@@ -79,17 +83,14 @@ def _save(contents: object, names: object, owner: str) -> None:
     except (binascii.Error, ValueError):
         raise DataError("The file did not arrive whole. Upload it again.") from None
     saved = [storage.save_upload(str(n), f, owner) for n, f in zip(names, files, strict=False)]
-    change_settings({"sources": list(dict.fromkeys(saved))})
+    return succession.uploaded(held, list(dict.fromkeys(saved)))
 
 
-def _act(action: str, source: str, owner: str, search: str) -> None:
-    held = list(UrlState.parse(search).all("source"))
+def _act(action: str, source: str, owner: str, held: Holdings) -> Edit:
     if action == "delete":
         storage.delete_upload(source, owner)
-        others = [each for each in held if each != source]
-        change_settings({"sources": others} if others != held else {})
-    else:
-        change_settings({"sources": list(dict.fromkeys([*held * (action == "add"), source]))})
+        return succession.without(held, source)
+    return succession.added(held, source) if action == "add" else {"sources": [source]}
 
 
 def _connect(app: Dash) -> None:
@@ -99,6 +100,7 @@ def _connect(app: Dash) -> None:
 
     @app.callback(
         Output(_SAID, "children"),
+        Output(_NOTE, "children"),
         Output(_MINE, "children"),
         # Emptied, so that the same file can be chosen again and is not sent with every click.
         Output(_DROP, "contents"),
@@ -110,20 +112,22 @@ def _connect(app: Dash) -> None:
         running=[(Output(_DROP, "disabled"), True, False)],
     )
     def handle(owner: Any, contents: object, clicks: Any, names: object, search: object) -> Any:
-        said, mine = "", []
+        said, note, mine = "", "", []
         try:
+            settings, _ = UrlState.parse(bodies.text(search or "")).settings()
             if contents:
-                _save(contents, names, owner)
+                edit, note = _save(contents, names, owner, Holdings(settings, read_paths=False))
+                change_settings(edit)
             elif isinstance(button := ctx.triggered_id, dict) and any(clicks or ()):
                 action, source = (bodies.text(button.get(key)) for key in ("action", "upload"))
-                _act(action, source, owner, bodies.text(search or ""))
+                change_settings(_act(action, source, owner, Holdings(settings, read_paths=False)))
         except TailsightError as error:
             said = str(error)
         try:
             mine = _mine(owner)
         except TailsightError as error:
             said = str(error)
-        return said, mine, None
+        return said, note, mine, None
 
 
 PANEL = Panel(

@@ -1,4 +1,5 @@
 import errno
+import hashlib
 import os
 import time
 
@@ -23,10 +24,20 @@ def prices(source):
 
 def test_the_address_follows_from_the_content_and_outlives_a_restart():
     source = storage.save_upload("fund.csv", content(), ANN)
-    assert storage.save_upload("renamed.csv", content(), BOB) == source
+    assert storage.save_upload("fund.csv", content(), BOB) == source
     assert storage.save_upload("fund.csv", content(103), ANN) != source
     MEMO.clear()
     assert prices(source) == [100, 101, 102]
+
+
+def test_each_uploader_of_the_same_bytes_sees_only_their_own_name():
+    def title(source):
+        return load_dataset(Settings(sources=source), read_paths=False).title
+
+    first = storage.save_upload("takeover target.csv", content(), ANN)
+    second = storage.save_upload("prices.csv", content(), BOB)
+    assert (title(first), title(second)) == ("takeover target", "prices")
+    assert title(f"upload:{hashlib.sha256(content()).hexdigest()[:32]}") == "upload"
 
 
 def test_only_the_uploader_sees_or_deletes_a_file(data_dir):

@@ -96,6 +96,40 @@ def test_holdings_are_edited_in_the_grid_or_pasted(tab):
     tab.click("Use these").page.wait_for_url("**value=40000**")
     settings = UrlState.parse(tab.page.url.partition("?")[2]).settings()[0]
     assert (settings.sources, settings.weights) == (("sample:sp500", "sample:wti"), (0.75, 0.25))
+    see(tab, "read as amounts of money")
+    tab.page.go_back()
+    see(tab, "The weights add to 20%")
+    assert tab.query["weights"] == ["-0.1,0.3,0"]
+
+
+@pytest.mark.browser
+def test_uploads_come_and_go_and_the_weights_stay(tab):
+    def prices(header, days):
+        rows = (f"2024-01-{day},{50 + day % 7},{90 - day % 5}\n" for day in range(10, days))
+        return f"Date,{header}\n{''.join(rows)}".encode()
+
+    def press(name, action):
+        tab.page.locator(".uploads li", has_text=name).get_by_text(action).click()
+
+    tab.open("data?source=sample:sp500")
+    tab.page.set_input_files("input[type=file]", file("other.csv", prices("X,Y", 31)))
+    see(tab, "other.csv: its first")
+    tab.page.set_input_files("input[type=file]", file("mon.csv", prices("A,B", 29)[:-3] + b"7\n"))
+    see(tab, "mon.csv: its first")
+    tab.page.fill("#holdings-text", "A\t120%\nB\t-40%")
+    tab.click("Use these").page.wait_for_url("**weights=1.2,-0.4**")
+    tab.page.set_input_files("input[type=file]", file("tue.csv", prices("B,A", 30)))
+    see(tab, "Taken as a later copy of mon.csv")
+    tab.page.wait_for_url("**weights=-0.4,1.2**")
+    press("other.csv", "Add")
+    see(tab, "The weight of X and Y is 0")
+    press("other.csv", "Delete")
+    tab.page.wait_for_url(lambda url: "other.csv" not in url)
+    assert tab.settled().query["weights"] == ["-0.4,1.2"]
+    for _ in range(3):
+        tab.page.go_back()
+    assert "mon.csv: its first" in see(tab, "mon.csv: its first").text("reading")
+    assert tab.query["weights"] == ["1.2,-0.4"]
 
 
 @pytest.mark.browser

@@ -1,0 +1,85 @@
+"""A setting with a value for each asset, given in the assets' order or by their names."""
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any, Generic, TypeAlias, TypeVar
+from urllib.parse import unquote
+
+from core.errors import DataError, Remedy, SettingError
+from core.options import number_text, quoted
+from data_cache.errors import listed, shown
+from data_cache.limits import MAX_ASSETS
+
+Value = TypeVar("Value", float, str)
+
+# An asset's name, then whatever else it answers to.
+Names: TypeAlias = Sequence[str]
+
+
+def escaped(text: str) -> str:
+    """`text`, fit to stand in a list with commas. `unquote` gives it back."""
+    return text.replace("%", "%25").replace(",", "%2C").replace("#", "%23")
+
+
+@dataclass(frozen=True)
+class ByName(Generic[Value]):
+    pairs: tuple[tuple[str, Value], ...]
+    # A pandas Series has an order too, which serves where its labels are not the assets' names.
+    ordered: bool = False
+
+    def __str__(self) -> str:
+        return ",".join(f"{escaped(label)}={number_text(value)}" for label, value in self.pairs)
+
+    def places(self, assets: Sequence[Names]) -> list[int | None]:
+        """The asset that each label names, if any. Its own name comes before its others."""
+        exact = {names[0]: at for at, names in enumerate(assets)}
+        loose: dict[str, int | None] = {}
+        for at, names in enumerate(assets):
+            for key in {name.casefold() for name in names}:
+                loose[key] = None if key in loose else at
+        return [exact.get(label, loose.get(label.casefold())) for label, _ in self.pairs]
+
+
+PerAsset: TypeAlias = tuple[Value, ...] | ByName[Value]
+
+
+def read_per_asset(
+    key: str, given: Any, read: Callable[[str, Any], tuple[Value, ...]]
+) -> PerAsset[Value]:
+    """From what `read` takes, or from a dict, a pandas Series or text such as "A=0.6,B=0.4"."""
+    pairs: Iterable[tuple[Any, Any]]
+    if isinstance(given, ByName):
+        return given
+    if isinstance(given, str) and "=" in given:
+        pairs = [(unquote(n), v) for n, _, v in (p.rpartition("=") for p in given.split(","))]
+    elif hasattr(given, "items") and list(given.keys()) != list(range(len(given))):
+        pairs = given.items()
+    else:
+        return read(key, list(given.values()) if isinstance(given, Mapping) else given)
+    labels, values = zip(*((str(label).strip(), value) for label, value in pairs), strict=True)
+    if not all(labels) or len(set(labels)) < len(labels) or len(labels) > MAX_ASSETS:
+        raise SettingError(f"{key} must name each asset once, or none, not {quoted(given)}.")
+    ordered = not isinstance(given, str | Mapping)
+    return ByName(tuple(zip(labels, read(key, values), strict=True)), ordered)
+
+
+def in_order(
+    key: str, given: PerAsset[Value], assets: Sequence[Names], missing: Value
+) -> tuple[tuple[Value, ...], list[str]]:
+    """The values in the assets' order, and a notice if that took a guess."""
+    if not isinstance(given, ByName):
+        return given, []
+    places, names = given.places(assets), [each[0] for each in assets]
+    found = [(at, pair) for at, pair in zip(places, given.pairs, strict=True) if at is not None]
+    values = {at: value for at, (_, value) in found}
+    if len(values) < len(found):
+        twice = next(at for at in values if places.count(at) > 1)
+        raise DataError(f"The {key} name {names[twice]} twice.")
+    if len(found) == len(places):
+        return tuple(values.get(at, missing) for at in range(len(assets))), []
+    lost = listed([shown(p[0]) for at, p in zip(places, given.pairs, strict=True) if at is None])
+    fault = f"The {key} name {lost}, but the assets are {listed(names, 8)}."
+    if given.ordered and len(places) == len(assets) and all(places[at] == at for at in values):
+        return tuple(value for _, value in given.pairs), [f"{fault} They were taken in order."]
+    rest = str(ByName(tuple(pair for _, pair in found))) or None
+    raise DataError(fault, [Remedy(f"Leave out {lost}", {key: rest})])

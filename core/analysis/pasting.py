@@ -1,0 +1,49 @@
+"""A portfolio from lines pasted out of a spreadsheet, with an account of how they were read."""
+
+import math
+from collections import Counter
+from dataclasses import replace
+
+from core.analysis.answers import Edit
+from core.analysis.holdings import Holdings, Position
+from core.analysis.loading import own_errors
+from core.errors import SettingError
+from data_cache.errors import listed
+from data_cache.files import words
+from data_cache.files.headers import is_exactly
+from data_cache.files.positions import read_positions
+
+
+def pasted(held: Holdings, text: str, kind: str = "auto") -> tuple[Edit, str]:
+    """Each line has a name and a number: percent, fractions or amounts."""
+    with own_errors():
+        names, numbers, kind = read_positions(text, kind)
+    lines = list(zip(names, numbers or [0.0] * len(names), strict=True))
+    cash = [number for name, number in lines if is_exactly(name, words.CASH)]
+    found = [replace(held.find(n), weight=w) for n, w in lines if not is_exactly(n, words.CASH)]
+    if not found:
+        raise SettingError("A portfolio needs an asset as well as cash.")
+    totals: dict[object, Position] = {}
+    for each in found:
+        first = totals.get(each.asset)
+        totals[each.asset] = replace(first, weight=first.weight + each.weight) if first else each
+    positions = list(totals.values())
+    if kind == "amounts":
+        edit = held.from_amounts(positions, [each.weight for each in positions], math.fsum(cash))
+        said = [
+            "The numbers were read as amounts of money, not as numbers of shares. The position's "
+            f"value is now their sum, {float(edit['value']):,.12g}."
+        ]
+    elif cash and numbers and abs(sum(numbers) - 1) > 1e-3:
+        raise SettingError(f"With the cash, the weights add to {sum(numbers):.2%}, not 100%.")
+    else:
+        edit = held.edit(positions, weighted=bool(numbers))
+        said = [f"The numbers were read as {kind} of the position's value."] * bool(numbers)
+    lines_of = Counter(each.asset for each in found)
+    if repeated := [each.name for each in positions if lines_of[each.asset] > 1]:
+        said.append(f"Several lines for {listed(repeated)} were added up.")
+    known = {each.asset for each in held.positions}
+    new = [p.name for p in positions if p.source.place.kind == "ticker" and p.asset not in known]
+    if new and any(each.choices for each in held.inputs):
+        said.append(f"No open file holds {listed(new)}, so the prices come from Yahoo.")
+    return edit, " ".join(said)
