@@ -114,6 +114,8 @@ class Card:
     detail: str = ""
     note: Inline = ""
     help: str = ""
+    # In small print after the value.
+    unit: str = ""
 
 
 @dataclass(frozen=True)
@@ -130,6 +132,8 @@ class Column:
     help: str = ""
     # Neighbours with the same group share a heading above their own.
     group: str = ""
+    # In small print under the label.
+    unit: str = ""
 
 
 @dataclass(frozen=True)

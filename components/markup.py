@@ -97,6 +97,10 @@ def _cell(cell: blocks.Cell, column: blocks.Column, first: bool) -> Markup:
     return element("td", content, css="number" if column.format else "prose" * prose)
 
 
+def _unit(unit: str) -> Markup:
+    return Markup(" ") + element("span", unit, css="unit") if unit else Markup()
+
+
 def _headings(table: blocks.Table) -> Iterator[Markup]:
     if any(column.group for column in table.columns):
         groups = groupby(table.columns, lambda column: column.group)
@@ -109,7 +113,12 @@ def _headings(table: blocks.Table) -> Iterator[Markup]:
     yield element(
         "tr",
         (
-            element("th", term(each.label, each.help), css="number" if each.format else "")
+            element(
+                "th",
+                term(each.label, each.help),
+                _unit(each.unit),
+                css="number" if each.format else "",
+            )
             if each.label
             else element("td")
             for each in table.columns
@@ -155,6 +164,7 @@ def _card(card: blocks.Card) -> Markup:
         element(
             "div",
             element("span", inline(card.value), css="value"),
+            _unit(card.unit),
             " ",
             element("span", card.detail, css="detail"),
         ),

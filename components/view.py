@@ -9,6 +9,7 @@ from typing import Any, TypeVar, cast
 
 from components.formats import MONEY, day_text
 from components.tasks import Later, Runner, Task, run_here
+from components.units import Units, loss_name
 from components.url_state import UrlState
 from core.analysis.study import Analysis, Sample
 from core.errors import TailsightError
@@ -34,6 +35,7 @@ class View:
         self.state, self.quick, self._runner = state, quick, runner
         self.read_paths = read_paths
         self.settings, setting_faults = state.settings()
+        self.units = Units(self.settings)
         self._models, model_faults = state.models()
         self.faults = [*setting_faults, *model_faults]
         # The analysis as the URL gives it. Its `data` loads even when the split is wrong.
@@ -100,6 +102,10 @@ class View:
         """Such as "10 days" or "1 month". By default, the horizon."""
         frequency = self.unsplit.returns.frequency
         return frequency.periods(self.settings.horizon if count is None else count)
+
+    def loss_title(self, count: int | None = None) -> str:
+        """Such as "Log loss over 10 days", in the models' own unit."""
+        return f"{loss_name(self.units.own)} over {self.periods(count)}"
 
     def forecast_for(self, *, latest: bool = False) -> str:
         """The day or days that a forecast is for: from the split, or after the last return."""

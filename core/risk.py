@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -12,7 +12,6 @@ from core.errors import FitError
 from core.models.base import Fit, HorizonRule
 from core.returns import ReturnKind, Returns
 from core.simulation.chunks import generator
-from core.statistics.dependence import design_effect
 
 INTERVAL_LEVEL = 0.9
 _REPLICATES = 199
@@ -23,10 +22,14 @@ _INTERVAL_STREAM = 9_001
 class Risk:
     """A model's figures for one level, horizon and position."""
 
+    # Of the kind of the returns: log losses, unless the returns are simple.
     var: float
     es: float
     var_amount: float
     es_amount: float
+    # The amounts as shares of the position's value.
+    var_share: float = math.nan
+    es_share: float = math.nan
     confidence: float
     horizon: int
     horizon_rule: HorizonRule
@@ -77,7 +80,7 @@ def measure(fit: Fit, law: LossDistribution, confidence: float, horizon: int, va
     var, es, kind = law.quantile(confidence), law.expected_shortfall(confidence), fit.returns.kind
     if not math.isfinite(var) or math.isnan(es):
         raise FitError(f"{fit.model.title} gives no finite VaR here. Try another period or model.")
-    es_share = es
+    var_share, es_share = float(share_lost(np.array([var]), kind)[0]), es
     if kind == "log":
         es_share = law.tail_mean(lambda losses: share_lost(losses, kind), confidence)
     oddities = _oddities(fit.returns, var, es, law.tail_index)
@@ -86,8 +89,10 @@ def measure(fit: Fit, law: LossDistribution, confidence: float, horizon: int, va
     return Risk(
         var=var,
         es=es,
-        var_amount=value * float(share_lost(np.array([var]), kind)[0]),
+        var_amount=value * var_share,
         es_amount=value * es_share,
+        var_share=var_share,
+        es_share=es_share,
         confidence=confidence,
         horizon=horizon,
         horizon_rule=fit.horizon_rule,
@@ -95,6 +100,20 @@ def measure(fit: Fit, law: LossDistribution, confidence: float, horizon: int, va
         es_error=es_error,
         warnings=tuple(dict.fromkeys(warnings)),
     )
+
+
+def in_shares(interval: Interval, risk: Risk) -> Interval:
+    """An interval of log losses, as shares of value.
+
+    The VaR's ends convert exactly. ES is a mean, so its ends keep the estimate's own convexity.
+    """
+    convexity = 1.0
+    if 0 < risk.es < math.inf and 0 < risk.es_share < 1:
+        convexity = -math.log1p(-risk.es_share) / risk.es
+    var_low, var_high = share_lost(np.array(interval.var), "log").tolist()
+    es_low, es_high = share_lost(convexity * np.array(interval.es), "log").tolist()
+    es_low = min(es_low, risk.es_share) if math.isinf(risk.es) else es_low
+    return replace(interval, var=(var_low, var_high), es=(es_low, es_high))
 
 
 def central_range(figures: Floats, level: float) -> tuple[float, float]:
@@ -122,7 +141,7 @@ def estimation_interval(fit: Fit, confidence: float, horizon: int = 1) -> Interv
         raise FitError(f"{fit.model.title} is too unsteady on this sample to give an interval.")
     var, es = (central_range(column, level) for column in figures.T)
     method = fit._interval_method
-    if fit._widens_for_clusters and (factor := math.sqrt(design_effect(fit.returns.losses))) > 1:
+    if (factor := math.sqrt(fit._design_effect)) > 1:
         law = fit.distribution(horizon)
         var = _widened(var, law.quantile(confidence), factor)
         es = _widened(es, law.expected_shortfall(confidence), factor)

@@ -27,7 +27,8 @@ def _resampled(view: View) -> tuple[Resampled, Resampled]:
 def _spread(view: View, measure: str, drawn: Resampled, colour: str) -> Block:
     level = view.model(Bootstrap).interval
     marks = [shaded(*drawn.interval(level), "", ACCENT), vertical(drawn.mean, "", colour)]
-    title = f"{measure} over {view.periods()} (mean dashed, {LEVEL(level)} interval shaded)"
+    title = f"{measure} over {view.periods()}, {view.units.own}"
+    title += f" (mean dashed, {LEVEL(level)} interval shaded)"
     return spread_of(drawn.figures, title, (), marks, name="Resamples")
 
 
@@ -69,7 +70,7 @@ def _summary(view: View) -> Iterator[Block]:
         [f"{LEVEL(model.interval)} interval, from", *lows],
         [f"{LEVEL(model.interval)} interval, to", *highs],
     ]
-    yield Table([Column("Figure"), Column("VaR", _FINE), Column("ES", _FINE)], rows, highlight=[1])
+    yield Table([Column("Figure"), *view.units.own_columns(shown=_FINE)], rows, highlight=[1])
     yield Caption(
         f"For {view.forecast_for()}. The mean of every possible resample is worked out exactly, so "
         "the seed moves only the interval."

@@ -71,7 +71,8 @@ def _decays(view: View) -> Iterator[Block]:
         rows.append(
             [
                 Link(f"{model.decay:g}", {_DECAY.key: f"{model.decay:g}"}),
-                *(half_life(model.decay), parameters["mu"], parameters["sigma"], risk.var, risk.es),
+                *(half_life(model.decay), parameters["mu"], parameters["sigma"]),
+                *view.units.figures(risk),
                 *(held.exceptions, filtered.exceptions, verdict_badge(filtered.verdict)),
             ]
         )
@@ -81,8 +82,7 @@ def _decays(view: View) -> Iterator[Block]:
         Column("Half-life", fixed(1)),
         Column("Mean μ", _FINE, "Of one period's return.", at_split),
         Column("Volatility σ", _FINE, group=at_split),
-        Column("VaR", PERCENT, group=at_split),
-        Column("ES", PERCENT, group=at_split),
+        *view.units.columns(at_split),
         Column("Held", COUNT, "The VaR at the split stays put through the test sample.", tested),
         Column("Filtered", COUNT, "The volatility is updated after each return.", tested),
         Column("Verdict", help="Of the filtered VaR.", group=tested),

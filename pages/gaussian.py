@@ -60,8 +60,8 @@ def _density(view: View) -> Iterator[Block]:
         PERCENT(one_period_risk(view, model).var) for model in (view.model(Gaussian), Historical())
     )
     yield Text(
-        f"Over {view.periods(1)}, the normal law puts the VaR at {fitted}; the losses themselves "
-        f"put it at {seen}."
+        f"Over {view.periods(1)}, the normal law puts the VaR at a {view.units.own} of {fitted}; "
+        f"the losses themselves put it at {seen}."
     )
     yield loss_histogram(view, view.model(Gaussian), view.analysis.train.losses, [normal])
 
@@ -97,7 +97,7 @@ def _horizons(view: View) -> Iterator[Block]:
         for law in (fit.distribution(horizon) for fit in fits):
             rows[-1] += [law.quantile(chosen.confidence), law.expected_shortfall(chosen.confidence)]
     groups = ("Square-root rule", "Exact", "Cornish-Fisher")
-    columns = [Column(name, PERCENT, group=group) for group in groups for name in ("VaR", "ES")]
+    columns = [each for group in groups for each in view.units.own_columns(group)]
     stressed = chosen.horizon if chosen.horizon > 1 else _REGULATORY_HORIZON
     yield Table([Column("Horizon"), *columns], rows, highlight=[horizons.index(stressed)])
     yield Caption(

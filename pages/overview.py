@@ -26,6 +26,7 @@ from components.panels.method import basis, exceptions_card, plain_sentence, ris
 from components.panels.walks import long_record, split_backtests, walk_text
 from components.recipe import Recipe, risk_recipe
 from components.tasks import attempt
+from components.units import loss_name
 from components.view import View
 from core.analysis.study import Sample
 from core.backtest.result import Backtest
@@ -68,10 +69,12 @@ def _latest(view: View) -> Iterator[Block]:
     estimates, recommended = [], None
     for model in view.models():
         if isinstance(risk := _risk(view, model, "all"), Risk):
-            estimates.append(Estimate(model.title, risk, view.interval(model, latest=True)))
-            recommended = risk.var if isinstance(model, Blend) else recommended
+            interval = view.units.interval(view.interval(model, latest=True), risk)
+            estimates.append(Estimate(model.title, view.units.risk(risk), interval))
+            recommended = estimates[-1].risk.var if isinstance(model, Blend) else recommended
     if estimates:
-        loss = f"Loss over {view.periods()}, at {LEVEL(view.settings.confidence)}"
+        level = LEVEL(view.settings.confidence)
+        loss = f"{loss_name(view.units.leading)} over {view.periods()}, at {level}"
         yield models_chart(estimates, loss, recommended)
         yield Caption(
             f"For {view.forecast_for(latest=True)}. Whiskers are 90% intervals for estimation "
@@ -108,10 +111,13 @@ def _record(test: Backtest | TailsightError | None) -> list[Cell]:
 def _row(view: View, model: Model[Fit], test: Backtest | TailsightError | None) -> list[Cell]:
     latest, at_split = _risk(view, model, "all"), _risk(view, model, "train")
     row: list[Cell] = [model_link(model)]
-    row += [getattr(latest, name, None) for name in ("var", "es", "var_amount", "es_amount")]
+    if isinstance(latest, Risk):
+        row += [*view.units.figures(latest), latest.var_amount, latest.es_amount]
+    else:
+        row += [None] * 4
     if not isinstance(at_split, Risk):
         return [*row, None, None, None, Badge("Cannot be fitted", "bad", str(at_split))]
-    return [*row, at_split.var, at_split.es, *_record(test)]
+    return [*row, *view.units.figures(at_split), *_record(test)]
 
 
 @panel("Figures and verdicts")
@@ -121,9 +127,9 @@ def _table(view: View) -> Iterator[Block]:
     unit = analysis.data.currency or "amount"
     columns = [
         Column("Model"),
-        *(Column(name, PERCENT, group=latest) for name in ("VaR", "ES")),
+        *view.units.columns(latest),
         *(Column(f"{name}, {unit}", MONEY, group=latest) for name in ("VaR", "ES")),
-        *(Column(name, PERCENT, group=split) for name in ("VaR", "ES")),
+        *view.units.columns(split),
         Column("Exceptions", COUNT, group="Test sample"),
         Column("Verdict", group="Test sample"),
     ]

@@ -23,7 +23,7 @@ from components.blocks import (
 from components.controls import OptionControl
 from components.figures.backtests import cumulative_chart, pairs_chart, timeline_chart
 from components.figures.colours import model_colour
-from components.formats import COUNT, LEVEL, P_VALUE, PERCENT, Format, fixed, percent
+from components.formats import COUNT, LEVEL, P_VALUE, PERCENT, fixed, percent
 from components.page import Page, panel
 from components.panels.method import how_it_works
 from components.panels.walks import (
@@ -43,21 +43,21 @@ from core.backtest.result import TEST_GROUPS
 
 _WALK = WalkControls("rolling", "window", refit=DEFAULT_REFIT)
 _SCORE = OptionControl(SCORE)
-_BASIS_POINTS = Format(lambda value: f"{1e4 * value:,.3f}", "0.000E+00")
-_SQUARED_PERCENT = Format(lambda value: f"{1e4 * value:,.4f}", "0.000E+00")
+# Basis points in one, and squared percent in one.
+_SCORE_SCALE = 1e4
 _COLUMNS = [
     Column("Rank", COUNT),
     Column("Model"),
     Column("FZ0", fixed(4), group="Scores: lower is better"),
     Column(
         "Quantile, bp",
-        _BASIS_POINTS,
+        fixed(3),
         "The mean quantile loss in basis points: a score of VaR alone, least for the true VaR.",
         "Scores: lower is better",
     ),
     Column(
         "Sarma, %²",
-        _SQUARED_PERCENT,
+        fixed(4),
         "The mean squared excess over VaR. Any overstated VaR lowers it, so it is shown only for "
         "models that pass the coverage tests, and plays no part in the recommendation.",
         "Scores: lower is better",
@@ -91,6 +91,10 @@ def _name(view: View, standing: Standing) -> Link:
     return Link(standing.label, changes, page="backtests", colour=model_colour(standing.model))
 
 
+def _scaled(score: float | None) -> float | None:
+    return None if score is None else _SCORE_SCALE * score
+
+
 def _row(view: View, standing: Standing) -> list[Cell]:
     test = standing.backtest
     member: Cell = None
@@ -100,8 +104,8 @@ def _row(view: View, standing: Standing) -> list[Cell]:
         None if standing.score is None else standing.rank,
         _name(view, standing),
         test.scores["fz0"],
-        test.scores["quantile_loss"],
-        standing.sarma,
+        _scaled(test.scores["quantile_loss"]),
+        _scaled(standing.sarma),
         member,
         standing.set_p_value,
         test.exceptions,

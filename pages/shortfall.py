@@ -86,10 +86,6 @@ def _focus(view: View) -> Model[Fit]:
     return view.model(view.focus)
 
 
-def _loss_title(view: View) -> str:
-    return f"Loss over {view.periods()}"
-
-
 def _distortions(view: View) -> tuple[Distortion, ...]:
     return distortions(_AVERSION.number(view), view.settings.confidence)
 
@@ -120,15 +116,15 @@ def _headline(view: View) -> Iterator[Block]:
 @panel("VaR and ES over α", chart=280, controls=[MODEL_PICKER])
 def _over_confidence(view: View) -> Iterator[Block]:
     levels, var, es = remember(over_confidence, view.analysis.distribution(_focus(view)))
-    yield confidence_chart(levels, var, es, view.settings.confidence, _loss_title(view))
+    yield confidence_chart(levels, var, es, view.settings.confidence, view.loss_title())
 
 
 @panel(
     "Each model's ES beside the losses beyond its VaR",
     chart=440,
     slow=True,
-    help="A diamond to the right of the dot means that the losses which passed the VaR were worse "
-    "than the model's ES.",
+    help="A square to the right of the diamond means that the losses which passed the VaR were "
+    "worse than the model's ES.",
 )
 def _models(view: View) -> Iterator[Block]:
     rows: list[list[Cell]] = []
@@ -145,19 +141,18 @@ def _models(view: View) -> Iterator[Block]:
         before = (seen.count, seen.mean_loss, seen.ratio)
         rows.append([link, risk.var, risk.es, *before, *_after_split(view, model)])
     if plotted:
-        yield shortfall_chart(list(plotted), list(plotted.values()), _loss_title(view))
-    split = day_text(view.analysis.split)
+        yield shortfall_chart(list(plotted), list(plotted.values()), view.loss_title())
+    split, unit = day_text(view.analysis.split), view.units.own
     forecast, past, later = f"For {view.forecast_for()}", "Training sample", "Test sample"
     columns = [
         Column("Model"),
-        Column("VaR", PERCENT, group=forecast),
-        Column("ES", PERCENT, group=forecast),
+        *view.units.own_columns(forecast),
         Column("Beyond", COUNT, "How many training losses were greater than this VaR.", past),
-        Column("Their mean", PERCENT, "The observed counterpart of ES.", past),
+        Column("Their mean", PERCENT, "The observed counterpart of ES.", past, unit),
         Column("Mean ÷ ES", _TWO, "Above 1, the model understates these losses.", past),
         Column("Exceptions", COUNT, group=later),
-        Column("ES forecast", PERCENT, "The mean ES forecast for those exceptions.", later),
-        Column("Their mean", PERCENT, "The mean loss of those exceptions.", later),
+        Column("ES forecast", PERCENT, "The mean ES forecast for those exceptions.", later, unit),
+        Column("Their mean", PERCENT, "The mean loss of those exceptions.", later, unit),
     ]
     chosen = [at for at, model in enumerate(models) if model.name == view.focus.name]
     yield Table(columns, rows, highlight=chosen)
@@ -209,7 +204,7 @@ def _distorted(view: View) -> Iterator[Block]:
     columns = [
         Column("Measure"),
         Column("Distortion g(s)"),
-        Column(_loss_title(view), PERCENT),
+        Column(view.loss_title(), PERCENT),
         Column("Coherence", help="Monotone, translation-invariant, homogeneous and subadditive."),
     ]
     yield Table(columns, rows)

@@ -81,8 +81,9 @@ def _comparison(view: View) -> Iterator[Block]:
     rows: list[list[Cell]] = []
     for model in models:
         risk, test = analysis.risk(model), analysis.backtest(model)
-        rows.append([model.title, risk.var, risk.es, test.exceptions, verdict_badge(test.verdict)])
-    figures = [Column("VaR", PERCENT), Column("ES", PERCENT), Column("Exceptions", COUNT)]
+        record: list[Cell] = [test.exceptions, verdict_badge(test.verdict)]
+        rows.append([model.title, *view.units.figures(risk), *record])
+    figures = [*view.units.columns(), Column("Exceptions", COUNT)]
     yield Table([Column("Law"), *figures, Column("Test sample")], rows)
     yield outcomes_table(
         [skew_test(analysis.fit(symmetric).estimate, analysis.fit(skewed).estimate)]

@@ -104,17 +104,20 @@ def _estimators(view: View) -> Iterator[Block]:
         warning = " ".join(risk.warnings)
         doubt = Badge("Doubtful", "warn", warning) if warning else "None"
         law = tail.beyond_law
-        rows.append(
-            [link, tail.k, law.location, law.xi, tail.standard_error, risk.var, risk.es, doubt]
-        )
+        fitted = (tail.k, law.location, law.xi, tail.standard_error)
+        rows.append([link, *fitted, *view.units.figures(risk), doubt])
     columns = [
         Column("Estimator"),
         Column("k", COUNT),
-        Column("Tail starts at", PERCENT, "The loss of rank k + 1, or of rank 4k for Pickands."),
+        Column(
+            "Tail starts at",
+            PERCENT,
+            "The loss of rank k + 1, or of rank 4k for Pickands.",
+            unit=view.units.own,
+        ),
         Column("ξ", _FOUR),
         Column("Standard error", _FOUR),
-        Column("VaR", PERCENT),
-        Column("ES", PERCENT),
+        *view.units.columns(),
         Column("Warning"),
     ]
     yield Table(columns, rows, highlight=[list(ESTIMATORS).index(chosen)])

@@ -9,25 +9,16 @@ from components.commands.output import data_summary, print_json, print_table, wa
 from components.commands.results import Result, chosen_models, each_model, report_problems
 from components.exports.csv_file import csv_text
 from components.formats import LEVEL, MONEY, percent
+from components.units import Units
 from core.analysis.study import Analysis
 from core.errors import TailsightError
 from core.models.base import Fit, Model
 from core.returns import Day
 
-_SHARE = percent(4)
-_FIGURES = {
-    "var": Column("VaR", _SHARE),
-    "es": Column("ES", _SHARE),
-    "var_amount": Column("VaR amount", MONEY),
-    "es_amount": Column("ES amount", MONEY),
-}
-_ENDS = {
-    "var_low": Column("VaR from", _SHARE),
-    "var_high": Column("to", _SHARE),
-    "es_low": Column("ES from", _SHARE),
-    "es_high": Column("to", _SHARE),
-}
-_DETAILS = ("horizon_rule", "var_error", "es_error")
+_PERCENT = percent(4)
+_FIGURES = ("var", "es", "var_amount", "es_amount")
+_ENDS = {"var_low": "VaR from", "var_high": "to", "es_low": "ES from", "es_high": "to"}
+_DETAILS = ("var_share", "es_share", "horizon_rule", "var_error", "es_error")
 
 
 def _measure(analysis: Analysis, model: Model[Fit], with_interval: bool) -> Result:
@@ -52,7 +43,7 @@ def risk(asked: Namespace) -> None:
     analysis = analysis_of(asked)
     models, chosen = chosen_models(analysis, asked.models), analysis.settings
     summary = data_summary(analysis, analysis.sample())
-    columns = _FIGURES | (_ENDS if asked.intervals else {})
+    columns = [*_FIGURES, *(_ENDS if asked.intervals else ())]
     blank: Result = dict.fromkeys([*columns, *_DETAILS, "log_likelihood"])
     blank |= {"parameters": {}, "standard_errors": {}}
     results = each_model(models, lambda _, model: _measure(analysis, model, asked.intervals), blank)
@@ -66,15 +57,34 @@ def risk(asked: Namespace) -> None:
         keys = ["model", *columns, "log_likelihood", "error"]
         print(csv_text(keys, ([result[key] for key in keys] for result in results)), end="")
     elif asked.format == "table":
-        _print_table(analysis, columns, results)
+        _print_table(analysis, [model for _, model in models], results, asked.intervals)
 
 
-def _print_table(analysis: Analysis, columns: dict[str, Column], results: Sequence[Result]) -> None:
+def _row(analysis: Analysis, model: Model[Fit], result: Result) -> list[float | None]:
+    if result["error"]:
+        return [None] * (len(_FIGURES) + len(_ENDS))
+    units, risk = Units(analysis.settings), analysis.risk(model)
+    found = None if result.get("var_low") is None else analysis.interval(model)
+    interval = units.interval(found, risk)
+    ends = (*interval.var, *interval.es) if interval else [None] * len(_ENDS)
+    return [*units.figures(risk), risk.var_amount, risk.es_amount, *ends]
+
+
+def _print_table(
+    analysis: Analysis, models: Sequence[Model[Fit]], results: Sequence[Result], intervals: bool
+) -> None:
     chosen, fitted = analysis.settings, analysis.sample()
     print(
         f"{LEVEL(chosen.confidence)} over {fitted.frequency.periods(chosen.horizon)} from "
         f"{_forecast_day(analysis)}, on {MONEY(chosen.value)}. Fitted on {len(fitted):,} "
-        f"{fitted.kind} returns, {fitted.day(0)} to {fitted.day(-1)}.\n"
+        f"{fitted.kind} returns, {fitted.day(0)} to {fitted.day(-1)}. "
+        f"Each percentage is a {Units(chosen).leading}.\n"
     )
-    rows = ([result[key] for key in ("model", *columns)] for result in results)
-    print_table([Column("Model"), *columns.values()], rows)
+    columns = [Column("Model"), Column("VaR", _PERCENT), Column("ES", _PERCENT)]
+    columns += [Column("VaR amount", MONEY), Column("ES amount", MONEY)]
+    columns += [Column(label, _PERCENT) for label in _ENDS.values() if intervals]
+    rows = (
+        [result["model"], *_row(analysis, model, result)][: len(columns)]
+        for model, result in zip(models, results, strict=True)
+    )
+    print_table(columns, rows)

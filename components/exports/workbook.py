@@ -2,6 +2,7 @@
 
 import io
 import math
+import operator
 from collections.abc import Iterable
 from datetime import date
 from typing import Any
@@ -76,11 +77,13 @@ class _Sheet:
                     self.add([line])
             case blocks.Cards():
                 for card in block.cards:
-                    self.add([card.label, card.value, card.detail, words([card.note])])
+                    label = f"{card.label}, {card.unit}" if card.unit else card.label
+                    self.add([label, card.value, card.detail, words([card.note])])
             case blocks.Table():
                 if block.title:
                     self.add([block.title], style="heading")
-                self.add(headings(block), style="heading")
+                units = (f", {each.unit}" * bool(each.unit) for each in block.columns)
+                self.add(map(operator.add, headings(block), units), style="heading")
                 for row in block.rows:
                     self.add(row, (column.format for column in block.columns))
 

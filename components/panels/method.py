@@ -1,5 +1,6 @@
 """The panels that every method page shares, so that they all read alike."""
 
+import math
 from collections.abc import Callable, Iterator, Mapping
 from typing import TypeAlias
 
@@ -28,6 +29,7 @@ from components.figures.exceptions import exceptions_chart
 from components.formats import COUNT, LEVEL, NUMBER, PERCENT, Format, day_text, fixed, percent
 from components.page import Panel
 from components.panels.walks import split_backtest, split_backtests
+from components.units import SHARE, after_figure
 from components.view import View
 from core.errors import TailsightError
 from core.models.base import Fit, Model
@@ -38,8 +40,8 @@ from core.risk import INTERVAL_LEVEL, Interval, Risk
 Subject: TypeAlias = type[Model[Fit]] | Callable[[View], type[Model[Fit]]]
 
 _RETURNS = {
-    "log": "The log of each price over the one before. A log loss L costs 1 − exp(−L) of the "
-    "position, which is why each amount is a little less than its percentage suggests.",
+    "log": "The log of each price over the one before. A log loss L takes a share 1 − exp(−L) of "
+    "the position's value, which is always less than L.",
     "simple": "The change in price, as a share of the price before.",
 }
 
@@ -53,20 +55,17 @@ def risk_cards(
 ) -> list[Card]:
     """VaR and ES, in percent and money, with their intervals once the controls rest."""
     risk = view.analysis.risk(model, "all" if latest else "train")
-    interval = view.interval(model, latest=latest)
-    name = f"{LEVEL(risk.confidence)}, {view.periods()}"
-
+    interval = view.units.interval(view.interval(model, latest=latest), risk)
+    name, (var, es) = f"{LEVEL(risk.confidence)}, {view.periods()}", view.units.figures(risk)
     return [
         Card(
             f"{prefix}{measure} {name}",
             Formatted(value, PERCENT),
             view.money(amount),
             _interval_note(view, interval, measure),
+            unit=after_figure(view.units.leading),
         )
-        for measure, value, amount in (
-            ("VaR", risk.var, risk.var_amount),
-            ("ES", risk.es, risk.es_amount),
-        )
+        for measure, value, amount in (("VaR", var, risk.var_amount), ("ES", es, risk.es_amount))
     ]
 
 
@@ -115,8 +114,13 @@ def basis(view: View, risk: Risk, *, latest: bool = False, window: Value = None)
     text = f" up to {day_text(fitted.day(-1))}."
     if risk.horizon > 1:
         text += f" Horizon: {risk.horizon_rule}."
+    if view.units.converts:
+        text += f" As log losses, VaR is {PERCENT(risk.var)} and ES {PERCENT(risk.es)}."
+    elif view.units.own != SHARE:
+        text += f" VaR is {PERCENT(risk.var_share)} of the value, and ES {PERCENT(risk.es_share)}."
     if risk.var_error is not None:
-        fine = percent(3)
+        small = 0 < risk.var_error < 1e-4  # two digits, however small it is
+        fine = percent(-1 - math.floor(math.log10(risk.var_error)) if small else 3)
         text += f" Simulation error: ±{fine(risk.var_error)} on VaR, ±{fine(risk.es_error)} on ES."
     return Caption(opening, Term(f"{fitted.kind} returns", _RETURNS[fitted.kind]), text)
 
@@ -130,7 +134,8 @@ def _latest_card(view: View, model: Model[Fit]) -> Card:
     except TailsightError as error:
         return Card("Latest VaR", "none", note=Badge("Cannot be fitted", "bad", str(error)))
     note = f"For {view.forecast_for(latest=True)}"
-    return Card("Latest VaR", Formatted(risk.var, PERCENT), view.money(risk.var_amount), note, help)
+    var, unit = Formatted(view.units.risk(risk).var, PERCENT), after_figure(view.units.leading)
+    return Card("Latest VaR", var, view.money(risk.var_amount), note, help, unit)
 
 
 def exceptions_card(view: View, model: Model[Fit]) -> Card:
