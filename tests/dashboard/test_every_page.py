@@ -1,5 +1,7 @@
 """Every page in a browser, on a desk and on a phone."""
 
+import re
+
 import pytest
 
 from pages import SITE
@@ -39,7 +41,8 @@ def test_pages_open_fit_the_screen_and_are_accessible(chromium, dashboard, width
     faults = {}
     for page in map(SITE.page, paths):
         visit(tab, page)
-        assert "server's log" not in tab.text(), page.title
+        assert tab.page.locator("main .notice.bad:visible").all_inner_texts() == [], page.title
+        assert re.search(r"\d%", tab.text()), page.title
         tab.page.locator("details").evaluate_all("all => all.forEach(each => each.open = true)")
         overflow = tab.page.evaluate("document.documentElement.scrollWidth - innerWidth")
         found = tab.page.evaluate(SERIOUS_VIOLATIONS) + [f"{overflow}px too wide"] * (overflow > 0)

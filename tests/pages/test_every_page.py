@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from components.blocks import Explanation
+from components.blocks import Explanation, Notice
 from components.markup import blocks_html
 from pages import SITE
 from tests.shown import Shown
@@ -38,23 +38,42 @@ def files(tmp_path_factory):
     return folder
 
 
+FOR_PORTFOLIOS = {"portfolio", "scenarios", "allocation"}
+WITH_MODELS = set(SITE.pages) - FOR_PORTFOLIOS - {"data", "learn", "stress"}
+TAKE_A_HEDGE = {"historical", "bootstrap", "gaussian", "ewma", "monte-carlo"}
+TWINS = "twins.csv&column=<b>x</b>&column=%3D1%2B1"
+# By data: the pages that must refuse it, and why. Others must give figures, and fail in no panel.
+REFUSALS = {
+    "thirty.csv": (WITH_MODELS, r"at least \d+ returns"),
+    "three.csv": (WITH_MODELS | {"stress"}, r"at least \d+ returns|the data has 2"),
+    "constant.csv": (WITH_MODELS | {"stress"}, "constant|no market move"),
+    "monthly.csv&horizon=3": ((), ""),
+    "rising.csv&returns=simple&confidence=0.5": (
+        {"", "block-maxima", "peaks", "tail-index"},
+        "losses above zero|too near its limits|too few distinct losses",
+    ),
+    "undated.csv&confidence=0.999": ((), ""),
+    TWINS: ((), ""),
+    f"{TWINS}&weights=0.5,-0.5": (
+        WITH_MODELS - TAKE_A_HEDGE | {"stress"},
+        "constant|cancel out|ES above 0",
+    ),
+}
+
+
 @PAGES
-@pytest.mark.parametrize(
-    "search",
-    [
-        "source={}/thirty.csv",
-        "source={}/three.csv",
-        "source={}/constant.csv",
-        "source={}/monthly.csv&horizon=3",
-        "source={}/rising.csv&returns=simple&confidence=0.5",
-        "source={}/undated.csv&confidence=0.999",
-        "source={}/twins.csv&column=<b>x</b>&column=%3D1%2B1",
-        "source={}/twins.csv&column=<b>x</b>&column=%3D1%2B1&weights=0.5,-0.5",
-    ],
-)
-def test_awkward_data_gives_figures_or_a_named_cause(page, search, files):
-    words = Shown(page, search.format(files)).text().lower().split()
-    assert words and not {"nan", "nan%", "inf", "inf%", "none%"} & set(words)
+@pytest.mark.parametrize("data", REFUSALS)
+def test_awkward_data_gives_figures_or_a_named_cause(page, data, files):
+    shown, (refusing, cause) = Shown(page, f"source={files}/{data}"), REFUSALS[data]
+    blocks = [block for panel in page.panels for block in shown.blocks(panel.key)]
+    errors = [each.text for each in blocks if isinstance(each, Notice) and each.tone == "bad"]
+    text = shown.text()
+    assert text and not {"nan", "nan%", "inf", "inf%", "none%"} & set(text.lower().split())
+    if page.path in refusing:
+        assert any(re.search(cause, each) for each in errors), errors
+    else:
+        assert errors == []
+        assert re.search(r"\d%", text) or (page.path in FOR_PORTFOLIOS and TWINS not in data)
 
 
 @PAGES

@@ -133,14 +133,30 @@ def awkward_series():
     }
 
 
+# By series: the models that must refuse it, and why. Every other model must give a figure.
+_TIED = dict.fromkeys(("student", "skew-student", "t-copula"), "identical") | {"gev": "alike"}
+REFUSALS = {
+    "mostly flat": _TIED,
+    "ticks": _TIED,
+    "only gains": {"tail-index": "losses above zero"},
+    "sixty days": {"gev": "10 blocks"}
+    | dict.fromkeys(("garch", "fhs", "garch-evt"), "100 returns"),
+}
+
+
 @pytest.mark.parametrize("name", awkward_series())
-def test_awkward_series_give_a_figure_or_our_own_error(model, name):
-    try:
-        fit = model.fit(awkward_series()[name])
-        risk = measure(fit, fit.distribution(), 0.99, 1, 100.0)
-    except FitError as error:
-        assert len(str(error)) > 20
+def test_awkward_series_give_a_figure_or_their_own_cause(model, name):
+    returns = Returns.of(awkward_series()[name])
+    if not model.applies_to(returns):
+        simple = np.column_stack([returns.values, sample_returns().values[: len(returns)]])
+        assets = Assets(("awkward", "sp500"), np.array([0.5, 0.5]), simple)
+        returns = Returns(simple @ assets.weights, returns.days, "simple", assets=assets)
+    if cause := REFUSALS.get(name, {}).get(model.name):
+        with pytest.raises(FitError, match=cause):
+            model.fit(returns)
         return
+    fit = model.fit(returns)
+    risk = measure(fit, fit.distribution(), 0.99, 1, 100.0)
     assert np.isfinite([risk.var, risk.var_amount, risk.es_amount]).all()
     assert risk.es >= risk.var - 1e-15
     assert np.isfinite(risk.es) or any("infinite" in text for text in risk.warnings)
