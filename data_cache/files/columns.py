@@ -1,17 +1,26 @@
 """Which columns hold the prices to analyse, and whose they are."""
 
 import re
+from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
+from functools import cached_property
 
-from data_cache.errors import SourceError, listed, shortened, shown
+import numpy as np
+
+from data_cache.errors import SourceError, Way, listed, shortened, shown
 from data_cache.files import words
+from data_cache.files.bars import look_like_bars
+from data_cache.files.extraction import Rows, without_codes
 from data_cache.files.grid import NATIVE
-from data_cache.files.headers import Field, Meaning, is_exactly, meaning
+from data_cache.files.headers import Field, Meaning, is_exactly, meaning, mentions
+from data_cache.files.kinds import holds_prices, wanders
 from data_cache.files.layout import Table, is_bookkeeping
+from data_cache.files.numbers import Numbers
 from data_cache.files.words import folded
+from data_cache.series import Floats
 
-_MOST_OFFERED = 12
+_MOST_OFFERED, _MOST_JUDGED, _ROWS_TO_JUDGE = 12, 60, 2_000
 _WHY = {
     Field.ADJUSTED: "The adjusted close is preferred.",
     Field.CLOSE: "It is the close, and there is no adjusted close.",
@@ -21,7 +30,7 @@ _WHY = {
 }
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Column:
     position: int
     # Unique within the table.
@@ -30,14 +39,63 @@ class Column:
     # The asset's name, if the headers give one.
     asset: str
     meaning: Meaning
+    table: Table = field(repr=False)
+    # The rows to judge it by: in a long table, one asset's.
+    rows: Rows = field(repr=False)
+    # Its values, where they have been read already.
+    known: Floats | None = None
+    # The columns of returns and factors that may correct its prices.
+    adjusters: tuple["Column", ...] = ()
+
+    @property
+    def adjusted_name(self) -> str:
+        return f"Adjusted {self.name}"
+
+    @cached_property
+    def _numbers(self) -> Numbers:
+        cells = self.table.cells(self.position)
+        return Numbers([cells[at] for at in self.rows])
+
+    @property
+    def units(self) -> set[str]:
+        return self._numbers.units
+
+    @cached_property
+    def cells(self) -> Floats:
+        """The numbers at `rows`, under the likelier decimal mark."""
+        votes = self._numbers.votes()
+        values = self._numbers.read(max(("point", "comma"), key=lambda mark: votes[mark]))[0]
+        return without_codes(values, self.header)[0]
+
+    @property
+    def glance(self) -> Floats:
+        return self.cells[~np.isnan(self.cells)] if self.known is None else self.known
+
+    @cached_property
+    def kind(self) -> str | None:
+        """What the numbers look like: "prices", "returns" or neither."""
+        values = self.glance.clip(-1e100, 1e100)
+        if not len(values) or self.meaning.factor or mentions(self.name, words.VOLUME):
+            return None
+        if (verdict := holds_prices(values, self.meaning)) is False:
+            return "returns"
+        return "prices" if verdict and (len(values) < 20 or wanders(values, 0.12)) else None
 
 
 def value_columns(table: Table, apart_from: int | None) -> list[Column]:
     """Every column that could hold prices or returns."""
+    rows = np.arange(table.body.stop - table.body.start)
+    if apart_from is not None:
+        assets = table.cells(apart_from)
+        ((longest, _),) = Counter(assets).most_common(1)
+        rows = rows[[each == longest for each in assets]]
+    rows = rows[:_ROWS_TO_JUDGE]
     positions = [column for column in table.numeric if column != apart_from]
     positions = [column for column in positions if not is_bookkeeping(table, column)] or positions
     headers = [table.name(column) for column in positions]
     owners = _owners(table, positions, headers)
+    crsp = any(folded(cell) == "permno" for cell in table.main_header)
+    french = any(folded(header) == "mkt-rf" for header in headers)
     columns: dict[str, Column] = {}
     for position, header, owner in zip(positions, headers, owners, strict=True):
         said = meaning(header)
@@ -45,9 +103,13 @@ def value_columns(table: Table, apart_from: int | None) -> list[Column]:
             if not other.rest:
                 percent, currency = said.percent or other.percent, said.currency or other.currency
                 said = replace(said, percent=percent, currency=currency)
+        if french:
+            said = Meaning(Field.RETURN, header, compounding="simple", riskless=said.riskless)
+        elif header == "RET" or (crsp and said.field == Field.RETURN):
+            said = replace(said, compounding=said.compounding or "simple")
         name = f"{owner} {header}" if owner and headers.count(header) > 1 else header
         name = f"{name} (column {position + 1})" if name in columns else name
-        columns[name] = Column(position, name, header, owner, said)
+        columns[name] = Column(position, name, header, owner, said, table, rows)
     return list(columns.values())
 
 
@@ -69,13 +131,42 @@ def _owners(table: Table, positions: list[int], headers: list[str]) -> list[str]
     return best
 
 
-def which(columns: Sequence[Column], reason: str) -> SourceError:
-    names = [column.name for column in columns]
-    ways = [(shortened(name), {"columns": [name]}) for name in names[:_MOST_OFFERED]]
-    if 1 < len(names) <= _MOST_OFFERED:
-        ways.append(("All of them, as a portfolio", {"columns": names}))
-    choice = listed([shown(name) for name in names], 8)
-    return SourceError(f"Which column holds the prices? {reason} There is {choice}.", *ways)
+def offers(columns: Sequence[Column], *, together: bool = False) -> list[Way]:
+    """A way to read each column that looks like prices or returns, and perhaps those alike."""
+    fit = [each for each in columns[:_MOST_JUDGED] if each.kind]
+    ways: list[Way] = [(shortened(c.name), {"columns": [c.name]}) for c in fit[:_MOST_OFFERED]]
+    for kind in ("prices", "returns") if together and len(columns) <= _MOST_JUDGED else ():
+        names = [c.name for c in fit if c.kind == kind and c.meaning.field != Field.OTHER]
+        if len(names) > 1:
+            label = "All of them" if len(names) == len(columns) else f"All the {kind}"
+            ways.append((f"{label}, as a portfolio", {"columns": names}))
+    return ways
+
+
+def which(columns: Sequence[Column], reason: str, *, together: bool = False) -> SourceError:
+    """`together` says that the columns may be different assets."""
+    choice = listed([shown(column.name) for column in columns], 8)
+    if ways := offers(columns, together=together):
+        return SourceError(f"Which column holds the prices? {reason} There is {choice}.", *ways)
+    return SourceError(f"No column looks like prices or returns. There is {choice}.")
+
+
+def with_adjusters(column: Column, every: Sequence[Column], *, alone: bool) -> Column:
+    """A price that may be raw, with the returns and the factors of the same asset."""
+    if column.meaning.field in (Field.ADJUSTED, Field.RETURN):
+        return column
+    owner = column.asset or column.meaning.rest
+    adjusters = [
+        each
+        for each in every
+        if (each.meaning.factor or each.meaning.field == Field.RETURN)
+        and each.position != column.position
+        and (
+            (each.asset or each.meaning.rest) == owner
+            or (alone and not each.asset and (each.meaning.factor or each.meaning.exact))
+        )
+    ]
+    return replace(column, adjusters=tuple(adjusters))
 
 
 def likeliest(columns: Sequence[Column], named: bool) -> tuple[list[Column], str]:
@@ -86,7 +177,8 @@ def likeliest(columns: Sequence[Column], named: bool) -> tuple[list[Column], str
     if len(columns) == 1 and not (exact and exact[0].meaning.field == Field.OTHER):
         return list(columns), "It is the only column of numbers."
     if not named:
-        raise which(columns, "No header names them.")
+        bars = len(columns) <= _MOST_OFFERED and look_like_bars([c.glance for c in columns])
+        raise which(columns, "No header names them.", together=not bars)
     best = min(each.meaning.field for each in columns)
     plainly = [each for each in exact if each.meaning.field < Field.RETURN]
     by_asset = len({each.meaning.rest for each in fields}) < len(fields) or not unknown
@@ -96,12 +188,12 @@ def likeliest(columns: Sequence[Column], named: bool) -> tuple[list[Column], str
         return list(columns), "No header is a field such as Close, so each column is an asset."
     if len(unknown) == 1:
         return unknown, "The other columns are known to be something else."
-    raise which(columns, "No header says close or price.")
+    raise which(columns, "No header says close or price.", together=True)
 
 
 def _outranked(best: Field, unknown: Sequence[Column]) -> bool:
     """Beside "Change %", a column with an unknown header may well be the price."""
-    return best == Field.RETURN and bool(unknown)
+    return best == Field.RETURN and any(each.kind != "returns" for each in unknown[:_MOST_JUDGED])
 
 
 def _best_fields(columns: Sequence[Column], best: Field) -> list[Column]:
@@ -110,7 +202,9 @@ def _best_fields(columns: Sequence[Column], best: Field) -> list[Column]:
     if any(each.meaning.exact and not each.asset for each in usable):  # one asset's fields
         top = [each for each in top if each.meaning.exact] or top
         if len(top) > 1:
-            raise which(top, "Several have an equal claim.")
+            raise which(
+                top, "Several have an equal claim.", together=len({c.header for c in top}) == 1
+            )
         return top
     by_asset: dict[str, list[Column]] = {}
     for each in usable:
@@ -133,9 +227,12 @@ def matching(columns: Sequence[Column], wanted: str) -> list[Column]:
         return found
     if found := [each for each in columns if key in (folded(each.name), folded(each.header))]:
         return found
+    if found := [each for each in columns if key == folded(each.adjusted_name)]:
+        return [with_adjusters(each, columns, alone=True) for each in found]
     owned = [each for each in columns if key == folded(each.asset or each.meaning.rest)]
     if owned and key:
-        return [replace(each, asset=each.asset or wanted) for each in likeliest(owned, True)[0]]
+        best = [with_adjusters(each, owned, alone=False) for each in likeliest(owned, True)[0]]
+        return [replace(each, asset=each.asset or wanted) for each in best]
     return [each for each in columns if wanted == str(each.position + 1)]
 
 
@@ -149,20 +246,35 @@ def asset_column(table: Table, chosen: str) -> int | None:
     repeats = len(dates) - len(set(dates))
     best, most = None, 0.0
     for column, sample in enumerate(table.samples):
+        if column in table.date_columns or not sample or re.match(r"\d+:", sample[0]):
+            continue
         headed = is_exactly(table.name(column), words.ASSET)
-        numbered = column in table.numeric and not headed and folded(table.name(column)) != "id"
-        if column in table.date_columns or numbered or not sample or re.match(r"\d+:", sample[0]):
+        numbered = column in table.numeric
+        if numbered and not headed and not (repeats and _could_be_codes(table, column)):
             continue
         cells = table.cells(column)
         names = set(cells) - {"", *table.labels(column)}
+        if headed and len(names) == 1 and dates and not repeats:
+            return None  # one asset, though its ticker may have changed
         if not 1 < len(names) <= len(cells) / 2:
+            continue
+        if numbered and not headed and len(names) > 3 * len(dates) / len(set(dates)):
             continue
         resolved = len(set(zip(dates, cells, strict=False))) - len(set(dates))
         if headed or (repeats > 1 and resolved > 0.9 * repeats and repeats >= len(names) - 1):
-            worth = resolved + headed / 2 + 1 / len(names)
+            worth = resolved + headed / 2 + (1.01 - numbered / 100) / len(names)
             if worth > most:
                 best, most = column, worth
     return best
+
+
+def _could_be_codes(table: Table, column: int) -> bool:
+    """Whole numbers that are neither a field nor a time of day."""
+    name = table.name(column)
+    if meaning(name).field != Field.UNKNOWN or mentions(name, words.DATE | words.TIME_OF_DAY):
+        return False
+    cells = [cell.removeprefix(NATIVE) for cell in table.samples[column]]
+    return all(cell.isdecimal() or cell == name for cell in cells)
 
 
 def asset_names(table: Table, column: int) -> list[str]:

@@ -8,14 +8,17 @@ from datetime import date
 import numpy as np
 from numpy.typing import NDArray
 
-from data_cache.errors import SourceError, shown
-from data_cache.files.dates import Parts, date_parts, numeric_date_parts
+from data_cache.errors import SourceError, Way, shown
+from data_cache.files.dates import Parts, date_parts, early_unix_parts, numeric_date_parts
 from data_cache.files.grid import NATIVE
 from data_cache.series import Days, Flags
 
 ORDERS = {"dmy": "Day first", "mdy": "Month first", "ymd": "Year first"}
+UNDATED: Way = ("Read it without dates, oldest row first", {"date_column": "none"})
 _YEARS = (1600, 2200)
 _YEAR_AND_MONTH = re.compile(rf"{NATIVE}?(?:1[89]|20)\d\d(?:0[1-9]|1[0-2])")
+# As in Shiller's data, where October is 1871.1.
+_YEAR_DOT_MONTH = re.compile(rf"{NATIVE}?((?:1[89]|20)\d\d)[.,](0[1-9]|1[0-2]?)")
 _SIX_DIGITS = re.compile(rf"{NATIVE}?\d{{6}}")
 _NO_DATE = Parts(0, 0, 0, ())
 _FRIDAY, _SUNDAY = 4, 6
@@ -67,10 +70,19 @@ def in_order(days: Days) -> bool:
     return bool((steps >= 0).all() or (steps <= 0).all())
 
 
+def _parts(cells: Sequence[str]) -> list[Parts | None]:
+    dotted = [_YEAR_DOT_MONTH.fullmatch(cell) for cell in cells]
+    if len({each[2] for each in dotted if each}) == 12 and sum(map(bool, dotted)) > 0.9 * len(
+        cells
+    ):
+        return [e and Parts(int(e[1]), int(e[2].ljust(2, "0")), 1, ("ymd",)) for e in dotted]
+    months = all(_YEAR_AND_MONTH.fullmatch(c) for c in cells if _SIX_DIGITS.fullmatch(c))
+    return [date_parts(cell) or numeric_date_parts(cell, months=months) for cell in cells]
+
+
 def read_dates(cells: Sequence[str], order: str) -> Dates:
     distinct = list(dict.fromkeys(cells))
-    months = all(_YEAR_AND_MONTH.fullmatch(c) for c in distinct if _SIX_DIGITS.fullmatch(c))
-    parts = [date_parts(c) or numeric_date_parts(c, months=months) or _NO_DATE for c in distinct]
+    parts = [each or _NO_DATE for each in early_unix_parts(distinct) or _parts(distinct)]
     possible = {each for part in parts if len(part.orders) > 1 for each in part.orders}
     if not possible:
         order = next((each.orders[0] for each in parts if each.orders), "ymd")
@@ -146,9 +158,8 @@ def _require_sense(cells: Sequence[str], parts: Sequence[Parts], days: Days) -> 
     """Two faults show only as dates out of order."""
     if in_order(days):
         return
-    undated = ("Read it without dates", {"date_column": "none"})
     if doubtful := [cell for cell, each in zip(cells, parts, strict=True) if each.doubtful]:
-        raise SourceError(f"Dates such as {shown(doubtful[0])} have no year.", undated)
+        raise SourceError(f"Dates such as {shown(doubtful[0])} have no year.", UNDATED)
     # A spreadsheet set to the other order converts the days up to 12, wrongly, and leaves the rest.
     converted = [each.orders == ("ymd",) for each in parts]
     if any(converted) and any(len(each.orders) > 1 for each in parts):
@@ -159,7 +170,7 @@ def _require_sense(cells: Sequence[str], parts: Sequence[Parts], days: Days) -> 
                 "A spreadsheet has swapped day and month in some dates, such as "
                 f"{shown(cells[np.flatnonzero(_known(days) & (repaired != days))[0]])}, and left "
                 "the others as text. Use the file as it was downloaded.",
-                undated,
+                UNDATED,
             )
 
 

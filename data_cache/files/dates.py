@@ -1,7 +1,10 @@
 """One cell as a date: its parts, before the column has settled their order."""
 
 import re
-from datetime import UTC, date, datetime, timedelta
+from collections.abc import Sequence
+from datetime import date, datetime, timedelta
+from itertools import pairwise
+from statistics import median_low
 from typing import NamedTuple
 
 from data_cache.files.grid import NATIVE
@@ -19,11 +22,16 @@ _TOKEN = re.compile(r"[0-9]+|[^\W\d_]+")
 _PUNCTUATION = re.compile(r"[\w\s./,'()-]+")
 _NUMERIC = re.compile(r"[0-9]+[.,][0-9]+")
 _MONTH_AND_YEAR = re.compile(r"(?:0[1-9]|1[0-2])\.(?:19|20)[0-9]{2}")
+# A spreadsheet makes the number 25.022022 of 25.02.2022, and 25.02202 of 25.02.2020.
+_RUN_TOGETHER = re.compile(r"([0-9]{1,2})[.,]([0-9]{2})((?:19|20)[0-9]{1,2})")
+_COMPACT_TIME = re.compile(r"(?<=^\d{8}[ t])(\d\d)(\d\d)(\d\d)$")
 _FILLER = frozenset({"de", "del", "of", "st", "nd", "rd", "th", "er", "at", "г", "r", "m", "den"})
 _FILLER |= frozenset("年月日년월일")
-_EXCEL_EPOCH = datetime(1899, 12, 30)
+_EXCEL_EPOCH, _UNIX_EPOCH = datetime(1899, 12, 30), datetime(1970, 1, 1)
 # Spreadsheet serials from 1927 to 2091.
 _SERIALS = (10_000, 70_000)
+_WHOLE = re.compile(rf"{NATIVE}?(-?[0-9]{{1,19}})(?:\.0+)?")
+_LAST_SECOND = 7 * 10**9
 _EPOCH_DIGITS = {9: 1, 10: 1, 12: 10**3, 13: 10**3, 15: 10**6, 16: 10**6, 18: 10**9, 19: 10**9}
 
 
@@ -51,7 +59,7 @@ def date_parts(cell: str) -> Parts | None:
     if not 5 <= len(cell) <= 64 or cell[0] in "-+(" + NATIVE or _NUMERIC.fullmatch(cell):
         return None
     text = cell.lower() if cell.isascii() else folded(cell)
-    text = _DOTTED_TIME.sub(r"\1:\2", text)
+    text = _COMPACT_TIME.sub(r"\1:\2:\3", _DOTTED_TIME.sub(r"\1:\2", text))
     seconds, utc = 0, False
     if time := _TIME.search(text):
         hour = int(time["hour"])
@@ -122,11 +130,35 @@ def _at(moment: datetime, utc: bool = False) -> Parts:
     return Parts(moment.year, moment.month, moment.day, _YMD, seconds, utc)
 
 
+def _unix(seconds: int) -> Parts:
+    return _at(_UNIX_EPOCH + timedelta(seconds=seconds), utc=True)
+
+
+def early_unix_parts(cells: Sequence[str]) -> list[Parts | None] | None:
+    """Unix times around or before 1970, whose unit only the whole column shows."""
+    found = [_WHOLE.fullmatch(cell) for cell in cells]
+    times = sorted(int(each[1]) for each in found if each)
+    if len(times) < max(2, len(cells) / 2):
+        return None
+    largest = max(-times[0], times[-1])
+    unit = next((each for each in (1, 10**3, 10**6, 10**9) if largest < each * _LAST_SECOND), 0)
+    early = sum(time < 10**8 * unit for time in times)
+    step = median_low(later - time for time, later in pairwise(times))
+    # Small numbers are other kinds of date too, but those do not step by whole days of seconds.
+    if not unit or early < 2 - (times[0] < 0) or not step or step % (60 * unit):
+        return None
+    if largest < 10**8 and step % 86_400:
+        return None
+    return [_unix(int(each[1]) // unit) if each else None for each in found]
+
+
 def numeric_date_parts(cell: str, *, months: bool) -> Parts | None:
     """A date written as a number. Six digits are 202401 if `months`, else 240131."""
     cell = cell.removeprefix(NATIVE)
     if _MONTH_AND_YEAR.fullmatch(cell):
         return Parts(int(cell[3:]), int(cell[:2]), 1, _YMD)
+    if joined := _RUN_TOGETHER.fullmatch(cell):
+        return Parts(int(joined[1]), int(joined[2]), int(joined[3].ljust(4, "0")), _YEAR_LAST)
     if not (match := re.fullmatch(r"([0-9]{4,19})(?:[.,]([0-9]{1,20}))?", cell)):
         return None
     digits, fraction = match[1], float(f"0.{match[2] or 0}")
@@ -136,7 +168,7 @@ def numeric_date_parts(cell: str, *, months: bool) -> Parts | None:
     if len(digits) in (12, 14) and digits[:2] in ("19", "20") and (day := _compact(digits[:8])):
         return day._replace(seconds=3600 * int(digits[8:10]) + 60 * int(digits[10:12]))
     if len(digits) in _EPOCH_DIGITS:
-        return _at(datetime.fromtimestamp(whole // _EPOCH_DIGITS[len(digits)], UTC), utc=True)
+        return _unix(whole // _EPOCH_DIGITS[len(digits)])
     if fraction:
         return None
     if len(digits) == 4:

@@ -4,22 +4,52 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 from itertools import pairwise
+from typing import TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
-from data_cache.errors import SourceError, counted, shown
+from data_cache.errors import SourceError, counted, listed, shown
 from data_cache.files.choices import Choices
-from data_cache.files.date_column import Dates
+from data_cache.files.date_column import UNDATED, Dates
 from data_cache.files.grid import spread
 from data_cache.files.layout import Table
 from data_cache.files.numbers import Numbers
 from data_cache.series import EMPTY, Flags, Floats, Series
 
+Rows: TypeAlias = NDArray[np.int64]
+
 MARKS = {"point": "Point: 1,234.56", "comma": "Comma: 1.234,56"}
 ASSUMED_POINT = "Its points are taken as decimal marks, not thousands, as commas separate columns."
 _LEAVE_OUT = ("Leave such rows out", {"unreadable": "drop"})
 _WHOLE, _FRACTION = re.compile(r"\W{0,3}\d+"), re.compile(r"\d+(?:\.\d+)?\W{0,2}")
+# What Kenneth French's library and others write for "no value", and CRSP in a column of returns.
+_NO_VALUE, _NO_RETURN = (-99.99, -99, -999, -999.99, -9999), (-44, -55, -66, -77, -88)
+_CRSP_RETURN = re.compile(r"(?i)(?:dl)?retx?")
+_CRSP_LETTER = re.compile(r"\.?[A-EPST]")
+
+
+def without_codes(values: Floats, header: str) -> tuple[Floats, str]:
+    """The values without vendors' codes, and a notice if there were any."""
+    if header.lower() in ("prc", "altprc") and (values <= 0).any():
+        notice = (
+            f"As in CRSP's files, a negative {shown(header)} was read as a price that is the mean "
+            "of bid and ask, and a zero as no price."
+        )
+        return np.where(values == 0, np.nan, np.abs(values)), notice
+    coded = np.isin(values, _NO_VALUE + _NO_RETURN * bool(_CRSP_RETURN.fullmatch(header)))
+    if not coded.any():
+        return values, ""
+    rest = values[~coded & ~np.isnan(values)]
+    if len(rest) and rest.min() < 0 and np.median(np.abs(rest)) > 15:  # they may be meant
+        return values, ""
+    codes = listed([f"{each:g}" for each in np.unique(values[coded])])
+    return np.where(coded, np.nan, values), f"{codes} stands for no value, and was left out."
+
+
+def is_code(cell: str, header: str) -> bool:
+    """A letter that says why CRSP has no return."""
+    return bool(_CRSP_RETURN.fullmatch(header) and _CRSP_LETTER.fullmatch(cell))
 
 
 def decimal_mark(table: Table, columns: Sequence[int]) -> tuple[str, str]:
@@ -111,13 +141,15 @@ def refuse_spoilt(
         else:
             reason = f"{shown(cells[column])} in column {shown(table.name(column))} is not a number"
         more = int(rows.sum()) - 1
+        # Without most of its rows, it would no longer be the same series.
+        ways = [_LEAVE_OUT] if more < max(2, len(rows) / 2) else []
         others = f" Nor can {counted(more, 'more row')}." if more else ""
-        raise SourceError(f"Row {table.number(at):,} cannot be read: {reason}.{others}", _LEAVE_OUT)
+        raise SourceError(f"Row {table.number(at):,} cannot be read: {reason}.{others}", *ways)
 
 
 def series_of(
     name: str,
-    rows: NDArray[np.int64],
+    rows: Rows,
     values: Floats,
     spoilt: Flags,
     dates: Dates | None,
@@ -146,14 +178,17 @@ def series_of(
         at = conflicts[0]
         numbers = sorted(table.number(row) for row in rows[at : at + 2])
         more = len(np.unique(days[conflicts])) - 1
+        # Where most dates repeat, or time does not run down the file, the rows are not days.
+        in_file_order = bool((np.diff(rows) > 0).all()) and more < len(np.unique(days)) / 2
         raise SourceError(
             f"The date {days[at]} is duplicated with different values for {shown(name)}: "
             f"{values[at]:.10g} and {values[at + 1]:.10g}, "
             f"in rows {numbers[0]:,} and {numbers[1]:,}."
-            + (f" The same goes for {counted(more, 'more date')}." if more else ""),
+            + (f" The same goes for {counted(more, 'more date')}." if more else "")
+            + " If the rows belong to several assets, a column must name each row's." * (more > 9),
             ("Keep each date's last value", {"duplicates": "last"}),
             ("Keep the first", {"duplicates": "first"}),
-            ("Read it without dates", {"date_column": "none"}),
+            *[UNDATED] * in_file_order,
         )
     extra = np.zeros(len(days), bool)
     extra[slice(1, None) if choices.duplicates == "first" else slice(-1)] = again

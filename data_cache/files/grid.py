@@ -72,6 +72,9 @@ class Grid:
     def row(self, position: int) -> list[str]:
         return self._rows[position].split(JOIN) + [""] * (self.width - self.widths[position])
 
+    def line(self, position: int) -> str:
+        return self._rows[position]
+
     def column(self, position: int, rows: slice = slice(None)) -> list[str]:
         return self._columns[position].split(JOIN)[rows]
 
@@ -83,6 +86,9 @@ class Grid:
         rows = dict(zip(self.numbers, self._rows, strict=True))
         numbers = range(self.numbers[0], self.numbers[-1] + 1)
         return Grid(((number, [rows.get(number, "-")]) for number in numbers), self.separator)
+
+    def part(self, rows: range) -> Grid:
+        return Grid(((self.numbers[at], self.row(at)) for at in rows), self.separator)
 
     def transposed(self, first: int) -> Grid:
         """The rows from `first` on, as columns."""

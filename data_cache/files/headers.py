@@ -52,6 +52,14 @@ class Meaning:
     # "log" or "simple", if it says.
     compounding: str | None = None
     currency: str | None = None
+    # A factor for splits or dividends, and whether it says that it adjusts prices.
+    factor: bool = False
+    adjusts: bool = False
+    cumulative: bool = False
+    # "pct_change", which holds fractions whatever its name says.
+    from_pandas: bool = False
+    # The return on cash, which is as steady as a price.
+    riskless: bool = False
 
     @property
     def exact(self) -> bool:
@@ -94,7 +102,20 @@ def meaning(header: str) -> Meaning:
     codes = [code for code in re.findall("[A-Za-z]+", header) if code in words.CURRENCY_CODES]
     codes += [code for sign in "€£" if sign in header and (code := words.CURRENCY_SIGNS[sign])]
     named = len(codes) == 1 and (field != Field.UNKNOWN or codes[0] not in bare)
-    return Meaning(field, " ".join(rest), percent, compounding, codes[0] if named else None)
+    factor = mentions(bare, words.FACTOR)
+    adjusting = mentions(bare, words.ADJUSTING | words.ADJUSTED) or {"cum", "fac"} <= said
+    return Meaning(
+        field,
+        " ".join(rest),
+        percent,
+        compounding,
+        codes[0] if named else None,
+        factor=factor,
+        adjusts=factor and adjusting,
+        cumulative=any(word.startswith(("cum", "kum", "ytd")) for word in said),
+        from_pandas="pct_change" in header,
+        riskless="rf" in said or {"risk", "free"} <= said,
+    )
 
 
 def _is_field_word(part: str) -> bool:

@@ -6,7 +6,7 @@ import numpy as np
 
 from data_cache.errors import SourceError, Way
 from data_cache.files.headers import Field, Meaning
-from data_cache.series import Floats
+from data_cache.series import Floats, Series
 
 INPUTS = {"prices": "Prices", "returns": "Returns as fractions", "percent": "Returns in percent"}
 # Median absolute returns. In between, a wild asset in fractions is like a calm one in percent.
@@ -18,10 +18,18 @@ def _ways(*kinds: str) -> list[Way]:
     return [(INPUTS[kind], {"input": kind}) for kind in kinds]
 
 
-def _wanders(values: Floats) -> bool:
+def wanders(values: Floats, most: float = 0.25) -> bool:
     """Prices stay near their last value; returns and volumes do not."""
     steps, sizes = np.abs(np.diff(values)), np.abs(values[1:])
-    return len(values) < 2 or bool(np.median(steps) <= 0.25 * np.median(sizes))
+    return len(values) < 2 or bool(np.median(steps) <= most * np.median(sizes))
+
+
+def is_level(values: Floats) -> bool:
+    """Like a yield or a running total, which stay near their last value even around zero."""
+    values = values.clip(-1e100, 1e100)
+    if len(values) < _ENOUGH:
+        return wanders(values, 0.1)
+    return bool(np.var(np.diff(values)) < 0.5 * np.var(values)) or wanders(values, 0.05)
 
 
 def _hovers_at_one(values: Floats) -> bool:
@@ -31,67 +39,102 @@ def _hovers_at_one(values: Floats) -> bool:
     return bool(np.var(np.diff(values)) > 1.4 * np.var(values))
 
 
+def _size(values: Floats) -> float:
+    return float(np.median(np.abs(values[values != 0]))) if values.any() else 0.0
+
+
 def holds_prices(values: Floats, said: Meaning) -> bool | None:
     """None where the header and the numbers disagree, or neither is clear."""
     values = values.clip(-1e100, 1e100)
-    negative = float(np.mean(values < 0))
-    wanders = _wanders(values[values != 0]) and not _hovers_at_one(values)
-    if said.field < Field.PRICE or (said.field == Field.PRICE and negative < 0.1 and wanders):
-        return None if negative > 0.25 and not wanders else True
+    negative, enough = float(np.mean(values < 0)), len(values) >= _ENOUGH
+    steady = wanders(values[values != 0])
+    moves_like_price = steady and not _hovers_at_one(values)
+    if said.field < Field.PRICE:
+        return None if not steady and (negative > 0.25 or enough) else True
     if said.field == Field.RETURN:
-        if negative or np.median(values) < 0.5:
-            return False
-        return True if wanders and len(values) >= _ENOUGH and np.median(values) > 20 else None
-    if wanders and negative < 0.1:
+        if moves_like_price and enough and not negative and np.median(values) > 20:
+            return True
+        if enough and steady and not said.riskless:
+            return None
+        return False if (negative or np.median(values) < 0.5) and _size(values) < 50 else None
+    if moves_like_price and negative < 0.1:
         return True
     centred = 0.15 <= negative <= 0.85 and abs(np.median(values)) < np.std(values)
-    return False if centred and not wanders and np.median(np.abs(values)) < 20 else None
+    noisy = not steady and not (enough and is_level(values))
+    return False if centred and noisy and np.median(np.abs(values)) < 20 else None
+
+
+def _could_be(values: Floats, said: Meaning) -> set[str]:
+    """The readings that would not be nonsense."""
+    values = values.clip(-1e100, 1e100)
+    few, size = len(values) < _ENOUGH, _size(values)
+    kinds = {"prices"} if np.mean(values < 0) < 0.1 and (few or wanders(values)) else set()
+    if not few and is_level(values):
+        # Of all returns, only those on cash are steady.
+        cash = values.max() < 2 and values.min() > -0.05 * values.max() and not said.cumulative
+        if _hovers_at_one(values) or not cash:
+            return kinds
+        return kinds | {"percent"} | ({"returns"} if size < _SURELY_FRACTIONS else set())
+    if size < 0.5 and values.min() > -3:
+        kinds.add("returns")
+    return kinds | ({"percent"} if size < 20 and values.min() > -100 else set())
 
 
 def decide_input(
-    values: Sequence[Floats], meanings: Sequence[Meaning], signed: bool
-) -> tuple[str, str, bool]:
-    """The kind, the evidence, and whether that is only the size of the numbers.
-
-    `signed` says that the cells carry a percent sign.
-    """
-    verdicts = {holds_prices(each, said) for each, said in zip(values, meanings, strict=True)}
-    if signed and verdicts != {True}:
-        return "percent", "The cells have a percent sign.", False
+    series: Sequence[Series], meanings: Sequence[Meaning], signed: bool
+) -> tuple[str, str]:
+    """The kind and the evidence. `signed` says that the cells carry a percent sign."""
+    pairs = [(each.values, said) for each, said in zip(series, meanings, strict=True)]
+    verdicts = {holds_prices(*pair) for pair in pairs}
+    levels = any(len(v) >= _ENOUGH and is_level(v) and not said.riskless for v, said in pairs)
+    if signed and verdicts != {True} and not levels:
+        return "percent", "The cells have a percent sign."
     if verdicts == {True} and not signed and not any(said.percent for said in meanings):
-        return "prices", "They are positive, and each is near the one before.", False
-    examples = ", ".join(f"{value:g}" for value in values[0][:4])
-    if verdicts != {False}:
+        return "prices", "They are positive, and each is near the one before."
+    numbers = f"numbers ({', '.join(f'{value:g}' for value in series[0].values[:4])}, …)"
+    if verdicts == {False}:
+        return _unit(series, meanings, numbers)
+    possible = set.intersection(*(_could_be(*pair) for pair in pairs))
+    if not possible:
         raise SourceError(
-            f"It is ambiguous whether the numbers ({examples}, …) are prices or returns.",
-            *_ways(*INPUTS),
+            f"The {numbers} look like neither prices nor returns. They may be "
+            + ("yields, spreads or running totals." if levels else "amounts of money, or counts.")
+            + " Load a history of prices, or of each period's return."
         )
-    pooled = np.abs(np.concatenate(values))
-    size = float(np.median(pooled[pooled > 0])) if pooled.any() else 0.0
-    if all(said.percent for said in meanings):
-        if size >= _SURELY_FRACTIONS:
-            return "percent", "The header says percent.", False
-    elif size < _SURELY_FRACTIONS:
-        return "returns", f"They lie around zero, typically {size:.2g} from it.", True
-    elif size > _SURELY_PERCENT:
-        return "percent", f"They lie around zero, typically {size:.2g} from it.", True
+    gross = any(_hovers_at_one(values) for values, _ in pairs)
     raise SourceError(
-        f"The numbers ({examples}, …) are returns, but it is ambiguous whether {size:.2g} means "
+        f"It is ambiguous whether the {numbers} are prices or returns."
+        + " If they are 1 plus the return, take away the 1." * gross,
+        *_ways(*(kind for kind in INPUTS if kind in possible)),
+    )
+
+
+def _unit(series: Sequence[Series], meanings: Sequence[Meaning], numbers: str) -> tuple[str, str]:
+    """Fractions or percent. A header only settles what the numbers leave open."""
+    pooled = np.concatenate([each.values for each in series])
+    size = _size(pooled)
+    by_size = f"They lie around zero, typically {size:.2g} from it."
+    days = series[0].days
+    frequent = series[0].dated and len(days) > 1 and np.median(np.diff(days).astype(int)) <= 7
+    # No fraction is a loss of more than everything, and none is this large day after day.
+    no_fractions = pooled.min() < -1 or size > 1 or (frequent and size > _SURELY_PERCENT / 2)
+    percent = all(said.percent for said in meanings)
+    if len(pooled) >= _ENOUGH and np.mean(pooled < 0) < 0.05:
+        pass  # returns on cash are far smaller than the usual sizes
+    elif no_fractions and size > (_SURELY_FRACTIONS if percent else _SURELY_PERCENT):
+        return "percent", "The header says percent, and their size agrees." if percent else by_size
+    elif all(said.from_pandas for said in meanings) and not no_fractions:
+        return "returns", f"That is what pandas' pct_change gives. {by_size}"
+    elif size < _SURELY_FRACTIONS and not percent:
+        return "returns", by_size
+    raise SourceError(
+        f"The {numbers} are returns, but it is ambiguous whether {size:.2g} means "
         f"{100 * size:.2g}% or {size:.2g}%.",
         *_ways("returns", "percent"),
     )
 
 
-def look_like_bars(values: Sequence[Floats]) -> bool:
-    """Whether one column is always the highest and another the lowest of a tight group."""
-    if not 3 <= len(values) <= 12 or len({len(each) for each in values}) > 1:
-        return False
-    table = np.column_stack(values).clip(-1e100, 1e100)
-    for anchor in table.T:
-        group = table[:, np.median(np.abs(table - anchor[:, None]), 0) < 0.1 * np.median(anchor)]
-        if group.shape[1] >= 3 and len(group) >= 3 and np.ptp(group, axis=1).any():
-            high = (group == group.max(axis=1, keepdims=True)).all(axis=0).any()
-            low = (group == group.min(axis=1, keepdims=True)).all(axis=0).any()
-            if high and low:
-                return True
-    return False
+def mix_units(values: Sequence[Floats]) -> bool:
+    """Whether some of these returns are surely fractions, and others surely percent."""
+    sizes = [_size(each) for each in values if np.mean(each < 0) > 0.15]
+    return bool(sizes) and min(sizes) < _SURELY_FRACTIONS and max(sizes) > 40 * min(sizes)

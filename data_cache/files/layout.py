@@ -10,15 +10,17 @@ import numpy as np
 from data_cache.errors import SourceError, listed, shortened, shown
 from data_cache.files import words
 from data_cache.files.choices import Choices
-from data_cache.files.date_column import in_order, read_dates
+from data_cache.files.date_column import UNDATED, in_order, read_dates
 from data_cache.files.dates import date_parts, is_date
 from data_cache.files.grid import NATIVE, Grid, spread, too_many_rows
 from data_cache.files.headers import Field, is_exactly, meaning, mentions
-from data_cache.files.numbers import is_number
+from data_cache.files.numbers import Numbers, is_number
 from data_cache.files.words import folded, is_missing, words_of
 from data_cache.limits import MAX_ROWS
 
 _MOST_HEADER_ROWS, _MOST_TITLE_ROWS = 8, 500
+# A year, or two numbers with something other than a colon between them.
+_DATE_LIKE = re.compile(r"(?<!\d)(?:19|20)\d\d(?!\d)|\d[^\d:]{1,12}\d+(?![\d:])")
 
 
 def is_text(cell: str) -> bool:
@@ -175,7 +177,10 @@ def _body(grid: Grid, dated: list[int], numeric: list[int]) -> tuple[int, int]:
             return False
         if at == 0 and row == ["", *map(str, range(grid.width - 1))]:  # as pandas numbers columns
             return False
-        return any(map(is_number, cells)) and not any(map(is_text, cells))
+        # A lone letter beside a date is a code, as in the first row of CRSP's files.
+        coded = any(re.fullmatch(rf"{NATIVE}?\d{{8}}", cell) for cell in cells)
+        texts = [cell for cell in cells if not (coded and len(cell) == 1)]
+        return any(map(is_number, cells)) and not any(map(is_text, texts))
 
     def is_spoilt(at: int) -> bool:
         """A row of data with a bad cell, which must not pass for a title or a footer."""
@@ -253,6 +258,8 @@ def is_bookkeeping(table: Table, column: int) -> bool:
     cells = table.cells(column)
     if _is_counter(cells, from_one=column > 0 or bool(table.labels(column))):
         return True
+    if not table.date_columns and _is_clock(table, column):
+        return True
     return {cell.removeprefix(NATIVE) for cell in cells} <= {"0", "1", ""}
 
 
@@ -308,10 +315,46 @@ def _numeric_date_column(table: Table) -> tuple[int, ...]:
             steady = in_order(known) and len(np.unique(known)) > len(known) / 250
             if column in exact or (steady and (column in headed or len(known) >= 5)):
                 return (column,)
-        if column in exact and not _mostly(table.samples[column], is_number):
+    for column in dict.fromkeys([*exact, *columns]) if len(columns) > 1 else ():
+        if _looks_dated(table, column, headed=column in exact):
+            backwards = _direction(table, column) < 0
             raise SourceError(
                 f"The dates in column {shown(table.name(column))}, such as "
-                f"{shown(table.samples[column][0])}, cannot be read. Write them as 2024-01-31.",
-                ("Read it without dates", {"date_column": "none"}),
+                f"{shown(table.samples[column][0].removeprefix(NATIVE))}, cannot be read. Write "
+                "them as 2024-01-31" + ", or put the oldest row first" * backwards + ".",
+                *[UNDATED] * (not backwards),
             )
     return ()
+
+
+def _looks_dated(table: Table, column: int, *, headed: bool) -> bool:
+    sample = table.samples[column]
+    if _is_counter(table.cells(column), from_one=False):
+        return False
+    if headed or _is_clock(table, column):
+        return True
+    if _mostly(sample, is_number) or is_exactly(table.name(column), words.ASSET | words.NAME):
+        return False
+    return len(set(sample)) > 2 and _mostly(sample, lambda cell: bool(_DATE_LIKE.search(cell)))
+
+
+def _is_clock(table: Table, column: int) -> bool:
+    """A first column of whole numbers that move one way in every row, as no price does."""
+    if column or meaning(table.name(column)).field != Field.UNKNOWN or len(table.numeric) < 2:
+        return False
+    steps = np.diff(Numbers(table.cells(column)[:2_000]).read("point")[0])
+    steps = steps[~np.isnan(steps)]
+    if len(steps) < 20 or not ((steps >= 0).all() or (steps <= 0).all()):
+        return False
+    whole = all(cell.removeprefix(NATIVE).isdecimal() for cell in table.samples[column])
+    return bool(whole and steps.all())
+
+
+def _direction(table: Table, column: int) -> float:
+    """Negative if unreadable dates seem to be newest first: by their years, else as numbers."""
+    sample = table.samples[column]
+    if _mostly(sample, is_number):
+        steps = np.diff(Numbers(table.cells(column)[:2_000]).read("point")[0])
+        return float(np.nansum(np.sign(steps)))
+    years = [int(year[0]) for cell in sample if (year := re.search(r"(?<!\d)\d{4}(?!\d)", cell))]
+    return years[-1] - years[0] if years else 0

@@ -1,44 +1,44 @@
 """From a file's bytes to its series, recording each decision on the way."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import PurePath
+from typing import TypeAlias
 
 import numpy as np
 
 from data_cache.errors import SourceError, counted, listed, shortened, shown
-from data_cache.files import words
+from data_cache.files import misfits, selection, words
+from data_cache.files.adjustment import Adjuster, adjust
 from data_cache.files.choices import Choices
-from data_cache.files.columns import (
-    Column,
-    asset_column,
-    asset_names,
-    likeliest,
-    matching,
-    value_columns,
-    which,
-)
+from data_cache.files.columns import Column, asset_column, asset_names, value_columns, which
 from data_cache.files.date_column import ORDERS, Dates, read_dates
 from data_cache.files.encoding import decode
 from data_cache.files.extraction import (
     ASSUMED_POINT,
     MARKS,
+    Rows,
     decimal_mark,
+    is_code,
     refuse_spoilt,
     series_of,
     split_rows,
+    without_codes,
 )
 from data_cache.files.grid import Grid, spread
-from data_cache.files.headers import Field, is_exactly, meaning
-from data_cache.files.kinds import INPUTS, decide_input, holds_prices, look_like_bars
+from data_cache.files.headers import Field, is_exactly
+from data_cache.files.kinds import INPUTS, decide_input, holds_prices
 from data_cache.files.layout import dates_across, find_table
 from data_cache.files.numbers import Numbers, is_number
 from data_cache.files.preview import describe_table, preview
+from data_cache.files.tables import one_table
 from data_cache.files.text import text_grid
 from data_cache.files.workbook import is_workbook, workbook_grid
 from data_cache.limits import MAX_ASSETS, MAX_FILE_BYTES, MEGABYTE
 from data_cache.series import EMPTY, Flags, Kind, Reading, Series, Source
+
+_Found: TypeAlias = list[tuple[Column, Series]]
 
 
 @contextmanager
@@ -99,7 +99,12 @@ def _grid(content: bytes, choices: Choices, reading: Reading) -> Grid:
 class _Reader:
     def __init__(self, grid: Grid, choices: Choices, reading: Reading) -> None:
         self.choices, self.reading = choices, reading
-        self.notices: list[str] = []
+        if choices.input == "auto":
+            misfits.refuse_holdings(grid)
+        grid, rest = one_table(grid, choices.header, reading)
+        self.notices = [rest] if rest else []
+        if choices.date_column == "none":
+            self.notices.append("It was read without dates: a row is a day, the oldest first.")
         self.table = find_table(grid, choices)
         self.assets_at = asset_column(self.table, choices.asset_column)
         describe_table(self.table, self.assets_at, choices, reading)
@@ -122,17 +127,21 @@ class _Reader:
             for column in columns
             for series in self._series(column, mark, misaligned, wanted, alone=len(columns) == 1)
         ]
-        if empty := [shown(series.name) for _, series in found if not len(series.values)]:
-            raise SourceError(f"There are no values for {listed(empty)}.")
-        if len(found) > 1 and not self.choices.columns:
-            self._require_assets(found)
-        series = self._as_kind(found)
+        found = self._with_values(found)
+        yields = self._yields(found)
+        if len(found) > 1 and not self.choices.columns and not yields:
+            judge = self.choices.input == "auto"
+            selection.require_assets(found, long=bool(self.assets), judge=judge)
+        if not self.choices.columns:
+            self.notices += selection.left_out(self.table, columns, self.assets_at)
+        self.notices += selection.stray_rows(self.table, columns)
+        series = self._as_kind(found, yields)
         return Source(
             title=series[0].name if len(series) == 1 else self.reading.name,
             series=tuple(series),
             origin=self.reading.name,
             reading=self.reading,
-            notices=tuple(f"{self.reading.name}: {text}" for text in self.notices),
+            notices=tuple(f"{self.reading.name}: {text}" for text in dict.fromkeys(self.notices)),
         )
 
     def _columns(self) -> tuple[list[Column], list[str]]:
@@ -143,26 +152,19 @@ class _Reader:
         assets = [name for name in dict.fromkeys(self.assets) if name]
         assets = [name for name in assets if name not in self.table.labels(self.assets_at or 0)]
         self.reading.candidates["columns"] = (*assets[:2_000], *(each.name for each in every))
-        by_key = {words.folded(name): name for name in assets}
-        columns, wanted, evidence = [], [], ""
-        for name in self.choices.columns:
-            if asset := by_key.get(words.folded(name)):
-                wanted.append(asset)
-            elif found := matching(every, name):
-                columns += found
-            else:
-                self.reading.unmatched.append(name)
+        columns, wanted = selection.named_columns(self.choices.columns, every, assets, self.reading)
         if self.reading.unmatched and not self.choices.shared:
-            names = [shown(each) for each in self.reading.candidates["columns"]]
-            raise SourceError(
-                f"It has no column of numbers called {shown(self.reading.unmatched[0])}, only "
-                f"{listed(names, 8)}.",
-                ("Detect the column", {"columns": None}),
-            )
+            raise selection.no_such_column(self.reading)
+        evidence = ""
         if not columns:
-            columns, evidence = likeliest(every, bool(self.table.header_rows))
-            if len(columns) == 1 < len(every) and columns[0].meaning.field == Field.UNKNOWN:
-                self.notices.append(f"Column {shown(columns[0].name)} was taken for the price.")
+            if self.choices.input == "auto":
+                every = misfits.without_money(every)
+            dates = None if self.table.header_rows else self._dates_for(every[0].position)[1]
+            columns, evidence = selection.detected_columns(every, dates, self.notices)
+        if money := [each for each in columns if misfits.is_money(each)]:
+            if self.choices.input == "auto":
+                misfits.refuse_money(columns)
+            self.notices.append(misfits.about_money(money))
         if assets and len(columns) > 1:
             raise which(columns, "A long table has one value for each asset and date.")
         if (count := len(wanted or assets or columns)) > MAX_ASSETS:
@@ -188,10 +190,13 @@ class _Reader:
         numbers = Numbers(cells)
         self.units |= numbers.units
         values, unreadable = numbers.read(mark)
+        values, coded = without_codes(values, column.header)
+        self.notices += filter(None, [coded])
         date_at, dates = self._dates_for(column.position)
         repeated = np.zeros(len(cells), bool)  # the header again, where files were joined
         for at in np.flatnonzero(unreadable).tolist():
             repeated[at] = " ".join(cells[at].split()) in table.labels(column.position)
+            unreadable[at] = not is_code(cells[at], column.header)
         filled = ~np.isnan(values)
         faults = {"width": misaligned & ~repeated, "number": unreadable & ~repeated}
         if dates is not None:
@@ -208,13 +213,82 @@ class _Reader:
             if name in rows:
                 rows[name].append(at)
         groups = {name: np.array(own) for name, own in rows.items()}
-        for name, own in (groups or {self._name(column, alone): np.flatnonzero(~repeated)}).items():
-            series = series_of(shortened(name, 60), own, values, spoilt, dates, table, self.choices)
+        groups = groups or {self._name(column, alone): np.flatnonzero(~repeated)}
+        found = {
+            name: series_of(shortened(name, 60), own, values, spoilt, dates, table, self.choices)
+            for name, own in groups.items()
+        }
+        pick = column.name
+        if column.adjusters and self.choices.input in ("auto", "prices"):
+            found = self._adjusted(column, mark, found, groups)
+            if any(series.adjusted for series in found.values()):
+                pick = column.adjusted_name
+        for name, series in found.items():
             if not alone and len(series.days):  # an asset that starts late has no gap before it
                 inside = series.between(series.days[0], series.days[-1]).dropped[EMPTY]
                 series = replace(series, dropped={**series.dropped, EMPTY: inside})
-            picks = (name, column.name) if assets else (column.name,)
-            yield replace(series, columns=picks, currency=self._currency(column, numbers, own))
+            yield replace(
+                series,
+                columns=(name, pick) if assets else (pick,),
+                currency=self._currency(column, numbers, groups[name]),
+                adjusted=series.adjusted or column.meaning.field == Field.ADJUSTED,
+            )
+
+    def _adjusted(
+        self, column: Column, mark: str, raw: dict[str, Series], groups: Mapping[str, Rows]
+    ) -> dict[str, Series]:
+        dates = self._dates_for(column.position)[1]
+        lenient = replace(
+            self.choices, duplicates=self.choices.duplicates.replace("refuse", "last")
+        )
+        beside = {}
+        for each in column.adjusters:
+            values = Numbers(self.table.cells(each.position)).read(mark)[0]
+            beside[each] = without_codes(values, each.header)[0]
+        found, used = {}, dict[str, None]()
+        for name, series in raw.items():
+            adjusters = [
+                Adjuster(
+                    series_of(c.name, groups[name], v, np.isinf(v), dates, self.table, lenient),
+                    c.meaning,
+                )
+                for c, v in beside.items()
+            ]
+            found[name], by = adjust(series, adjusters, self.choices.input_returns)
+            used |= dict.fromkeys(by)
+        if used:
+            whose = listed([name for name, series in found.items() if series.adjusted])
+            how = f"adjusted for splits or dividends by {listed(list(used))}"
+            self.notices.append(f"The prices of {whose} in {shown(column.name)} were {how}.")
+            self.reading.roles.update(
+                {
+                    each.position: "Adjustment"
+                    for each in column.adjusters
+                    if any(shown(each.name) in text for text in used)
+                }
+            )
+            self.reading.candidates["columns"] += (column.adjusted_name,)
+        return found
+
+    def _with_values(self, found: _Found) -> _Found:
+        """An asset without a value is left out, unless it was asked for or is the only one."""
+        filled = [(column, series) for column, series in found if len(series.values)]
+        if empty := listed([shown(s.name) for _, s in found if not len(s.values)], 12):
+            if self.choices.columns or not filled:
+                raise SourceError(f"There are no values for {empty}.")
+            self.notices.append(f"Left out {empty}, for want of numbers.")
+        return filled
+
+    def _yields(self, found: _Found) -> bool:
+        """Warns of any yields, and says whether there is nothing else."""
+        context = misfits.context_of(self.table, self.reading.name)
+        yields = [series for column, series in found if misfits.are_yields(column, series, context)]
+        if yields:
+            text = misfits.about_yields([each.name for each in yields])
+            if self.choices.input == "auto" and any(each.values.min() <= 0 for each in yields):
+                raise SourceError(text)
+            self.notices.append(text)
+        return len(yields) == len(found)
 
     def _name(self, column: Column, alone: bool) -> str:
         if column.asset:
@@ -234,40 +308,31 @@ class _Reader:
             self.notices.append(f"Its prices mix {listed(sorted(map(str, codes)))}, unconverted.")
         return codes.pop() if len(codes) == 1 else None
 
-    def _require_assets(self, found: Sequence[tuple[Column, Series]]) -> None:
-        """Several series make a portfolio only if they are not one asset's fields."""
-        offered = [replace(c, name=series.name) if self.assets else c for c, series in found]
-        if self.assets and sum(meaning(series.name).exact for _, series in found) > len(found) / 2:
-            raise which(offered, "The rows hold several fields of one asset.")
-        if self.assets or any(column.asset for column, _ in found):
-            return
-        if look_like_bars([series.values for _, series in found]):
-            raise which(offered, "They look like one asset's open, high, low and close.")
-        if self.choices.input == "auto":
-            verdicts = {holds_prices(series.values, column.meaning) for column, series in found}
-            if True in verdicts and len(verdicts) > 1:
-                raise which(offered, "Some look like prices and some do not.")
-
-    def _as_kind(self, found: Sequence[tuple[Column, Series]]) -> list[Series]:
+    def _as_kind(self, found: _Found, yields: bool) -> list[Series]:
         given, evidence = self.choices.input, ""
-        if given == "auto":
-            values, said = [s.values for _, s in found], [c.meaning for c, _ in found]
-            given, evidence, by_size = decide_input(values, said, "%" in self.units)
-            if by_size:
-                self.notices.append(f"The numbers were read as {INPUTS[given].lower()}. {evidence}")
+        series, said = [each for _, each in found], [column.meaning for column, _ in found]
+        if given == "auto" and yields:
+            given, evidence = "prices", "They are levels, though they look like yields."
+        elif given == "auto":
+            given, evidence = decide_input(series, said, "%" in self.units)
         self.reading.decisions["input"] = (INPUTS[given], evidence)
         if given == "prices":
-            return [series for _, series in found]
-        stated = {column.meaning.compounding for column, _ in found}
-        chosen, evidence = self.choices.input_returns, ""
+            return series
+        if not evidence and any(holds_prices(s.values, c.meaning) for c, s in found):
+            evidence = "That was asked for, but they look like prices."
+        stated = {each.compounding for each in said}
+        chosen, why = self.choices.input_returns, ""
         if chosen == "auto" and len(stated) == 1 and (only := stated.pop()):
-            chosen, evidence = only, "The header says so."
+            chosen, why = only, "The header says so."
         kinds: dict[str, Kind] = {"log": "log", "simple": "simple"}
         self.reading.decisions["input_returns"] = (
-            (f"{chosen.capitalize()} returns", evidence)
+            (f"{chosen.capitalize()} returns", why)
             if chosen in kinds
             else ("Of the kind being analysed", "The header says neither log nor simple.")
         )
         scale = 100 if given == "percent" or "%" in self.units else 1
         kind = kinds.get(chosen, "returns")
-        return [replace(series, values=series.values / scale, kind=kind) for _, series in found]
+        what = "returns" if kind == "returns" else f"{kind} returns"
+        unit = "in percent" if scale == 100 else "as fractions"
+        self.notices.append(f"The numbers were read as {what}, {unit}. {evidence}".strip())
+        return [replace(each, values=each.values / scale, kind=kind) for each in series]

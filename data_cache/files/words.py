@@ -38,28 +38,31 @@ DATE = _phrases(
     "date, dates, datetime, timestamp, time, day, month, week, quarter, period, year, caldt, dt,"
     "tradedate, dtyyyymmdd, unix, epoch, jour, séance, mois, datum, tag, zeit, handelstag, monat,"
     "fecha, día, mes, data, giorno, dato, dag, päivä, päivämäärä, pvm, dátum, tarih, дата,"
-    "ημερομηνία, 日期, 日付, 날짜, 일자"
+    "ημερομηνία, 日期, 日付, 날짜, 일자, datadate, trddt, trdmnt, mthcaldt, dlycaldt, 交易日期"
 )
+TIME_OF_DAY = _phrases("hour, hr, minute, hhmm, hhmmss, heure, uhrzeit, stunde, hora, ora, bar")
 YEAR = _phrases("year, yr, année, an, jahr, año, anno, ano, jaar, rok, år, год")
 MONTH = _phrases("month, mo, mois, monat, mes, mese, maand, miesiąc, månad, месяц")
 DAY = _phrases("day, jour, tag, día, giorno, dag, dzień, день")
 ASSET = _phrases(
     "ticker, tickers, symbol, symbols, tic, ric, isin, permno, asset, instrument, security, stock,"
-    "code, symbole, símbolo, wkn, secid, тикер"
+    "code, symbole, símbolo, wkn, secid, тикер, gvkey, permco, cusip, sedol, conid, stkcd, ts code,"
+    "stock code, security id, 代码, 股票代码, 证券代码, コード, 종목코드"
 )
 CURRENCY = _phrases("currency, ccy, devise, währung, moneda, divisa, valuta, moeda, waluta, валюта")
+CURRENCY |= _phrases("curcdd, curcdm")
 
 ADJUSTED = _phrases(
     "adj, adjusted, adjclose, adjustedclose, ajusté, ajustée, ajustado, ajus, bereinigt,"
     "bereinigter, angepasst, rettificato, rettificata, aggiustata, aangepast, aangepaste,"
-    "justerad, justeret, justert, skorygowany, скорр"
+    "justerad, justeret, justert, skorygowany, скорр, adjprcwd"
 )
 CLOSE = _phrases(
     "close, closing, closeprice, clôture, clot, fermeture, schluss, schlusskurs, schlusspreis,"
     "cierre, chiusura, fecho, fechamento, slot, slotkoers, sluiting, zamknięcie, zamknięcia,"
     "stängning, stängningskurs, slutkurs, sluttkurs, lukkekurs, päätös, päätöskurssi, závěr,"
     "závěrečný, záró, záróár, închidere, kapanış, закрытие, закрытия, закриття, κλείσιμο,"
-    "收盘, 收盘价, 收盤, 収盤, 終値, 종가, luk, settle, settlement"
+    "收盘, 收盘价, 收盤, 収盤, 終値, 종가, luk, settle, settlement, prccd, prccm, clsprc, mclsprc"
 )
 LAST = _phrases(
     "last, dernier, zuletzt, letzter, último, última, laatste, ostatnio, ostatni, senaste, siste,"
@@ -74,7 +77,8 @@ PRICE = _phrases(
 RETURN = _phrases(
     "return, returns, ret, rets, retx, logret, logreturn, logreturns, rendement, rendements,"
     "rentabilité, rendite, renditen, rendimiento, rentabilidad, retorno, rendimento, rendimenti,"
-    "zwrot, zwrotu, avkastning, afkast, tuotto, hozam, výnos, getiri, доходность"
+    "zwrot, zwrotu, avkastning, afkast, tuotto, hozam, výnos, getiri, доходность, dlyret, dlyretx,"
+    "mthret, mthretx, dretwd, dretnd, mretwd, mretnd, 涨跌幅"
 )
 # A return only when it comes with a percent sign.
 CHANGE = _phrases(
@@ -82,10 +86,16 @@ CHANGE = _phrases(
     "verandering, zmiana, förändring, endring, ændring, muutos, změna, változás, fark, изм,"
     "изменение, μεταβολή, performance, perf"
 )
+# Factors that adjust a price, as CRSP, Compustat and others name them. Then some that may.
+ADJUSTING = _phrases(
+    "cfacpr, ajexdi, ajexm, trfd, trfm, adjfactor, adjustment, dlycumfacpr, 复权因子"
+)
+FACTOR = ADJUSTING | _phrases("factor, coefficient, split, splits, fac, facpr")
+VOLUME = _phrases("volume, volumes, volumen, vol, turnover, trades, shares, count, shrout, umsatz")
 # Never the price to analyse.
-OTHER = _phrases(
-    "open, opening, high, low, volume, vol, turnover, trades, shares, dividend, dividends, split,"
-    "splits, gains, factor, coefficient, bid, ask, vwap, previous, prev, interest, openint, cap,"
+OTHER = FACTOR | _phrases(
+    "open, opening, high, low, volume, vol, turnover, trades, shares, dividend, dividends,"
+    "gains, bid, ask, vwap, previous, prev, interest, openint, cap,"
     "marketcap, average, avg, max, min, count, ouv, ouverture, premier, haut, bas, volumes,"
     "capitaux, veille, eröffnung, eröffnungskurs, erster, hoch, tief, höchstkurs, tiefstkurs,"
     "tageshoch, tagestief, volumen, umsatz, stück, stücke, vortag, apertura, máximo, mínimo,"
@@ -94,24 +104,37 @@ OTHER = _phrases(
     "lägsta, volym, omsättning, åpning, høy, lav, åbning, høj, avaus, ylin, alin, vaihto, objem,"
     "nyitó, forgalom, açılış, yüksek, düşük, hac, hacim, откр, открытие, макс, мин, максимум,"
     "минимум, объём, άνοιγμα, υψηλό, χαμηλό, όγκος, 开盘, 开盘价, 高, 低,"
-    "最高价, 最低价, 成交量, 始値, 高値, 安値, 出来高, 시가, 고가, 저가, 거래량, ausgabepreis"
+    "最高价, 最低价, 成交量, 始値, 高値, 安値, 出来高, 시가, 고가, 저가, 거래량, ausgabepreis,"
+    "bidlo, askhi, openprc, shrout, cfacshr, prchd, prcld, prcod, cshoc, cshtrd, opnprc, hiprc,"
+    "loprc, adjprcnd, 最高, 最低"
 )
 PERCENT = frozenset(map(folded, _set("% pct percent percentage pourcent prozent porcentaje")))
 LOG = _set("log ln logret logreturn logreturns logarithmic continuous stetige")
-SIMPLE = _set("simple arithmetic discrete")
+SIMPLE = _set(
+    "simple arithmetic discrete retx dlyret dlyretx mthret mthretx vwretd vwretx ewretd ewretx "
+    "sprtrn dretwd dretnd mretwd mretnd 涨跌幅"
+)
 # Words that a header may hold without naming an asset.
-FILLER = _set("in en de di du da of the plus daily official traded total net number obs s")
+FILLER = _set("in en de di du da of the plus daily official traded total net number obs s dly mth")
 TOTAL = _phrases("total, totals, sum, average, mean, summe, gesamt, somme, moyenne, totale, totaal")
 
 # For lists of holdings.
 WEIGHT = _phrases("weight, weights, allocation, poids, pondération, gewicht, anteil, peso, waga")
 AMOUNT = _phrases("amount, value, exposure, montant, valeur, betrag, wert, importe, valor, bedrag")
 QUANTITY = _phrases("quantity, qty, shares, units, quantité, stück, anzahl, cantidad, aantal")
+NAME = _phrases(
+    "name, company, holding, holdings, description, issuer, security name, security description,"
+    "holding name, company name, issuer ticker, nom, libellé, bezeichnung, wertpapier, nombre"
+)
+SIZE = AMOUNT | _phrases(
+    "market value, current value, position, notional, nominal, par value, % of net assets,"
+    "% of fund, % of funds, % of portfolio, marktwert, kurswert"
+)
 CASH = _phrases("cash, liquidités, espèces, bargeld, kasse, efectivo, liquidità, gotówka")
 
 CURRENCY_CODES = _set(
     "USD EUR GBP GBp GBX CHF JPY CNY HKD CAD AUD NZD SEK NOK DKK ISK PLN CZK HUF RON BGN TRY RUB "
-    "UAH INR KRW SGD TWD THB IDR MYR ZAR BRL MXN ARS CLP ILS AED SAR"
+    "UAH INR KRW SGD TWD THB IDR MYR ZAR BRL MXN ARS CLP ILS AED SAR KWD USX ZAc ZAC ILA KWF"
 )
 # None where the sign serves several currencies.
 CURRENCY_SIGNS = {

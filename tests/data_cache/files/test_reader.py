@@ -380,16 +380,17 @@ def test_small_prices_and_huge_returns_are_not_mistaken_for_each_other():
 
 
 @pytest.mark.parametrize(
-    "text",
+    ("text", "offered"),
     [
-        column("x", 1 + RETURNS),
-        column("x", abs(RETURNS)),
-        column("Close", RETURNS),
-        column("x", 12 * RETURNS),
+        (column("x", 1 + RETURNS), ["prices"]),
+        (column("x", abs(RETURNS)), ["returns", "percent"]),
+        (column("Close", RETURNS), ["returns", "percent"]),
+        (column("Close", abs(RETURNS)), ["returns", "percent"]),
+        (column("x", 12 * RETURNS), ["returns", "percent"]),
     ],
 )
-def test_numbers_of_an_unclear_kind_are_asked_about(text):
-    assert {"input": "percent"} in refusal(text, "ambiguous")
+def test_numbers_of_an_unclear_kind_are_asked_about(text, offered):
+    assert refusal(text, "ambiguous") == [{"input": each} for each in offered]
     assert read(text, input="prices").series[0].kind == "prices"
 
 

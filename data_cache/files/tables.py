@@ -1,0 +1,166 @@
+"""A file may hold several tables, one below the other. Only one is read."""
+
+import re
+from collections.abc import Iterator
+from itertools import pairwise
+
+import numpy as np
+
+from data_cache.errors import SourceError, listed, shown
+from data_cache.files import words
+from data_cache.files.date_column import ORDERS, read_dates
+from data_cache.files.dates import is_date
+from data_cache.files.grid import JOIN, NATIVE, Grid
+from data_cache.files.headers import is_exactly, meaning
+from data_cache.files.numbers import is_number
+from data_cache.series import Days, Reading
+
+_PLAIN_NUMBER = re.compile(rf"(?:^|{JOIN})[-+{NATIVE}]?[0-9][-0-9.,/: ]*(?:{JOIN}|$)")
+_DATE_NUMBER = re.compile(rf"{NATIVE}?-?[0-9]{{4,19}}")
+_FEWEST_ROWS, _MOST_BLOCKS = 3, 1_000
+
+
+def one_table(grid: Grid, header: str | int, reading: Reading) -> tuple[Grid, str]:
+    """The table at row `header`, else the first large one, and a notice of any others."""
+    tables = _tables(grid)
+    if len(tables) < 2:
+        return grid, ""
+    if isinstance(header, int):
+        chosen = next((t for t in tables if header <= grid.numbers[t[-1]]), tables[-1])
+    else:
+        chosen = next(each for each in tables if 2 * len(each) >= max(map(len, tables)))
+    ends = [0, *(each.stop for each in tables)]
+    heads = [range(top, each.start) or each[:1] for top, each in zip(ends, tables, strict=False)]
+    reading.candidates["header"] = tuple(str(grid.numbers[each[-1]]) for each in heads)
+    others = [
+        f"row {grid.numbers[head[-1]]:,}{_title(grid, head)}"
+        for head, each in zip(heads, tables, strict=True)
+        if each != chosen
+    ]
+    notice = (
+        f"It holds {len(tables):,} tables. Rows {grid.numbers[chosen[0]]:,} to "
+        f"{grid.numbers[chosen[-1]]:,} were read, and not the rest, from {listed(others)}. "
+        "To read another table, set the header to that row."
+    )
+    top = ends[tables.index(chosen)]
+    return grid.part(range(top, len(grid) if chosen == tables[-1] else chosen.stop)), notice
+
+
+def _title(grid: Grid, head: range) -> str:
+    titles = [grid.row(at)[0] for at in head[-3:] if grid.widths[at] == 1]
+    return f" ({shown(titles[-1])})" if titles else ""
+
+
+def _values(row: list[str]) -> int:
+    return sum(is_number(cell) or is_date(cell) for cell in row[:30])
+
+
+def _is_label(grid: Grid, at: int) -> bool:
+    """A title or a header, as opposed to a row of data."""
+    line = grid.line(at)
+    if not _PLAIN_NUMBER.search(line):
+        return not _values(row := grid.row(at)) and not all(map(words.is_missing, row))
+    first = line.partition(JOIN)[0]
+    return first[:2].isalpha() and words.folded(first) == "date"  # as in "Date,7203"
+
+
+def _blocks(grid: Grid) -> Iterator[range]:
+    """Runs of data, between labels or blank lines."""
+    blanks = {at + 1 for at, (a, b) in enumerate(pairwise(grid.numbers)) if b - a > 1}
+    if len(blanks) > len(grid) / 4:
+        blanks.clear()
+    start = 0
+    for at in range(len(grid) + 1):
+        label = at == len(grid) or _is_label(grid, at)
+        if label or at in blanks:
+            if start < at:
+                yield range(start, at)
+            start = at + label
+
+
+def _tables(grid: Grid) -> list[range]:
+    """The rows of data of each table."""
+    blocks = list(_blocks(grid)) if grid.width > 1 else []
+    tables: list[range] = []
+    above: list[list[str]] = []
+    last = range(0)
+    for block in blocks if 1 < len(blocks) <= _MOST_BLOCKS else []:
+        labels = [grid.row(at) for at in range(max(last.stop, block.start - 8), block.start)]
+        fresh = [row for row in labels if _folded(row) not in above]
+        # Details of an export and totals have a name and a number to a row.
+        rows = [grid.row(block[0]), grid.row(block[-1])]
+        full = any(_values(row) > 1 for row in rows)
+        if not tables:
+            above += map(_folded, labels)
+            if full and len(block) >= _FEWEST_ROWS:
+                tables.append(block)
+        elif not full:
+            continue
+        elif any(map(_is_header, fresh)) or not _continues(grid, last, block, bool(labels)):
+            tables.append(block)
+            above = list(map(_folded, labels))
+        else:
+            tables[-1] = range(tables[-1].start, block.stop)
+        last = block
+    return tables
+
+
+def _folded(row: list[str]) -> list[str]:
+    return [words.folded(cell) for cell in row]
+
+
+def _is_header(row: list[str]) -> bool:
+    names = [cell for cell in row[:30] if cell]
+    known = any(is_exactly(cell, words.DATE) or meaning(cell).exact for cell in names)
+    return bool(row[1]) and (known or not row[0])
+
+
+def _continues(grid: Grid, first: range, second: range, labelled: bool) -> bool:
+    """Whether `second` is more of the same table, as after a page break or where files join."""
+    row, dated = grid.row(first[0])[:30], False
+    columns = [at for at, cell in enumerate(row) if is_date(cell)][:1]
+    for column in columns or [at for at, cell in enumerate(row) if _DATE_NUMBER.fullmatch(cell)]:
+        cells = [grid.row(at)[column] for at in (*first, *second)]
+        for order in ORDERS:
+            try:
+                before, after = np.split(read_dates(cells, order).days, [len(first)])
+            except SourceError:
+                return True  # the reader will say what is wrong with them
+            if all(_runs(each, strictly=not columns) for each in (before, after)):
+                dated = True
+                if _same_pace(before, after) and _agree(grid, first, second, before, after):
+                    return True
+        if dated:
+            return False
+    return not labelled or min(len(first), len(second)) < _FEWEST_ROWS
+
+
+def _runs(days: Days, *, strictly: bool) -> bool:
+    """Whether these are dates. Numbers that could be dates must also run one way."""
+    signs = np.sign(np.diff(days[~np.isnat(days)]).astype(np.int64))
+    ordered = abs(signs.sum()) > 0.8 * np.count_nonzero(signs)
+    return bool(np.isnat(days).mean() < 0.1 and (ordered or not strictly))
+
+
+def _same_pace(*blocks: Days) -> bool:
+    steps = [np.diff(np.unique(each[~np.isnat(each)])).astype(np.int64) for each in blocks]
+    if min(map(len, steps)) < 2:
+        return True
+    short, long = sorted(steps, key=lambda each: float(np.median(each)))
+    return bool(long.min() <= max(4, 2.5 * float(np.median(short))))
+
+
+def _agree(grid: Grid, first: range, second: range, before: Days, after: Days) -> bool:
+    """Whether the dates that two blocks share could stand in one table."""
+    shared, here, there = np.intersect1d(before, after, return_indices=True)
+    if len(shared) < _FEWEST_ROWS:
+        return True
+    one, two = grid.row(first[here[0]]), grid.row(second[there[0]])
+    ends = grid.row(first[here[-1]]), grid.row(second[there[-1]])
+    if one == two and ends[0] == ends[1]:
+        return True
+    # In a long table, a column says that these rows are another asset's.
+    return any(
+        a == c != b == d and a and b and not re.fullmatch(rf"{NATIVE}?-?(?:\d?|\d*[.,]\d+)", a)
+        for a, b, c, d in zip(one, two, *ends, strict=True)
+    )
