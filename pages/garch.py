@@ -18,6 +18,7 @@ from components.blocks import (
     Term,
     tex,
     verdict_badge,
+    warnings_of,
 )
 from components.figures.colours import SERIES, model_colour
 from components.figures.volatility import (
@@ -157,11 +158,15 @@ def _estimates(view: View) -> Iterator[Block]:
         for name, each in robust.items()
     ]
     yield Table(columns, rows)
+    values, is_gjr = fit.parameters, garch_model(view).variance == "gjr"
+    only_losses = is_gjr and values.get("alpha") == 0 and values["gamma"] > 0
     held = any(each.error is None for each in robust.values())
     yield Caption(
         f"For {COUNT(len(fit.filtered_returns))} returns in percent.",
         " An estimate that rests on a bound, or that the sample cannot pin down, has no standard "
         "error." * held,
+        " With α at its bound of 0, only losses raise volatility, as is usual for a stock index."
+        * only_losses,
     )
 
 
@@ -240,8 +245,10 @@ def _horizons(view: View) -> Iterator[Block]:
     model, confidence = garch_model(view), view.settings.confidence
     horizons = sorted({*_USUAL_HORIZONS, view.settings.horizon} - {1})
     rows: list[list[Cell]] = []
+    warnings, said = [], view.analysis.risk(model).warnings
     for horizon in horizons:
         risk = view.analysis.with_settings(horizon=horizon).risk(model)
+        warnings += [f"{view.periods(horizon)}: {w}" for w in risk.warnings if w not in said]
         rule = view.analysis.fit(model).root_rule(horizon)
         var, es = rule.quantile(confidence), rule.expected_shortfall(confidence)
         rows.append(
@@ -259,6 +266,7 @@ def _horizons(view: View) -> Iterator[Block]:
     current = [at for at, horizon in enumerate(horizons) if horizon == view.settings.horizon]
     yield Table([Column("Horizon"), *columns], rows, highlight=current)
     yield Caption(f"From {day_text(view.analysis.split)}, on {COUNT(model.paths)} paths.")
+    yield from warnings_of(warnings)
 
 
 @how_it_works

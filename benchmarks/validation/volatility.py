@@ -1,4 +1,4 @@
-"""The GARCH rows of the CAC 40 study, and the published DEM/GBP and Nikkei benchmarks."""
+"""The GARCH rows of the CAC 40 study, the DEM/GBP and Nikkei benchmarks, and three stocks."""
 
 from collections.abc import Iterator
 
@@ -109,6 +109,22 @@ def _published(what: str, series: str, variance: str, **expected: str) -> Iterat
         yield Check(f"{what}: {name}", value, fit.parameters[name], _PARAMETER)
 
 
+def _aparch_on_stocks() -> Iterator[Check]:
+    """α + β passes 1 at these maxima, which are stationary."""
+    model = Garch(mean="constant", variance="aparch", innovation="student", start="sample")
+    rows = {
+        "KMX": ("-6286.637", "0.086694"),
+        "UPS": ("-4985.690", "0.036759"),
+        "DIS": ("-5171.837", "0.030992"),
+    }
+    for name, (height, var) in rows.items():
+        closes = pd.read_csv(REFERENCE_DATA / "ohlc" / "stocks" / f"{name}.csv")["Close"]
+        fit, what = model.fit(np.diff(np.log(closes))[-3_000:]), f"{name}, APARCH(1,1), Student"
+        found = fit.log_likelihood_in(_PERCENT)
+        yield Check(f"{what}: log-likelihood in percent", height, found, absolute=_LIKELIHOOD)
+        yield Check(f"{what}: VaR", var, fit.distribution().quantile(0.99), _FIGURE)
+
+
 def checks() -> Iterator[Check]:
     whole = reference_returns("CAC40")
     start, split, end = map(whole.position, ("2008-10-16", "2022-07-27", "2024-06-11"))
@@ -118,6 +134,7 @@ def checks() -> Iterator[Check]:
     yield from _plain_autoregression(train)
     yield from _family(train)
     yield from _fiorentini()
+    yield from _aparch_on_stocks()
     yield from _published(
         "DEM/GBP, EGARCH(1,1)",
         "dem2gbp",

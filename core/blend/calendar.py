@@ -54,7 +54,8 @@ class Calendar:
         """A blank calendar, on the eve of a sample that has these standardised residuals."""
         counts = np.bincount((returns.days.astype(np.int64) + _THURSDAY) % 7, minlength=7)
         traded = tuple((counts > _TRADED * len(returns)).tolist())
-        return cls(np.zeros(CYCLE), float(_squares(residuals).mean()), returns.days[0] - 1, traded)
+        eve = returns.days[0] - np.timedelta64(1, "D")
+        return cls(np.zeros(CYCLE), float(_squares(residuals).mean()), eve, traded)
 
     def follow(self, returns: Returns, moved: Flags, residuals: Floats) -> tuple[Floats, Calendar]:
         """The record of each day and of the one after. `residuals` are of the days that moved."""

@@ -16,6 +16,7 @@ from core.blend.posterior import INVERSE_NU, Belief, Posterior, Prior
 from core.errors import FitError
 from core.returns import Returns
 from core.volatility.optimiser import Peak
+from core.volatility.parts import CUT_SHORT
 
 # The second stage's parameters: the log of the gain, and the strength of the calendar.
 COMMON_PRIOR = Prior((Belief(0.0, 1.0, -5.0, 5.0), Belief(0.2, 0.05, 0.0, 0.5)))
@@ -40,7 +41,8 @@ class Sample:
             raise FitError(
                 f"The price moves in {len(values)} of {returns.frequency.periods(len(returns))}, "
                 f"and Blend needs at least {_FEWEST_MOVES} moves that are not all alike. Check the "
-                "column, or choose a longer period."
+                "column, or choose a longer period.",
+                too_short=True,
             )
         mean = float(values.mean())
         self.mean_error = float(values.std()) / math.sqrt(len(values))
@@ -87,12 +89,14 @@ class Estimate:
 def estimate(returns: Returns, dates: bool, earlier: Estimate | None = None) -> Estimate:
     """`dates` says whether to use the calendar. `earlier` only speeds the search."""
     sample, starts = Sample(returns), earlier.member_peaks if earlier else {}
-    peaks, followed, warnings = {}, [], []
+    peaks, followed, warnings, cut_short = {}, [], [], False
     for member in MEMBERS:
         own = sample.filter(member)
-        peak = own.posterior().mode(starts.get(member))
+        posterior = own.posterior()
+        peak = posterior.mode(starts.get(member))
         if peak.converged:
             peaks[member] = peak
+            cut_short |= posterior.prior.cuts_short(peak.point)
             followed.append(own.follow(peak.point[:ESTIMATED]))
         else:
             warnings.append(
@@ -106,6 +110,8 @@ def estimate(returns: Returns, dates: bool, earlier: Estimate | None = None) -> 
     peak = common.mode(earlier.common_peak if earlier else None)
     if not peak.converged:
         warnings.append("The search for the blend's law of shocks stopped before it converged.")
+    if cut_short or COMMON_PRIOR.cuts_short(peak.point):
+        warnings.append(CUT_SHORT)
     log_gain, strength, inverse_nu, _ = peak.point.tolist()
     ensemble = Ensemble(
         members=tuple(peaks),

@@ -58,6 +58,11 @@ class Prior:
         each = np.eye(len(self.means))
         return Region(np.vstack([each, -each]), np.append(self._columns[2], -self._columns[3]))
 
+    def cuts_short(self, point: Floats) -> bool:
+        """Whether a limit holds `point`: any but ν's, or 0, where a term merely drops out."""
+        limits = np.delete(self._columns[2:], -2, axis=1)
+        return bool(((np.abs(limits - np.delete(point, -2)) < 1e-9) & (limits != 0)).any())
+
     def limited(self, points: Floats) -> Floats:
         return np.asarray(np.clip(points, self._columns[2], self._columns[3]))
 

@@ -57,9 +57,14 @@ class Estimate:
     @property
     def warnings(self) -> tuple[str, ...]:
         if not LOWEST_XI < self.xi < HIGHEST_XI:
+            effect = (
+                "the tail ends at about the worst loss seen"
+                if self.xi < 0
+                else "these extremes ask for a heavier tail still"
+            )
             return (
-                f"The tail index stopped at its limit of {self.xi:g}: these extremes do not look "
-                "like a sample of the fitted law. Use more of them.",
+                f"The tail index stopped at its limit of {self.xi:g}: {effect}, so the figures "
+                "at high confidence may be far too low. Fit the tail to more extremes.",
             )
         if self.xi < _REGULAR_XI:
             return (

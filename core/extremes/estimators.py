@@ -177,7 +177,9 @@ def index_path(
     """ξ with its band at `level`, and the VaR and ES wherever the tail reaches `confidence`."""
     last = min(most, largest_k(sample, estimator))
     if last < SMALLEST_K:
-        raise FitError(f"There are too few losses for the {ESTIMATORS[estimator]} estimator.")
+        raise FitError(
+            f"There are too few losses for the {ESTIMATORS[estimator]} estimator.", too_short=True
+        )
     k = np.unique(np.linspace(SMALLEST_K, last, 400).round().astype(np.int64))
     thresholds, counts, scales, xi = _tails(sample, estimator, k)
     margin = special.ndtri((1 + level) / 2) * _standard_errors(estimator, xi, k)

@@ -125,7 +125,8 @@ def fit_maxima(losses: Floats, starts: Integers, extremal_index: float | None = 
     if len(starts) < FEWEST_BLOCKS:
         raise FitError(
             f"Block maxima need at least {FEWEST_BLOCKS} blocks, and the sample has "
-            f"{len(starts)}. Choose shorter blocks or a longer period."
+            f"{len(starts)}. Choose shorter blocks or a longer period.",
+            too_short=True,
         )
     maxima = np.maximum.reduceat(losses, starts)
     if extremal_index is None:

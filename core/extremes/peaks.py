@@ -108,7 +108,8 @@ def peaks_of(sample: Empirical, threshold: float) -> Peaks:
         raise FitError(
             f"The threshold of {threshold:.4g} leaves only {len(beyond)} of the "
             f"{FEWEST_EXCESSES} losses that a tail needs at the least. Lower the threshold, or "
-            "choose a longer period."
+            "choose a longer period.",
+            too_short=True,
         )
     return Peaks(sample, estimate_pareto(beyond, float(threshold)))
 

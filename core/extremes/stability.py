@@ -39,7 +39,10 @@ def threshold_range(sample: Empirical, fewest: int = FEWEST_EXCESSES) -> tuple[f
     highest = ordered[max(ordered.searchsorted(ordered[-min(fewest, len(ordered))]) - 1, 0)]
     lowest = max(sample.quantile(1 - _WIDEST_SHARE), 0)
     if not lowest < highest:
-        raise FitError("There are too few distinct losses to try thresholds. Use a longer period.")
+        raise FitError(
+            "There are too few distinct losses to try thresholds. Use a longer period.",
+            too_short=True,
+        )
     return lowest, float(highest)
 
 

@@ -53,7 +53,8 @@ def search_threshold(sample: Empirical) -> ThresholdSearch:
     if not fits:
         raise FitError(
             "The worst losses are too few or too much alike to fit a tail to. Choose a longer "
-            "period, or check the prices for stale values."
+            "period, or check the prices for stale values.",
+            too_short=True,
         )
     p_values = np.array([anderson_darling(each).p_value for each in fits])
     chosen, warnings = forward_stop(p_values), []

@@ -149,7 +149,8 @@ def estimate_covariance(
     if count < _FEWEST_RETURNS:
         raise FitError(
             f"A covariance needs at least {_FEWEST_RETURNS} returns, and the sample has {count}. "
-            "Choose a longer period."
+            "Choose a longer period.",
+            too_short=True,
         )
     weights = _weights_by_age(count, estimator, decay)
     mean = np.zeros(size) if estimator == "ewma" else np.full(count, 1 / count) @ returns

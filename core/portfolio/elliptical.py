@@ -77,10 +77,14 @@ def nu_warnings(fitted: float) -> tuple[str, ...]:
     if fitted <= LOWEST_NU:
         return (
             f"ν stopped at its lower limit of {LOWEST_NU}: the tails are heavier than this model "
-            "can show. Check the prices for errors and stale values.",
+            "can show, so the figures may be too low. Check the prices for errors and stale "
+            "values.",
         )
     if fitted >= HIGHEST_NU:
-        return (f"ν stopped at its upper limit of {HIGHEST_NU:g}: the sample looks normal.",)
+        return (
+            f"ν stopped at its upper limit of {HIGHEST_NU:g}: the assets crash together no more "
+            "often than normal ones would, and a higher ν would hardly change the figures.",
+        )
     return ()
 
 

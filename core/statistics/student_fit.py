@@ -228,13 +228,16 @@ def skew_test(symmetric: StudentEstimate, skewed: StudentEstimate) -> Outcome:
 def _doubts(estimate: StudentEstimate, tied: float) -> tuple[str, ...]:
     nu, doubts = estimate.nu, []
     if "nu" in estimate._bound:
-        reason = "no heavier than the normal law's" if nu > 2 else "heavier than it can describe"
+        reason = "heavier than it can describe, so the figures may be too low"
+        if nu > 2:
+            reason = "no heavier than the normal distribution's, so the figures are nearly Gaussian"
         doubts.append(f"ν sits at its bound of {nu:.4g}: the returns' tails are {reason}.")
     if nu <= 2:
         doubts.append(f"With ν = {nu:.2f} the fitted law has no variance, so ES is unsteady.")
     if "lambda" in estimate._bound:
         doubts.append(
-            f"The skew λ sits at its bound of {estimate.skew:.2f}: the law has only one tail."
+            f"The skew λ sits at its bound of {estimate.skew:.2f}: the distribution has only one "
+            "tail, and understates any move the other way."
         )
     if tied >= _MANY_TIES:
         doubts.append(

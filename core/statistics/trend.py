@@ -54,7 +54,7 @@ class Trend:
 def price_trend(returns: Returns, start: float = 100.0) -> Trend:
     logs = log_levels(returns, start)
     if len(logs) < 2:
-        raise DataError("A trend needs at least 2 returns. Choose a longer period.")
+        raise DataError("A trend needs at least 2 returns. Choose a longer period.", too_short=True)
     time = np.arange(len(logs)) - (len(logs) - 1) / 2
     slope = float(np.sum(time * logs) / np.sum(time * time))
     growth = math.expm1(min(slope * returns.frequency.per_year, _LARGEST_LOG))

@@ -9,6 +9,7 @@ from core.volatility.estimation import Optimum
 from core.volatility.means import UNIT_ROOT
 from core.volatility.process import Process
 from core.volatility.recursion import ALPHA, AR, GAMMA, MA, POWER, SHIFTED
+from core.volatility.variances import INTEGRATED
 
 _STEADY_RETURNS = 250
 _MANY_ZEROS = 0.1
@@ -17,7 +18,10 @@ _COLLAPSED = 0.05
 
 
 def doubts(optimum: Optimum, returns: Returns) -> tuple[str, ...]:
-    found = (*_of_search(optimum), *_of_process(optimum.process), *_of_sample(returns))
+    found = [*_of_search(optimum), *_of_process(optimum.process)]
+    if INTEGRATED not in found:
+        found += _of_persistence(optimum.process)
+    found += _of_sample(returns)
     return tuple(dict.fromkeys(filter(None, found)))
 
 
@@ -40,11 +44,6 @@ def _of_process(process: Process) -> Iterator[str]:
             "Shocks have no effect on volatility in this fit: the sample shows no clustering, "
             "and β only draws a trend through it. A model with constant volatility will do."
         )
-    if chosen.form == POWER and process.half_life is None:
-        yield (
-            f"Persistence is {process.persistence:.4f}: shocks to volatility never fade, so "
-            "figures for long horizons are doubtful."
-        )
     for order, column, sign in ((chosen.mean.ar, AR, -1), (chosen.mean.ma, MA, 1)):
         if (
             order > 1
@@ -55,6 +54,16 @@ def _of_process(process: Process) -> Iterator[str]:
         yield (
             f"The forecast volatility is under {_COLLAPSED:.0%} of the sample's. Check the last "
             "prices for stale values, and the others for a wild one."
+        )
+
+
+def _of_persistence(process: Process) -> Iterator[str]:
+    if process.specification.variance.may_explode(process.table) and process.persistence >= 1:
+        # Innovations with no moment of order δ give a persistence without bound.
+        size = f"{process.persistence:.4f}" if process.persistence < 2 else "far above 1"
+        yield (
+            f"Persistence is {size}: shocks to volatility never fade, so figures for long "
+            "horizons are doubtful."
         )
 
 

@@ -18,13 +18,18 @@ from core.volatility.parts import Parameter, Values
 from core.volatility.recursion import SHAPE, SKEW
 
 _THIN = (
-    "ν is at its upper bound: these innovations have no heavy tails, and the normal law will do."
+    "ν is at its upper bound: these innovations have no heavy tails, so the figures do not "
+    "understate risk on that account. Normal innovations will do."
 )
 _HEAVY = (
-    "ν is at its lower bound: the tails are heavier than this law allows. Look for bad prices or "
-    "for long runs of unchanged ones."
+    "ν is at its lower bound: the tails are heavier than this distribution allows, so ES and the "
+    "VaR at high confidence may be too low. Look for bad prices or for long runs of unchanged "
+    "ones, or choose a Pareto tail."
 )
-_LOPSIDED = "The skew is at its bound: the law has almost no tail on one side."
+_LOPSIDED = (
+    "The skew is at its bound: the distribution has almost no tail on one side, and understates "
+    "any move that way. Choose symmetric innovations, or a longer period."
+)
 
 _STUDENT_SHAPE = Parameter("nu", 0, SHAPE, 1 / 500, 1 / 2.05, _THIN, _HEAVY)
 _GED_SHAPE = Parameter("nu", 0, SHAPE, 1 / 50, 1 / 1.01, _THIN, _HEAVY)

@@ -5,9 +5,23 @@ Values are for returns divided by their root mean square.
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import TypeAlias
+from typing import NamedTuple, TypeAlias
 
 Values: TypeAlias = dict[str, float]
+
+CUT_SHORT = (
+    "A parameter stopped at the edge of the range that is searched, far from any usual value, so "
+    "the figures are doubtful. Check the prices for a wild one, or try a simpler model."
+)
+
+
+class Bounds(NamedTuple):
+    """A parameter's range, and the warning for each end. An end is silent only by choice."""
+
+    low: float
+    high: float
+    at_low: str = CUT_SHORT
+    at_high: str = CUT_SHORT
 
 
 @dataclass(frozen=True)
@@ -19,8 +33,8 @@ class Parameter:
     column: int
     low: float
     high: float
-    at_low: str = ""
-    at_high: str = ""
+    at_low: str = CUT_SHORT
+    at_high: str = CUT_SHORT
 
 
 @dataclass(frozen=True)
@@ -29,7 +43,7 @@ class Limit:
 
     weights: Mapping[str, float]
     floor: float
-    warning: str = ""
+    warning: str
     # It binds the estimate, but the recursion still works a little beyond it.
     soft: bool = False
 

@@ -1,5 +1,6 @@
 """The loss over several days, from paths along which volatility answers each simulated shock."""
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Protocol
@@ -18,6 +19,8 @@ from core.simulation.chunks import run_chunks
 _BATCH = 32_768
 # A simulation error above this share of the ES.
 _UNSTEADY = 0.2
+# A path has exploded if its returns add up to this many times the square-root rule's 99% VaR.
+_EXPLODED = 5
 
 
 class Futures(Protocol):
@@ -26,6 +29,10 @@ class Futures(Protocol):
 
 
 class Dynamics(Protocol):
+    @property
+    def scale(self) -> float:
+        """About the sample's volatility."""
+
     def paths(self, count: int) -> Futures: ...
 
 
@@ -34,20 +41,29 @@ class PathLosses(Simulated):
     """A sum of days has a tail no lighter than one day's, though no finite sample shows it."""
 
     daily_tail_index: float = 0.0
+    # How many paths exploded and ended in a loss, and the sum of those losses.
+    exploded: int = 0
+    exploded_loss: float = 0.0
 
     @property
     def tail_index(self) -> float:
         return self.daily_tail_index
 
     def caveats(self, confidence: float) -> tuple[str, ...]:
-        found = super().caveats(confidence)
-        error = self.simulation_errors(confidence)[1]
-        if found or error <= _UNSTEADY * abs(self._shortfall(confidence)):
-            return found
-        return (
-            "Volatility explodes on a few of the simulated paths, and they rule the ES, which is "
-            "doubtful. Try a shorter horizon, or the GJR equation.",
-        )
+        found, count = super().caveats(confidence), len(self.ordered)
+        beyond, limit = count * (1 - confidence), _UNSTEADY * abs(self._shortfall(confidence))
+        advice = "Try a shorter horizon, or another model."
+        # Many exploded paths end alike, at the cap on volatility, and leave a small error.
+        if self.exploded and self.exploded_loss > limit * beyond:
+            ruled = "VaR and the ES, which are" if self.exploded >= beyond else "ES, which is"
+            return (
+                *found,
+                f"Volatility explodes on {self.exploded:,} of the {count:,} simulated paths, and "
+                f"they rule the {ruled} not to be trusted. {advice}",
+            )
+        if not found and self.simulation_errors(confidence)[1] > limit:
+            return (f"A few of the simulated paths rule the ES, which is doubtful. {advice}",)
+        return found
 
 
 @kernel
@@ -76,20 +92,24 @@ def simulate_losses(
 ) -> PathLosses:
     """`law` is that of the standardised loss. Memory does not grow with the horizon."""
     losses, draw = np.empty(paths), _innovation_sampler(law)
+    # One day's move on an innovation of 1: the next volatility, near enough.
+    moves = process.paths(2).step(np.array([[0.0, 1.0]]))
+    volatility = max(float(np.ptp(moves)), process.scale)
+    reach = _EXPLODED * math.sqrt(horizon) * volatility * max(law.quantile(0.99), 1)
 
-    def simulate(rows: slice, generator: np.random.Generator) -> None:
+    def simulate(rows: slice, generator: np.random.Generator) -> Floats:
         count = rows.stop - rows.start
         futures, batch = process.paths(count), max(_BATCH // count, 1)
-        total = np.zeros(count) if kind == "log" else np.ones(count)
+        total, growth = np.zeros(count), np.ones(count)
         for start in range(0, horizon, batch):
             days = min(batch, horizon - start)
             for returns in futures.step(draw(days * count, generator).reshape(days, count)):
-                if kind == "log":
-                    total += returns
-                else:  # a position that is wiped out stays so
-                    total *= np.maximum(1 + returns, 0)
-        losses[rows] = as_loss(total if kind == "log" else total - 1)
+                total += returns
+                if kind == "simple":  # a position that is wiped out stays so
+                    growth *= np.maximum(1 + returns, 0)
+        losses[rows] = lost = as_loss(total if kind == "log" else growth - 1)
+        return lost[(np.abs(total) > reach) & (lost > 0)]
 
-    run_chunks(simulate, paths, seed)
+    exploded = np.concatenate(run_chunks(simulate, paths, seed))
     losses.sort()
-    return PathLosses(losses, law.tail_index)
+    return PathLosses(losses, law.tail_index, len(exploded), float(exploded.sum()))

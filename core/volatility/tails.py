@@ -8,10 +8,11 @@ import numpy as np
 
 from core.arrays import Floats
 from core.distributions.empirical import Empirical
+from core.distributions.weighted import Weighted
 from core.errors import FitError
 from core.extremes.blocks import block_starts
 from core.extremes.maxima import Maxima, fit_maxima
-from core.extremes.peaks import FEWEST_EXCESSES, Peaks, peaks_of, resampled
+from core.extremes.peaks import FEWEST_EXCESSES, Peaks, peaks_of
 from core.returns import Returns, as_loss
 
 TailKind: TypeAlias = Literal["model", "empirical", "gev", "pot"]
@@ -28,8 +29,9 @@ class Residuals:
     def parameters(self) -> dict[str, float]:
         return {}
 
-    def replicates(self, count: int, generator: np.random.Generator) -> Iterator[Empirical]:
-        return (resampled(self.law, generator) for _ in range(count))
+    def replicates(self, count: int, generator: np.random.Generator) -> Iterator[Weighted]:
+        ordered = self.law.ordered
+        return Weighted(ordered, np.ones(len(ordered))).reweighted(count, generator)
 
 
 Tail: TypeAlias = Residuals | Maxima | Peaks
@@ -51,5 +53,6 @@ def fit_tail(kind: TailKind, residuals: Floats, returns: Returns) -> Tail:
         cause = str(error).partition(". ")[0]
         raise FitError(
             f"No tail can be fitted to the standardised residuals. {cause}. Choose a longer "
-            "period, or the empirical tail."
+            "period, or the empirical tail.",
+            too_short=error.too_short,
         ) from None

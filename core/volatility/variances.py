@@ -1,7 +1,7 @@
-"""The variance equations. Bounds and constraints are those of `arch` wherever it has the model."""
+"""The variance equations, each with its bounds and what it means for a fit to end on one."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 from typing import ClassVar
 
@@ -11,20 +11,47 @@ from core.arrays import Floats
 from core.distributions.base import Innovation
 from core.volatility import recursion
 from core.volatility.innovations import half_moments
-from core.volatility.parts import Limit, Parameter, Values, lagged
-from core.volatility.recursion import ALPHA, BETA, DELTA, GAMMA, OMEGA
+from core.volatility.parts import Bounds, Limit, Parameter, Values, lagged
+from core.volatility.recursion import ALPHA, BETA, DELTA, GAMMA, OMEGA, SHAPE, SKEW
 
 # (reaction to news, persistence): the extremes of slow and short-lived volatility, then between.
 _REGIMES = ((0.02, 0.997), (0.25, 0.4), (0.08, 0.98), (0.2, 0.9))
-_INTEGRATED = (
+INTEGRATED = (
     "Persistence is at its bound of 1: shocks to volatility never fade, so figures for long "
     "horizons are doubtful."
 )
 _UNSTABLE = (
-    "EGARCH's size effect α is held at 0: below it, the recursion is unstable on this sample. "
-    "Try GJR, or a longer period."
+    "EGARCH's size effect α is held at 0: below it, large shocks would lower volatility until it "
+    "collapsed. The figures may be slow to rise after a large move. Try GJR, or a longer period."
 )
-_ODD_POWER = "The power δ is at its bound, so the sample says little about it. Try GJR."
+_ODD_POWER = (
+    "The power δ is at its bound: the sample does not show how volatility answers a very large "
+    "move, so the figures after one, and for long horizons, are doubtful. Try GJR."
+)
+_NO_FLOOR = (
+    "ω is at its bound of 0: nothing holds volatility up in a calm spell, so the figures after "
+    "one, and for long horizons, may be too low. Try a longer period."
+)
+_ASYMMETRY_HELD = (
+    "QGARCH's asymmetry γ is at the bound that keeps the variance positive, and the sample asks "
+    "for more: the figures may be too low after a fall. Try GJR or EGARCH."
+)
+_FALLS_IGNORED = (
+    "The asymmetry γ is at its bound: only gains raise volatility in this fit, so the figures "
+    "do not rise after a loss. Try the GARCH equation, or a longer period."
+)
+_RISES_IGNORED = (
+    "The asymmetry γ is at its bound: only losses raise volatility in this fit, as is usual for "
+    "a stock index, so the figures do not rise after a gain."
+)
+_IDLE_LAG = (
+    "A lag's coefficient is at its bound of 0, so the figures are those of a model without that "
+    "term. Fewer lags may do."
+)
+_NO_MEMORY = (
+    "β is at its bound of 0: volatility forgets a shock at once, so the figures jump from day to "
+    "day and may be too low in a turbulent spell. Try a longer period."
+)
 
 
 @dataclass(frozen=True)
@@ -33,8 +60,11 @@ class Variance:
 
     title: ClassVar[str] = "GARCH"
     form: ClassVar[int] = recursion.THRESHOLD
-    # The range of γ, where the sign of a shock matters.
-    gamma_range: ClassVar[tuple[float, float] | None] = None
+    omega: ClassVar[Bounds] = Bounds(1e-8, 10, _NO_FLOOR)
+    # At 0, α leaves a simpler model that is still sound, as GJR's does for most stock indices.
+    alpha: ClassVar[Bounds] = Bounds(0, math.inf, "")
+    # None where the sign of a shock does not matter.
+    gamma: ClassVar[Bounds | None] = None
 
     p: int = 1
     q: int = 1
@@ -45,29 +75,26 @@ class Variance:
 
     @cached_property
     def gammas(self) -> list[str]:
-        return lagged("gamma", self.p) if self.gamma_range else []
+        return lagged("gamma", self.p) if self.gamma else []
 
     @cached_property
     def betas(self) -> list[str]:
         return lagged("beta", self.q)
 
     def parameters(self) -> list[Parameter]:
-        return [Parameter("omega", 0, OMEGA, 1e-8, 10), *self._lag_parameters(0, 1)]
-
-    def _lag_parameters(self, lowest_alpha: float, highest_alpha: float) -> list[Parameter]:
-        groups = (
-            (self.alphas, ALPHA, (lowest_alpha, highest_alpha)),
-            (self.gammas, GAMMA, self.gamma_range or (0, 0)),
-            (self.betas, BETA, (0, math.inf)),
-        )
-        return [
-            Parameter(name, lag, column, *bounds)
-            for names, column, bounds in groups
-            for lag, name in enumerate(names, 1)
-        ]
+        found = [Parameter("omega", 0, OMEGA, *self.omega)]
+        for names, column, bounds in (
+            (self.alphas, ALPHA, self.alpha),
+            (self.gammas, GAMMA, self.gamma or self.alpha),
+            (self.betas, BETA, Bounds(0, math.inf, _NO_MEMORY)),
+        ):
+            if len(names) > 1 and bounds.low == 0:
+                bounds = bounds._replace(at_low=_IDLE_LAG)
+            found += [Parameter(name, lag, column, *bounds) for lag, name in enumerate(names, 1)]
+        return found
 
     def limits(self) -> list[Limit]:
-        return [Limit(dict.fromkeys(self.alphas + self.betas, -1), -1, _INTEGRATED, soft=True)]
+        return [Limit(dict.fromkeys(self.alphas + self.betas, -1), -1, INTEGRATED, soft=True)]
 
     def guards(self) -> list[Limit]:
         """Further limits, imposed only if the search without them ends on no stable peak."""
@@ -76,6 +103,10 @@ class Variance:
     def forgets(self, table: Floats, residuals: Floats) -> bool:
         """Whether an error in the level dies out, given these standardised residuals."""
         return True
+
+    def may_explode(self, table: Floats) -> bool:
+        """Whether persistence can pass 1 within the limits, by the shape of the innovations."""
+        return False
 
     def complete(self, table: Floats) -> None:
         """Fill in coefficients that follow, linearly, from the estimated ones."""
@@ -126,7 +157,8 @@ class Integrated(Variance):
         return super().parameters()[:-1]
 
     def limits(self) -> list[Limit]:
-        return [Limit(dict.fromkeys(self.alphas + self.betas[:-1], -1), -1)]
+        last_beta = _NO_MEMORY if self.q == 1 else _IDLE_LAG
+        return [Limit(dict.fromkeys(self.alphas + self.betas[:-1], -1), -1, last_beta)]
 
     def complete(self, table: Floats) -> None:
         table[self.q, BETA] = 1 - table[1:, ALPHA].sum() - table[1 : self.q, BETA].sum()
@@ -144,12 +176,21 @@ class Gjr(Variance):
     """Glosten, Jagannathan and Runkle: a fall weighs α + γ, a rise α."""
 
     title = "GJR"
-    gamma_range = (-1, 2)
+    gamma = Bounds(-math.inf, math.inf)
 
     def limits(self) -> list[Limit]:
         persistence = dict.fromkeys(self.alphas + self.betas, -1) | dict.fromkeys(self.gammas, -0.5)
-        falls = [Limit({a: 1, g: 1}, 0) for a, g in zip(self.alphas, self.gammas, strict=True)]
-        return [Limit(persistence, -1, _INTEGRATED, soft=True), *falls]
+        warning = _FALLS_IGNORED if self.p == 1 else _IDLE_LAG
+        pairs = zip(self.alphas, self.gammas, strict=True)
+        falls = [Limit({alpha: 1, gamma: 1}, 0, warning) for alpha, gamma in pairs]
+        return [Limit(persistence, -1, INTEGRATED, soft=True), *falls]
+
+    def may_explode(self, table: Floats) -> bool:
+        # Falls hold half of the variance, give or take this. Their exact share is slow to find.
+        head, *lags = table.tolist()
+        leeway = abs(head[SKEW]) * (0.3 + 5 * head[SHAPE] ** 2)
+        most = sum(x[ALPHA] + x[BETA] + x[GAMMA] / 2 + leeway * abs(x[GAMMA]) for x in lags)
+        return bool(leeway and most >= 1)
 
     def _start(self, reaction: float, persistence: float) -> Values:
         start = super()._start(reaction, persistence)
@@ -168,7 +209,8 @@ class Quadratic(Variance):
 
     title = "QGARCH"
     form = recursion.SHIFTED
-    gamma_range = (-10, 10)
+    omega = Bounds(1e-8, 10, _ASYMMETRY_HELD)
+    gamma = Bounds(-10, 10)
 
     def _start(self, reaction: float, persistence: float) -> Values:
         shift = min(0.3, math.sqrt((1 - persistence) / reaction / 2))
@@ -191,13 +233,14 @@ class Exponential(Variance):
 
     title = "EGARCH"
     form = recursion.EXPONENTIAL
-    gamma_range = (-5, 5)
-
-    def parameters(self) -> list[Parameter]:
-        return [Parameter("omega", 0, OMEGA, -10, 10), *self._lag_parameters(-5, 5)]
+    omega = Bounds(-10, 10)
+    alpha = gamma = Bounds(-5, 5)
 
     def limits(self) -> list[Limit]:
-        return [Limit(dict.fromkeys(self.betas, -1), -1, _INTEGRATED)] if self.q else []
+        # A negative size effect can fit a calm sample. The next storm then lowers volatility,
+        # which makes each shock count for more, and the forecast falls to zero within days.
+        size = Limit(dict.fromkeys(self.alphas, 1), 0, _UNSTABLE)
+        return [size, Limit(dict.fromkeys(self.betas, -1), -1, INTEGRATED)] if self.q else [size]
 
     def guards(self) -> list[Limit]:
         return [Limit({alpha: 1}, 0, _UNSTABLE) for alpha in self.alphas]
@@ -227,15 +270,19 @@ class AsymmetricPower(Variance):
 
     title = "APARCH"
     form = recursion.POWER
-    gamma_range = (-0.9997, 0.9997)
+    alpha = Bounds(0, 10, "")
+    gamma = Bounds(-0.9997, 0.9997, _FALLS_IGNORED, _RISES_IGNORED)
 
     def parameters(self) -> list[Parameter]:
         power = Parameter("delta", 0, DELTA, 0.05, 4, _ODD_POWER, _ODD_POWER)
         return [*super().parameters(), power]
 
     def limits(self) -> list[Limit]:
-        # With δ free this is no bound on persistence, which has a warning of its own.
-        return [replace(limit, warning="") for limit in super().limits()]
+        # Persistence is β + α E(|z| - γz)^δ, so α + β may pass 1. It is checked after the fit.
+        return [Limit(dict.fromkeys(self.betas, -1), -1, INTEGRATED, soft=True)] if self.q else []
+
+    def may_explode(self, table: Floats) -> bool:
+        return True
 
     def _start(self, reaction: float, persistence: float) -> Values:
         start = super()._start(reaction, persistence) | dict.fromkeys(self.gammas, 0.3)

@@ -30,7 +30,7 @@ def test_one_odd_forecast_is_named_with_its_day(var, es, words):
 
 def test_an_egarch_that_runs_away_after_its_fit_is_reported():
     # On a short window, a rise can lower volatility, so that the next rise counts for still more.
-    model, plan = parse_model("garch:variance=egarch"), Plan(window=250, refit=100)
+    model, plan = parse_model("garch:variance=egarch"), Plan(window=150, refit=100)
     walk = walk_forward(model, sample_returns()[-2_000:], plan)
     assert any("broke down" in text for text in Backtest(walk, 0.99).warnings)
 

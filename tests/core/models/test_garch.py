@@ -24,6 +24,12 @@ def test_fhs_rescales_the_empirical_quantile_of_the_residuals():
     assert fit.distribution().quantile(0.99) == pytest.approx(-mean + volatility * quantile)
 
 
+def test_the_fhs_interval_reaches_past_the_worst_residual():
+    fit = Fhs().fit(sample_returns()[:500])
+    worst = fit.distribution().quantile(0.9999)
+    assert estimation_interval(fit, 0.9999).var[1] > 1.5 * worst
+
+
 def test_garch_evt_is_mcneil_and_freys_formula():
     fit = GarchEvt().fit(sample_returns())
     losses = np.sort(-fit.filtered.residuals)

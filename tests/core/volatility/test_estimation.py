@@ -18,7 +18,11 @@ def assert_as_high_as_arch(text, returns):
     model = parse_model(text)
     fit = model.fit(returns)
     assert fit.optimum.peak.converged
-    assert -0.005 < fit.log_likelihood - log_likelihood(fit_twin(model, returns.values)) < 2, text
+    gap = fit.log_likelihood - log_likelihood(fit_twin(model, returns.values))
+    assert gap > -0.005, text
+    # arch holds APARCH to α + β ≤ 1.
+    passes = model.variance == "aparch" and fit.parameters["alpha"] + fit.parameters["beta"] > 1
+    assert gap < 2 or passes, text
 
 
 @pytest.mark.parametrize("text", SPECIFICATIONS[::11])

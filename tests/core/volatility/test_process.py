@@ -84,7 +84,7 @@ def test_simulation_does_not_depend_on_the_threads(monkeypatch):
     ("kind", "daily", "loss"), [("log", 0.1, 0.3), ("simple", 0.1, 0.271), ("simple", 1.5, 1)]
 )
 def test_log_returns_add_and_simple_ones_compound(kind, daily, loss):
-    unmoved = SimpleNamespace(paths=lambda count: SimpleNamespace(step=lambda draws: draws))
+    unmoved = SimpleNamespace(scale=1, paths=lambda _: SimpleNamespace(step=lambda draws: draws))
     law = simulate_losses(unmoved, Empirical.of(np.array([daily])), kind, 3, 1_001, 1)
     assert law.ordered == pytest.approx(np.full(1_001, loss))
 
