@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import hashlib
+import math
 from dataclasses import dataclass, field, replace
 from datetime import date
 from functools import cached_property
@@ -19,10 +20,46 @@ ReturnKind: TypeAlias = Literal["log", "simple"]
 # A date, or an observation number where the series has no dates.
 Day: TypeAlias = date | int
 
+_FEWEST_TO_JUDGE = 10
+# Returns on cash are positive and steady too, but below this for a period.
+_HIGHEST_INTEREST = 0.02
+# Mean changes in the logarithm: small enough for a price whatever its range, and too large for one.
+_SMALL_STEP, _LARGE_STEP = 0.05, 0.3
+# A price that only rises does so evenly. The worst of sorted losses lie far apart.
+_SORTED_GAP = 0.02
+# No return is this many times the largest of an earlier sample, and also a gain of 200%.
+_BEYOND_BELIEF = 20
+
 
 def as_loss(returns: Floats) -> Floats:
     """The one place where a return becomes a loss."""
     return 0.0 - returns  # not -returns, which makes -0.0 of a flat day
+
+
+def _look_like_prices(values: Floats) -> bool:
+    """Positive, and each near the one before. Sizes of losses are positive too, but scattered."""
+    positive = values[values > 0]
+    if len(positive) < max(_FEWEST_TO_JUDGE, 0.98 * len(values)) or not np.ptp(positive):
+        return False
+    logs = np.log(positive)
+    steps, centre = np.diff(logs), float(np.median(logs))
+    if centre < math.log(_HIGHEST_INTEREST):
+        return False
+    if steps.min() >= 0 or steps.max() <= 0:
+        gaps = np.diff(np.sort(logs))
+        if gaps[-3:].mean() > max(3 * float(np.median(gaps)), _SORTED_GAP):
+            return False  # losses in order of size
+    # Independent values lie about 1.4 times as far from each other as from their centre.
+    step, spread = float(np.abs(steps).mean()), float(np.abs(logs - centre).mean())
+    return step < _SMALL_STEP or step < min(0.85 * spread, _LARGE_STEP)
+
+
+def _prices_error(values: Floats) -> DataError:
+    return DataError(
+        f"These numbers, such as {values[-1]:.6g}, look like prices, not returns. Pass "
+        "numpy.diff(numpy.log(prices)), or give the file to Analysis. If they are growth "
+        "factors, pass their logarithms; if they are losses, change their sign."
+    )
 
 
 @dataclass(frozen=True)
@@ -63,6 +100,24 @@ class Returns:
         """Returns from a list, an array or a pandas Series, whose dates are kept."""
         if isinstance(values, Returns):
             return values
+        returns = cls._read(values, kind)
+        if _look_like_prices(returns.values):
+            raise _prices_error(returns.values)
+        return returns
+
+    def followed_by(self, values: Returns | ArrayLike) -> Returns:
+        """Later returns of this series. They may be few, so they are judged beside these."""
+        if isinstance(values, Returns):
+            return values
+        later = self._read(values, self.kind)
+        if len(later) and self.values.min() < 0:
+            highest = max(_BEYOND_BELIEF * float(np.abs(self.values).max()), 2)
+            if later.values.min() > highest or _look_like_prices(later.values):
+                raise _prices_error(later.values)
+        return later
+
+    @classmethod
+    def _read(cls, values: ArrayLike, kind: ReturnKind) -> Returns:
         try:
             array = np.array(values, dtype=np.float64)
         except (TypeError, ValueError):

@@ -31,6 +31,7 @@ from components.panels.walks import CHANCE, WalkControls, details, titled, walk_
 from components.recipe import Recipe, model_flags
 from components.tasks import or_raise
 from components.view import View
+from core.backtest.basel import BASEL_DAYS, add_on_text
 from core.backtest.counts import days_for_power
 from core.backtest.pit import pit_histogram
 from core.backtest.result import TEST_GROUPS, Backtest
@@ -55,7 +56,10 @@ _detail = details(_backtest)
 
 def _cards(test: Backtest) -> Cards:
     count, (low, high), light = len(test.days), test.band, test.light
-    add_on = "" if light.add_on is None else f"add-on {light.add_on:.2f}"
+    zone = Badge(f"No zone under {BASEL_DAYS} forecasts", "neutral", light.outcome.verdict)
+    if light.zone:
+        zone = Badge(f"{light.zone.capitalize()} zone", light.outcome.tone)
+    add_on = "" if light.add_on is None else add_on_text(light.add_on)
     return Cards(
         [
             Card(
@@ -75,7 +79,7 @@ def _cards(test: Backtest) -> Cards:
                 f"Basel light, last {light.window}",
                 Formatted(int(light.path[-1]), COUNT),
                 add_on,
-                Badge(f"{light.zone.capitalize()} zone", light.outcome.tone),
+                zone,
             ),
             Card(
                 "Power",
@@ -101,7 +105,9 @@ def _headline(view: View) -> Iterator[Block]:
     )
     yield Caption(
         walk_text(view, test.plan),
-        " To save time, each is simulated with fewer paths." if test.walk.fewer_paths else "",
+        " To save time, all but the first are simulated with fewer paths."
+        if test.walk.fewer_paths
+        else "",
     )
     yield from warnings_of(test.warnings)
 
@@ -148,6 +154,9 @@ def _es_tests(view: View, test: Backtest) -> Iterator[Block]:
 )
 def _basel(view: View, test: Backtest) -> Iterator[Block]:
     light = test.light
+    if light.zone is None:
+        yield Text(f"{light.outcome.verdict}. Choose an earlier split or a shorter horizon.")
+        return
     if len(light.path) > 1:
         yield basel_chart(test)
     else:
@@ -155,6 +164,11 @@ def _basel(view: View, test: Backtest) -> Iterator[Block]:
     text = f"Amber from {light.amber} exceptions, red from {light.red}."
     if light.add_on is None:
         text += " The capital add-on is defined only for 250 daily forecasts at 99%."
+    else:
+        text += (
+            " The add-on is that of the 1996 rules, to a multiplier of 3. FRTB keeps the zones "
+            "and has other multipliers."
+        )
     yield Caption(text)
 
 

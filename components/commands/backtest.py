@@ -46,6 +46,9 @@ def _idle_flags(asked: Namespace, plan: Plan) -> Iterator[str]:
         yield f"--window has no effect here, under {plan.protocol}. Use --protocol rolling."
     if asked.refit and not plan.refits:
         yield f"--refit has no effect under {plan.protocol}. Use --protocol rolling or expanding."
+    elif asked.refit and plan.refit % plan.horizon:
+        used = plan.refit + -plan.refit % plan.horizon
+        yield f"--refit {plan.refit} acts as {used}: a fit is made only where a horizon begins."
 
 
 def _describe(run: Backtest) -> Result:

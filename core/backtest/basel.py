@@ -12,6 +12,7 @@ from core.outcome import Outcome, Tone
 Zone: TypeAlias = Literal["green", "amber", "red"]
 
 BASEL_DAYS = 250
+_NAME = "Basel traffic light"
 _BASEL_RATE = 0.01
 _ADD_ONS = (0.0, 0.0, 0.0, 0.0, 0.0, 0.40, 0.50, 0.65, 0.75, 0.85, 1.0)
 _TONES: dict[Zone, Tone] = {"green": "good", "amber": "warn", "red": "bad"}
@@ -23,33 +24,44 @@ class Light:
     window: int
     # The exceptions in the window that ends on each period, from the first full window on.
     path: Integers
-    # The counts at which the amber and the red zone begin.
+    # The counts at which the amber and the red zone begin, in 250 periods.
     amber: int
     red: int
-    zone: Zone
-    # What is added to the capital multiplier of 3. Defined for 250 single days at 99% only.
+    # None with fewer than 250 periods.
+    zone: Zone | None
+    # What the 1996 rules add to the capital multiplier of 3. For 250 single days at 99% only.
     add_on: float | None
     outcome: Outcome
 
 
-def light(exceeded: Flags, rate: float, horizon: int = 1) -> Light:
+def light(exceeded: Flags, rate: float, horizon: int = 1, *, daily: bool = True) -> Light:
     window = min(BASEL_DAYS, len(exceeded))
     totals = np.append(0, np.cumsum(exceeded))
-    path, law = totals[window:] - totals[:-window], count_law(window, rate)
-    # In a very short window the rule would make amber of no exception at all.
+    path, law = totals[window:] - totals[:-window], count_law(BASEL_DAYS, rate)
+    # At a very high confidence the rule would make amber of no exception at all.
     amber, red = np.maximum(np.searchsorted(law.at_most, [0.95, 0.9999]), 1).tolist()
     count = int(path[-1])
-    zone: Zone = "green" if count < amber else "amber" if count < red else "red"
-    regulatory = (window, rate, horizon) == (BASEL_DAYS, _BASEL_RATE, 1)
-    add_on = _ADD_ONS[min(count, len(_ADD_ONS) - 1)] if regulatory else None
-    verdict = f"{zone.capitalize()}: {count} in the last {window}"
-    outcome = Outcome(
-        name="Basel traffic light",
-        verdict=f"{verdict}, add-on {add_on:.2f}" if add_on else verdict,
-        statistic=float(count),
-        p_value=min(float(law.at_least[count]), 1.0),
-        tone=_TONES[zone],
+    zone: Zone | None = None
+    add_on = None
+    outcome = Outcome.inapplicable(
+        _NAME, f"the zones are for {BASEL_DAYS} forecasts, and this test has {window}"
     )
+    if window == BASEL_DAYS:
+        zone = "green" if count < amber else "amber" if count < red else "red"
+        if daily and (rate, horizon) == (_BASEL_RATE, 1):
+            add_on = _ADD_ONS[min(count, len(_ADD_ONS) - 1)]
+        verdict = f"{zone.capitalize()}: {count} in the last {window}"
+        outcome = Outcome(
+            name=_NAME,
+            verdict=f"{verdict}, {add_on_text(add_on)}" if add_on else verdict,
+            statistic=float(count),
+            p_value=min(float(law.at_least[count]), 1.0),
+            tone=_TONES[zone],
+        )
     return Light(
         window=window, path=path, amber=amber, red=red, zone=zone, add_on=add_on, outcome=outcome
     )
+
+
+def add_on_text(add_on: float) -> str:
+    return f"add-on {add_on:.2f} (1996 rules)"

@@ -88,12 +88,14 @@ class Plan:
         if left <= 0:
             raise SettingError(
                 f"The first fit takes {periods(self.first)} and the data has {len(returns):,}, so "
-                "nothing is left to test. Choose a shorter window, a longer period or a split."
+                "nothing is left to test. Choose a shorter window, a longer period or a split.",
+                too_short=True,
             )
         if left < self.horizon:
             raise SettingError(
                 f"The test sample has {periods(left)}, less than one horizon of "
-                f"{periods(self.horizon)}. Choose an earlier split or a shorter horizon."
+                f"{periods(self.horizon)}. Choose an earlier split or a shorter horizon.",
+                too_short=True,
             )
         return range(self.first, len(returns) - self.horizon + 1, self.horizon)
 

@@ -152,7 +152,8 @@ class Backtest:
     @cached_property
     def light(self) -> basel.Light:
         """The Basel traffic light."""
-        return basel.light(self.exceeded, self.expected_rate, self.plan.horizon)
+        daily = self.walk.frequency.period == "day"
+        return basel.light(self.exceeded, self.expected_rate, self.plan.horizon, daily=daily)
 
     @cached_property
     def monitor(self) -> Monitor:

@@ -47,7 +47,7 @@ class Walk:
     fits: int
     failures: tuple[FailedRefit, ...]
     warnings: tuple[str, ...]
-    # Whether each period was simulated with fewer paths than the model's default.
+    # Whether the periods after the first were simulated with fewer paths than the model's default.
     fewer_paths: bool
     # If any law was tabulated, the levels at which VaR and ES are still exact.
     levels: Floats | None = field(repr=False)
@@ -57,10 +57,6 @@ class Walk:
     def answers(self, confidence: float) -> bool:
         """If not, walk again with `plan.level` set to `confidence`."""
         return self.levels is None or confidence in self.levels
-
-
-def _has_state(fit: Fit) -> bool:
-    return type(fit)._advance is not Fit._advance
 
 
 def _require_window(model: Model[Fit], window: int) -> None:
@@ -79,8 +75,10 @@ class _Refitter:
         if plan.protocol == "rolling" or plan.start is None:
             _require_window(model, plan.window)
         self._fit = first or model.fit(plan.sample(returns, plan.first), seed=plan.seed)
-        lighter = plan.lightened(model) if plan.refits or _has_state(self._fit) else model
+        lighter = plan.lightened(model) if plan.refits or self._fit._has_state else model
         self.fewer_paths = lighter != model
+        # With all its paths, so that the first forecast is the figure reported at the split.
+        self.first = self._fit
         if self.fewer_paths:
             self._fit = lighter.fit(self._fit.returns, seed=plan.seed, previous=self._fit)
         self.failures: list[FailedRefit] = []
@@ -129,7 +127,7 @@ def _runs(refitter: _Refitter, returns: Returns, plan: Plan) -> Iterator[Forecas
     """The forecasts, in runs that follow one another."""
     starts, fit_starts = plan.period_starts(returns), plan.fit_starts(returns)
     if plan.protocol == "held":
-        law = refitter.on_eve_of(plan.first).distribution(plan.horizon)
+        law = refitter.first.distribution(plan.horizon)
         yield ScaledForecasts.constant(law, len(starts))
         return
     for begin, end in zip(fit_starts, [*fit_starts[1:], starts.stop], strict=True):
@@ -143,10 +141,10 @@ def _runs(refitter: _Refitter, returns: Returns, plan: Plan) -> Iterator[Forecas
                 continue
         periods = range(begin, end, plan.horizon)
         for position in periods:
-            fit = refitter.on_eve_of(position)
+            fit = refitter.first if position == plan.first else refitter.on_eve_of(position)
             law = fit.distribution(plan.horizon)
             # A fit without a state gives the same law until the next refit.
-            if not _has_state(fit):
+            if not fit._has_state:
                 yield ScaledForecasts.constant(law, len(periods))
                 break
             yield ScaledForecasts.constant(law, 1)

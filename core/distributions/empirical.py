@@ -9,7 +9,7 @@ from typing import Self
 
 import numpy as np
 
-from core.arrays import Floats, Integers
+from core.arrays import Floats, Integers, floats
 from core.distributions.base import LossDistribution
 
 FEW_TAIL_POINTS = 10
@@ -83,4 +83,25 @@ class Simulated(Empirical):
         tail = self._tail(confidence)
         excess = tail - tail[0]
         variance = np.square(excess).sum() / count - (excess.sum() / count) ** 2
-        return float(high - low) / 4, math.sqrt(max(variance, 0) / count) / (1 - confidence)
+        errors = float(high - low) / 4, math.sqrt(max(variance, 0) / count) / (1 - confidence)
+        if len(tail) > FEW_TAIL_POINTS:
+            return errors
+        edge = self._edge_errors(count * (1 - confidence), len(tail))
+        return max(errors[0], edge[0]), max(errors[1], edge[1])
+
+    def _edge_errors(self, beyond: float, rank: int) -> tuple[float, float]:
+        """Root mean square errors, where too few paths lie beyond the VaR to show a spread.
+
+        The tail is taken as exponential, so the gap below the i-th worst loss is an independent
+        exponential variable over i (Rényi). VaR, the `rank`-th worst, and ES are sums of the gaps.
+        """
+        worst = self.ordered[-FEW_TAIL_POINTS - 1 :]
+        scale, places = float(np.mean(worst[1:] - worst[0])), np.arange(1, len(self.ordered) + 1)
+        true_var = math.log(len(self.ordered) / beyond)
+
+        def error(shares: Floats, truth: float) -> float:
+            gaps = shares / places
+            return scale * math.hypot(float(np.linalg.norm(gaps)), float(gaps.sum()) - truth)
+
+        of_var, of_es = floats(places >= rank), np.minimum(places / beyond, 1)
+        return error(of_var, true_var), error(of_es, true_var + 1)

@@ -18,6 +18,7 @@ from core.errors import FitError, SettingError
 from core.options import Option, Value, declared_options, either, number_text, quoted
 from core.returns import Returns
 from core.simulation.chunks import DEFAULT_SEED
+from core.statistics.dependence import design_effect
 
 HorizonRule: TypeAlias = Literal["closed form", "simulated paths", "square-root rule"]
 FitType = TypeVar("FitType", bound="Fit", covariant=True)
@@ -93,7 +94,8 @@ class Model(ABC, Generic[FitType]):
         if len(returns) < self._minimum_returns:
             raise FitError(
                 f"{self.title} needs at least {self._minimum_returns} returns, and the sample "
-                f"has {len(returns)}. Choose a longer period or a later split."
+                f"has {len(returns)}. Choose a longer period or a later split.",
+                too_short=True,
             )
         lowest, highest = returns.values.min(), returns.values.max()
         if highest - lowest > _CONSTANT * max(abs(lowest), abs(highest), 1e-4):
@@ -158,12 +160,12 @@ class Fit(ABC):
 
     def advance(self, returns: Returns | ArrayLike) -> Self:
         """This fit carried over later returns: the parameters stay, the state follows."""
-        later = Returns.of(returns, self.returns.kind)
+        later = self.returns.followed_by(returns)
         return self._advance(later) if len(later) else self
 
     def forecasts(self, returns: Returns | ArrayLike) -> Forecasts:
         """A one-day forecast for each of these later returns, made from the ones before it."""
-        return self._forecasts(Returns.of(returns, self.returns.kind))
+        return self._forecasts(self.returns.followed_by(returns))
 
     @abstractmethod
     def _distribution(self, horizon: int) -> LossDistribution: ...
@@ -180,9 +182,17 @@ class Fit(ABC):
         return None
 
     @property
-    def _widens_for_clusters(self) -> bool:
-        """True of a figure that stays put: its replicates take the returns as independent."""
-        return type(self)._advance is Fit._advance
+    def _has_state(self) -> bool:
+        """Whether later returns move the forecast without a refit."""
+        return type(self)._advance is not Fit._advance
+
+    @property
+    def _design_effect(self) -> float:
+        """How many times the replicates understate the variance, when large losses cluster.
+
+        They take the returns as independent, unless a state models the clustering.
+        """
+        return 1.0 if self._has_state else design_effect(self.returns.losses)
 
     def _replicate_figures(
         self, confidence: float, horizon: int, count: int, generator: np.random.Generator

@@ -47,6 +47,22 @@ def resample(
     return Resampled(var * math.sqrt(horizon)), Resampled(es * math.sqrt(horizon))
 
 
+@dataclass(frozen=True, eq=False)
+class _MeanResample(Empirical):
+    interval: float
+
+    def caveats(self, confidence: float) -> tuple[str, ...]:
+        found, all_below = super().caveats(confidence), confidence ** len(self.ordered)
+        if all_below <= (1 - self.interval) / 2:
+            return found
+        return (
+            *found,
+            "The interval ends too low: no resample passes the worst loss seen, and the true VaR "
+            f"does with a chance of {all_below:.1%}. The historical method's interval allows "
+            "for that.",
+        )
+
+
 @dataclass(frozen=True, eq=False, kw_only=True)
 class BootstrapFit(StaticFit):
     """Its law is the mean over every possible resample. Drawn ones give the interval."""
@@ -60,8 +76,8 @@ class BootstrapFit(StaticFit):
         return self.model.interval
 
     @property
-    def _widens_for_clusters(self) -> bool:
-        return False  # the percentile interval is the method itself
+    def _design_effect(self) -> float:
+        return 1.0  # the percentile interval is the method itself
 
     def _replicate_figures(
         self, confidence: float, horizon: int, count: int, generator: np.random.Generator
@@ -99,5 +115,13 @@ class Bootstrap(Model[BootstrapFit]):
         return super().preview(1)  # a resample costs the same at any horizon
 
     def _fit(self, returns: Returns, seed: int, previous: Fit | None) -> BootstrapFit:
-        law = Empirical(mean_resample(np.sort(returns.losses)))
-        return BootstrapFit(model=self, returns=returns, seed=seed, law=law)
+        law = _MeanResample(mean_resample(np.sort(returns.losses)), self.interval)
+        needed, warnings = math.ceil(2 / (1 - self.interval) - 1e-6) - 1, []
+        if self.resamples < needed:
+            warnings.append(
+                f"{self.resamples:,} resamples are too few for a {100 * self.interval:g}% "
+                f"interval, which comes out too narrow. Use at least {needed:,}."
+            )
+        return BootstrapFit(
+            model=self, returns=returns, seed=seed, warnings=tuple(warnings), law=law
+        )

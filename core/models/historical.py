@@ -13,6 +13,7 @@ from core.distributions.sliding import SlidingForecasts, Window
 from core.models.base import Fit, Model
 from core.options import option
 from core.returns import Returns
+from core.statistics.dependence import design_effect
 
 _LONGEST_WINDOW = 200_000
 
@@ -24,6 +25,11 @@ class HistoricalFit(Fit):
     window: Window = field(repr=False)
 
     _interval_method = "a Bayesian bootstrap that allows for a loss worse than any seen"
+
+    @property
+    def _design_effect(self) -> float:
+        """Of the losses that count. A window that slides is no model of their clustering."""
+        return design_effect(self.window.losses[-round(self.window.weighted.effective_count) :])
 
     def _distribution(self, horizon: int) -> LossDistribution:
         return self.window.law.square_root_rule(horizon)

@@ -74,7 +74,8 @@ class TCopula(MonteCarlo[CopulaFit]):
             try:
                 yield margin.fit(own, previous=starts.get(name)) if column.std() > STILL else None
             except FitError as error:
-                raise FitError(f"The margin of {name} cannot be fitted. {error}") from None
+                message = f"The margin of {name} cannot be fitted. {error}"
+                raise FitError(message, too_short=error.too_short) from None
 
     def _table(self, levels: Floats, margin: Fit | None, sample: Floats) -> Floats:
         if isinstance(margin, StudentFit):

@@ -83,5 +83,6 @@ class CopulaFit(MonteCarloFit):
         run_chunks(work, len(later), self.seed, size=_DAYS_IN_A_CHUNK)
         return CondensedForecasts(ranks, losses, excesses)
 
-    def _has_dynamics(self) -> bool:
+    @property
+    def _has_state(self) -> bool:
         return self.joint.dynamics is not None

@@ -74,20 +74,13 @@ class MonteCarloFit(Fit):
         weights, kind = self.assets.weights, self.returns.kind
         return simulate(self.joint, weights, self.model.paths, horizon, self.seed, kind)
 
-    def _has_dynamics(self) -> bool:
-        return False
-
-    @property
-    def _widens_for_clusters(self) -> bool:
-        return not self._has_dynamics()
-
     def _replicates(
         self, horizon: int, count: int, generator: np.random.Generator
     ) -> Iterator[LossDistribution]:
         law, losses = self._distribution(horizon), self.returns.losses
         # Refitting and simulating again, two hundred times, would take minutes. Over a longer
         # horizon independent days average out, which leaves only their mean and volatility.
-        if self.stand_in is not None and (horizon == 1 or self._has_dynamics()):
+        if self.stand_in is not None and (horizon == 1 or self._has_state):
             whole = self.stand_in.fit(self.returns, seed=self.seed)
             before = whole.distribution(horizon)
             for after in whole._replicates(horizon, count, generator):

@@ -48,3 +48,11 @@ def test_an_error_is_shown_once():
     shown = Shown(PAGE, f"{SP500}&focus=ewma&protocol=rolling&tested=window&window=9000")
     assert "nothing is left to test" in shown.first("headline", Notice).text
     assert shown.blocks("var_tests") == []
+
+
+def test_the_basel_light_needs_250_forecasts_and_names_its_rules():
+    short = Shown(PAGE, f"{SP500}&focus=ewma&split=2018-11-29").text("headline", "basel")
+    assert "No zone" in short
+    assert "this test has 21" in short
+    assert "Green" not in short
+    assert "(1996 rules)" in Shown(PAGE, f"{SP500}&focus=ewma").text("headline")

@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 
 from core.analysis.memo import weigh
+from core.analysis.study import Analysis
 from core.backtest.plan import Plan, estimated_seconds
 from core.backtest.result import Backtest
 from core.backtest.walk import walk_forward
@@ -47,6 +48,26 @@ def test_a_crash_moves_no_forecast_up_to_its_own_day(name):
         np.testing.assert_array_equal(crashed.es[: period + 1], calm.es[: period + 1])
         if plan.refits:
             assert crashed.es[-1] != calm.es[-1]
+
+
+@pytest.mark.parametrize("horizon", [1, 2, 10])
+@pytest.mark.parametrize("text", [*MODELS, "t-copula:filter=garch", "historical:window=250"])
+def test_the_first_forecast_is_the_figure_reported_at_the_split(text, horizon):
+    analysis = Analysis(
+        "sample:sp500", "sample:nasdaq", start="2012-01-01", split="2018-11-28", horizon=horizon
+    )
+    risk = analysis.risk(text)
+    for protocol in ("held", "filtered", "expanding"):
+        test = analysis.backtest(text, protocol, refit=20)
+        assert [test.var[0], test.es[0]] == pytest.approx([risk.var, risk.es], rel=1e-5), protocol
+
+
+def test_a_copula_without_a_filter_is_simulated_once():
+    model = parse_model("t-copula")
+    plan = Plan(protocol="filtered", window=600, horizon=10)
+    test = Backtest(walk_forward(model, returns_for(model), plan), 0.99)
+    assert not test.walk.fewer_paths
+    assert len(set(test.var)) == 1
 
 
 @pytest.mark.parametrize("name", MODELS)

@@ -44,3 +44,11 @@ def test_the_interval_option_sets_the_interval():
     _, es = resample(RETURNS, 0.95, 1, 10_000, 4)
     assert interval.level == 0.5
     assert interval.es == pytest.approx(2 * np.quantile(es.figures, [0.25, 0.75]), rel=1e-3)
+
+
+def test_an_interval_that_the_sample_or_the_resamples_cannot_reach_is_named():
+    law = Bootstrap().fit(RETURNS).distribution()
+    assert f"with a chance of {stats.binom.pmf(0, 430, 0.001):.1%}" in law.caveats(0.999)[-1]
+    assert "interval" not in " ".join(law.caveats(0.99))
+    assert "at least 1,999" in Bootstrap(interval=0.999, resamples=100).fit(RETURNS).warnings[0]
+    assert Bootstrap(interval=0.999, resamples=1_999).fit(RETURNS).warnings == ()

@@ -86,3 +86,18 @@ def test_doubtful_windows_are_named():
 def test_the_interval_of_a_thin_tail_reaches_past_the_worst_loss():
     interval = estimation_interval(Historical(window=100).fit(RETURNS), 0.99)
     assert interval.es[1] > -RETURNS[-100:].min()
+
+
+@pytest.mark.parametrize(
+    ("text", "days"),
+    [
+        ("historical:window=4530", 4_530),
+        ("historical:window=2000", 2_000),
+        ("weighted-historical:lambda=1", 4_530),
+    ],
+)
+def test_the_same_days_give_the_same_interval(text, days):
+    returns = RETURNS[:4_530]
+    whole = estimation_interval(Historical().fit(returns[-days:]), 0.99)
+    assert "large losses cluster" in whole.method
+    assert estimation_interval(parse_model(text).fit(returns), 0.99) == whole

@@ -1,0 +1,32 @@
+"""What counts as an exception, and which ones the Basel light counts."""
+
+import numpy as np
+import pytest
+
+from core import Analysis
+from core.backtest.basel import light
+from core.backtest.plan import Plan
+from core.backtest.result import Backtest
+from core.backtest.walk import walk_forward
+from core.models.registry import parse_model
+from core.returns import Returns
+
+
+def test_a_loss_equal_to_the_var_is_no_exception():
+    returns = Returns.of(np.append(np.tile([0.01, -0.02, 0.01, 0.0], 50), [-0.02, -0.021, 0.01]))
+    walk = walk_forward(parse_model("historical"), returns, Plan(protocol="held", start=200))
+    backtest = Backtest(walk, 0.99)
+    assert backtest.var.tolist() == [0.02] * 3
+    assert backtest.exceeded.tolist() == [False, True, False]
+
+
+@pytest.mark.parametrize(("days", "zone"), [(range(12), "green"), (range(488, 500), "red")])
+def test_the_basel_light_is_that_of_the_last_250_days(days, zone):
+    assert light(np.isin(np.arange(500), days), 0.01).zone == zone
+
+
+def test_simple_returns_are_compounded_over_the_horizon():
+    analysis = Analysis("sample:sp500", returns="simple", horizon=20, split="2008-01-02")
+    prices = analysis.data.prices.iloc[len(analysis.train) :: 20, 0]
+    expected = -prices.pct_change().iloc[1:]
+    np.testing.assert_allclose(analysis.backtest("gaussian").losses, expected, atol=1e-12)
