@@ -48,11 +48,12 @@ from components.panels.method import how_it_works
 from components.panels.walks import details
 from components.recipe import Recipe
 from components.tasks import Task, or_raise
+from components.url_state import Changes
 from components.view import View
 from core.arrays import Floats
 from core.errors import TailsightError
 from core.options import Option
-from core.portfolio.allocation import MANDATE_OPTIONS, Allocation, Mandate, Method, allocate
+from core.portfolio.allocation import MANDATE_OPTIONS, QUANTILE_MODELS, Allocation, Mandate, Method
 from core.portfolio.frontier import Frontier
 from core.portfolio.levered_run import MOST_REBALANCINGS, REBALANCE, LeveredRun, run_at_limit
 
@@ -61,6 +62,8 @@ Result = TypeVar("Result")
 _TENTHS, _FINE = percent(1), percent(3)
 _METHODS = MANDATE_OPTIONS["method"].choices
 _HELD = 5e-4
+# About how many sizes are tried before one meets the limit.
+_SIZINGS = 8
 
 _METHOD = OptionControl(replace(MANDATE_OPTIONS["method"], key="quantile_method"))
 _LIMIT = OptionControl(replace(MANDATE_OPTIONS["limit"], key="var_limit"), span=(0.001, 0.15))
@@ -98,11 +101,21 @@ def _search_seconds(view: View, mandate: Mandate) -> float:
     return days * (4e-7 * assets + (mandate.method != "gaussian") * 1e-5 * min(assets, 10))
 
 
+def _simulation_seconds(view: View, mandate: Mandate) -> float:
+    horizon = view.settings.horizon
+    return 2e-3 * horizon if mandate.method == "garch" and horizon > 1 else 0.0
+
+
 def _allocation(view: View, method: str = "") -> Allocation:
-    mandate, chosen = _mandate(view, method), view.settings
-    work = portfolio_of(view)._optimum_work(mandate)
-    optimum = _done(view, "Searching for the best mix", work, _search_seconds(view, mandate))
-    return allocate(optimum, mandate.limit, chosen.confidence, chosen.horizon)
+    mandate, portfolio = _mandate(view, method), portfolio_of(view)
+    work = portfolio._optimum_work(mandate)
+    _done(view, "Searching for the best mix", work, _search_seconds(view, mandate))
+    preview = view.quick and _simulation_seconds(view, mandate) > 0
+    view.previewed |= preview
+    seconds = (
+        _SIZINGS * _simulation_seconds(view, mandate) / (view.settings.horizon if preview else 1)
+    )
+    return _done(view, "Sizing the position", portfolio._allocation_work(mandate, preview), seconds)
 
 
 def _frontier(view: View) -> Frontier:
@@ -118,7 +131,7 @@ def _run(view: View) -> LeveredRun:
     )
     work, seconds = (
         portfolio_of(view)._track_work(mandate, every),
-        searches * _search_seconds(view, mandate),
+        searches * (_search_seconds(view, mandate) + _simulation_seconds(view, mandate)),
     )
     return run_at_limit(_done(view, "Running the allocation", work, seconds), mandate.limit)
 
@@ -158,13 +171,24 @@ def _headline(view: View) -> Iterator[Block]:
             Strong(money_of(view, cash)),
             ".",
         )
-    rule = " Horizon: square-root rule about the mean." * (view.settings.horizon > 1)
-    yield Caption(latest_basis(view) + rule)
+    model = QUANTILE_MODELS[_mandate(view).method]
+    yield Caption(
+        latest_basis(view),
+        f" The mix is then sized so that the {model.title} model, on {found.kind} returns, gives "
+        "the limit as its latest VaR in money. As on every page, that leaves out interest on cash.",
+    )
     yield from warnings_of(found.warnings)
 
 
-def _adopting(text: str, weights: Floats) -> Link:
-    return Link(text, {"weights": ",".join(f"{weight:.6g}" for weight in weights.round(6))})
+def _holding(weights: Floats) -> Changes:
+    return {"weights": ",".join(f"{weight:.10g}" for weight in weights.round(12))}
+
+
+def _adopting(view: View, found: Allocation) -> Changes:
+    """The position, and the model and options under which the other pages report its VaR."""
+    model = QUANTILE_MODELS[_mandate(view).method]
+    kind = {"returns": found.kind} if found.kind != view.settings.returns else {}
+    return {**_holding(found.holdings), "model": str(model), "focus": model.name, **kind}
 
 
 @panel(
@@ -181,7 +205,7 @@ def _mix(view: View) -> Iterator[Block]:
     if found.weights.any():
         yield Caption(
             "Means are estimated with great error, and the weights follow them. ",
-            _adopting("Hold this position", found.holdings),
+            Link("Hold this position", _adopting(view, found)),
         )
 
 
@@ -205,7 +229,7 @@ def _methods(view: View) -> Iterator[Block]:
     index = Term("Performance index", "(r_p − r_f) / (r_f − q): the figure that is maximised.")
     rows = [
         row(
-            Term("Quantile q", "The mix's return at level 1 − α."),
+            Term("Quantile q", "The mix's simple return at level 1 − α, by which it is chosen."),
             lambda each: Formatted(each.quantile, PERCENT),
         ),
         row(index, lambda each: Formatted(each.performance, NUMBER)),
@@ -238,7 +262,7 @@ def _minimum(view: View) -> Iterator[Block]:
         ),
     ]
     yield Table([Column(""), Column("Held now", _TENTHS), Column("Minimum ES", _TENTHS)], rows)
-    yield Caption(_adopting("Hold these weights", frontier.minimum_es.weights))
+    yield Caption(Link("Hold these weights", _holding(frontier.minimum_es.weights)))
     yield from warnings_of(frontier.warnings)
 
 
@@ -300,16 +324,17 @@ def _explanation(view: View) -> Explanation:
     )
     index, loan = (
         r"\max_w \frac{r_p - r_f}{W r_f - W q}",
-        r"B = W \frac{\mathrm{VaR}^* + W q}{W r_f - W q}",
+        r"\mathrm{VaR}\left[(W + B)\, w\right] = \mathrm{VaR}^*",
     )
     if found.performance is not None:
         risk = f"{rate} - ({q})"
         index += rf" = \frac{{{mean} - {rate}}}{{W ({risk})}} = {tex(found.performance)} / W"
-        loan += rf" = W \frac{{{limit} + ({q})}}{{{risk}}} = {tex(found.borrowed, fixed(4))}\, W"
+        loan += rf" = {limit}\, W \quad\Rightarrow\quad B = {tex(found.borrowed, fixed(4))}\, W"
     return Explanation(
         idea="First find the mix with the most excess return per unit of VaR; then borrow or lend "
-        "until the whole position's VaR is the limit. W is the wealth, and q the mix's return at "
-        "level 1 − α. The minimum-ES weights and the frontier solve a linear programme.",
+        "until the method's own page would report the limit as the position's VaR. W is the "
+        "wealth, and q the mix's return at level 1 − α. The minimum-ES weights and the frontier "
+        "solve a linear programme.",
         formulas=[
             index,
             loan,

@@ -73,6 +73,19 @@ def _optimum(
     return find_optimum(returns, method, risk_free, confidence)
 
 
+def _allocation(
+    returns: Returns,
+    mandate: Mandate,
+    confidence: float,
+    horizon: int,
+    seed: int,
+    preview: bool,
+    progress: object = None,
+) -> Allocation:
+    optimum = remember(_optimum, returns, mandate.method, mandate.risk_free, confidence)
+    return allocate(optimum, mandate.limit, confidence, horizon, seed, preview)
+
+
 def _frontier(returns: Returns, confidence: float, progress: object = None) -> Frontier:
     return trace_frontier(holdings_of(returns), confidence)
 
@@ -123,8 +136,7 @@ class Portfolio:
 
     def crises(self) -> dict[str, Replay]:
         """By key in `CRISES`, the replay of each named crisis that the sample covers."""
-        first, last = read_day("start", self.analysis.data.prices.index[0]), self.returns.day(-1)
-        covered = {key: CRISES[key] for key in crises_within(first, last)}
+        covered = {key: CRISES[key] for key in crises_within(self._opening, self.returns.day(-1))}
         # Monthly data has no return inside a crash of two weeks.
         return {
             key: self.replay(each.start, each.end)
@@ -133,9 +145,12 @@ class Portfolio:
         }
 
     def replay(self, start: Day | str, end: Day | str) -> Replay:
-        """The holdings taken from the close of `start` to the close of `end`."""
+        """The holdings taken from the close of `start` to the close of `end`.
+
+        Dates beyond the sample are moved to its ends, and `warnings` says so.
+        """
         days = read_day("start", start), read_day("end", end)
-        return remember(replay, self.returns, *days)
+        return remember(replay, self.returns, *days, self._opening)
 
     def worst_periods(self, length: int, count: int = 5) -> list[Replay]:
         """The worst runs of `length` days, worst first, none overlapping a worse one."""
@@ -171,9 +186,8 @@ class Portfolio:
 
     def allocation(self, **mandate: Any) -> Allocation:
         """Campbell, Huisman and Koedijk's weights and borrowing. Keywords are `Mandate`'s."""
-        asked = Mandate(**mandate)
-        function, arguments = self._optimum_work(asked)
-        return allocate(remember(function, *arguments), asked.limit, *self._terms)
+        function, arguments = self._allocation_work(Mandate(**mandate))
+        return remember(function, *arguments)
 
     def frontier(self) -> Frontier:
         """The least historical one-day ES for each mean return, from the minimum-ES weights up."""
@@ -192,13 +206,20 @@ class Portfolio:
         terms = mandate.method, mandate.risk_free, self._settings.confidence
         return _optimum, (self.returns, *terms)
 
+    def _allocation_work(self, mandate: Mandate, preview: bool = False) -> _Work[Allocation]:
+        return _allocation, (self.returns, mandate, *self._terms, self._settings.seed, preview)
+
     def _frontier_work(self) -> _Work[Frontier]:
         return _frontier, (self.returns, self._settings.confidence)
 
     def _track_work(self, mandate: Mandate, rebalance: int) -> _Work[Track]:
         whole, first = self._with_assets(self.analysis.returns), len(self.analysis.train)
-        terms = mandate.method, mandate.risk_free, rebalance, *self._terms
+        terms = mandate.method, mandate.risk_free, rebalance, *self._terms, self._settings.seed
         return track_optimum, (whole, first, *terms)
+
+    @property
+    def _opening(self) -> Day | None:
+        return read_day("start", self.analysis.data.prices.index[0])
 
     @property
     def _terms(self) -> tuple[float, int]:

@@ -2,14 +2,14 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal, TypeAlias
 
 import numpy as np
 
 from core.arrays import Floats, floats
 from core.distributions.empirical import rank_of
-from core.errors import FitError, SettingError
+from core.errors import FitError
 from core.models.base import Fit, Model
 from core.models.garch import Garch
 from core.models.gaussian import Gaussian
@@ -19,11 +19,13 @@ from core.options import declared_options, option
 from core.portfolio.covariance import listed
 from core.portfolio.replay import holdings_of
 from core.portfolio.search import Effort, best_mix
-from core.returns import Frequency, Returns, as_loss
+from core.portfolio.sizing import NO_RISK, size_to_limit
+from core.returns import Frequency, ReturnKind, Returns, as_loss
+from core.simulation.chunks import DEFAULT_SEED
 
 Method: TypeAlias = Literal["empirical", "gpd", "gaussian", "garch"]
 
-_MODELS: dict[Method, Model[Fit]] = {
+QUANTILE_MODELS: dict[Method, Model[Fit]] = {
     "empirical": Historical(),
     "gpd": Pot(quantile=0.9),
     "gaussian": Gaussian(),
@@ -35,7 +37,6 @@ _EFFORTS: dict[Method, Effort] = {
     "garch": Effort(16, starts=1, random_directions=0, smallest_step=4e-3, corners=6),
 }
 _MIXES_AT_ONCE = 256
-_NO_RISK = 1e-10
 _HIGH_LEVERAGE = 5
 
 
@@ -61,7 +62,8 @@ class Mandate:
     risk_free: float = option(
         0.02,
         "Risk-free rate",
-        help="The yearly rate at which money is borrowed or lent.",
+        help="The yearly rate at which money is borrowed or lent. It counts in the choice of the "
+        "mix and in its expected return, but not in the VaR.",
         low=-0.05,
         high=1.0,
         step=0.0025,
@@ -88,6 +90,8 @@ class Optimum:
     risk_free: float
     # Of the mix's returns less their mean, so its VaR is the distance from mean to quantile.
     fit: Fit | None
+    # The kind of returns in which the position's VaR will be reported.
+    kind: ReturnKind
     warnings: tuple[str, ...] = ()
 
 
@@ -103,6 +107,9 @@ class Allocation:
     risk_free: float
     # B / W. Below zero, it is lent.
     borrowed: float
+    # As the method's model reports it for `holdings`, on returns of this kind: without interest.
+    var: float
+    kind: ReturnKind
     warnings: tuple[str, ...] = ()
 
     @property
@@ -119,10 +126,6 @@ class Allocation:
         if not self.weights.any():
             return None
         return (self.mean - self.risk_free) / (self.risk_free - self.quantile)
-
-    @property
-    def var(self) -> float:
-        return self.borrowed * self.risk_free - self.invested * self.quantile
 
     @property
     def expected_return(self) -> float:
@@ -148,7 +151,7 @@ def _building_blocks(guess: Floats, excess: Floats, most: int) -> tuple[Floats, 
     corners = np.eye(len(guess))
     if len(guess) <= most:
         return corners, guess
-    sharpe = excess.mean(axis=0) / (excess.std(axis=0) + _NO_RISK)
+    sharpe = excess.mean(axis=0) / (excess.std(axis=0) + NO_RISK)
     order = np.lexsort((-sharpe, -guess))
     blocks, mix = corners[order[:most]], guess[order[:most]]
     rest = guess - mix[:-1] @ blocks[:-1]
@@ -197,16 +200,23 @@ def find_optimum(returns: Returns, method: Method, risk_free: float, confidence:
             f"No asset beats the risk-free rate of {risk_free:.2%} a year over this sample: the "
             f"best, {names[best]}, averages {yearly:.2%}. The rule is then to lend everything."
         )
-        nothing = np.zeros(len(names))
         return Optimum(
-            names=names, weights=nothing, mean=0, risk_free=rate, fit=None, warnings=(warning,)
+            names=names,
+            weights=np.zeros(len(names)),
+            mean=0,
+            risk_free=rate,
+            fit=None,
+            kind=returns.kind,
+            warnings=(warning,),
         )
     centred, excess = assets.simple_returns - means, assets.simple_returns - rate
 
     def fit_of(weights: Floats) -> Fit:
-        if np.ptp(moves := centred @ weights) < _NO_RISK:
-            raise _unbounded(names, weights)
-        return _MODELS[method].fit(Returns(moves, returns.days, "simple", returns.frequency))
+        if np.ptp(moves := centred @ weights) < NO_RISK:
+            raise unbounded(names, weights)
+        return QUANTILE_MODELS[method].fit(
+            Returns(moves, returns.days, "simple", returns.frequency)
+        )
 
     weights = _tangency(excess)
     fit, warnings = fit_of(weights), []
@@ -217,7 +227,7 @@ def find_optimum(returns: Returns, method: Method, risk_free: float, confidence:
             spreads = _empirical_spreads(moves, confidence)
         else:
             spreads = _fitted_spreads(moves, confidence, fit)
-        mix = best_mix(lambda m: m @ rewards / np.maximum(spreads(m), _NO_RISK), guess, effort)
+        mix = best_mix(lambda m: m @ rewards / np.maximum(spreads(m), NO_RISK), guess, effort)
         weights = mix @ blocks
         fit = fit_of(weights)
         if len(blocks) < len(names):
@@ -231,11 +241,12 @@ def find_optimum(returns: Returns, method: Method, risk_free: float, confidence:
         mean=float(weights @ means),
         risk_free=rate,
         fit=fit,
-        warnings=(*warnings, *fit.warnings, *fit.distribution().caveats(confidence)),
+        kind=returns.kind,
+        warnings=tuple(warnings),
     )
 
 
-def _unbounded(names: tuple[str, ...], weights: Floats) -> FitError:
+def unbounded(names: tuple[str, ...], weights: Floats) -> FitError:
     held = listed([name for name, weight in zip(names, weights, strict=True) if weight > 1e-6])
     return FitError(
         f"Holding {held} beats the risk-free rate even at its VaR, so no amount of borrowing "
@@ -243,43 +254,55 @@ def _unbounded(names: tuple[str, ...], weights: Floats) -> FitError:
     )
 
 
-def horizon_quantiles(optimum: Optimum, spreads: Floats, horizon: int) -> Floats:
-    """q over the horizon, from one period's distances between the mean and the quantile."""
-    quantiles = horizon * optimum.mean - math.sqrt(horizon) * spreads
-    if optimum.fit is not None and quantiles.max() > horizon * optimum.risk_free - _NO_RISK:
-        raise _unbounded(optimum.names, optimum.weights)
-    return quantiles
-
-
-def borrowing(limit: float, quantiles: Floats, rate: float) -> Floats:
-    """B / W, which makes the VaR of the whole position `limit`."""
-    if limit + rate <= 0:
-        raise SettingError(
-            f"Even cash loses {-rate:.3%} over the horizon at this rate, which is no less than "
-            "the limit. Raise the limit."
-        )
-    return (limit + quantiles) / (rate - quantiles)
-
-
-def allocate(optimum: Optimum, limit: float, confidence: float, horizon: int = 1) -> Allocation:
-    """The position for the horizon that follows the sample."""
-    rate, quantile, borrowed = horizon * optimum.risk_free, 0.0, -1.0
-    if optimum.fit is not None:
-        spread = optimum.fit.distribution().quantile(np.array([confidence]))
-        quantiles = horizon_quantiles(optimum, spread, horizon)
-        quantile, borrowed = quantiles.item(), borrowing(limit, quantiles, rate).item()
-    warnings = optimum.warnings
-    if 1 + borrowed > _HIGH_LEVERAGE:
-        warnings += (
-            f"Meeting the limit takes a position of {1 + borrowed:,.1f} times the wealth. A loss "
-            "beyond the VaR would be magnified as much.",
-        )
-    return Allocation(
+def allocate(
+    optimum: Optimum,
+    limit: float,
+    confidence: float,
+    horizon: int = 1,
+    seed: int = DEFAULT_SEED,
+    preview: bool = False,
+) -> Allocation:
+    """The position for the horizon that follows the sample. A `preview` simulates fewer paths."""
+    fit, rate = optimum.fit, horizon * optimum.risk_free
+    lent = Allocation(
         names=optimum.names,
         weights=optimum.weights,
         mean=horizon * optimum.mean,
-        quantile=quantile,
+        quantile=0.0,
         risk_free=rate,
-        borrowed=borrowed,
+        borrowed=-1.0,
+        var=0.0,
+        kind=optimum.kind,
+        warnings=optimum.warnings,
+    )
+    if fit is None:
+        return lent
+    quantile = lent.mean - math.sqrt(horizon) * fit.distribution().quantile(confidence)
+    model = fit.model.preview(horizon) if preview else fit.model
+    mix = replace(fit.returns, values=fit.returns.values + optimum.mean)
+    kind, terms = optimum.kind, (limit, confidence, horizon, seed)
+    sized = size_to_limit(model, mix, kind, *terms)
+    if sized is None and kind == "log":
+        kind, sized = "simple", size_to_limit(model, mix, "simple", *terms)
+    if sized is None or quantile > rate - NO_RISK:
+        raise unbounded(optimum.names, optimum.weights)
+    size, risk = sized
+    warnings = (*optimum.warnings, *risk.warnings)
+    if kind != optimum.kind:
+        warnings += (
+            "No position that has a log return in every period of the sample reaches this limit, "
+            "so it is sized on simple returns.",
+        )
+    if size > _HIGH_LEVERAGE:
+        warnings += (
+            f"Meeting the limit takes a position of {size:,.1f} times the wealth. A loss beyond "
+            "the VaR would be magnified as much.",
+        )
+    return replace(
+        lent,
+        quantile=quantile,
+        borrowed=size - 1,
+        var=risk.var_amount,
+        kind=kind,
         warnings=warnings,
     )

@@ -7,11 +7,15 @@ import numpy as np
 
 from core.arrays import Days, Flags, Floats, floats
 from core.backtest.counts import count_law, kupiec
+from core.backtest.plan import Plan
+from core.backtest.walk import walk_forward
 from core.errors import DataError, SettingError
 from core.outcome import Outcome
-from core.portfolio.allocation import Method, borrowing, find_optimum, horizon_quantiles
+from core.portfolio.allocation import Method, find_optimum, unbounded
 from core.portfolio.replay import compounded, holdings_of, simple_returns
-from core.returns import Returns, as_loss
+from core.portfolio.sizing import NO_RISK, levered, rough_sizes
+from core.returns import ReturnKind, Returns, as_loss
+from core.simulation.chunks import DEFAULT_SEED
 
 REBALANCE = 21
 MOST_REBALANCINGS = 120
@@ -23,11 +27,13 @@ class Track:
 
     names: tuple[str, ...]
     confidence: float
+    horizon: int
+    kind: ReturnKind
     # The last day of each period.
     days: Days
     weights: Floats
-    # Over each period: the mix's forecast quantile and its return, and the present holdings'.
-    quantiles: Floats
+    # Over each period: the mix's VaR as a loss of `kind`, its return, and the present holdings'.
+    var: Floats
     mix_returns: Floats
     present_returns: Floats
     risk_free: float
@@ -93,6 +99,7 @@ def track_optimum(
     rebalance: int,
     confidence: float,
     horizon: int,
+    seed: int = DEFAULT_SEED,
     progress: Callable[[float], object] | None = None,
 ) -> Track:
     """From position `first`, choose the mix anew every `rebalance` days from the days before."""
@@ -102,22 +109,30 @@ def track_optimum(
     if not periods:
         raise DataError(
             f"The test sample, {said(len(returns) - first)}, is shorter than the horizon. Choose "
-            "an earlier split or a shorter horizon."
+            "an earlier split or a shorter horizon.",
+            too_short=True,
         )
     stop, assets = first + periods * horizon, holdings_of(returns).simple_returns
     asked = horizon * max(round(rebalance / horizon), 1)
     step = max(asked, horizon * -(-periods // MOST_REBALANCINGS))
-    weights, quantiles, outcomes, in_cash = [], [], [], 0
+    weights, var, outcomes, in_cash = [], [], [], 0
     starts = range(first, stop, step)
     for start in starts:
         optimum = find_optimum(returns[:start], method, risk_free, confidence)
-        daily = assets[start : min(start + step, stop)] @ optimum.weights
-        spreads = np.zeros(len(daily))
+        end = min(start + step, stop)
+        mix = Returns(assets[:end] @ optimum.weights, returns.days[:end], "simple")
+        daily = mix.values[start:]
         if optimum.fit is None:
             in_cash += 1
+            var.append(np.zeros(len(daily) // horizon))
         else:
-            spreads = optimum.fit.forecasts(daily - optimum.mean).quantile(confidence)
-        quantiles.append(horizon_quantiles(optimum, spreads[::horizon], horizon))
+            plan = Plan(
+                protocol="filtered", start=start, horizon=horizon, seed=seed, level=confidence
+            )
+            walk = walk_forward(optimum.fit.model, levered(mix, 1, returns.kind), plan)
+            var.append(walk.forecasts.quantile(confidence))
+            if var[-1].min() < NO_RISK:
+                raise unbounded(optimum.names, optimum.weights)
         weights += [optimum.weights] * (len(daily) // horizon)
         outcomes.append(_period_returns(daily, horizon))
         if progress:
@@ -128,6 +143,11 @@ def track_optimum(
             f"The mix was chosen every {said(step)}, not every {said(asked)}: a run is limited to "
             f"{MOST_REBALANCINGS} rebalancings."
         )
+    elif step != rebalance:
+        warnings.append(
+            f"The mix was chosen every {said(step)}, not every {said(rebalance)}: it changes only "
+            "where a horizon begins."
+        )
     if in_cash:
         warnings.append(
             f"At {in_cash} of the {len(starts)} rebalancings no asset had beaten the risk-free "
@@ -136,9 +156,11 @@ def track_optimum(
     return Track(
         names=optimum.names,
         confidence=confidence,
+        horizon=horizon,
+        kind=returns.kind,
         days=returns.days[first + horizon - 1 : stop : horizon],
         weights=floats(weights),
-        quantiles=np.concatenate(quantiles),
+        var=np.concatenate(var),
         mix_returns=np.concatenate(outcomes),
         present_returns=_period_returns(simple_returns(returns[first:stop]), horizon),
         risk_free=horizon * optimum.risk_free,
@@ -151,7 +173,7 @@ def run_at_limit(track: Track, limit: float) -> LeveredRun:
     """Borrow or lend at the start of each period so that its forecast VaR is `limit`."""
     rate, holds = track.risk_free, track.weights.any(axis=1)
     invested = np.zeros(len(track.days))
-    invested[holds] = 1 + borrowing(limit, track.quantiles[holds], rate)
+    invested[holds] = rough_sizes(limit, track.var[holds], track.kind, track.horizon)
     gains = rate + invested * (track.mix_returns - rate)
     wealth, warnings = compounded(gains), track.warnings
     if wealth[-1] <= 0:

@@ -1,7 +1,7 @@
 """Today's holdings taken through the past: named crises, any dates, the worst periods."""
 
 from dataclasses import dataclass, replace
-from datetime import date
+from datetime import date, timedelta
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
@@ -54,6 +54,7 @@ class Replay:
     contributions: Floats
     worst_day: Day
     worst_day_loss: float
+    warnings: tuple[str, ...] = ()
 
     @property
     def first(self) -> Day:
@@ -111,9 +112,13 @@ def compounded(daily: Floats) -> Floats:
     return floats(np.cumprod(growth, axis=-1))
 
 
+def _eve(day: Day) -> Day:
+    return day - timedelta(1) if isinstance(day, date) else day - 1
+
+
 def _replay_rows(whole: Returns, first: int, stop: int) -> Replay:
     returns = whole[first:stop]
-    start = whole.day(first - 1) if first else (whole.days[0] - 1).item()
+    start = whole.day(first - 1) if first else _eve(whole.day(0))
     assets = holdings_of(returns)
     daily = assets.simple_returns @ assets.weights
     wealth = compounded(daily)
@@ -140,13 +145,21 @@ def rows_between(returns: Returns, start: Day | None, end: Day | None) -> range:
     return range(first, stop)
 
 
-def replay(returns: Returns, start: Day, end: Day) -> Replay:
+def replay(returns: Returns, start: Day, end: Day, opening: Day | None = None) -> Replay:
+    """`opening` is the day of the first price, from which the first return is counted."""
     if not (rows := rows_between(returns, start, end)):
         raise SettingError(
             f"There is no return after {start} and up to {end}. The start must come before the "
             f"end, and the data runs from {returns.day(0)} to {returns.day(-1)}."
         )
-    return _replay_rows(returns, rows.start, rows.stop)
+    found, opening = _replay_rows(returns, rows.start, rows.stop), opening or _eve(returns.day(0))
+    advice, warnings = "Choose a period that covers those dates to replay them all.", []
+    asked, ends = np.array([[start, end], [opening, returns.day(-1)]], returns.days.dtype)
+    if asked[0] < ends[0]:
+        warnings.append(f"The replay starts at the first close, {opening}, not {start}. {advice}")
+    if asked[1] > ends[1]:
+        warnings.append(f"The replay ends at the last close, {found.last}, not {end}. {advice}")
+    return replace(found, start=found.start if rows.start else opening, warnings=tuple(warnings))
 
 
 def crises_within(first: Day | None, last: Day) -> list[str]:
@@ -161,7 +174,8 @@ def period_losses(returns: Returns, length: int) -> Floats:
     if not 1 <= length <= len(returns):
         raise SettingError(
             f"A period must last from 1 to {returns.frequency.periods(len(returns))}, the length "
-            f"of the data, not {length:,}."
+            f"of the data, not {length:,}.",
+            too_short=True,
         )
     daily = simple_returns(returns)
     if daily.min() <= -1:
@@ -198,7 +212,8 @@ def stressed_risk(
     if len(returns) < window:
         raise DataError(
             f"Stressed VaR needs at least {returns.frequency.periods(window)}, and the data has "
-            f"{len(returns):,}. Choose a shorter window or a longer history."
+            f"{len(returns):,}. Choose a shorter window or a longer history.",
+            too_short=True,
         )
     windows = sliding_window_view(as_loss(simple_returns(returns)), window)
     step = max(_CELLS_AT_ONCE // window, 1)

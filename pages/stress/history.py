@@ -102,6 +102,13 @@ def _replay(view: View) -> Replay:
     return portfolio_of(view).replay(_FROM.read(view) or named.start, _TO.read(view) or named.last)
 
 
+def _missing_episode(view: View) -> Iterator[str]:
+    asked, shown = view.state.get(_EPISODE.key), _EPISODE.read(view)
+    if asked in CRISES and shown not in (asked, _DATES):
+        titles = CRISES[asked].title, _episodes(view)[shown][0]
+        yield "The period does not cover “{}”, so this is “{}”.".format(*titles)
+
+
 def _stressed(view: View) -> StressedRisk:
     """A history shorter than the usual window is one window."""
     window = int(_WINDOW.number(view))
@@ -145,6 +152,9 @@ def _headline(view: View) -> Iterator[Block]:
     yield Caption(
         f"On a value of {money_of(view, 1)}, with the weights restored at every close.{rule}"
     )
+    if risk.window < _WINDOW.number(view):
+        cut = f"The period has only {window}, so that is the window, not {STRESS_WINDOW}."
+        yield from warnings_of([cut])
     if risk.window != STRESS_WINDOW:
         yield from warnings_of(risk.warnings)
 
@@ -192,6 +202,7 @@ def _replayed(view: View) -> Iterator[Block]:
         *_outcome(view, replay.loss),
         ".",
     )
+    yield from warnings_of([*replay.warnings, *_missing_episode(view)])
     yield replay_chart(replay)
     if has_several(view):
         weights = portfolio_of(view).assets.weights

@@ -3,8 +3,10 @@ import pytest
 from scipy import stats
 
 from components.blocks import Link, Notice, Table
-from pages import allocation, portfolio, scenarios, stress
+from core.portfolio.allocation import MANDATE_OPTIONS
+from pages import allocation, historical, portfolio, scenarios, stress
 from tests.portfolios import SAMPLES, WEIGHTS, factor_rows, price_file, samples, student_rows
+from tests.reference import reference_file
 from tests.shown import Shown
 
 HELD = "&".join(f"source={each}" for each in SAMPLES) + "&weights=0.5,0.3,0.2"
@@ -66,6 +68,55 @@ def test_the_allocation_meets_its_limit_or_says_why_it_holds_nothing():
         "No asset beats the risk-free rate"
         in Shown(allocation.PAGE, f"{RECENT}&risk_free=0.5").text()
     )
+
+
+def _adopted(search):
+    """The Allocation page, and the view that its link to hold the position leads to."""
+    shown = Shown(allocation.PAGE, search)
+    link = shown.blocks("mix")[-1].parts[-1]
+    return shown, Shown(allocation.PAGE, shown.view.state.changed(link.changes).search).view
+
+
+@pytest.mark.parametrize("method", MANDATE_OPTIONS["method"].choices)
+@pytest.mark.parametrize(
+    ("horizon", "limit", "kind"), [(1, 0.02, "log"), (10, 0.05, "log"), (10, 0.2, "simple")]
+)
+def test_an_adopted_position_is_reported_at_its_limit(method, horizon, limit, kind):
+    others = "model=historical:window=100&model=garch:variance=egarch&model=pot:threshold=0.01"
+    asked = f"quantile_method={method}&var_limit={limit}&horizon={horizon}&returns={kind}"
+    _, view = _adopted(f"{HELD}&start=2015-01-01&seed=7&{others}&{asked}")
+    amount = view.analysis.risk(view.model(view.focus), "all").var_amount
+    assert 1e6 * limit - 0.5 < amount <= 1e6 * limit
+
+
+def test_the_historical_page_shows_the_limit_for_three_adopted_stocks():
+    files = (reference_file(f"prices/{name}.csv") for name in ("AAPL", "MSFT", "GOOG"))
+    search = "&".join(f"source={each}" for each in files) + "&start=2023-01-01&end=2025-06-24"
+    for asked, amount in (("horizon=10&var_limit=0.05", "50,000"), ("var_limit=0.02", "20,000")):
+        text = Shown(historical.PAGE, _adopted(f"{search}&{asked}")[1].state.search).text(
+            "headline"
+        )
+        assert amount in text.partition("Latest VaR")[2]
+
+
+def test_a_position_that_has_no_log_returns_is_adopted_with_simple_ones():
+    shown, view = _adopted(f"{HELD}&var_limit=0.6")
+    assert "sized on simple returns" in shown.text("headline")
+    assert view.analysis.risk("historical", "all").var_amount == pytest.approx(600_000)
+
+
+def test_dates_and_windows_that_the_period_cuts_are_named():
+    period = "source=sample:sp500&start=2012-01-06&end=2012-06-29"
+
+    def said(more, panel="replayed"):
+        return Shown(stress.PAGE, f"{period}&{more}").text(panel)
+
+    text = said("replay_from=2008-09-12&replay_to=2020-01-02")
+    assert "starts at the first close, 2012-01-06, not 2008-09-12" in text
+    assert "ends at the last close, 2012-06-29, not 2020-01-02" in text
+    assert " close, " not in said("replay_from=2012-01-06&replay_to=2012-06-29")
+    assert "does not cover “Financial crisis, 2008”" in said("replay=2008")
+    assert "has only 121 days, so that is the window, not 250" in said("", "headline")
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.path)

@@ -1,5 +1,3 @@
-from dataclasses import replace
-
 import numpy as np
 import pytest
 from arch import arch_model
@@ -71,17 +69,27 @@ def test_the_jagged_empirical_index_is_searched_between_the_grid_points(seed):
 def test_the_levered_position_has_the_var_of_its_limit(limit):
     rows = student_rows(1_000, mean=0.001)
     found = allocate(find_optimum(held(rows), "empirical", 0.02, 0.99), limit, 0.99)
-    losses = found.borrowed * RATE - rows @ found.holdings
-    assert Empirical.of(losses).quantile(0.99) == pytest.approx(limit)
+    assert Empirical.of(-rows @ found.holdings).quantile(0.99) == pytest.approx(limit)
     assert (found.borrowed > 0) == (limit > 0.05)
 
 
 def test_the_gaussian_limit_holds_over_a_longer_horizon():
     rows = student_rows(1_000, mean=0.001)
     found = allocate(find_optimum(held(rows), "gaussian", 0.02, 0.99), 0.05, 0.99, 10)
-    losses = found.borrowed * RATE - rows @ found.holdings
+    losses = -rows @ found.holdings
     var = stats.norm.ppf(0.99, 10 * losses.mean(), 10**0.5 * losses.std(ddof=1))
     assert var == pytest.approx(0.05)
+
+
+@pytest.mark.parametrize("method", QUANTILES)
+@pytest.mark.parametrize("horizon", [1, 10])
+def test_out_of_sample_the_first_position_is_the_one_advised_then(method, horizon):
+    returns = held(student_rows(620, mean=0.001), kind="log")
+    advised = allocate(find_optimum(returns[:600], method, 0.02, 0.99), 0.05, 0.99, horizon)
+    run = run_at_limit(track_optimum(returns, 600, method, 0.02, 25, 0.99, horizon), 0.05)
+    tolerance = 1e-6 if method == "empirical" else 0.03
+    np.testing.assert_allclose(run.holdings[0], advised.holdings, tolerance)
+    assert ("every 20 days, not every 25" in " ".join(run.warnings)) == (horizon == 10)
 
 
 def test_everything_is_lent_when_no_asset_beats_the_risk_free_rate():
@@ -166,10 +174,10 @@ def test_a_run_that_is_wiped_out_stops():
 
 
 def test_bad_input_is_named():
-    returns = held(student_rows(400, mean=0.002))
+    returns = held(student_rows(400, mean=0.005))
     with pytest.raises(SettingError, match="method must be empirical, gpd, gaussian or garch"):
         Mandate(method="best")
     with pytest.raises(DataError, match="shorter than the horizon"):
         track_optimum(returns, 395, "gaussian", 0.02, 21, 0.99, 10)
-    with pytest.raises(SettingError, match="Even cash loses"):
-        allocate(replace(find_optimum(returns, "gaussian", 0, 0.99), risk_free=-0.01), 0.001, 0.99)
+    with pytest.raises(FitError, match="no amount of borrowing reaches the limit"):
+        allocate(find_optimum(returns, "gaussian", 0, 0.99), 0.02, 0.99, 250)
