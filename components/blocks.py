@@ -180,7 +180,7 @@ Block: TypeAlias = (
 
 
 def verdict_badge(outcome: Outcome) -> Badge:
-    return Badge(outcome.verdict, outcome.tone)
+    return Badge(outcome.text, outcome.tone)
 
 
 def outcomes_table(outcomes: Iterable[Outcome], title: str = "") -> Table:

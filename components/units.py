@@ -12,6 +12,8 @@ from core.analysis.settings import Settings
 from core.risk import Interval, Risk, in_shares
 
 LOG_LOSS, SHARE = "log loss", "share of value"
+# After a figure, or under a heading.
+OF_VALUE = "of value"
 _BOTH = ("VaR", "ES")
 
 
@@ -46,7 +48,7 @@ class Units:
     def columns(self, group: str = "", shown: Format = PERCENT) -> list[Column]:
         """For `figures`. In a CSV a plain "VaR" is always in the models' own unit."""
         if self.converts:
-            return [Column(f"{name} share", shown, group=group, unit="of value") for name in _BOTH]
+            return [Column(f"{name} share", shown, group=group, unit=OF_VALUE) for name in _BOTH]
         return self.own_columns(group, shown)
 
     def own_columns(self, group: str = "", shown: Format = PERCENT) -> list[Column]:
@@ -55,7 +57,7 @@ class Units:
 
 def after_figure(unit: str) -> str:
     """As in "2.82% log loss" and "19.91% of value"."""
-    return unit.removeprefix("share ")
+    return OF_VALUE if unit == SHARE else unit
 
 
 def loss_name(unit: str) -> str:

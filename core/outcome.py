@@ -19,6 +19,13 @@ class Outcome:
     # Exact or simulated, where `p_value` is a large-sample approximation. It decides the verdict.
     exact_p_value: float | None = None
     tone: Tone = "neutral"
+    # The regulation that the verdict applies, if any.
+    rules: str = ""
+
+    @property
+    def text(self) -> str:
+        """The verdict as people read it."""
+        return f"{self.verdict} ({self.rules})" if self.rules else self.verdict
 
     @property
     def deciding_p_value(self) -> float | None:

@@ -48,6 +48,7 @@ from components.panels.method import how_it_works
 from components.panels.walks import details
 from components.recipe import Recipe
 from components.tasks import Task, or_raise
+from components.units import SHARE, loss_name
 from components.url_state import Changes
 from components.view import View
 from core.arrays import Floats
@@ -302,7 +303,9 @@ def _against_limit(view: View) -> Iterator[Block]:
         f"times, the loss passed the limit in {COUNT(run.exceptions)} of {tested} invested. "
         f"Nine times in ten, a limit truly met would give {COUNT(low)} to {COUNT(high)}.",
     )
-    yield exceptions_chart(run.days, run.losses, np.full(len(run.days), run.limit), ACCENT)
+    yield exceptions_chart(
+        run.days, run.losses, np.full(len(run.days), run.limit), ACCENT, loss_name(SHARE)
+    )
     yield from warnings_of(run.warnings)
 
 

@@ -31,7 +31,7 @@ from components.panels.walks import CHANCE, WalkControls, details, titled, walk_
 from components.recipe import Recipe, model_flags
 from components.tasks import or_raise
 from components.view import View
-from core.backtest.basel import BASEL_DAYS, add_on_text
+from core.backtest.basel import BASEL_DAYS, RULES
 from core.backtest.counts import days_for_power
 from core.backtest.pit import pit_histogram
 from core.backtest.result import TEST_GROUPS, Backtest
@@ -59,7 +59,7 @@ def _cards(test: Backtest) -> Cards:
     zone = Badge(f"No zone under {BASEL_DAYS} forecasts", "neutral", light.outcome.verdict)
     if light.zone:
         zone = Badge(f"{light.zone.capitalize()} zone", light.outcome.tone)
-    add_on = "" if light.add_on is None else add_on_text(light.add_on)
+    add_on = "" if light.add_on is None else f"add-on {light.add_on:.2f} ({RULES})"
     return Cards(
         [
             Card(
@@ -114,7 +114,7 @@ def _headline(view: View) -> Iterator[Block]:
 
 @_detail("Losses against the forecast", chart=360, controls=[MODEL_PICKER, *_WALK.all])
 def _forecasts(view: View, test: Backtest) -> Iterator[Block]:
-    yield forecasts_chart(test)
+    yield forecasts_chart(test, view.loss_title())
     yield Caption(Link("Rank all the models this way", _WALK.spelled_out(view), page="ranking"))
 
 

@@ -21,6 +21,7 @@ from components.figures.blend import calendar_chart, members_chart
 from components.formats import COUNT, LEVEL, PERCENT, day_text, fixed, percent
 from components.page import Page, panel
 from components.panels.method import headline, how_it_works, parameters_table, track_record
+from components.panels.tails import figure_title
 from components.view import View
 from core.analysis.memo import remember
 from core.blend.breakdown import Breakdown, Part, breakdown, coming_quarter
@@ -58,8 +59,7 @@ def _parts(view: View) -> Breakdown:
     "calendar's factor for the day, which makes the spikes.",
 )
 def _members(view: View) -> Iterator[Block]:
-    title = f"VaR {LEVEL(view.settings.confidence)}, {view.periods(1)}"
-    yield members_chart(view.analysis.test.days, _parts(view), title)
+    yield members_chart(view.analysis.test.days, _parts(view), figure_title(view, "VaR"))
 
 
 @panel("From the members to the forecast")
@@ -85,7 +85,7 @@ def _steps(view: View) -> Iterator[Block]:
         Column("Forecast"),
         Column("Weight", percent(1), "Equal shares: none is estimated."),
         Column("Volatility", _FINE, group=first),
-        Column(f"VaR {LEVEL(view.settings.confidence)}", _FINE, group=first),
+        Column(f"VaR {LEVEL(view.settings.confidence)}", _FINE, group=first, unit=view.units.own),
         Column("Exceptions", COUNT, group=tested),
         Column("FZ0", fixed(4), group=tested),
     ]

@@ -21,7 +21,7 @@ from components.figures.laws import Curve, histogram, qq_plot
 from components.formats import COUNT, LEVEL, NUMBER, P_VALUE, PERCENT, day_text, fixed, percent
 from components.page import Page, panel
 from components.panels.method import headline, how_it_works, parameters_table, track_record
-from components.panels.tails import loss_title, profile_panel, return_level_panel
+from components.panels.tails import profile_panel, return_level_panel
 from components.view import View
 from core.extremes.clustering import blocks_extremal_index
 from core.extremes.maxima import FEWEST_BLOCKS, Maxima
@@ -45,7 +45,7 @@ def _block_name(view: View) -> str:
 
 
 def _maximum_title(view: View) -> str:
-    return f"Worst loss of a {_block_name(view)}"
+    return f"Worst of a {_block_name(view)}, {view.units.own}"
 
 
 _CONTROLS = [
@@ -62,7 +62,7 @@ _CONTROLS = [
 @panel("The worst loss of each block", chart=320, controls=_CONTROLS)
 def _blocks(view: View) -> Iterator[Block]:
     maxima, train = _maxima(view), view.analysis.train
-    yield maxima_chart(train.days, maxima, loss_title(view), _maximum_title(view), _COLOUR)
+    yield maxima_chart(train.days, maxima, view.loss_title(1), _maximum_title(view), _COLOUR)
     theta = blocks_extremal_index(maxima.losses, maxima.starts)
     yield Caption(
         f"{COUNT(len(maxima.starts))} blocks of {fixed(1)(maxima.block_length)} "
@@ -93,7 +93,7 @@ def _two_quantiles(view: View) -> Iterator[Block]:
     ]
     columns = [
         Column(f"As of {day_text(view.analysis.split)}"),
-        Column(loss_title(view), PERCENT),
+        Column(view.loss_title(1), PERCENT),
         Column("How often it is passed"),
     ]
     yield Table(columns, rows, highlight=[0])
@@ -113,7 +113,11 @@ def _density(view: View) -> Iterator[Block]:
 @panel("QQ plot of the maxima", width=6, chart=300)
 def _qq(view: View) -> Iterator[Block]:
     maxima = _maxima(view)
-    yield qq_plot(maxima.maxima, "maximum", [Curve("GEV", maxima.block_law.quantile, _COLOUR)])
+    yield qq_plot(
+        maxima.maxima,
+        f"maximum, {view.units.own}",
+        [Curve("GEV", maxima.block_law.quantile, _COLOUR)],
+    )
 
 
 @panel(

@@ -118,12 +118,11 @@ def _tails(view: View) -> Iterator[Block]:
                 f"not a VaR for {view.periods(1)}."
             )
     if lines:
-        yield tails_chart(test.days, test.losses, lines)
+        yield tails_chart(test.days, test.losses, lines, view.loss_title(1))
     columns = [
         Column("Tail"),
         Column("Quantile", fixed(3), "Of the standardised loss: how many volatilities out."),
-        Column("VaR", PERCENT),
-        Column("ES", PERCENT),
+        *view.units.own_columns(),
         Column("Exceptions", COUNT),
         Column("Expected", fixed(1)),
         Column("Verdict"),
@@ -255,7 +254,7 @@ def _horizons(view: View) -> Iterator[Block]:
             [view.periods(horizon), risk.var, risk.var_error, var, risk.es, risk.es_error, es]
         )
     columns = [
-        Column(label, shown, help, f"{measure} {LEVEL(confidence)}")
+        Column(label, shown, help, f"{measure} {LEVEL(confidence)}", view.units.own)
         for measure in ("VaR", "ES")
         for label, shown, help in (
             ("Simulated", PERCENT, ""),

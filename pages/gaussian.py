@@ -69,7 +69,7 @@ def _density(view: View) -> Iterator[Block]:
 @panel("QQ plot", width=5, chart=300)
 def _qq(view: View) -> Iterator[Block]:
     normal = Curve("Normal", _one_period_law(view).quantile, _COLOUR)
-    yield qq_plot(view.analysis.train.losses, "loss", [normal])
+    yield qq_plot(view.analysis.train.losses, view.units.own, [normal])
 
 
 @panel("Estimates, and whether the returns are normal", width=7, slow=True)
@@ -125,7 +125,9 @@ def _cornish_fisher(view: View) -> Iterator[Block]:
         Curve("Normal", _one_period_law(view).quantile, _COLOUR),
         Curve("Observed", analysis.fit(Historical()).distribution().quantile, GREY),
     ]
-    yield tail_chart(curves, view.settings.confidence, f"VaR over {view.periods(1)}")
+    yield tail_chart(
+        curves, view.settings.confidence, f"VaR over {view.periods(1)}, {view.units.own}"
+    )
     yield basis(view, analysis.risk(model))
     yield from warnings_of(analysis.risk(model).warnings)
 

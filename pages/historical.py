@@ -107,7 +107,14 @@ def _worst(view: View) -> Iterator[Block]:
         [day_text(day), loss, weight]
         for day, loss, weight in worst_losses(train, decay, _WORST_SHOWN)
     ]
-    yield Table([Column("When"), Column("Loss", PERCENT), Column("Age weight", _WEIGHT)], rows)
+    yield Table(
+        [
+            Column("When"),
+            Column("Loss", PERCENT, unit=view.units.own),
+            Column("Age weight", _WEIGHT),
+        ],
+        rows,
+    )
     yield Caption(f"With equal weights, each has {_WEIGHT(1 / len(train))}.")
 
 

@@ -64,7 +64,7 @@ def _losses(view: View) -> Iterator[Block]:
     exact = analysis.fit(model).closed_form(view.settings.horizon)
     yield spread_of(
         simulated_losses(analysis, model),
-        f"Loss over {view.periods()}",
+        view.loss_title(),
         [Curve("Closed form", exact.density, _COLOUR)],
         risk_marks(analysis.risk(model)),
         name="Simulated",
@@ -80,7 +80,7 @@ def _losses(view: View) -> Iterator[Block]:
 def _convergence(view: View) -> Iterator[Block]:
     model, chosen = view.model(Gbm), view.settings
     exact = view.analysis.fit(model).closed_form(chosen.horizon).quantile(chosen.confidence)
-    yield convergence_chart(convergence(view.analysis, model), exact, _COLOUR)
+    yield convergence_chart(convergence(view.analysis, model), exact, _COLOUR, view.units.own)
 
 
 @panel("Against the closed form")
@@ -99,7 +99,10 @@ def _accuracy(view: View) -> Iterator[Block]:
     ]
     columns = [
         Column("Measure"),
-        *(Column(label, _FINE) for label in ("Simulated", "Closed form", "Difference")),
+        *(
+            Column(label, _FINE, unit=view.units.own)
+            for label in ("Simulated", "Closed form", "Difference")
+        ),
         Column("Standard error", _FINE, "How much the figure varies from one seed to another."),
         Column("Share of the position", _FINE, "The simulated figure in money, over the value."),
     ]

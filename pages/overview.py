@@ -96,7 +96,7 @@ def _long_record(view: View) -> Iterator[Block]:
         f" {COUNT(test.exceptions)} exceptions against {fixed(1)(test.expected)} expected: "
         f"{PERCENT(test.rate)} of forecasts, where {LEVEL(test.expected_rate)} is promised.",
     )
-    yield exceptions_chart(test.days, test.losses, test.var, model_colour(Blend))
+    yield exceptions_chart(test.days, test.losses, test.var, model_colour(Blend), view.loss_title())
     yield Caption(walk_text(view, test.plan))
 
 

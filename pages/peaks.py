@@ -12,7 +12,6 @@ from components.page import Page, panel
 from components.panels.method import headline, how_it_works, parameters_table, track_record
 from components.panels.tails import (
     figure_title,
-    loss_title,
     profile_panel,
     return_level_panel,
     training_losses,
@@ -94,7 +93,7 @@ def _density(view: View) -> Iterator[Block]:
     peaks = _peaks(view)
     risk = view.analysis.with_settings(horizon=1).risk(view.model(Pot))
     curve = Curve("Generalised Pareto", peaks.beyond_law.density, _COLOUR)
-    title = f"{loss_title(view)}, beyond the threshold"
+    title = f"{view.loss_title(1)}, beyond the threshold"
     yield peaks_chart(peaks.beyond, curve, risk, title)
 
 
@@ -102,7 +101,7 @@ def _density(view: View) -> Iterator[Block]:
 def _qq(view: View) -> Iterator[Block]:
     peaks = _peaks(view)
     curve = Curve("Generalised Pareto", peaks.beyond_law.quantile, _COLOUR)
-    yield qq_plot(peaks.beyond, "loss", [curve])
+    yield qq_plot(peaks.beyond, view.units.own, [curve])
 
 
 @panel("Estimates", width=6)

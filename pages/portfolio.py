@@ -37,9 +37,13 @@ from components.panels.holdings import (
 )
 from components.panels.method import how_it_works
 from components.recipe import Recipe
-from components.tasks import Later
+from components.tasks import Later, attempt
+from components.units import SHARE
 from components.view import View
 from core.distributions.normal import Normal
+from core.errors import TailsightError
+from core.models.gaussian import Gaussian
+from core.models.historical import Historical
 from core.models.mc_normal import McNormal
 from core.models.mc_student import McStudent
 from core.models.registry import MODELS
@@ -81,6 +85,17 @@ def _chosen(view: View, found: Attribution) -> tuple[str, Breakdown]:
     return ("ES", found.es) if _MEASURE.word(view) == "es" else ("VaR", found.var)
 
 
+def _on_log_returns(view: View) -> str:
+    """Only simple returns add up over holdings, so the method's own page may differ a little."""
+    model = {"parametric": Gaussian(), "historical": Historical()}.get(_METHOD.word(view))
+    if model is None or view.settings.returns == "simple":
+        return ""
+    risk = attempt(view.unsplit.risk, model, "all")
+    if isinstance(risk, TailsightError):
+        return ""
+    return f" On log returns, the {model.title} page's latest VaR is {view.money(risk.var_amount)}."
+
+
 @panel(bare=True)
 def _headline(view: View) -> Iterator[Block]:
     found = _attribution(view)
@@ -112,7 +127,7 @@ def _headline(view: View) -> Iterator[Block]:
     if view.settings.horizon > 1:
         parametric = _METHOD.word(view) == "parametric"
         horizon = f" Horizon: {'closed form' if parametric else 'square-root rule'}."
-    yield Caption(latest_basis(view) + horizon)
+    yield Caption(latest_basis(view) + horizon + _on_log_returns(view))
     yield from warnings_of(found.warnings)
 
 
@@ -198,7 +213,7 @@ def _estimates(view: View) -> Iterator[Block]:
         [link, each.var.total, each.es.total, each.names[int(each.var.component.argmax())]]
         for link, each in [*found, (historical, portfolio.scenario_attribution())]
     ]
-    columns = [Column("Estimate"), Column("VaR", PERCENT), Column("ES", PERCENT)]
+    columns = [Column("Estimate"), *(Column(name, PERCENT, unit=SHARE) for name in ("VaR", "ES"))]
     yield Table([*columns, Column("Largest component")], rows)
     yield Caption(
         f"EWMA, with λ = {decay:g}, follows the latest returns; the others weigh all alike. "

@@ -102,7 +102,7 @@ def _controls(kind: type[_Simulation]) -> Iterator[Control]:
 def _losses(view: View) -> Iterator[Block]:
     model = _ready(view)
     risk, paths = view.analysis.risk(model), Portfolio(view.analysis).simulation(model)
-    title = f"Loss over {view.periods()}"
+    title = view.loss_title()
     yield spread_of(paths.central(risk.es), title, (), risk_marks(risk), name="Simulated")
     count, needed = len(paths.ordered), paths.paths_needed(risk.confidence)
     margin = f"{COUNT(count)} paths fix the VaR to ±{_FINE(paths.margin(risk.confidence))}"
@@ -194,10 +194,10 @@ def _comparison(view: View) -> Iterator[Block]:
     columns = [
         Column("Law"),
         Column("ν", fixed(1)),
-        Column("VaR", _FINE),
+        Column("VaR", _FINE, unit=view.units.own),
         Column("Error", _FINE, "The standard error of the simulated VaR."),
         Column("Exact", _FINE, "The same VaR in closed form, which exists for one period."),
-        Column("ES", _FINE),
+        Column("ES", _FINE, unit=view.units.own),
     ]
     rows = [_comparison_row(view, kind) for kind in _KINDS.values()]
     yield Table(columns, rows, highlight=[list(_KINDS).index(_LAW.word(view))])

@@ -53,7 +53,7 @@ def _density(view: View) -> Iterator[Block]:
 @panel("QQ plot", width=6, chart=300)
 def _qq(view: View) -> Iterator[Block]:
     curves = [Curve(model.title, law.quantile, model_colour(model)) for model, law in _laws(view)]
-    yield qq_plot(view.analysis.train.losses, "loss", curves)
+    yield qq_plot(view.analysis.train.losses, view.units.own, curves)
 
 
 @panel(

@@ -21,7 +21,7 @@ from components.figures.laws import Curve
 from components.formats import COUNT, PERCENT, fixed, percent
 from components.page import Page, panel
 from components.panels.method import headline, how_it_works, track_record
-from components.panels.tails import figure_title, loss_title, training_losses
+from components.panels.tails import figure_title, training_losses
 from components.view import View
 from core.analysis.memo import remember
 from core.errors import FitError
@@ -73,7 +73,10 @@ def _over_k(view: View, figure: str, title: str) -> Chart:
             arguments = sample, name, most, view.settings.confidence, INTERVAL_LEVEL
             paths[name] = remember(index_path, *arguments)
     if not paths:
-        raise FitError("There are too few losses to estimate a tail index. Use a longer period.")
+        raise FitError(
+            "There are too few losses to estimate a tail index. Use a longer period.",
+            too_short=True,
+        )
     return over_k(paths, figure, view.model(TailIndex).estimator, _k(view), title)
 
 
@@ -146,7 +149,7 @@ def _tails(view: View) -> Iterator[Block]:
             curves.append(Curve(title, _tail(view, name).law.quantile, ESTIMATOR_COLOURS[name]))
     losses, chances = tail_chances(training_losses(view), _widest_k(view))
     if len(losses):
-        yield tail_chart(losses, chances, curves, loss_title(view))
+        yield tail_chart(losses, chances, curves, view.loss_title(1))
 
 
 @how_it_works

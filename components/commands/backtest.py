@@ -25,7 +25,7 @@ from core.backtest.result import Backtest
 from core.models.base import Fit, Model
 
 _COUNTS = ("days", "first", "last", "exceptions", "expected", "rate", "power", "verdict")
-_OUTCOME = ("statistic", "p_value", "exact_p_value", "rejected", "verdict")
+_OUTCOME = ("statistic", "p_value", "exact_p_value", "rejected", "verdict", "rules")
 _SECONDS_BETWEEN_REPORTS = 2
 
 
@@ -164,7 +164,7 @@ def _print_tables(runs: Mapping[str, Backtest]) -> None:
         print_table(
             [*columns, Column("Exact p", P_VALUE), Column("Verdict")],
             (
-                [each.name, each.statistic, each.p_value, each.exact_p_value, each.verdict]
+                [each.name, each.statistic, each.p_value, each.exact_p_value, each.text]
                 for each in first.tests.values()
             ),
         )

@@ -38,7 +38,7 @@ def frontier_chart(frontier: Frontier, optimum: Mix | None, per_year: float, per
     ]
     if optimum:
         traces.append(points(*place([optimum]), "Best mix", ACCENT, size=14, symbol="star"))
-    risk = percent_axis(f"Historical ES over {period}")
+    risk = percent_axis(f"Historical ES over {period}, share of value")
     return chart(traces, risk, percent_axis("Mean return, a year"))
 
 

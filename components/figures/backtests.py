@@ -42,7 +42,7 @@ _LINE_POINTS = 600
 _STRONGEST = 4
 
 
-def forecasts_chart(test: Backtest) -> Chart:
+def forecasts_chart(test: Backtest, title: str) -> Chart:
     """Losses, VaR, ES and exceptions, with each failed refit marked on the VaR."""
     more = []
     if np.isfinite(test.es).any():
@@ -53,7 +53,7 @@ def forecasts_chart(test: Backtest) -> Chart:
         more.append(
             points(test.days[failed], test.var[failed], "Failed refit", _FAILED, size=7, symbol="x")
         )
-    return exceptions_chart(test.days, test.losses, test.var, model_colour(test.model), more)
+    return exceptions_chart(test.days, test.losses, test.var, model_colour(test.model), title, more)
 
 
 def _strip(low: float, high: float, colour: str) -> Part:

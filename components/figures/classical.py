@@ -102,7 +102,7 @@ def fan_chart(fan: Fan, confidence: float, across: str, height: str, colour: str
     return chart(traces, axis(across), axis(height, tickformat=",.6~r", hoverformat=",.6~r"))
 
 
-def convergence_chart(run: Convergence, exact: float, colour: str) -> Chart:
+def convergence_chart(run: Convergence, exact: float, colour: str, unit: str) -> Chart:
     traces = [
         *band(run.paths, run.low, run.high, "95% error band", colour),
         line(run.paths, run.var, "Simulated", colour, width=2),
@@ -110,4 +110,4 @@ def convergence_chart(run: Convergence, exact: float, colour: str) -> Chart:
     ]
     ticks = 1 if run.paths[-1] > 100 * run.paths[0] else "D2"  # powers of ten, or 1, 2 and 5
     across = axis("Paths (log scale)", type="log", dtick=ticks, tickformat="~s", hoverformat=",d")
-    return chart(traces, across, percent_axis("VaR"))
+    return chart(traces, across, percent_axis(f"VaR, {unit}"))

@@ -9,7 +9,7 @@ from core.arrays import Days, Floats
 
 
 def exceptions_chart(
-    days: Days, losses: Floats, var: Floats, colour: str, more: Iterable[Part] = ()
+    days: Days, losses: Floats, var: Floats, colour: str, title: str, more: Iterable[Part] = ()
 ) -> Chart:
     """`more` are further traces, drawn under the exceptions."""
     exceeded = losses > var
@@ -22,4 +22,4 @@ def exceptions_chart(
         *more,
         marks | {"cliponaxis": False},
     ]
-    return chart(traces, snug_day_axis(days), percent_axis("Loss"))
+    return chart(traces, snug_day_axis(days), percent_axis(title))

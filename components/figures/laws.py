@@ -78,7 +78,7 @@ def histogram(
 def qq_plot(
     sample: Floats, what: str, quantiles: Sequence[Curve], *, percent: bool = True
 ) -> Chart:
-    """`what` names one value, such as "loss". Both tails are drawn whole; the body is thinned."""
+    """`what` names one value, as "log loss". Both tails are drawn whole; the body is thinned."""
     ordered, count = np.sort(sample), len(sample)
     ranks = np.arange(count)
     if count > 2 * _WHOLE_TAIL + _BODY_POINTS:

@@ -40,7 +40,7 @@ def window_chart(risk: StressedRisk) -> Chart:
         line(risk.days, risk.window_var, "VaR", VAR, width=2),
         points(last, [risk.var], "Stressed VaR", EXCEPTION, size=9, symbol="diamond"),
     ]
-    losses = percent_axis("Loss, by the window's end", rangemode="tozero")
+    losses = percent_axis("Share of value lost, by the window's end", rangemode="tozero")
     return chart(traces, day_axis(risk.days), losses, [shaded(risk.first, risk.last)])
 
 
@@ -65,4 +65,6 @@ def sensitivity_chart(
         line(settings, var, "VaR", VAR, width=2),
         points(chosen[:1], chosen[1:], "As set", GREY, size=10),
     ]
-    return chart(traces, percent_axis(title), percent_axis("Loss", rangemode="tozero"))
+    return chart(
+        traces, percent_axis(title), percent_axis("Share of value lost", rangemode="tozero")
+    )

@@ -49,7 +49,9 @@ def moments_chart(
     )
 
 
-def tails_chart(days: Days, losses: Floats, forecasts: Sequence[tuple[str, Floats, str]]) -> Chart:
+def tails_chart(
+    days: Days, losses: Floats, forecasts: Sequence[tuple[str, Floats, str]], title: str
+) -> Chart:
     """Losses under several VaR lines, each given as (name, VaR, colour)."""
     lines = [
         line(days, var, name, colour, width=1.5, dash=_DASHES[at % 4])
@@ -58,7 +60,7 @@ def tails_chart(days: Days, losses: Floats, forecasts: Sequence[tuple[str, Float
     beyond = losses > np.min([var for _, var, _ in forecasts], axis=0)
     marks = points(days[beyond], losses[beyond], "Exception", EXCEPTION, size=8, symbol="diamond")
     traces = [line(days, losses, "Loss", GREY, width=1), *lines, marks]
-    return chart(traces, day_axis(days), percent_axis("Loss"))
+    return chart(traces, day_axis(days), percent_axis(title))
 
 
 def news_impact_chart(shocks: Floats, volatilities: Floats, period: str, colour: str) -> Chart:

@@ -60,6 +60,6 @@ def loss_histogram(
     view: View, model: Model[Fit], losses: Floats, densities: Sequence[Curve] = (), **how: Any
 ) -> Block:
     """One-period losses with the model's VaR and ES marked, on the scale of `DENSITY_SCALE`."""
-    marks, title = risk_marks(one_period_risk(view, model)), f"Loss over {view.periods(1)}"
+    marks, title = risk_marks(one_period_risk(view, model)), view.loss_title(1)
     logarithmic = DENSITY_SCALE.word(view) == "log"
     return spread_of(losses, title, densities, marks, logarithmic=logarithmic, **how)

@@ -8,6 +8,7 @@ from components.controls import OptionControl
 from components.formats import LEVEL, PERCENT, day_text
 from components.page import Panel
 from components.recipe import Recipe
+from components.units import OF_VALUE
 from components.view import View
 from core.analysis.portfolio import Portfolio
 from core.analysis.presets import PRESETS
@@ -79,7 +80,7 @@ def for_several(*panels: Panel) -> list[Panel]:
 
 def share_card(view: View, label: str, share: float, note: str = "", help: str = "") -> Card:
     """A share of the portfolio's value, with the same in money."""
-    return Card(label, Formatted(share, PERCENT), money_of(view, share), note, help)
+    return Card(label, Formatted(share, PERCENT), money_of(view, share), note, help, OF_VALUE)
 
 
 def money_of(view: View, share: float) -> str:

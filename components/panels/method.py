@@ -181,7 +181,9 @@ def track_record(subject: Subject) -> Panel:
             f"{COUNT(low)} to {COUNT(high)} ({PERCENT(low / count)} to {PERCENT(high / count)}). ",
             Link("All the tests", {"focus": model.name}, page="backtests"),
         )
-        yield exceptions_chart(test.days, test.losses, test.var, model_colour(model))
+        yield exceptions_chart(
+            test.days, test.losses, test.var, model_colour(model), view.loss_title()
+        )
         yield from warnings_of(test.warnings)
 
     return Panel(

@@ -7,6 +7,7 @@ from components.blocks import Block, Caption, Cell, Column, Table
 from components.figures.extremes import profile_chart, return_level_chart
 from components.formats import COUNT, LEVEL, PERCENT, day_text
 from components.page import Panel
+from components.units import loss_name
 from components.view import View
 from core.analysis.memo import remember
 from core.distributions.empirical import Empirical
@@ -23,26 +24,22 @@ def training_losses(view: View) -> Empirical:
     return remember(loss_sample, view.analysis.train)
 
 
-def loss_title(view: View) -> str:
-    return f"Loss over {view.periods(1)}"
-
-
 def figure_title(view: View, measure: str) -> str:
-    """Such as "VaR 99%, 1 day": tails are fitted to single periods, whatever the horizon."""
-    return f"{measure} {LEVEL(view.settings.confidence)}, {view.periods(1)}"
+    """Such as "VaR 99%, 1 day, log loss": for a single period, whatever the horizon."""
+    return f"{measure} {LEVEL(view.settings.confidence)}, {view.periods(1)}, {view.units.own}"
 
 
 def return_level_panel(tail_of: TailOf, colour: str) -> Panel:
     def build(view: View) -> Iterator[Block]:
         per_year, seed = view.analysis.train.frequency.per_year, view.settings.seed
         levels = remember(return_levels, tail_of(view), per_year, INTERVAL_LEVEL, seed)
-        yield return_level_chart(levels, loss_title(view), colour)
+        yield return_level_chart(levels, view.loss_title(1), colour)
         at = levels.round_periods
         columns = [
             Column(COUNT(years), PERCENT, group="Passed once in so many years")
             for years in at.places
         ]
-        ends = {"Loss": at.values, "Band from": at.low, "Band to": at.high}
+        ends = {loss_name(view.units.own): at.values, "Band from": at.low, "Band to": at.high}
         rows: list[list[Cell]] = [[name, *losses.tolist()] for name, losses in ends.items()]
         yield Table([Column(""), *columns], rows)
 
@@ -58,7 +55,8 @@ def profile_panel(tail_of: TailOf, colour: str) -> Panel:
         profile = remember(var_profile, tail_of(view), view.settings.confidence, INTERVAL_LEVEL)
         yield profile_chart(profile, figure_title(view, "VaR"), colour)
         yield Caption(
-            f"The VaR for {day_text(view.analysis.split)} is {PERCENT(profile.var)}, and its "
+            f"The VaR for {day_text(view.analysis.split)} is a {view.units.own} of "
+            f"{PERCENT(profile.var)}, and its "
             f"{LEVEL(profile.level)} profile-likelihood interval runs from {PERCENT(profile.low)} "
             f"to {PERCENT(profile.high)}. It is made another way than the one on the card, and "
             "takes extremes to be independent: where they cluster, it is much too narrow."

@@ -231,4 +231,4 @@ def short_verdict(outcome: Outcome) -> Badge:
         word = "Cautious" if opening.startswith("Too cautious") else "Rejected"
     else:
         word = "Kept"
-    return Badge(word, outcome.tone, f"{outcome.verdict}. p: {P_VALUE(outcome.deciding_p_value)}")
+    return Badge(word, outcome.tone, f"{outcome.text}. p: {P_VALUE(outcome.deciding_p_value)}")

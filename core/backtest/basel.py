@@ -12,6 +12,7 @@ from core.outcome import Outcome, Tone
 Zone: TypeAlias = Literal["green", "amber", "red"]
 
 BASEL_DAYS = 250
+RULES = "1996 rules"
 _NAME = "Basel traffic light"
 _BASEL_RATE = 0.01
 _ADD_ONS = (0.0, 0.0, 0.0, 0.0, 0.0, 0.40, 0.50, 0.65, 0.75, 0.85, 1.0)
@@ -53,15 +54,12 @@ def light(exceeded: Flags, rate: float, horizon: int = 1, *, daily: bool = True)
         verdict = f"{zone.capitalize()}: {count} in the last {window}"
         outcome = Outcome(
             name=_NAME,
-            verdict=f"{verdict}, {add_on_text(add_on)}" if add_on else verdict,
+            verdict=f"{verdict}, add-on {add_on:.2f}" if add_on else verdict,
             statistic=float(count),
             p_value=min(float(law.at_least[count]), 1.0),
             tone=_TONES[zone],
+            rules=RULES if add_on else "",
         )
     return Light(
         window=window, path=path, amber=amber, red=red, zone=zone, add_on=add_on, outcome=outcome
     )
-
-
-def add_on_text(add_on: float) -> str:
-    return f"add-on {add_on:.2f} (1996 rules)"

@@ -31,6 +31,7 @@ from components.panels.holdings import (
     share_card,
 )
 from components.recipe import Recipe
+from components.units import SHARE
 from components.url_state import Changes
 from components.view import View
 from core.options import Option
@@ -169,7 +170,7 @@ def _crises(view: View) -> Iterator[Block]:
         Column("Crisis"),
         Column("From the close of"),
         Column("To the close of"),
-        Column("Loss", PERCENT),
+        Column("Loss", PERCENT, unit=SHARE),
         Column("Amount", MONEY),
         Column("Deepest fall", PERCENT, "From a high within the crisis to the lowest point after."),
         Column(f"Worst {view.unsplit.returns.frequency.period}", PERCENT),
@@ -210,7 +211,12 @@ def _replayed(view: View) -> Iterator[Block]:
             Column("Holding"),
             Column("Weight", _TENTHS),
             Column("Own return", PERCENT),
-            Column("Part of the loss", PERCENT, "As a share of the portfolio's first value."),
+            Column(
+                "Part of the loss",
+                PERCENT,
+                "As a share of the portfolio's first value.",
+                unit=SHARE,
+            ),
             Column("Amount", MONEY),
         ]
         held = zip(
@@ -236,9 +242,16 @@ def _worst(view: View) -> Iterator[Block]:
     names = [short(portfolio.assets.names[at]) for at in shown] + [f"{len(rest)} others"] * bool(
         len(rest)
     )
-    columns = [Column("Length"), Column("Period"), Column("Loss", PERCENT), Column("Amount", MONEY)]
+    columns = [
+        Column("Length"),
+        Column("Period"),
+        Column("Loss", PERCENT, unit=SHARE),
+        Column("Amount", MONEY),
+    ]
     if has_several(view):
-        columns += [Column(Name(name), PERCENT, group="Part of the loss") for name in names]
+        columns += [
+            Column(Name(name), PERCENT, group="Part of the loss", unit=SHARE) for name in names
+        ]
     rows: list[list[Cell]] = []
     for each in found:
         parts = [*each.contributions[shown], each.contributions[rest].sum()][: len(columns) - 4]

@@ -32,6 +32,7 @@ from components.panels.holdings import (
     portfolio_of,
 )
 from components.panels.method import how_it_works
+from components.units import SHARE
 from components.view import View
 from core.options import Option
 from core.portfolio.covariance import Covariance
@@ -164,7 +165,7 @@ def _scenario_blocks(view: View, scenario: Scenario) -> Iterator[Block]:
             Column("Holding"),
             Column("Move"),
             Column("Return", PERCENT),
-            Column("Part of the loss", PERCENT),
+            Column("Part of the loss", PERCENT, unit=SHARE),
             Column("Amount", MONEY),
         ]
         rows: list[list[Cell]] = [

@@ -139,8 +139,9 @@ def test_a_basel_zone_needs_250_forecasts_and_its_add_on_names_its_rules():
     short = basel.light(hits(249, range(6)), 0.01)
     assert (short.zone, short.add_on, short.outcome.p_value) == (None, None, None)
     assert "for 250 forecasts, and this test has 249" in short.outcome.verdict
-    verdict = basel.light(hits(250, range(6)), 0.01).outcome.verdict
-    assert verdict == "Amber: 6 in the last 250, add-on 0.50 (1996 rules)"
+    outcome = basel.light(hits(250, range(6)), 0.01).outcome
+    assert outcome.verdict == "Amber: 6 in the last 250, add-on 0.50"
+    assert outcome.text == f"{outcome.verdict} (1996 rules)"
 
 
 @pytest.mark.parametrize("seed", range(3))
