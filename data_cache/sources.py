@@ -110,7 +110,9 @@ def _load_ticker(source: Located) -> Source:
     history = histories.history_of(disk.data_folder(), source.name)
     if history is None:
         raise SourceError(f"The cached prices of {source.name} have just gone. Try again.")
-    series = Series(source.name, history.days, history.closes, currency=history.currency)
+    series = Series(
+        source.name, history.days, history.closes, currency=history.currency, adjusted=True
+    )
     return Source(
         title=NAMES.get(source.name, history.name),
         series=(series.without(~np.isfinite(series.values), EMPTY),),

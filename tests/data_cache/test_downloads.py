@@ -101,6 +101,7 @@ def test_a_long_transfer_has_far_more_time_than_a_connection_and_is_waited_for(s
 
 def test_a_caller_that_will_ask_again_is_told_how_far_the_downloads_are(server, monkeypatch):
     load(*THIRTY[:10])
+    monkeypatch.setattr(fetching, "SHORTEST_PAUSE_SECONDS", 60)
     monkeypatch.setattr(fetching, "QUEUE_SECONDS", 0)
     answer = threading.Event()
     server.before_download = lambda: answer.wait(60)
@@ -160,3 +161,12 @@ def test_certificate_and_proxy_faults_name_their_setting_and_are_logged(
     with caplog.at_level(logging.INFO, "tailsight"), pytest.raises(DataError, match=advice):
         load("ACME")
     assert str(error)[:25] in caplog.text and "sesame" not in caplog.text
+
+
+@pytest.mark.parametrize("factor", [0.01, 0.25])
+def test_a_jump_in_yahoos_adjusted_prices_is_never_told_to_use_adjusted_ones(server, factor):
+    closes = np.array(walk(200)) * np.repeat([1, factor], 100)
+    server.replies["B.L"] = chart(closes.tolist(), currency="GBp")
+    (found,) = load("B.L").audit
+    assert found.serious and "use adjusted" not in found.text.lower()
+    assert (found.kind == "Unit change") == (factor == 0.01)
