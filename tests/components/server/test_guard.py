@@ -69,7 +69,9 @@ def test_the_password_guards_every_route_but_the_health_check(server_with):
     assert "Basic" in client.get("/risk/").headers["WWW-Authenticate"]
     for wrong in ("Basic", "Basic é", "Basic !!!", "Bearer x", "Basic Og=="):
         assert client.get("/risk/", headers={"Authorization": wrong}).status_code == 401
-    assert client.get("/risk/", auth=("sé:same", "")).status_code == 401
+    for wrong in ("", "sé", "sé:sam", "sé:same ", "SÉ:SAME"):
+        assert client.get("/risk/", auth=("sé:same", wrong)).status_code == 401
+        assert client.get("/risk/", auth=("any", wrong)).status_code == 401
     assert client.post(f"/risk{CALLBACK}", json=GOOD, auth=("any", "sé:same")).status_code == 200
 
 
@@ -111,6 +113,7 @@ def test_every_answer_has_the_security_headers(client):
             each.split(" ", 1) for each in answer.headers["Content-Security-Policy"].split("; ")
         )
         assert policy["default-src"] == "'self'"
+        assert (policy["frame-ancestors"], answer.headers["X-Frame-Options"]) == ("'none'", "DENY")
         assert "unsafe" not in policy["script-src"]
         assert answer.headers["X-Content-Type-Options"] == "nosniff"
         assert answer.headers["Referrer-Policy"] == "no-referrer"
@@ -137,8 +140,9 @@ def test_scripts_and_styles_have_their_types_whatever_the_windows_registry_says(
     assert types == {"text/javascript", "text/css", "image/svg+xml"}
 
 
-def test_another_site_may_link_here_but_not_post(client):
-    headers = {"Sec-Fetch-Site": "cross-site"}
+@pytest.mark.parametrize("site", ["cross-site", "same-site"])
+def test_another_site_may_link_here_but_not_post(client, site):
+    headers = {"Sec-Fetch-Site": site}
     assert client.get("/", headers=headers).status_code == 200
     assert client.post(CALLBACK, json=GOOD, headers=headers).status_code == 403
 
