@@ -29,7 +29,7 @@ def adjust(prices: Series, adjusters: Sequence[Adjuster], kind: str) -> tuple[Se
     """The prices, ending where they did, and what corrected them. `kind` is `input_returns`."""
     positive = prices.values > 0
     days, moves = prices.days[positive], np.diff(np.log(prices.values[positive]))
-    if len(moves) < 2:
+    if len(moves) < 2 or positive.mean() < 0.9:
         return prices, []
     adjusters = [each for each in adjusters if len(each.series.values)]
     corrected, used = moves, []

@@ -11,12 +11,13 @@ _FEWEST_BARS = 10
 
 def look_like_bars(values: Sequence[Floats]) -> bool:
     """Whether one column is always the highest and another the lowest of a tight group."""
-    if not 3 <= len(values) <= 12 or len({len(each) for each in values}) > 1:
+    lengths = {len(each) for each in values}
+    if not 3 <= len(values) <= 12 or len(lengths) > 1 or min(lengths) < 3:
         return False
     table = np.column_stack(values).clip(-1e100, 1e100)
     for anchor in table.T:
         group = table[:, np.median(np.abs(table - anchor[:, None]), 0) < 0.1 * np.median(anchor)]
-        if group.shape[1] >= 3 and len(group) >= 3 and np.ptp(group, axis=1).any():
+        if group.shape[1] >= 3 and np.ptp(group, axis=1).any():
             high = (group == group.max(axis=1, keepdims=True)).all(axis=0).any()
             low = (group == group.min(axis=1, keepdims=True)).all(axis=0).any()
             if high and low:

@@ -14,13 +14,15 @@ from data_cache.files.bars import look_like_bars
 from data_cache.files.extraction import Rows, without_codes
 from data_cache.files.grid import NATIVE
 from data_cache.files.headers import Field, Meaning, is_exactly, meaning, mentions
-from data_cache.files.kinds import holds_prices, wanders
+from data_cache.files.kinds import holds_prices, is_level, wanders
 from data_cache.files.layout import Table, is_bookkeeping
 from data_cache.files.numbers import Numbers
 from data_cache.files.words import folded
 from data_cache.series import Floats
 
-_MOST_OFFERED, _MOST_JUDGED, _ROWS_TO_JUDGE = 12, 60, 2_000
+_MOST_OFFERED, _MOST_JUDGED = 12, 60
+# Never an asset, as DAY and TIME may be.
+_DATES = words.DATE - {("day",), ("time",), ("data",), ("dt",), ("dia",), ("tag",), ("mes",)}
 _WHY = {
     Field.ADJUSTED: "The adjusted close is preferred.",
     Field.CLOSE: "It is the close, and there is no adjusted close.",
@@ -52,20 +54,16 @@ class Column:
         return f"Adjusted {self.name}"
 
     @cached_property
-    def _numbers(self) -> Numbers:
-        cells = self.table.cells(self.position)
-        return Numbers([cells[at] for at in self.rows])
-
-    @property
     def units(self) -> set[str]:
-        return self._numbers.units
+        return Numbers(self.table.samples[self.position]).units
 
     @cached_property
     def cells(self) -> Floats:
         """The numbers at `rows`, under the likelier decimal mark."""
-        votes = self._numbers.votes()
-        values = self._numbers.read(max(("point", "comma"), key=lambda mark: votes[mark]))[0]
-        return without_codes(values, self.header)[0]
+        cells = self.table.cells(self.position)
+        numbers = Numbers([cells[at] for at in self.rows.tolist()])
+        mark = max(("point", "comma"), key=numbers.votes().__getitem__)
+        return without_codes(numbers.read(mark)[0], self.header)[0]
 
     @property
     def glance(self) -> Floats:
@@ -79,7 +77,11 @@ class Column:
             return None
         if (verdict := holds_prices(values, self.meaning)) is False:
             return "returns"
-        return "prices" if verdict and (len(values) < 20 or wanders(values, 0.12)) else None
+        return (
+            "prices"
+            if verdict and (len(values) < 20 or wanders(values, 0.12) or is_level(values))
+            else None
+        )
 
 
 def value_columns(table: Table, apart_from: int | None) -> list[Column]:
@@ -89,9 +91,9 @@ def value_columns(table: Table, apart_from: int | None) -> list[Column]:
         assets = table.cells(apart_from)
         ((longest, _),) = Counter(assets).most_common(1)
         rows = rows[[each == longest for each in assets]]
-    rows = rows[:_ROWS_TO_JUDGE]
     positions = [column for column in table.numeric if column != apart_from]
     positions = [column for column in positions if not is_bookkeeping(table, column)] or positions
+    positions = [column for column in positions if words.words_of(table.name(column)) not in _DATES]
     headers = [table.name(column) for column in positions]
     owners = _owners(table, positions, headers)
     crsp = any(folded(cell) == "permno" for cell in table.main_header)

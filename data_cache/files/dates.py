@@ -24,6 +24,7 @@ _NUMERIC = re.compile(r"[0-9]+[.,][0-9]+")
 _MONTH_AND_YEAR = re.compile(r"(?:0[1-9]|1[0-2])\.(?:19|20)[0-9]{2}")
 # A spreadsheet makes the number 25.022022 of 25.02.2022, and 25.02202 of 25.02.2020.
 _RUN_TOGETHER = re.compile(r"([0-9]{1,2})[.,]([0-9]{2})((?:19|20)[0-9]{1,2})")
+_GROUPED = re.compile(r"[0-9]{1,3}([,.' \xa0])[0-9]{3}(?:\1[0-9]{3})+")
 _COMPACT_TIME = re.compile(r"(?<=^\d{8}[ t])(\d\d)(\d\d)(\d\d)$")
 _FILLER = frozenset({"de", "del", "of", "st", "nd", "rd", "th", "er", "at", "г", "r", "m", "den"})
 _FILLER |= frozenset("年月日년월일")
@@ -155,6 +156,8 @@ def early_unix_parts(cells: Sequence[str]) -> list[Parts | None] | None:
 def numeric_date_parts(cell: str, *, months: bool) -> Parts | None:
     """A date written as a number. Six digits are 202401 if `months`, else 240131."""
     cell = cell.removeprefix(NATIVE)
+    if grouped := _GROUPED.fullmatch(cell):
+        cell = cell.replace(grouped[1], "")
     if _MONTH_AND_YEAR.fullmatch(cell):
         return Parts(int(cell[3:]), int(cell[:2]), 1, _YMD)
     if joined := _RUN_TOGETHER.fullmatch(cell):

@@ -56,6 +56,7 @@ class Meaning:
     factor: bool = False
     adjusts: bool = False
     cumulative: bool = False
+    basis_points: bool = False
     # "pct_change", which holds fractions whatever its name says.
     from_pandas: bool = False
     # The return on cash, which is as steady as a price.
@@ -113,7 +114,8 @@ def meaning(header: str) -> Meaning:
         factor=factor,
         adjusts=factor and adjusting,
         cumulative=any(word.startswith(("cum", "kum", "ytd")) for word in said),
-        from_pandas="pct_change" in header,
+        basis_points=bool(re.search(r"(?i)\bbps\b|[(\[_]bps?\b|basis points", header)),
+        from_pandas={"pct", "change"} <= said,
         riskless="rf" in said or {"risk", "free"} <= said,
     )
 

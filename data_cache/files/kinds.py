@@ -26,10 +26,15 @@ def wanders(values: Floats, most: float = 0.25) -> bool:
 
 def is_level(values: Floats) -> bool:
     """Like a yield or a running total, which stay near their last value even around zero."""
-    values = values.clip(-1e100, 1e100)
+    values = values[values != 0].clip(-1e100, 1e100)
     if len(values) < _ENOUGH:
-        return wanders(values, 0.1)
+        return len(values) > 1 and wanders(values, 0.1)
     return bool(np.var(np.diff(values)) < 0.5 * np.var(values)) or wanders(values, 0.05)
+
+
+def _trends(values: Floats) -> bool:
+    """Prices that are wild, or far apart in time, still make a level in logs."""
+    return bool(values.min() > 0) and is_level(np.log(values) - np.log(values[0]))
 
 
 def _hovers_at_one(values: Floats) -> bool:
@@ -50,11 +55,13 @@ def holds_prices(values: Floats, said: Meaning) -> bool | None:
     steady = wanders(values[values != 0])
     moves_like_price = steady and not _hovers_at_one(values)
     if said.field < Field.PRICE:
-        return None if not steady and (negative > 0.25 or enough) else True
+        return (
+            None if not steady and (negative > 0.25 or (enough and not _trends(values))) else True
+        )
     if said.field == Field.RETURN:
         if moves_like_price and enough and not negative and np.median(values) > 20:
             return True
-        if enough and steady and not said.riskless:
+        if enough and (steady or is_level(values)) and not said.riskless:
             return None
         return False if (negative or np.median(values) < 0.5) and _size(values) < 50 else None
     if moves_like_price and negative < 0.1:
@@ -68,7 +75,8 @@ def _could_be(values: Floats, said: Meaning) -> set[str]:
     """The readings that would not be nonsense."""
     values = values.clip(-1e100, 1e100)
     few, size = len(values) < _ENOUGH, _size(values)
-    kinds = {"prices"} if np.mean(values < 0) < 0.1 and (few or wanders(values)) else set()
+    priced = np.mean(values < 0) < 0.1 and (few or wanders(values) or _trends(values))
+    kinds = {"prices"} if priced and not (said.cumulative and values[0] < 0.5) else set()
     if not few and is_level(values):
         # Of all returns, only those on cash are steady.
         cash = values.max() < 2 and values.min() > -0.05 * values.max() and not said.cumulative
@@ -118,12 +126,12 @@ def _unit(series: Sequence[Series], meanings: Sequence[Meaning], numbers: str) -
     frequent = series[0].dated and len(days) > 1 and np.median(np.diff(days).astype(int)) <= 7
     # No fraction is a loss of more than everything, and none is this large day after day.
     no_fractions = pooled.min() < -1 or size > 1 or (frequent and size > _SURELY_PERCENT / 2)
-    percent = all(said.percent for said in meanings)
+    percent, pandas = all(m.percent for m in meanings), all(m.from_pandas for m in meanings)
     if len(pooled) >= _ENOUGH and np.mean(pooled < 0) < 0.05:
         pass  # returns on cash are far smaller than the usual sizes
     elif no_fractions and size > (_SURELY_FRACTIONS if percent else _SURELY_PERCENT):
         return "percent", "The header says percent, and their size agrees." if percent else by_size
-    elif all(said.from_pandas for said in meanings) and not no_fractions:
+    elif pandas and not no_fractions and (size < _SURELY_FRACTIONS or not frequent):
         return "returns", f"That is what pandas' pct_change gives. {by_size}"
     elif size < _SURELY_FRACTIONS and not percent:
         return "returns", by_size
@@ -134,7 +142,13 @@ def _unit(series: Sequence[Series], meanings: Sequence[Meaning], numbers: str) -
     )
 
 
+def in_basis_points(values: Floats, said: Meaning) -> bool:
+    """Whether the header says so, of numbers that would suit it."""
+    plain = said.basis_points and _size(values) > _SURELY_PERCENT
+    return plain and holds_prices(values / 100, said) is False
+
+
 def mix_units(values: Sequence[Floats]) -> bool:
     """Whether some of these returns are surely fractions, and others surely percent."""
     sizes = [_size(each) for each in values if np.mean(each < 0) > 0.15]
-    return bool(sizes) and min(sizes) < _SURELY_FRACTIONS and max(sizes) > 40 * min(sizes)
+    return bool(sizes) and min(sizes) < _SURELY_FRACTIONS and max(sizes) > _SURELY_PERCENT

@@ -11,12 +11,13 @@ from data_cache.errors import SourceError, listed, shortened, shown
 from data_cache.files import words
 from data_cache.files.choices import Choices
 from data_cache.files.date_column import UNDATED, in_order, read_dates
-from data_cache.files.dates import date_parts, is_date
+from data_cache.files.dates import date_parts, is_date, numeric_date_parts
 from data_cache.files.grid import NATIVE, Grid, spread, too_many_rows
 from data_cache.files.headers import Field, is_exactly, meaning, mentions
 from data_cache.files.numbers import Numbers, is_number
 from data_cache.files.words import folded, is_missing, words_of
 from data_cache.limits import MAX_ROWS
+from data_cache.series import Floats
 
 _MOST_HEADER_ROWS, _MOST_TITLE_ROWS = 8, 500
 # A year, or two numbers with something other than a colon between them.
@@ -95,11 +96,12 @@ class Table:
     def main_header(self) -> list[str]:
         """The header row that says most about the columns. Others give units or asset names."""
 
-        def worth(row: list[str]) -> tuple[int, int, bool]:
+        def worth(row: list[str]) -> tuple[int, int, bool, bool]:
             labels = [row[column] for column in self.numeric if row[column]]
             fields = sum(meaning(label).exact for label in labels)
             names = {label for label in labels if label[0] not in "(["}
-            return fields, len(names), any(is_exactly(label, words.DATE) for label in row)
+            dated = any(is_exactly(label, words.DATE) for label in row)
+            return fields, len(names), dated, not row[0]
 
         return max(self.headers[::-1], key=worth, default=[""] * self.grid.width)
 
@@ -148,7 +150,8 @@ def find_table(grid: Grid, choices: Choices) -> Table:
             if len(grid) > 1
             else "It has one row only, and no prices below it."
         )
-    start, stop = _body(grid, dated, numeric)
+    stamped = [column for column in numeric[:3] if _mostly(samples[column], _is_stamp, 0.9)]
+    start, stop = _body(grid, dated, numeric, stamped)
     header_rows: tuple[int, ...] = ()
     if isinstance(choices.header, int):
         if choices.header not in grid.numbers[: stop - 1]:
@@ -167,7 +170,13 @@ def find_table(grid: Grid, choices: Choices) -> Table:
     return replace(table, date_columns=_date_columns(table, dated, choices.date_column))
 
 
-def _body(grid: Grid, dated: list[int], numeric: list[int]) -> tuple[int, int]:
+def _is_stamp(cell: str) -> bool:
+    """A date such as 20240131, or a Unix time: never a header."""
+    digits = cell.removeprefix(NATIVE)
+    return len(digits) > 7 and digits.isdecimal() and bool(numeric_date_parts(cell, months=False))
+
+
+def _body(grid: Grid, dated: list[int], numeric: list[int], stamped: list[int]) -> tuple[int, int]:
     def is_data(at: int) -> bool:
         row = grid.row(at)
         cells = [row[column] for column in numeric]
@@ -177,10 +186,9 @@ def _body(grid: Grid, dated: list[int], numeric: list[int]) -> tuple[int, int]:
             return False
         if at == 0 and row == ["", *map(str, range(grid.width - 1))]:  # as pandas numbers columns
             return False
-        # A lone letter beside a date is a code, as in the first row of CRSP's files.
-        coded = any(re.fullmatch(rf"{NATIVE}?\d{{8}}", cell) for cell in cells)
-        texts = [cell for cell in cells if not (coded and len(cell) == 1)]
-        return any(map(is_number, cells)) and not any(map(is_text, texts))
+        if any(_is_stamp(row[column]) for column in stamped):
+            return True
+        return any(map(is_number, cells)) and not any(map(is_text, cells))
 
     def is_spoilt(at: int) -> bool:
         """A row of data with a bad cell, which must not pass for a title or a footer."""
@@ -248,8 +256,12 @@ def is_bookkeeping(table: Table, column: int) -> bool:
     name = table.name(column)
     if meaning(name).field != Field.UNKNOWN and words_of(name) != ("index",):
         return False
-    if any(is_exactly(name, each) for each in (words.DATE, words.YEAR, words.MONTH, words.ASSET)):
+    if any(is_exactly(name, each) for each in (words.DATE, words.YEAR, words.MONTH)):
         return True
+    if is_exactly(name, words.ASSET):
+        return len(set(table.samples[column])) < 3 or not _mostly(
+            table.samples[column], _has_decimals
+        )
     if words_of(name) in (("obs",), ("id",), ("row",), ("rownames",), ("no",), ("unnamed",)):
         return True
     sample = {cell.removeprefix(NATIVE) for cell in table.samples[column]}
@@ -272,6 +284,8 @@ def _lacks_first_header(table: Table, dated: list[int]) -> bool:
         return False
     if 0 in dated:
         return len(table.header_rows) == 1 and not mentions(header[0], words.DATE)
+    if grid.separator == "space" and not dated and _is_clock(table, 0):
+        return not mentions(header[0], words.DATE)
     return _is_counter(table.cells(0)) and (
         any(mentions(header[column - 1], words.DATE) for column in dated) or not dated
     )
@@ -303,7 +317,8 @@ def _numeric_date_column(table: Table) -> tuple[int, ...]:
     columns = [column for column in range(table.grid.width) if table.samples[column]]
     headed = [c for c in columns if any(mentions(label, words.DATE) for label in table.labels(c))]
     exact = [column for column in headed if is_exactly(table.name(column), words.DATE)]
-    for column in dict.fromkeys([*exact, *headed, *columns[:2]]):
+    unnamed = [column for column in columns[-1:] if table.header_rows and not table.labels(column)]
+    for column in dict.fromkeys([*exact, *headed, *columns[:2], *unnamed]):
         if len(columns) == 1 or meaning(table.name(column)).field < Field.UNKNOWN:
             continue
         cells = table.cells(column)[:2_000]
@@ -342,19 +357,19 @@ def _is_clock(table: Table, column: int) -> bool:
     """A first column of whole numbers that move one way in every row, as no price does."""
     if column or meaning(table.name(column)).field != Field.UNKNOWN or len(table.numeric) < 2:
         return False
-    steps = np.diff(Numbers(table.cells(column)[:2_000]).read("point")[0])
-    steps = steps[~np.isnan(steps)]
-    if len(steps) < 20 or not ((steps >= 0).all() or (steps <= 0).all()):
-        return False
-    whole = all(cell.removeprefix(NATIVE).isdecimal() for cell in table.samples[column])
-    return bool(whole and steps.all())
+    steps = _steps(table, column)
+    return len(steps) >= 20 and not (steps % 1).any() and abs(np.sign(steps).sum()) == len(steps)
+
+
+def _steps(table: Table, column: int) -> Floats:
+    values = Numbers(table.cells(column)[:2_000]).read("point")[0]
+    return np.diff(values[~np.isnan(values)].clip(-1e100, 1e100))
 
 
 def _direction(table: Table, column: int) -> float:
     """Negative if unreadable dates seem to be newest first: by their years, else as numbers."""
     sample = table.samples[column]
     if _mostly(sample, is_number):
-        steps = np.diff(Numbers(table.cells(column)[:2_000]).read("point")[0])
-        return float(np.nansum(np.sign(steps)))
+        return float(np.sign(_steps(table, column)).sum())
     years = [int(year[0]) for cell in sample if (year := re.search(r"(?<!\d)\d{4}(?!\d)", cell))]
     return years[-1] - years[0] if years else 0

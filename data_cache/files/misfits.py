@@ -18,12 +18,13 @@ from data_cache.series import Series
 
 _TENOR = re.compile(
     r"(?:[a-z]{2,4}[ _]?)?\d+(?:[.,]\d)?[ _-]?(?:w|wks?|weeks?|m|mos?|months?|mois|monate?|"
-    r"y|yrs?|years?|ans?|j|jahre?)(?:=rr)?"
+    r"y|yrs?|years?|ans?|j|jahre?)"
+    r"(?:=rr| (?:us )?(?:treasury|bund|gilt|swap|rate|bond|bill|note).*)?"
 )
 # The word, the benchmarks, and the codes of FRED, the ECB, the Bundesbank, the Fed, Bloomberg and
 # Yahoo.
 _YIELD = re.compile(
-    r"(?<!high.)(?<!dividend.)(?<![a-z])(?:yields?|yld|ytm)(?![a-z])|(?:interest|swap|policy).rate"
+    r"(?<!high.)(?<!dividend.)(?<![a-z])(?:yields?|yld|ytm)(?![a-z])|(?:interest|swap|policy|bank|repo).rate"
     r"|zins|taux d.interet|tipo de interes|libor|euribor|fed(?:eral)?.?funds|国债收益率"
     r"|\b(?:sofr|sonia|eonia|estr|effr|dff|d?gs\d+(?:mo)?|dtb\d+\w*|tb\dms|dfii\d+|t\d+y\w+|daaa"
     r"|dbaa|mortgage\d+us|ir(?:lt|3t|st)\w+|sven(?:y|py)\d+|bbsis|(?:sr|py)_\d+[ym]|usgg\d+\w+"
@@ -32,9 +33,15 @@ _YIELD = re.compile(
 # In a header, one word serves for a yield and a return.
 _YIELD_OR_RETURN = re.compile(r"rendite|rendement|rendimi?ento|доходность")
 _FUND = re.compile(r"\b(?:fund|etf|fonds|nav|shares?)\b")
+# Names of money whatever the numbers; unless they are prices or fractions; and only on their own.
+_PNL = re.compile(
+    r"(?<![a-z])(?:p ?[&/+] ?l|p and l|profit.{0,5}loss|g ?[u&] ?v)(?![a-z])|pnl|盈亏|损益"
+)
 _MONEY = re.compile(
-    r"(?<![a-z])(?:p ?[&/+n] ?l|p and l|pl|profits?|loss(?:es)?|gains?|results?|mtm|g ?[u&] ?v"
-    r"|gewinn|verlust|ergebnis|resultat|pertes?|resultado|ganancias?|risultato)(?![a-z])|pnl|盈亏|损益"
+    r"(?<![a-z])(?:pl|profits?|loss(?:es)?|gains?|results?|mtm|gewinn|verlust|ergebnis|resultat"
+    r"|pertes?|resultado|ganancias?|risultato)(?![a-z])|\(\$\)"
+    r"|(?:[$€£]|usd|eur|gbp|chf|jpy) ?(?:k|mm?|mn|mio|millions?|'?000s?)\b|\b[km](?:usd|eur|[$€£])"
+    r"|^(?:(?:net|daily|trading|total)[ _])*(?:income|revenues?|earnings|amount|change)$"
 )
 _RISK = re.compile(r"\b(?:c?var|es)(?![a-z])|shortfall|limit")
 _ROWS_TO_SEARCH = 40
@@ -77,17 +84,18 @@ def is_money(column: Column) -> bool:
     said = column.meaning
     if said.percent or said.field == Field.RETURN or "%" in column.units:
         return False
-    spaced = re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", column.header)
-    named = bool(_MONEY.search(words.folded(spaced))) and "capital" not in spaced.lower()
-    if not named and not (said.field == Field.UNKNOWN and column.units):
-        return False
+    header = words.folded(re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", column.header))
     # PL, PNL and GAIN are tickers too.
-    ticker = not named or re.fullmatch(r"[A-Z]{2,4}(?:\.[A-Z]+)?", column.header)
-    return not (ticker and (column.glance < 0).mean() < 0.1 and _is_price(column))
-
-
-def _is_price(column: Column) -> bool:
-    return bool(len(column.glance) and holds_prices(column.glance, column.meaning))
+    ticker = re.fullmatch(r"[A-Z]{2,4}(?:\.[A-Z]+)?", column.header)
+    if _PNL.search(header):
+        return not (ticker and column.kind == "prices")
+    if not _MONEY.search(header) and not (said.field == Field.UNKNOWN and column.units):
+        return False
+    if said.cumulative or not len(column.glance):
+        return said.cumulative
+    among_tickers = ticker and not column.units and len(column.table.numeric) > 3
+    small = np.median(np.abs(column.glance)) < 0.03 and not column.units
+    return not (holds_prices(column.glance, said) or among_tickers or small)
 
 
 def _is_risk(column: Column) -> bool:
@@ -105,7 +113,8 @@ def about_money(columns: Sequence[Column]) -> str:
 def without_money(every: Sequence[Column]) -> list[Column]:
     """The other columns, if one of them says that it holds prices or returns."""
     rest = [each for each in every if not is_money(each)]
-    if not any(c.meaning.field <= Field.RETURN and c.kind and not _is_risk(c) for c in rest):
+    fields = (each for each in rest if each.meaning.field <= Field.RETURN)
+    if len(rest) < len(every) and not any(each.kind and not _is_risk(each) for each in fields):
         refuse_money(every)
     return rest
 

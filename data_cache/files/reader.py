@@ -28,7 +28,7 @@ from data_cache.files.extraction import (
 )
 from data_cache.files.grid import Grid, spread
 from data_cache.files.headers import Field, is_exactly
-from data_cache.files.kinds import INPUTS, decide_input, holds_prices
+from data_cache.files.kinds import INPUTS, decide_input, holds_prices, in_basis_points
 from data_cache.files.layout import dates_across, find_table
 from data_cache.files.numbers import Numbers, is_number
 from data_cache.files.preview import describe_table, preview
@@ -39,6 +39,8 @@ from data_cache.limits import MAX_ASSETS, MAX_FILE_BYTES, MEGABYTE
 from data_cache.series import EMPTY, Flags, Kind, Reading, Series, Source
 
 _Found: TypeAlias = list[tuple[Column, Series]]
+_KINDS: dict[str, Kind] = {"log": "log", "simple": "simple"}
+_UNITS = {1: "as fractions", 100: "in percent", 10_000: "in basis points"}
 
 
 @contextmanager
@@ -110,7 +112,6 @@ class _Reader:
         describe_table(self.table, self.assets_at, choices, reading)
         self.assets = [] if self.assets_at is None else asset_names(self.table, self.assets_at)
         self.dates: dict[int, Dates] = {}
-        self.units: set[str] = set()
 
     def source(self) -> Source:
         columns, wanted = self._columns()
@@ -188,7 +189,6 @@ class _Reader:
     ) -> Iterator[Series]:
         table, cells = self.table, self.table.cells(column.position)
         numbers = Numbers(cells)
-        self.units |= numbers.units
         values, unreadable = numbers.read(mark)
         values, coded = without_codes(values, column.header)
         self.notices += filter(None, [coded])
@@ -257,9 +257,11 @@ class _Reader:
             found[name], by = adjust(series, adjusters, self.choices.input_returns)
             used |= dict.fromkeys(by)
         if used:
-            whose = listed([name for name, series in found.items() if series.adjusted])
-            how = f"adjusted for splits or dividends by {listed(list(used))}"
-            self.notices.append(f"The prices of {whose} in {shown(column.name)} were {how}.")
+            names = listed([name for name, series in found.items() if series.adjusted])
+            self.notices.append(
+                f"The prices {f'of {names} ' if self.assets else ''}in {shown(column.name)} were "
+                f"adjusted for splits or dividends by {listed(list(used))}."
+            )
             self.reading.roles.update(
                 {
                     each.position: "Adjustment"
@@ -311,28 +313,35 @@ class _Reader:
     def _as_kind(self, found: _Found, yields: bool) -> list[Series]:
         given, evidence = self.choices.input, ""
         series, said = [each for _, each in found], [column.meaning for column, _ in found]
+        if given == "auto" and all(in_basis_points(s.values, c.meaning) for c, s in found):
+            self.reading.decisions["input"] = ("Returns in basis points", "The header says so.")
+            return self._as_returns(found, 10_000, "The header says so.")
         if given == "auto" and yields:
             given, evidence = "prices", "They are levels, though they look like yields."
         elif given == "auto":
-            given, evidence = decide_input(series, said, "%" in self.units)
+            selection.require_one_unit(found)
+            given, evidence = decide_input(series, said, any("%" in c.units for c, _ in found))
         self.reading.decisions["input"] = (INPUTS[given], evidence)
         if given == "prices":
             return series
         if not evidence and any(holds_prices(s.values, c.meaning) for c, s in found):
             evidence = "That was asked for, but they look like prices."
-        stated = {each.compounding for each in said}
-        chosen, why = self.choices.input_returns, ""
-        if chosen == "auto" and len(stated) == 1 and (only := stated.pop()):
-            chosen, why = only, "The header says so."
-        kinds: dict[str, Kind] = {"log": "log", "simple": "simple"}
+        return self._as_returns(found, 100 if given == "percent" else 1, evidence)
+
+    def _as_returns(self, found: _Found, scale: int, evidence: str) -> list[Series]:
+        chosen = _KINDS.get(self.choices.input_returns)
+        stated = [chosen or _KINDS.get(c.meaning.compounding or "", "returns") for c, _ in found]
+        scales = [100 if "%" in column.units else scale for column, _ in found]
+        kinds = listed([each for each in dict.fromkeys(stated) if each != "returns"])
         self.reading.decisions["input_returns"] = (
-            (f"{chosen.capitalize()} returns", why)
-            if chosen in kinds
+            (f"{kinds.capitalize()} returns", "The header says so." * (not chosen))
+            if kinds
             else ("Of the kind being analysed", "The header says neither log nor simple.")
         )
-        scale = 100 if given == "percent" or "%" in self.units else 1
-        kind = kinds.get(chosen, "returns")
-        what = "returns" if kind == "returns" else f"{kind} returns"
-        unit = "in percent" if scale == 100 else "as fractions"
-        self.notices.append(f"The numbers were read as {what}, {unit}. {evidence}".strip())
-        return [replace(each, values=each.values / scale, kind=kind) for each in series]
+        what = f"{kinds} returns".strip()
+        units = listed([_UNITS[each] for each in dict.fromkeys(scales)])
+        self.notices.append(f"The numbers were read as {what}, {units}. {evidence}".strip())
+        return [
+            replace(series, values=series.values / divisor, kind=kind)
+            for (_, series), divisor, kind in zip(found, scales, stated, strict=True)
+        ]

@@ -80,10 +80,14 @@ def require_assets(found: Sequence[tuple[Column, Series]], *, long: bool, judge:
         verdicts = {holds_prices(series.values, column.meaning) for column, series in found}
         if True in verdicts and len(verdicts) > 1:
             raise which(columns, "Some look like prices and some do not.", together=True)
-        if verdicts == {False} and (
-            mix_units(values) or len({"%" in c.units for c in columns}) > 1
-        ):
-            raise which(columns, "Some look like percentages and some like fractions.")
+
+
+def require_one_unit(found: Sequence[tuple[Column, Series]]) -> None:
+    if all(holds_prices(series.values, column.meaning) is False for column, series in found):
+        signs = {"%" in column.units for column, _ in found}
+        if len(signs) > 1 or mix_units([series.values for _, series in found]):
+            reason = "Some look like percentages and some like fractions."
+            raise which([column for column, _ in found], reason)
 
 
 def left_out(table: Table, read: Sequence[Column], assets_at: int | None) -> Iterator[str]:
@@ -102,7 +106,7 @@ def left_out(table: Table, read: Sequence[Column], assets_at: int | None) -> Ite
         sample = table.samples[at]
         if at not in table.numeric:
             # A failed download leaves nothing, or the same complaint in every row.
-            failed = not sample or any(map(is_number, sample)) or _complains(sample[0])
+            failed = not sample or any(map(is_number, sample)) or _complains(table.cells(at)[0])
             wanted = said.field <= best or (said.field == Field.UNKNOWN and "" not in owners)
             if failed and wanted and not (fields and said.field >= Field.UNKNOWN):
                 empty.append(shown(" ".join(dict.fromkeys(_names(table, at)))))
@@ -113,11 +117,8 @@ def left_out(table: Table, read: Sequence[Column], assets_at: int | None) -> Ite
     if empty:
         yield f"Left out {listed(empty, 12)}, for want of numbers."
     if assets:
-        yield (
-            f"Only {listed([shown(each.name) for each in read])} of its columns "
-            f"{'was' if len(read) == 1 else 'were'} read. To add {listed(assets, 12)}, choose the "
-            "columns."
-        )
+        names = listed([shown(each.name) for each in read])
+        yield f"Left out {listed(assets, 12)}: the values were taken from {names}."
 
 
 def _names(table: Table, column: int) -> list[str]:

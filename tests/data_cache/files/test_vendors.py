@@ -45,6 +45,8 @@ from tests.data_cache.files.test_reader import read, refusal
         ("log_ret", ISO, NOISE, 1, "log returns, as fractions"),
         ("Return %", MONTHS, 10 * NOISE, 1, None),
         ("Return %", ISO, NOISE, 1, None),
+        ("pct_change", ISO, NOISE / 20, 100, None),
+        ("Return (bps)", ISO, NOISE, 10_000, "in basis points"),
         ("Return", MONTHS, np.expm1(25 * NOISE), 1, None),
         ("RF", ISO, np.full(N, 0.00012), 100, None),
     ],
@@ -62,6 +64,25 @@ def test_the_unit_of_returns_is_stated_or_asked_for(header, days, values, scale,
 
 def test_prices_that_are_read_as_returns_on_request_come_with_a_warning():
     assert "but they look like prices" in said(csv({"Date": ISO, "A": PRICE}), input="percent")
+
+
+def test_each_column_of_returns_keeps_its_own_kind_and_its_own_percent_sign():
+    signed = [f"{100 * each:.7g}%" for each in NOISE]
+    text = csv({"Date": ISO, "A log return": signed, "B simple return": OTHER_NOISE})
+    assert len(refusal(text, "Some look like percentages")) == 2
+    first, second = read(text, input="returns").series
+    assert (first.kind, second.kind) == ("log", "simple")
+    np.testing.assert_allclose([first.values, second.values], [NOISE, OTHER_NOISE], rtol=1e-6)
+
+
+def test_a_table_in_aligned_text_whose_dates_have_no_header():
+    table = pd.DataFrame({"Mkt-RF": 100 * NOISE, "SMB": 50 * OTHER_NOISE}, MONTHS.strftime("%Y%m"))
+    first, _ = read(f"Factors\n\n{table.to_string()}").series
+    assert (first.name, str(first.days[0]), len(first.days)) == ("Mkt-RF", "1996-01-01", N)
+
+
+def test_a_bad_cell_does_not_turn_the_first_row_into_a_header():
+    refusal(csv({"date": COMPACT, "A": ["inf", *PRICE[1:]], "B": OTHER}), "Row 2 cannot be read")
 
 
 FIRST = csv({"Date": ISO, "Close": PRICE})
@@ -198,6 +219,7 @@ def test_candles_without_a_header(vendor, newest_first):
     [
         ("f.csv", csv({"observation_date": ISO, "DGS10": coded(YIELD, _5=".")})),
         ("f.csv", csv({"Date": ISO, "3M": YIELD, "5Y": YIELD + 1, "10Y": YIELD + 2})),
+        ("f.csv", csv({"Date": ISO, "US 10-Year Treasury": YIELD})),
         ("f.csv", csv({"Date": ISO, "Euribor 3 months": YIELD})),
         ("f.csv", csv({"Date": ISO, "Rate": [f"{each:.2f}%" for each in YIELD]})),
         ("f.csv", csv({"Datum": ISO, "Rendite": YIELD}, sep=";", decimal=",")),
@@ -211,13 +233,16 @@ def test_candles_without_a_header(vendor, newest_first):
         ("Spain 10-Year Bond Yield Historical Data.csv", csv({"Date": ISO, "Price": YIELD})),
         ("^TNX.csv", csv({"Date": ISO, "Close": YIELD})),
     ],
-    ids=range(11),
+    ids=range(12),
 )
 def test_yields_are_named(name, text):
     assert "look like yields" in " ".join(read_file(name, text.encode(), Choices()).notices)
 
 
-@pytest.mark.parametrize("header", ["3M", "High Yield", "Bond Yield Fund", "PL", "GAIN", "PNL.AS"])
+@pytest.mark.parametrize(
+    "header",
+    ["3M", "High Yield", "Bond Yield Fund", "PL", "GAIN", "PNL.AS", "pko.pl", "Amount", "Stock"],
+)
 def test_prices_with_names_like_those_of_yields_or_money_are_prices(header):
     source = read(csv({"Date": ISO, header: PRICE / 10}))
     assert (source.series[0].kind, source.notices) == ("prices", ())
@@ -242,6 +267,9 @@ def test_prices_with_names_like_those_of_yields_or_money_are_prices(header):
                 "Net Profit",
                 "Gain/Loss",
                 "GuV",
+                "Trading revenue",
+                "Desk A (USD m)",
+                "Change",
                 "Résultat",
             )
         ),
@@ -251,7 +279,7 @@ def test_prices_with_names_like_those_of_yields_or_money_are_prices(header):
 def test_what_is_neither_prices_nor_returns_is_refused_until_the_user_insists(header, cells, cause):
     text = csv({"Date": ISO, header: cells})
     assert refusal(text, cause) == []
-    assert read(text, input="percent").series[0].kind != "prices"
+    assert read(text, input="percent", columns=(header,)).series[0].kind != "prices"
 
 
 def test_a_value_or_a_return_beside_money_is_read():
