@@ -129,4 +129,5 @@ class LocalWorkers:
         # Two threads must not ask for one exit code at once, and starting a process asks for all.
         with _starting:
             running[0].join()
-            return int(running[0].exitcode)
+            # None if the interpreter, on its way out, has reaped the process first.
+            return int(running[0].exitcode or 0)
