@@ -94,7 +94,7 @@ def test_paths_leave_the_last_training_price_and_converge_on_the_card():
     traces = shown.first("convergence", Chart).data
     final = next(trace["y"][-1] for trace in traces if trace["name"] == "Simulated")
     assert final == pytest.approx(shown.first("accuracy", Table).rows[0][1])
-    assert f"VaR 99%, 10 days {final:.2%}" in shown.text("headline")
+    assert f"As log losses, VaR is {final:.2%}" in shown.text("headline")
 
 
 def test_the_statistics_give_their_verdicts_in_words():
