@@ -36,6 +36,8 @@ _EFFORTS: dict[Method, Effort] = {
     "gpd": Effort(240, starts=2, random_directions=4, smallest_step=2e-3, corners=8),
     "garch": Effort(16, starts=1, random_directions=0, smallest_step=4e-3, corners=6),
 }
+# The Portfolio page reports these two as well, on simple returns, which give the higher figure.
+_ON_SIMPLE_RETURNS = ("empirical", "gaussian")
 _MIXES_AT_ONCE = 256
 _HIGH_LEVERAGE = 5
 
@@ -191,6 +193,7 @@ def find_optimum(returns: Returns, method: Method, risk_free: float, confidence:
 
     That index rises with (r_p - r_f) / (r_p - q), which is searched instead: it has no pole.
     """
+    kind: ReturnKind = "simple" if method in _ON_SIMPLE_RETURNS else returns.kind
     assets, rate = holdings_of(returns), period_rate(risk_free, returns.frequency)
     names, means = assets.names, assets.simple_returns.mean(axis=0)
     if means.max() <= rate + 1e-15:
@@ -206,7 +209,7 @@ def find_optimum(returns: Returns, method: Method, risk_free: float, confidence:
             mean=0,
             risk_free=rate,
             fit=None,
-            kind=returns.kind,
+            kind=kind,
             warnings=(warning,),
         )
     centred, excess = assets.simple_returns - means, assets.simple_returns - rate
@@ -241,7 +244,7 @@ def find_optimum(returns: Returns, method: Method, risk_free: float, confidence:
         mean=float(weights @ means),
         risk_free=rate,
         fit=fit,
-        kind=returns.kind,
+        kind=kind,
         warnings=tuple(warnings),
     )
 

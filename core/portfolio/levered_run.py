@@ -129,7 +129,7 @@ def track_optimum(
             plan = Plan(
                 protocol="filtered", start=start, horizon=horizon, seed=seed, level=confidence
             )
-            walk = walk_forward(optimum.fit.model, levered(mix, 1, returns.kind), plan)
+            walk = walk_forward(optimum.fit.model, levered(mix, 1, optimum.kind), plan)
             var.append(walk.forecasts.quantile(confidence))
             if var[-1].min() < NO_RISK:
                 raise unbounded(optimum.names, optimum.weights)
@@ -157,7 +157,7 @@ def track_optimum(
         names=optimum.names,
         confidence=confidence,
         horizon=horizon,
-        kind=returns.kind,
+        kind=optimum.kind,
         days=returns.days[first + horizon - 1 : stop : horizon],
         weights=floats(weights),
         var=np.concatenate(var),

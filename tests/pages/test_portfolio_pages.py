@@ -99,10 +99,21 @@ def test_the_historical_page_shows_the_limit_for_three_adopted_stocks():
         assert amount in text.partition("Latest VaR")[2]
 
 
+@pytest.mark.parametrize("horizon", [1, 10])
+@pytest.mark.parametrize(
+    ("method", "by"), [("empirical", "historical"), ("gaussian", "parametric")]
+)
+def test_the_portfolio_page_shows_the_limit_for_an_adopted_position(method, by, horizon):
+    _, view = _adopted(f"{HELD}&quantile_method={method}&var_limit=0.05&horizon={horizon}")
+    text = Shown(portfolio.PAGE, f"{view.state.search}&attribution={by}").text("headline")
+    assert "5.00% of value 50,000" in text.partition("ES 99%")[0]
+    assert view.unsplit.with_settings(returns="log").risk(view.focus(), "all").var_amount < 50_000.1
+
+
 def test_a_position_that_has_no_log_returns_is_adopted_with_simple_ones():
-    shown, view = _adopted(f"{HELD}&var_limit=0.6")
+    shown, view = _adopted(f"{HELD}&var_limit=0.6&quantile_method=gpd")
     assert "sized on simple returns" in shown.text("headline")
-    assert view.analysis.risk("historical", "all").var_amount == pytest.approx(600_000)
+    assert view.analysis.risk(view.model(view.focus), "all").var_amount == pytest.approx(600_000)
 
 
 def test_dates_and_windows_that_the_period_cuts_are_named():
