@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import hashlib
-import math
+import warnings
 from dataclasses import dataclass, field, replace
 from datetime import date
 from functools import cached_property
@@ -23,6 +23,10 @@ Day: TypeAlias = date | int
 _FEWEST_TO_JUDGE = 10
 # Returns on cash are positive and steady too, but below this for a period.
 _HIGHEST_INTEREST = 0.02
+_LIKE_INTEREST = (
+    "These numbers are positive and steady, and were taken as returns on cash. If they are small "
+    "prices, pass numpy.diff(numpy.log(prices))."
+)
 # Mean changes in the logarithm: small enough for a price whatever its range, and too large for one.
 _SMALL_STEP, _LARGE_STEP = 0.05, 0.3
 # A price that only rises does so evenly. The worst of sorted losses lie far apart.
@@ -43,8 +47,6 @@ def _look_like_prices(values: Floats) -> bool:
         return False
     logs = np.log(positive)
     steps, centre = np.diff(logs), float(np.median(logs))
-    if centre < math.log(_HIGHEST_INTEREST):
-        return False
     if steps.min() >= 0 or steps.max() <= 0:
         gaps = np.diff(np.sort(logs))
         if gaps[-3:].mean() > max(3 * float(np.median(gaps)), _SORTED_GAP):
@@ -52,6 +54,10 @@ def _look_like_prices(values: Floats) -> bool:
     # Independent values lie about 1.4 times as far from each other as from their centre.
     step, spread = float(np.abs(steps).mean()), float(np.abs(logs - centre).mean())
     return step < _SMALL_STEP or step < min(0.85 * spread, _LARGE_STEP)
+
+
+def _could_be_interest(values: Floats) -> bool:
+    return bool(np.median(values) < _HIGHEST_INTEREST)
 
 
 def _prices_error(values: Floats) -> DataError:
@@ -102,7 +108,9 @@ class Returns:
             return values
         returns = cls._read(values, kind)
         if _look_like_prices(returns.values):
-            raise _prices_error(returns.values)
+            if not _could_be_interest(returns.values):
+                raise _prices_error(returns.values)
+            warnings.warn(_LIKE_INTEREST, stacklevel=3)
         return returns
 
     def followed_by(self, values: Returns | ArrayLike) -> Returns:
@@ -112,7 +120,8 @@ class Returns:
         later = self._read(values, self.kind)
         if len(later) and self.values.min() < 0:
             highest = max(_BEYOND_BELIEF * float(np.abs(self.values).max()), 2)
-            if later.values.min() > highest or _look_like_prices(later.values):
+            priced = _look_like_prices(later.values) and not _could_be_interest(later.values)
+            if priced or later.values.min() > highest:
                 raise _prices_error(later.values)
         return later
 

@@ -55,7 +55,7 @@ class PathLosses(Simulated):
         advice = "Try a shorter horizon, or another model."
         # Many exploded paths end alike, at the cap on volatility, and leave a small error.
         if self.exploded and self.exploded_loss > limit * beyond:
-            ruled = "VaR and the ES, which are" if self.exploded >= beyond else "ES, which is"
+            ruled = "VaR and the ES, which are" if 2 * self.exploded >= beyond else "ES, which is"
             return (
                 *found,
                 f"Volatility explodes on {self.exploded:,} of the {count:,} simulated paths, and "

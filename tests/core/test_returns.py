@@ -25,7 +25,6 @@ PRICES = {
 RETURNS = {
     "in percent": 100 * LOGS,
     "a gain of 150%": np.append(LOGS[:60], 1.5),
-    "on cash": 0.003 + np.cumsum(1e-5 * RANDOM.standard_normal(300)),
     "monthly, in percent": frenchdata.load()["Mkt-RF"].to_numpy(),
     "sizes of moves": np.abs(100 * LOGS),
     "claims": RANDOM.lognormal(8, 0.5, 300),
@@ -44,6 +43,11 @@ def test_prices_are_refused_with_what_to_do(name):
 def test_returns_and_losses_pass_unchanged(name):
     fit = parse_model("historical").fit(RETURNS[name])
     np.testing.assert_array_equal(fit.returns.values, RETURNS[name])
+
+
+def test_returns_on_cash_pass_with_a_word_about_small_prices():
+    with pytest.warns(UserWarning, match="taken as returns on cash. If they are small prices"):
+        parse_model("historical").fit(0.003 * np.exp(np.cumsum(LOGS[:300])))
 
 
 def test_the_danish_fire_losses_pass_with_either_sign():
