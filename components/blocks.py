@@ -6,8 +6,9 @@ Every string here is text, never markup.
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import KW_ONLY, dataclass, field
+from dataclasses import KW_ONLY, dataclass, field, replace
 from datetime import date
+from itertools import compress
 from typing import Any, TypeAlias
 
 from components.formats import NUMBER, P_VALUE, Format
@@ -134,6 +135,8 @@ class Column:
     group: str = ""
     # In small print under the label.
     unit: str = ""
+    # For programs: a CSV has it, and no page or report does.
+    csv_only: bool = False
 
 
 @dataclass(frozen=True)
@@ -144,6 +147,14 @@ class Table:
     title: str = ""
     # Positions of the rows to stress.
     highlight: Sequence[int] = ()
+
+    @property
+    def shown(self) -> Table:
+        """Without the columns that only a CSV has."""
+        if all(seen := [not each.csv_only for each in self.columns]):
+            return self
+        rows = [list(compress(row, seen)) for row in self.rows]
+        return replace(self, columns=list(compress(self.columns, seen)), rows=rows)
 
 
 @dataclass(frozen=True)

@@ -227,7 +227,7 @@ def block_html(block: blocks.Block) -> Markup:
         case blocks.Cards():
             return element("div", map(_card, block.cards), css="figure-cards")
         case blocks.Table():
-            return _table(block)
+            return _table(block.shown)
         case blocks.Formula():
             return _formula(block.latex)
         case blocks.Explanation():

@@ -42,14 +42,21 @@ class Units:
         shown = self.risk(risk)
         return shown.var, shown.es
 
+    def cells(self, risk: Risk | None) -> list[float | None]:
+        """For `columns`."""
+        every = [risk.var, risk.es, risk.var_share, risk.es_share] if risk else [None] * 4
+        return list(every[: 4 if self.converts else 2])
+
     def interval(self, interval: Interval | None, risk: Risk) -> Interval | None:
         return in_shares(interval, risk) if interval and self.converts else interval
 
     def columns(self, group: str = "", shown: Format = PERCENT) -> list[Column]:
-        """For `figures`. In a CSV a plain "VaR" is always in the models' own unit."""
-        if self.converts:
-            return [Column(f"{name} share", shown, group=group, unit=OF_VALUE) for name in _BOTH]
-        return self.own_columns(group, shown)
+        """VaR and ES in the leading unit. In a CSV, a plain "VaR" is always in the models' own."""
+        own = self.own_columns(group, shown)
+        if not self.converts:
+            return own
+        shares = [Column(f"{name} share", shown, group=group, unit=OF_VALUE) for name in _BOTH]
+        return [*(replace(each, csv_only=True) for each in own), *shares]
 
     def own_columns(self, group: str = "", shown: Format = PERCENT) -> list[Column]:
         return [Column(name, shown, group=group, unit=self.own) for name in _BOTH]

@@ -72,7 +72,7 @@ def _decays(view: View) -> Iterator[Block]:
             [
                 Link(f"{model.decay:g}", {_DECAY.key: f"{model.decay:g}"}),
                 *(half_life(model.decay), parameters["mu"], parameters["sigma"]),
-                *view.units.figures(risk),
+                *view.units.cells(risk),
                 *(held.exceptions, filtered.exceptions, verdict_badge(filtered.verdict)),
             ]
         )

@@ -112,12 +112,17 @@ def _row(view: View, model: Model[Fit], test: Backtest | TailsightError | None) 
     latest, at_split = _risk(view, model, "all"), _risk(view, model, "train")
     row: list[Cell] = [model_link(model)]
     if isinstance(latest, Risk):
-        row += [*view.units.figures(latest), latest.var_amount, latest.es_amount]
+        row += [*view.units.cells(latest), latest.var_amount, latest.es_amount]
     else:
-        row += [None] * 4
+        row += [*view.units.cells(None), None, None]
     if not isinstance(at_split, Risk):
-        return [*row, None, None, None, Badge("Cannot be fitted", "bad", str(at_split))]
-    return [*row, *view.units.figures(at_split), *_record(test)]
+        return [
+            *row,
+            *view.units.cells(None),
+            None,
+            Badge("Cannot be fitted", "bad", str(at_split)),
+        ]
+    return [*row, *view.units.cells(at_split), *_record(test)]
 
 
 @panel("Figures and verdicts")

@@ -82,7 +82,7 @@ def _comparison(view: View) -> Iterator[Block]:
     for model in models:
         risk, test = analysis.risk(model), analysis.backtest(model)
         record: list[Cell] = [test.exceptions, verdict_badge(test.verdict)]
-        rows.append([model.title, *view.units.figures(risk), *record])
+        rows.append([model.title, *view.units.cells(risk), *record])
     figures = [*view.units.columns(), Column("Exceptions", COUNT)]
     yield Table([Column("Law"), *figures, Column("Test sample")], rows)
     yield outcomes_table(

@@ -102,13 +102,20 @@ def _estimators(view: View) -> Iterator[Block]:
         try:
             tail, risk = _tail(view, name), view.analysis.risk(_by(view, name))
         except FitError as error:
-            rows.append([link, *[None] * 6, Badge("Cannot be fitted", "bad", str(error))])
+            rows.append(
+                [
+                    link,
+                    *[None] * 4,
+                    *view.units.cells(None),
+                    Badge("Cannot be fitted", "bad", str(error)),
+                ]
+            )
             continue
         warning = " ".join(risk.warnings)
         doubt = Badge("Doubtful", "warn", warning) if warning else "None"
         law = tail.beyond_law
         fitted = (tail.k, law.location, law.xi, tail.standard_error)
-        rows.append([link, *fitted, *view.units.figures(risk), doubt])
+        rows.append([link, *fitted, *view.units.cells(risk), doubt])
     columns = [
         Column("Estimator"),
         Column("k", COUNT),

@@ -54,7 +54,7 @@ def risk(asked: Namespace) -> None:
     report_problems(results)
     warn(analysis.data.warnings)
     if asked.format == "csv":
-        keys = ["model", *columns, "log_likelihood", "error"]
+        keys = ["model", *columns, "log_likelihood", "error", "var_share", "es_share"]
         print(csv_text(keys, ([result[key] for key in keys] for result in results)), end="")
     elif asked.format == "table":
         _print_table(analysis, [model for _, model in models], results, asked.intervals)

@@ -71,5 +71,5 @@ def without_links(block: Block) -> Block | None:
             )
         case Table():
             rows = [[c.text if isinstance(c, Link) else c for c in row] for row in block.rows]
-            return replace(block, rows=rows)
+            return replace(block, rows=rows).shown
     return block

@@ -12,7 +12,7 @@ from cli import main
 from components.blocks import Cards, Chart, Table
 from core import Analysis
 from core.risk import in_shares
-from pages import SITE, overview, portfolio, shortfall
+from pages import SITE, ewma, overview, portfolio, shortfall
 from tests.shown import Shown
 
 SAMPLE = "source=sample:sp500&start=2013-01-01"
@@ -50,7 +50,7 @@ def test_the_first_screen_names_its_unit_and_agrees_with_the_money(search, unit,
         amount = float(card.detail.split()[0].replace(",", ""))
         assert card.unit == unit
         assert (round(1e6 * card.value.value) == amount) == is_share
-    table = shown.first("table", Table)
+    table = shown.first("table", Table).shown
     assert unit in table.columns[1].label + table.columns[1].unit
     assert {row[1] * 1e6 == pytest.approx(row[3]) for row in table.rows if row[1]} == {is_share}
 
@@ -92,6 +92,13 @@ def test_the_portfolio_page_gives_the_figure_of_the_methods_own_page_too():
     search = f"{SAMPLE}&source=sample:nasdaq&horizon=10&attribution=historical"
     shown = Shown(portfolio.PAGE, search)
     assert f"{shown.view.unsplit.risk('historical').var_amount:,.0f}" in shown.text("headline")
+
+
+def test_a_csv_keeps_its_log_losses_beside_the_shares():
+    table = Shown(ewma.PAGE, f"{SAMPLE}&horizon=20").first("decays", Table)
+    row = dict(zip((each.label for each in table.columns), table.rows[0], strict=True))
+    assert row["VaR share"] == pytest.approx(1 - math.exp(-row["VaR"]))
+    assert "VaR" not in [each.label for each in table.shown.columns]
 
 
 def test_the_tooltip_of_the_shortfall_chart_names_the_markers_that_it_has():
