@@ -1,5 +1,6 @@
 """What follows from choosing data: the first study, and the settings that a new source keeps."""
 
+from components.tasks import attempt
 from components.url_state import SETTING_KEYS, Changes, UrlState
 from components.view import View
 from core.analysis.answers import READING_SETTINGS, address_of
@@ -43,9 +44,14 @@ def apply_changes(state: UrlState, changes: Changes) -> UrlState:
         after = after.changed(carried(held, after.settings()[0]))
     after = after.changed(dict.fromkeys(stale - given))
     # A file that needed a question answered first comes into view only with the answer.
-    if old != new or (given - _FOR_ANY_DATA) & set(SETTING_KEYS.values()):
+    answered = old == new and given & _ABOUT_ASSETS and not _has_data(state)
+    if answered or not set(old) & set(new):
         after = after.changed(dict.fromkeys(_misfits(after) - given))
     return after
+
+
+def _has_data(state: UrlState) -> bool:
+    return not isinstance(attempt(lambda: View(state).unsplit.data), TailsightError)
 
 
 def _misfits(state: UrlState) -> set[str]:

@@ -14,6 +14,15 @@
   // Browsers limit how often the history may be written, so this waits for the controls to rest.
   tailsight.remember = () => history.replaceState(null, "", tailsight.urlOf(tailsight.view.page));
 
+  // A widget's note is about the change that it made, and goes with the next one.
+  function forgetNotes() {
+    for (const { id } of document.querySelectorAll('.said[role="status"]:not(:empty)')) {
+      dash_clientside.set_props(id, { children: "" });
+    }
+  }
+  addEventListener("popstate", forgetNotes);
+  document.addEventListener("click", ({ target }) => target.closest("button, a") && forgetNotes());
+
   // So that Back returns to the view as it is now.
   tailsight.step = (search) => {
     if (search === tailsight.view.search) return;

@@ -1,6 +1,7 @@
 """A setting with a value for each asset, given in the assets' order or by their names."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+import re
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, Generic, TypeAlias, TypeVar
 from urllib.parse import unquote
@@ -30,6 +31,12 @@ class ByName(Generic[Value]):
     def __str__(self) -> str:
         return ",".join(f"{escaped(label)}={number_text(value)}" for label, value in self.pairs)
 
+    def __iter__(self) -> Iterator[Value]:
+        return (value for _, value in self.pairs)
+
+    def __len__(self) -> int:
+        return len(self.pairs)
+
     def places(self, assets: Sequence[Names]) -> list[int | None]:
         """The asset that each label names, if any. Its own name comes before its others."""
         exact = {names[0]: at for at, names in enumerate(assets)}
@@ -57,10 +64,12 @@ def read_per_asset(
     else:
         return read(key, list(given.values()) if isinstance(given, Mapping) else given)
     labels, values = zip(*((str(label).strip(), value) for label, value in pairs), strict=True)
-    if not all(labels) or len(set(labels)) < len(labels) or len(labels) > MAX_ASSETS:
-        raise SettingError(f"{key} must name each asset once, or none, not {quoted(given)}.")
     ordered = not isinstance(given, str | Mapping)
-    return ByName(tuple(zip(labels, read(key, values), strict=True)), ordered)
+    if all(labels) and len(set(labels)) == len(labels) <= MAX_ASSETS:
+        return ByName(tuple(zip(labels, read(key, values), strict=True)), ordered)
+    if ordered:
+        return read(key, values)
+    raise SettingError(f"{key} must name each asset once, or none, not {quoted(given)}.")
 
 
 def in_order(
@@ -77,9 +86,10 @@ def in_order(
         raise DataError(f"The {key} name {names[twice]} twice.")
     if len(found) == len(places):
         return tuple(values.get(at, missing) for at in range(len(assets))), []
-    lost = listed([shown(p[0]) for at, p in zip(places, given.pairs, strict=True) if at is None])
+    absent = (label for at, (label, _) in zip(places, given.pairs, strict=True) if at is None)
+    lost = listed([shown(re.sub(r"^upload:\w+/", "", label)) for label in absent])
     fault = f"The {key} name {lost}, but the assets are {listed(names, 8)}."
     if given.ordered and len(places) == len(assets) and all(places[at] == at for at in values):
-        return tuple(value for _, value in given.pairs), [f"{fault} They were taken in order."]
+        return tuple(given), [f"{fault} They were taken in order."]
     rest = str(ByName(tuple(pair for _, pair in found))) or None
     raise DataError(fault, [Remedy(f"Leave out {lost}", {key: rest})])

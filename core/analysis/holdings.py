@@ -11,13 +11,22 @@ from typing import Any
 from core.analysis.answers import Edit
 from core.analysis.by_asset import ByName, Names, PerAsset, Value
 from core.analysis.dataset import Holding, load_dataset
-from core.analysis.loading import Input, distinct, inputs_at_hand, naming, other_names, own_errors
+from core.analysis.loading import (
+    Input,
+    distinct,
+    inputs_at_hand,
+    naming,
+    other_names,
+    own_errors,
+    tickers_among,
+)
 from core.analysis.settings import Settings
 from core.errors import DataError, SettingError
 from core.options import quoted
+from data_cache.errors import listed
 from data_cache.files.positions import read_number
 from data_cache.files.words import folded
-from data_cache.sources import as_ticker, suggestions
+from data_cache.sources import suggestions
 
 
 @dataclass(frozen=True)
@@ -46,7 +55,7 @@ def positions_in(source: Input) -> list[Position]:
         return [Position(source.place.name, source)]
     if found := [Position(each.name, source, each.columns) for each in source.series]:
         return found
-    return [Position(source.reading.name if source.reading else source.address, source)]
+    return [Position(source.name, source)]
 
 
 def _known_as(positions: Sequence[Position]) -> list[Names]:
@@ -186,10 +195,20 @@ class Holdings:
             if key in self._at_hand:
                 return self._at_hand[key]
         source = Input.of(same[0], read_paths=self.read_paths)
-        if source.place.kind == "ticker":
-            with own_errors():
-                as_ticker(source.address)
+        if source.place.kind == "ticker" and not tickers_among([source.address]):
+            raise SettingError(
+                f"{quoted(name)} is not a ticker, and no open file holds it. To add an uploaded "
+                "file, press Add beside it."
+            )
         return positions_in(source)[0]
+
+    def from_yahoo(self, edit: Edit) -> str:
+        """A note of the tickers that `edit` adds, if the user may have meant a file."""
+        held = tickers_among(self.settings.sources)
+        new = [each for each in tickers_among(edit.get("sources", ())) if each not in held]
+        if new and any(each.choices for each in self.inputs):
+            return f"No open file holds {listed(new)}, so the prices come from Yahoo."
+        return ""
 
     def from_amounts(
         self, positions: Sequence[Position], amounts: Sequence[float], cash: float

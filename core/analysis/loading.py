@@ -100,6 +100,11 @@ class Input(NamedTuple):
         return cls(address, place, UNANSWERED if place.kind in _FILES else None)
 
     @property
+    def name(self) -> str:
+        """A file's own name, even if it has gone."""
+        return self.reading.name if self.reading else self.address.rpartition("/")[2]
+
+    @property
     def series(self) -> tuple[Series, ...]:
         """Empty while it cannot be read."""
         found, _ = remember(_attempt, self.place, self.choices or UNANSWERED)

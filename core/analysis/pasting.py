@@ -42,8 +42,4 @@ def pasted(held: Holdings, text: str, kind: str = "auto") -> tuple[Edit, str]:
     lines_of = Counter(each.asset for each in found)
     if repeated := [each.name for each in positions if lines_of[each.asset] > 1]:
         said.append(f"Several lines for {listed(repeated)} were added up.")
-    known = {each.asset for each in held.positions}
-    new = [p.name for p in positions if p.source.place.kind == "ticker" and p.asset not in known]
-    if new and any(each.choices for each in held.inputs):
-        said.append(f"No open file holds {listed(new)}, so the prices come from Yahoo.")
-    return edit, " ".join(said)
+    return edit, " ".join([*said, held.from_yahoo(edit)]).strip()

@@ -4,15 +4,21 @@ import re
 from collections.abc import Sequence
 from dataclasses import fields, replace
 
+import numpy as np
+
+from core.analysis.alignment import returns_between, shared_days
 from core.analysis.answers import UNANSWERED, Edit, address_of, own_answers
+from core.analysis.by_asset import ByName
 from core.analysis.holdings import Holdings, Position, per_asset
 from core.analysis.loading import Input, naming
 from core.analysis.settings import Settings
 from data_cache.errors import listed
+from data_cache.series import Series
 
 _DEFAULTS: Edit = {each.name: each.default for each in fields(Settings)}
 # What tells one day's download from the next: a date, or a browser's "(1)".
 _STAMP = re.compile(r"20\d\d[-_. ]?\d\d[-_. ]?\d\d|\d\d[-_.]\d\d[-_.]\d{2,4}|\s*\(\d+\)")
+_FEWEST_MOVES = 3
 
 
 def applied(settings: Settings, edit: Edit) -> Settings:
@@ -50,23 +56,31 @@ def _kept(
     insist |= any(each.is_pending for each in positions)
     if any(each.is_pending for each in new.positions) or (insist and new.strangers):
         return named
-    # An asset's name may change with the columns beside it.
-    same = {(each.source.address, each.columns): each for each in positions if each.columns}
-    found = [
-        replace(each, weight=old.weight, currency=old.currency)
-        if (old := same.get((each.source.address, each.columns))) and new.strangers
-        else each
-        for each in new.positions
-    ]
+    found = [_matched(each, positions, new) if new.strangers else each for each in new.positions]
     return per_asset(found, held.is_weighted and any(each.weight for each in found))
 
 
+def _matched(position: Position, before: Sequence[Position], new: Holdings) -> Position:
+    """An asset's name changes with the columns beside it, so it is known by its own column."""
+    in_file = [p for p in before if p.columns and p.source.address == position.source.address]
+    for old in in_file:
+        if old.columns == position.columns and old.weight:
+            return replace(position, weight=old.weight, currency=old.currency)
+    if in_file and [each.source for each in new.positions].count(position.source) == 1:
+        return replace(position, weight=sum(each.weight for each in in_file))
+    return position
+
+
 def without(held: Holdings, source: str) -> Edit:
-    """The portfolio less an upload. Its weight becomes cash."""
+    """The portfolio less an upload, whose weight becomes cash."""
     others = [each for each in held.positions if not _is_same(each.source.address, source)]
     if len(others) == len(held.positions):
         return {}
-    return held.edit(others) if others else {"sources": None}
+    if others:
+        return held.edit(others)
+    # The weights wait for the file that takes its place.
+    waiting = per_asset(held.positions, held.is_weighted, named=True)
+    return waiting if _is_stated(held) else {"sources": None}
 
 
 def added(held: Holdings, source: str) -> Edit:
@@ -81,21 +95,35 @@ def uploaded(held: Holdings, sources: Sequence[str]) -> tuple[Edit, str]:
     others = []
     for new in (Input.of(each, read_paths=False) for each in sources):
         files = (each for each in held.inputs if each.choices and each not in later)
-        if old := next((each for each in files if _succeeds(new, each)), None):
+        if old := next((each for each in files if _succeeds(new, each, held)), None):
             later[old] = _read_like(new, old)
         else:
             others.append(new)
     if not later:
-        said = "Your holdings were closed. To keep them, go Back and press Add beside the file."
-        return {"sources": list(sources)}, said * held.is_weighted
+        return _opened(held, others)
     chosen = held.settings
     edit = naming([*(later.get(each, each) for each in held.inputs), *others])
-    moved = [replace(each, source=later.get(each.source, each.source)) for each in held.positions]
-    edit |= _kept(held, applied(chosen, edit), moved, insist=True)
     edit |= {name: getattr(chosen, name) for name in ("currency", "non_positive")}
-    edit = {name: None if to == _DEFAULTS[name] else to for name, to in edit.items()}
-    names = listed([old.reading.name if old.reading else old.address for old in later])
-    return edit, f"Taken as a later copy of {names}. The holdings stay as they were."
+    said = f"Taken as a later copy of {listed([old.name for old in later])}."
+    if chosen.weights and not held.is_weighted and not others:
+        edit["weights"] = ",".join(map(str, chosen.weights))
+        said += " That file could not be read, so check that the weights are in the right order."
+    else:
+        moved = [replace(p, source=later.get(p.source, p.source)) for p in held.positions]
+        edit |= _kept(held, applied(chosen, edit), moved, insist=True)
+    return {name: None if to == _DEFAULTS[name] else to for name, to in edit.items()}, said
+
+
+def _opened(held: Holdings, files: Sequence[Input]) -> tuple[Edit, str]:
+    """Files that hold every asset of the portfolio keep its weights."""
+    edit = naming(files)
+    if not held.is_weighted:
+        return edit, ""
+    named = ByName(tuple((each.name, each.weight) for each in held.positions if each.weight))
+    new = Holdings(applied(Settings(weights=named), edit), read_paths=False)
+    if named.pairs and not new.strangers:
+        return edit | per_asset(new.positions, weighted=True), "Its assets keep their weights."
+    return edit, "Your holdings were closed. To keep them, go Back and press Add beside the file."
 
 
 def _is_same(address: str, other: str) -> bool:
@@ -103,29 +131,47 @@ def _is_same(address: str, other: str) -> bool:
     return address.partition("/")[0] == other.partition("/")[0]
 
 
-def _shares_rows(new: Input, old: Input) -> bool:
+def _agree(first: Series, second: Series) -> bool | None:
+    """Whether they have the same returns on the days that they share. None if too few tell."""
+    if first.dated != second.dated or len(days := shared_days([first, second])) < _FEWEST_MOVES:
+        return None
     mine, theirs = (
-        {cells for _, part, cells in each.preview if part == "Data"} if each else set()
-        for each in (new._replace(choices=old.choices).reading, old.reading)
+        returns_between(replace(s, kind="simple") if s.kind == "returns" else s, days, "simple")
+        for s in (first, second)
     )
-    return len(mine & theirs) > 1
+    moved = (mine != 0) | (theirs != 0)
+    if moved.sum() < _FEWEST_MOVES:
+        return None
+    return bool(np.median(np.abs(mine - theirs)[moved]) < 0.1 * np.median(np.abs(mine[moved])))
 
 
-def _succeeds(new: Input, old: Input) -> bool:
-    if _is_same(new.address, old.address) or _shares_rows(new, old):
+def _repeats(new: Input, old: Input) -> bool | None:
+    """Whether `new`, read as `old` is, has the same history."""
+    mine, theirs = new._replace(choices=old.choices).with_its_columns().series, old.series
+    if len(mine) == 1 == len(theirs):
+        return _agree(mine[0], theirs[0])
+    by_name = {each.name: each for each in theirs}
+    return next((_agree(each, by_name[each.name]) for each in mine if each.name in by_name), None)
+
+
+def _succeeds(new: Input, old: Input, held: Holdings) -> bool:
+    if _is_same(new.address, old.address):
         return True
-    if not (new.reading and old.reading):
-        return False
-    names = {*(each.name for each in new.series), *new.reading.candidates.get("columns", ())}
-    if any(each.name in names for each in old.series):
+    assets = {each.name for each in held.positions if each.source == old}
+    named_alike = _STAMP.sub("", new.name) == _STAMP.sub("", old.name)
+    if len(assets) > 1:
+        offered = new.reading.candidates.get("columns", ()) if new.reading else ()
+        shared = assets & {*offered, *(each.name for each in new.series)}
+        return len(new.series) != 1 and (bool(shared) or (named_alike and not new.series))
+    if not old.series:
+        return named_alike
+    if (repeats := _repeats(new, old)) and len(_read_like(new, old).series) == 1:
         return True
-    if len(new.series) > 1 or (new.series and len(old.series) > 1):
-        return False
-    return _STAMP.sub("", new.reading.name) == _STAMP.sub("", old.reading.name)
+    return len(new.series) < 2 and (new.name == old.name or (named_alike and repeats is None))
 
 
 def _read_like(new: Input, old: Input) -> Input:
-    """Answers carry over only to a file that is plainly the same. Chosen columns always do."""
-    if old.series and _shares_rows(new, old):
+    """Answers carry over only to a file with the same history. Chosen columns always do."""
+    if _repeats(new, old):
         return new._replace(choices=old.choices).with_its_columns()
     return new.answered({"columns": (old.choices or UNANSWERED).columns}).with_its_columns()

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from data_cache.errors import SourceError, shown
+from data_cache.errors import SourceError, listed, shown
 from data_cache.files import words
 from data_cache.files.encoding import without_noise
 from data_cache.files.headers import is_exactly, mentions
@@ -75,8 +75,10 @@ def read_positions(text: str, kind: str = "auto") -> Pasted:
         f"{shown(cell)}, beside {shown(name)}," for cell, name in zip(cells, names, strict=True)
     ]
     values = _values(cells, places)
+    if len(units := Numbers(cells).units) > 1:
+        raise SourceError(f"These numbers mix {listed(sorted(units))}. Give them all in one unit.")
     if kind not in ("percent", "fractions", "amounts"):
-        kind = _kind(values, Numbers(cells).units, header[numeric[0]])
+        kind = _kind(values, units, header[numeric[0]])
     return Pasted(names, [each / 100 if kind == "percent" else each for each in values], kind)
 
 

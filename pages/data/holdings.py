@@ -103,7 +103,7 @@ def _rows(view: View) -> list[dict[str, Any]]:
     return [each | {"id": str(at)} for at, each in enumerate(rows)]
 
 
-def _cell_edit(held: Holdings, event: Any) -> Edit:
+def _cell_edit(held: Holdings, event: Any) -> tuple[Edit, str]:
     if not (isinstance(event, dict) and isinstance(row := event.get("rowIndex"), int) and row >= 0):
         raise SettingError("That cell cannot be edited.")
     edits: Mapping[Any, Callable[[int, str], Edit]] = {
@@ -116,7 +116,10 @@ def _cell_edit(held: Holdings, event: Any) -> Edit:
     column, typed = str(event.get("colId")), str(event.get("value") or "").replace(_ADD, "")
     if column not in edits or (row > len(held.positions) and column != "asset"):
         raise SettingError("Name the asset first.")
-    return edits[column](row, typed)
+    if held.strangers and not any(each.is_pending for each in held.positions):
+        raise SettingError("First settle the weight that has no asset, in the notice above.")
+    edit = edits[column](row, typed)
+    return edit, held.from_yahoo(edit)
 
 
 def _apply(search: object, edit: Callable[[Holdings], tuple[Edit, str]]) -> None:
@@ -142,12 +145,12 @@ def _connect(app: Dash) -> None:
     @app.callback(Input(_GRID, "cellValueChanged"), search, prevent_initial_call=True)
     def edit(events: object, search: object) -> None:
         if isinstance(events, list) and events:
-            _apply(search, lambda held: (_cell_edit(held, events[-1]), ""))
+            _apply(search, lambda held: _cell_edit(held, events[-1]))
 
     @app.callback(Input(_GRID, "cellClicked"), search, prevent_initial_call=True)
     def remove(event: object, search: object) -> None:
         if isinstance(event, dict) and event.get("value") == _REMOVE:
-            _apply(search, lambda held: (_cell_edit(held, event), ""))
+            _apply(search, lambda held: _cell_edit(held, event))
 
     typed = [State(_TEXT, "value"), State(_KIND, "value")]
 

@@ -62,8 +62,8 @@ def _row(upload: storage.Upload) -> Component:
         )
         for action, label in _ACTIONS.items()
     ]
-    when = f"Uploaded on {day_text(upload.uploaded.date())}"
-    return html.Li([html.Span(upload.name, title=when), *buttons])
+    when = html.Small(f"{day_text(upload.uploaded.date())}, {upload.uploaded:%H:%M} UTC")
+    return html.Li([html.Span(upload.name, title=upload.name), when, *buttons])
 
 
 def _mine(owner: str) -> list[Component]:
@@ -88,8 +88,9 @@ def _save(contents: object, names: object, owner: str, held: Holdings) -> tuple[
 
 def _act(action: str, source: str, owner: str, held: Holdings) -> Edit:
     if action == "delete":
+        edit = succession.without(held, source)
         storage.delete_upload(source, owner)
-        return succession.without(held, source)
+        return edit
     return succession.added(held, source) if action == "add" else {"sources": [source]}
 
 

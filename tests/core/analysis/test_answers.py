@@ -194,6 +194,69 @@ def test_tomorrows_copy_of_one_file_takes_its_place_with_its_answers():
     assert session.state.get("non_positive") == "drop"
 
 
+def one_asset(seed, header="Close", flat=0, days=DAYS):
+    moves = np.random.default_rng(seed).normal(0, 0.01, len(days)) * (np.arange(len(days)) >= flat)
+    return pd.DataFrame({header: 100 * np.exp(moves.cumsum())}, days.rename("Date")).to_csv()
+
+
+@pytest.mark.parametrize(
+    ("names", "how"),
+    [
+        (("a.csv", "b.csv"), {"header": "Portfolio"}),
+        (("a.csv", "b.csv"), {"flat": 6}),
+        (("export.csv", "export (1).csv"), {}),
+    ],
+)
+def test_another_asset_in_a_like_file_does_not_inherit_the_weight(names, how):
+    def after(seed):
+        held = upload(names[0], one_asset(1, **how, days=DAYS[:-1])), upload("m.csv", table("M"))
+        return Session(*held, weights="0.7,-0.2").upload(names[1], one_asset(seed, **how)).weights
+
+    assert (list(after(1).values()), list(after(2).values())) == ([0.7, -0.2], [1])
+
+
+def test_an_answer_does_not_pass_to_other_returns_that_start_alike():
+    def returns(seed, size):
+        draws = np.random.default_rng(seed).normal(0, size, len(DAYS)) * (np.arange(len(DAYS)) > 4)
+        return pd.DataFrame({"Fund": draws}, DAYS.rename("Date")).to_csv()
+
+    session = Session(upload("f.csv", returns(1, 0.15)), input="percent")
+    assert session.upload("f.csv", returns(2, 0.01)).data.returns.values.std() == pytest.approx(
+        0.01, 0.2
+    )
+
+
+@pytest.mark.parametrize("back", [False, True])
+def test_weights_wait_while_yesterdays_file_is_deleted(back):
+    old = upload("book.csv", table("ABC", DAYS[:-1]))
+    session = Session(old, weights="0.5,-0.2,0.4")
+    if not back:
+        session.change(succession.without(session.held, old))
+    storage.delete_upload(old, "s" * 16)
+    assert session.upload("book.csv", table("ABC")).weights == {"A": 0.5, "B": -0.2, "C": 0.4}
+
+
+def test_a_file_with_all_the_assets_keeps_their_weights():
+    held = (upload(f"{name}.csv", table([name])) for name in "AB")
+    session = Session(*held, weights="0.7,-0.2").upload("all.csv", table("CBA"))
+    assert session.weights == {"C": 0, "B": -0.2, "A": 0.7}
+
+
+def test_a_files_weight_follows_it_from_one_column_to_another():
+    held = upload("f.csv", table(["Open", "Close"])), upload("m.csv", table("M"))
+    session = Session(*held, weights="0.7,-0.2")
+    for columns in (",column=Close,column=Open", ",column=Open", ""):
+        answers = f"#{columns[1:]}" * bool(columns)
+        session.change({"sources": [held[0] + answers, held[1]]})
+    assert session.weights == {"f": 0.7, "M": -0.2}
+
+
+def test_adding_a_short_history_leaves_the_typed_dates():
+    session = Session(upload("a.csv", table("A")), start="2021-02-01", split="2021-09-01")
+    session.add(upload("young.csv", table("Y", DAYS[-20:])))
+    assert (session.state.get("start"), session.state.get("split")) == ("2021-02-01", "2021-09-01")
+
+
 @pytest.mark.parametrize(
     "weights",
     [
@@ -201,15 +264,17 @@ def test_tomorrows_copy_of_one_file_takes_its_place_with_its_answers():
         {"b": 1},
         "B=100%,A=0",
         pd.Series([0.0, 1.0]),
+        pd.Series([0, 1], ["Equity", "Equity"]),
         pd.Series({"stocks": 0, "bonds": 1}),
     ],
-    ids=["series", "dict", "text", "unlabelled", "other labels"],
+    ids=["series", "dict", "text", "unlabelled", "repeated", "other labels"],
 )
 def test_weights_go_by_their_labels(weights):
     source = upload("f.csv", table("AB"))
     analysis = Analysis(source, weights=weights)
     alone = Analysis(source, columns="B").risk("historical").var
     assert analysis.risk("historical").var == pytest.approx(alone, rel=1e-12)
+    assert sum(analysis.settings.weights) == 1
     guessed = any("taken in order" in each for each in analysis.data.warnings)
     assert guessed == ("stocks" in str(weights))
 

@@ -76,6 +76,7 @@ def test_pasting(text, weights, value):
         ("AAPL\t50%\nCash\t20%", "add to 70"),
         ("AAPL\t5000\nTLT\t-5000", "add to 0, .* as cash"),
         ("AAPL\t5000\nTLT\t-7000", "add to -2,000"),
+        ("AAPL\t€4000\nTLT\t$2000", "mix"),
         ("AAPL.csv\t60%\nTLT\t40%", "'AAPL.csv' is not a ticker"),
         ("".join(f"A{n}\t1\n" for n in range(201)), "limit is 200"),
     ],
