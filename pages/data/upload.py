@@ -63,7 +63,7 @@ def _row(upload: storage.Upload) -> Component:
         for action, label in _ACTIONS.items()
     ]
     when = html.Small(f"{day_text(upload.uploaded.date())}, {upload.uploaded:%H:%M} UTC")
-    return html.Li([html.Span(upload.name, title=upload.name), when, *buttons])
+    return html.Li([html.Span([upload.name, when], title=upload.name), *buttons])
 
 
 def _mine(owner: str) -> list[Component]:
