@@ -17,8 +17,11 @@ x-tailsight: &tailsight
     TAILSIGHT_WORKERS: ${TAILSIGHT_WORKERS:-2}
     TAILSIGHT_MAX_JOBS: ${TAILSIGHT_MAX_JOBS:-2}
     HTTPS_PROXY: ${HTTPS_PROXY:-}
+    # The variable names a file on the host, which is mounted below.
+    CURL_CA_BUNDLE: ${CURL_CA_BUNDLE:+/etc/tailsight/ca.pem}
   volumes:
     - data:/data
+    - ${CURL_CA_BUNDLE:-/dev/null}:/etc/tailsight/ca.pem:ro
   depends_on:
     redis:
       condition: service_healthy

@@ -34,12 +34,13 @@ _WHY: dict[str, str] = {
     "unknown": "Yahoo does not know the ticker {}. Check its spelling and its exchange suffix, "
     "as in AIR.PA or ^FCHI.",
     "rate limit": "Yahoo refused {}: its rate limit is reached. Try again in a few minutes.",
-    "outage": "Yahoo is having an outage, and sent no prices for {}. Try again later.",
+    "outage": "The reply for {} held no prices: Yahoo is having an outage, or a proxy answered in "
+    "its place. Try again later.",
     "network": "Yahoo cannot be reached for {}. Check the network connection or the proxy.",
     "certificate": "Yahoo's certificate could not be verified for {}. If your network inspects "
     "HTTPS, set CURL_CA_BUNDLE to a file that holds its root certificate.",
-    "proxy": "The proxy did not let the request for {} through to Yahoo. Check the address, user "
-    "name and password in HTTPS_PROXY.",
+    "proxy": "A proxy or a filter did not let the request for {} through to Yahoo. Check the "
+    "address, user name and password in HTTPS_PROXY, and that your network allows yahoo.com.",
     "slow": "Yahoo did not answer in time for {}. Try again in a moment.",
     "truncated": "Yahoo sent an empty or incomplete history for {}. Try again later.",
     "offline": "Tailsight is offline (TAILSIGHT_OFFLINE), so it does not ask Yahoo for {}.",

@@ -30,6 +30,7 @@ _REQUEST_SECONDS = (5, 55)
 RETRY_SECONDS = (0.3, 1.0)
 # Closing auctions end a little after the session does.
 _SETTLING = timedelta(minutes=15)
+_BLOCKED = re.compile(r"(?i)\b(?:blocked|denied|forbidden|proxy auth|firewall)")
 
 _log = logging.getLogger("tailsight")
 
@@ -117,12 +118,13 @@ def _cause(error: Exception, known: Any) -> Cause:
         return "outage" if failing else "unknown"
     # Replies that are not JSON raise errors that are both an OSError and a ValueError.
     if not isinstance(error, OSError) or isinstance(error, ValueError):
-        return "outage"
+        # yfinance hides the status of such a reply, which leaves its text.
+        return "proxy" if _BLOCKED.search(str(getattr(error, "doc", ""))[:20_000]) else "outage"
     kind = type(error).__name__
     # yfinance raises for a status only in a second look for a ticker that the chart did not know.
     status = getattr(getattr(error, "response", None), "status_code", 0)
     if kind == "HTTPError" and status >= 400:
-        return "outage" if status >= 500 else "unknown"
+        return "outage" if status >= 500 else "proxy" if status == 407 else "unknown"
     if kind == "ProxyError" or re.search("CONNECT tunnel|over proxy", str(error)):
         return "proxy"
     if re.search("certificate|trust anchors", str(error), re.IGNORECASE):

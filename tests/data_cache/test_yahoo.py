@@ -28,6 +28,8 @@ FAILURES = {
     "rate limit": (429, "Too Many Requests"),
     "outage": (200, "<html>Will be right back</html>"),
     "having an outage": (500, "<html>Internal error</html>"),
+    "proxy or a filter": (403, "<html>Blocked by policy</html>"),
+    "HTTPS_PROXY": (407, "Proxy Authentication Required"),
     "cannot be reached": requests.ConnectionError("no route"),
     "did not answer in time": requests.Timeout(),
 }
