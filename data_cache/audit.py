@@ -16,7 +16,7 @@ _LONGEST_CLOSURE_DAYS = 7
 _NEIGHBOURS, _NEAREST = 15, 4
 _SPLIT_RATIOS = np.array([1.5, 2, 3, 4, 5, 6, 7, 8, 10, 12, 15, 20, 25, 30, 40, 50])
 _MOST_SPLITS = 20
-_UNIT_RATIOS, _UNIT_MISS = np.array([100, 1000]), 0.25
+_UNIT_RATIOS, _UNIT_MISS = np.array([100, 1000]), 0.1
 _LARGE = float(np.log(1.36))
 # Moves are measured in medians of the absolute moves around them.
 _SPIKE, _JUMP, _MISS, _APART = 7.0, 12.0, 8.0, 9.0
@@ -68,6 +68,7 @@ def audit(series: Series) -> Iterator[Finding]:
         yield from _gaps(series)
     yield from _stale_runs(series.name, moves, days)
     rescaled = np.abs(np.abs(moves)[:, None] - np.log(_UNIT_RATIOS)).min(axis=1) < _UNIT_MISS
+    rescaled &= series.kind == "prices"
     yield from _unit_changes(series.name, moves, days, rescaled)
     yield from _jumps(series, moves[~rescaled].clip(-50, 50), days[~rescaled])
 
@@ -114,8 +115,8 @@ def _unit_changes(name: str, moves: Floats, days: Days, changed: Flags) -> Itera
     if changed.sum() > 1:
         text += f", and jumps likewise on {days_listed(days[changed][1:])}"
     text += (
-        ". Its quoting unit seems to change, as between pence and pounds or cents and dollars. "
-        "That is no gain or loss: put the prices in one unit, or choose a period on one side."
+        ". That is a real move or a change of unit, as between pence and pounds. If the unit "
+        "changed, put the prices in one unit, or choose a period on one side."
     )
     yield finding(name, "Unit change", text, days[changed], True)
 
@@ -155,7 +156,8 @@ def _jumps(series: Series, moves: Floats, days: Days) -> Iterator[Finding]:
     lasting = (sizes[large] > _LARGE) & ~np.isin(large, [*spikes, *(spikes + 1)])
     apart = sizes[large] > np.maximum(_APART * nearby, _JUMP * floor)
     ratios = _split_ratios(sizes[large], usual, apart) * _can_split(series, moves, days)
-    if series.adjusted:  # a fall by a third is then far likelier to be real
+    adjusted = series.adjusted or series.kind != "prices"
+    if adjusted:  # a fall by a third is then far likelier to be real
         ratios[ratios < 2] = 0
     splits = np.flatnonzero(lasting & (ratios > 0))[:_MOST_SPLITS]
     for at, ratio in zip(large[splits], ratios[splits], strict=True):
@@ -164,7 +166,7 @@ def _jumps(series: Series, moves: Floats, days: Days) -> Iterator[Finding]:
         text = f"A move of {np.expm1(moves[at]):+,.1%} on {day_name(days[at])} " + (
             f"is real, or else a {terms} split that the provider missed. Check it against "
             "another source."
-            if series.adjusted
+            if adjusted
             else f"looks like an unadjusted {terms} split. If so, use adjusted prices."
         )
         yield finding(name, "Possible split", text, days[at : at + 1], True)
@@ -187,7 +189,8 @@ def _split_ratios(sizes: Floats, usual: Floats, apart: Flags) -> Floats:
     or comes among other large moves.
     """
     misses = np.abs(sizes[:, None] - np.log(_SPLIT_RATIOS))
-    fits = misses.min(axis=1) < np.minimum(_MISS * usual * np.maximum(1, 2 * sizes), 0.18 * sizes)
+    most = np.minimum(_MISS * usual * np.maximum(1, 2 * sizes), 0.18 * sizes.clip(max=2))
+    fits = misses.min(axis=1) < most
     return np.where(fits & apart, _SPLIT_RATIOS[misses.argmin(axis=1)], 0.0)
 
 

@@ -10,6 +10,7 @@ import numpy as np
 from data_cache import disk, fetching, histories, uploads
 from data_cache.errors import SourceError, shortened, shown
 from data_cache.files.choices import Choices
+from data_cache.files.misfits import YAHOO_YIELDS, about_yields
 from data_cache.files.reader import read_file
 from data_cache.files.words import folded
 from data_cache.limits import MAX_FILE_BYTES
@@ -113,9 +114,10 @@ def _load_ticker(source: Located) -> Source:
     series = Series(
         source.name, history.days, history.closes, currency=history.currency, adjusted=True
     )
+    yields = about_yields([source.name]) if source.name in YAHOO_YIELDS else ""
     return Source(
         title=NAMES.get(source.name, history.name),
         series=(series.without(~np.isfinite(series.values), EMPTY),),
         origin="Yahoo, adjusted close",
-        notices=(source.notice,) if source.notice else (),
+        notices=tuple(filter(None, (source.notice, yields))),
     )

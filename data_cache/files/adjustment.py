@@ -10,13 +10,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from data_cache.errors import shown
-from data_cache.files.headers import Field, Meaning
-from data_cache.series import Days, Flags, Floats, Series
+from data_cache.errors import listed, shown
+from data_cache.files.headers import Meaning
+from data_cache.series import Days, Flags, Floats, Series, day_name
 
 # Log moves: the least that a split makes, and the least that is not rounding.
 _SPLIT, _DIVIDEND = 0.15, 0.001
 _FEWEST_DAYS = 5
+_RATIOS = np.log([6 / 5, 5 / 4, 4 / 3, 3 / 2, 5 / 3, 5 / 2, 7 / 2, *range(2, 101)])
 
 
 class Adjuster(NamedTuple):
@@ -25,32 +26,51 @@ class Adjuster(NamedTuple):
     meaning: Meaning
 
 
-def adjust(prices: Series, adjusters: Sequence[Adjuster], kind: str) -> tuple[Series, list[str]]:
-    """The prices, ending where they did, and what corrected them. `kind` is `input_returns`."""
+class Adjusted(NamedTuple):
+    series: Series
+    # What corrected the prices.
+    by: Sequence[str] = ()
+    # The splits that were removed, and the large moves that stay though the returns lack them.
+    splits: Sequence[str] = ()
+    disputed: str = ""
+
+
+class _Match(NamedTuple):
+    moves: Floats
+    # Empty if the returns know no more than the price.
+    how: str
+    disputed: str
+
+
+def adjust(prices: Series, adjusters: Sequence[Adjuster], kind: str) -> Adjusted:
+    """The prices, ending where they did. `kind` is `input_returns`."""
     positive = prices.values > 0
     days, moves = prices.days[positive], np.diff(np.log(prices.values[positive]))
     if len(moves) < 2 or positive.mean() < 0.9:
-        return prices, []
+        return Adjusted(prices)
     adjusters = [each for each in adjusters if len(each.series.values)]
     corrected, used = moves, []
     for each in adjusters:
         if each.meaning.factor and (steps := _by_factor(corrected, days, each)) is not None:
             corrected = corrected + steps
             used.append(shown(each.series.name))
-    found = [
-        match
-        for each in adjusters
-        if each.meaning.field == Field.RETURN
-        and (match := _by_returns(corrected, days, each, kind))
-    ]
-    if found:  # of returns with and without dividends, those with
-        corrected, how = max(found, key=lambda match: match[0].sum())
-        used.append(how)
+    returns = (each for each in adjusters if not each.meaning.factor)
+    found = filter(None, (_by_returns(corrected, days, each, kind) for each in returns))
+    # Of returns with and without dividends, those with.
+    corrected, how, disputed = max(
+        found, key=lambda match: match.moves.sum(), default=_Match(corrected, "", "")
+    )
+    used += filter(None, [how])
     if not used:
-        return prices, []
-    values = prices.values.copy()
-    values[positive] *= np.exp(np.append((moves - corrected)[::-1].cumsum()[::-1], 0).clip(-50, 50))
-    return replace(prices, values=values, adjusted=True), used
+        return Adjusted(prices, disputed=disputed)
+    steps, values = (corrected - moves).clip(-50, 50), prices.values.copy()
+    values[positive] *= np.exp(np.append(-steps[::-1].cumsum()[::-1], 0).clip(-50, 50))
+    splits = [
+        f"{np.exp(max(step, 0)):.3g}-for-{np.exp(max(-step, 0)):.3g} on {day_name(day)}"
+        for step, day in zip(steps, days[1:], strict=True)
+        if abs(step) > _SPLIT
+    ]
+    return Adjusted(replace(prices, values=values, adjusted=True), used, splits, disputed)
 
 
 def _between(days: Days, own: Days, logs: Floats) -> Floats:
@@ -73,23 +93,26 @@ def _readings(days: Days, factor: Series) -> Iterator[tuple[Floats, bool]]:
 
 def _by_factor(moves: Floats, days: Days, factor: Adjuster) -> Floats | None:
     best, least = None, float(np.abs(moves).sum()) - _SPLIT / 2
-    dividends = None
+    dividends, said = None, factor.meaning
+    # Any other "factor" must leave an ordinary day at each of its steps.
+    ordinary = np.inf if said.adjusts or said.exact else 5 * np.median(np.abs(moves))
+    daily = np.median(np.diff(days).astype(np.int64)) == 1
     for steps, cumulative in _readings(days, factor.series):
         for signed in (steps, -steps):
             large = np.where(np.abs(signed) > _SPLIT / 2, signed, 0)
-            if (left := float(np.abs(moves + large).sum())) < least:
-                best, least = signed, left
-            # Dividends are too small to show in the prices, but they only ever add.
-            adds = signed.max() > _DIVIDEND and signed.min() > -_DIVIDEND
-            if adds and cumulative and factor.meaning.adjusts and signed.max() < _SPLIT:
+            left = np.abs(moves + large)
+            if left.sum() < least and (left[large != 0] <= ordinary).all():
+                best, least = signed, float(left.sum())
+            # Dividends are too small to show in the prices, but they only ever add, now and then.
+            adds = _DIVIDEND < signed.max() < _SPLIT and signed.min() > -_DIVIDEND
+            drifts = daily and np.median(signed) > _DIVIDEND / 10
+            if adds and cumulative and said.adjusts and not drifts:
                 dividends = signed
     return dividends if best is None else best
 
 
-def _by_returns(
-    moves: Floats, days: Days, returns: Adjuster, kind: str
-) -> tuple[Floats, str] | None:
-    """The returns as log moves, if they are the price's own and know more than it does."""
+def _by_returns(moves: Floats, days: Days, returns: Adjuster, kind: str) -> _Match | None:
+    """The moves as the returns correct them, if these are the price's own."""
     given, stated = returns.series, returns.meaning.compounding or "simple"
     known = np.isin(days[1:], given.days)
     if known.sum() < _FEWEST_DAYS:
@@ -106,14 +129,32 @@ def _by_returns(
     _, miss, how, logs = min(readings, key=lambda each: each[0])
     if miss > 0.25 * np.mean(np.abs(moves[known]).clip(max=_SPLIT)):
         return None
-    extra = logs - moves
-    split = ((np.abs(extra) > _SPLIT) & (np.abs(logs) < np.abs(moves) / 2)).any()
+    extra, noise, said = logs - moves, _DIVIDEND + 6 * miss, returns.meaning
+    differs, large = np.abs(extra) > noise, np.abs(extra) > max(_SPLIT, noise)
+    # A strategy that is out of the market has a return of 0, and a capped return is an extreme.
+    masked = np.isclose(logs[:, None], [0, logs[known].min(), logs[known].max()], 0, 1e-9).any(1)
+    # A vendor's own field also allows for bonus issues and spin-offs, which have any ratio.
+    near = np.where(masked, noise, np.inf if said.exact and said.compounding else noise + 0.015)
+    split = large & (np.abs(logs) < np.abs(moves))
+    split[split] = np.abs(np.abs(extra[split, None]) - _RATIOS).min(axis=1) < near[split]
     # Where a row is missing, a day's return is not the move since the last row.
-    extra = extra[known & _unbroken(days)]
-    paid = extra[np.abs(extra) > _DIVIDEND + 6 * miss]
-    dividends = len(paid) and (paid > 0).mean() > 0.9
-    steady = len(extra) >= 12 and np.quantile(extra, 0.1) > _DIVIDEND / 10
-    return (logs, how) if split or dividends or steady else None
+    whole = known & _unbroken(days)
+    paid = differs & (extra > 0) & ~large & ~masked
+    odd = differs & ~split & ~paid
+    if (odd & whole).sum() > max(1, 0.05 * known.sum()):
+        return None
+    if (paid & whole).sum() <= 9 * (odd & whole & (extra < 0)).sum():
+        odd, paid = odd | paid, np.zeros_like(paid)
+    own = said.exact or "tot" in given.name.lower()  # and not a benchmark's, which is as close
+    steady = own and whole.sum() >= 12 and np.quantile(extra[whole], 0.1) > _DIVIDEND / 10
+    apart = [day_name(day) for day in days[1:][odd & large & whole]]
+    disputed = (
+        f"{shown(given.name)} is far from the price's move on {listed(apart)}, and not by the "
+        "ratio of a split. The price's move was used; to use the returns, choose their column."
+    ) * bool(apart)
+    if split.any() or (paid & whole).any() or steady:
+        return _Match(np.where(odd, moves, logs), how, disputed)
+    return _Match(moves, "", disputed)
 
 
 def _unbroken(days: Days) -> Flags:

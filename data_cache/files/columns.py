@@ -73,7 +73,10 @@ class Column:
     def kind(self) -> str | None:
         """What the numbers look like: "prices", "returns" or neither."""
         values = self.glance.clip(-1e100, 1e100)
-        if not len(values) or self.meaning.factor or mentions(self.name, words.VOLUME):
+        if not len(values) or mentions(self.name, words.VOLUME):
+            return None
+        # An adjustment seldom changes, unlike the returns of a "Momentum factor".
+        if self.meaning.factor and (self.meaning.adjusts or 2 * len(set(values)) < len(values)):
             return None
         if (verdict := holds_prices(values, self.meaning)) is False:
             return "returns"
@@ -138,7 +141,8 @@ def offers(columns: Sequence[Column], *, together: bool = False) -> list[Way]:
     fit = [each for each in columns[:_MOST_JUDGED] if each.kind]
     ways: list[Way] = [(shortened(c.name), {"columns": [c.name]}) for c in fit[:_MOST_OFFERED]]
     for kind in ("prices", "returns") if together and len(columns) <= _MOST_JUDGED else ():
-        names = [c.name for c in fit if c.kind == kind and c.meaning.field != Field.OTHER]
+        assets = (c for c in fit if c.meaning.field != Field.OTHER or c.meaning.factor)
+        names = [c.name for c in assets if c.kind == kind]
         if len(names) > 1:
             label = "All of them" if len(names) == len(columns) else f"All the {kind}"
             ways.append((f"{label}, as a portfolio", {"columns": names}))
@@ -160,12 +164,13 @@ def with_adjusters(column: Column, every: Sequence[Column], *, alone: bool) -> C
     owner = column.asset or column.meaning.rest
     adjusters = [
         each
-        for each in every
-        if (each.meaning.factor or each.meaning.field == Field.RETURN)
-        and each.position != column.position
+        for at, each in enumerate(every)
+        if each.position != column.position
+        and ((each.asset or each.meaning.rest) == owner or (alone and not each.asset))
         and (
-            (each.asset or each.meaning.rest) == owner
-            or (alone and not each.asset and (each.meaning.factor or each.meaning.exact))
+            each.meaning.factor
+            or each.meaning.field == Field.RETURN
+            or (alone and at < _MOST_JUDGED and each.kind == "returns")
         )
     ]
     return replace(column, adjusters=tuple(adjusters))

@@ -13,6 +13,7 @@ from data_cache.errors import SourceError, counted, listed, shown
 from data_cache.files.choices import Choices
 from data_cache.files.date_column import UNDATED, Dates
 from data_cache.files.grid import spread
+from data_cache.files.kinds import wanders
 from data_cache.files.layout import Table
 from data_cache.files.numbers import Numbers
 from data_cache.series import EMPTY, Flags, Floats, Series
@@ -31,13 +32,16 @@ _CRSP_LETTER = re.compile(r"\.?[A-EPST]")
 
 def without_codes(values: Floats, header: str) -> tuple[Floats, str]:
     """The values without vendors' codes, and a notice if there were any."""
-    if header.lower() in ("prc", "altprc") and (values <= 0).any():
+    signed = header.lower() in ("prc", "altprc") and (values <= 0).any()
+    if signed and wanders(np.abs(values[np.abs(values) > 0]), 0.5):
         notice = (
             f"As in CRSP's files, a negative {shown(header)} was read as a price that is the mean "
             "of bid and ask, and a zero as no price."
         )
         return np.where(values == 0, np.nan, np.abs(values)), notice
-    coded = np.isin(values, _NO_VALUE + _NO_RETURN * bool(_CRSP_RETURN.fullmatch(header)))
+    # CRSP's returns are fractions. In percent, -55 is a loss like any other.
+    crsp = _CRSP_RETURN.fullmatch(header) and not ((values < -1) & (values > -44)).any()
+    coded = np.isin(values, _NO_VALUE + _NO_RETURN * bool(crsp))
     if not coded.any():
         return values, ""
     rest = values[~coded & ~np.isnan(values)]

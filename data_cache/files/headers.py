@@ -41,6 +41,9 @@ _KNOWN = (
 )
 _BRACKETS = re.compile(r"\([^)']*\)|\[[^]]*]")
 _ADJUSTED_FOR = re.compile(r"(?i)(?:split|dividend)s?[ _&/-]*(?=adj)")
+# Stems, since German joins its words.
+_FACTOR = re.compile(r"(?:fa[ck]?t(?:o|eu)r|fattore)(?![a-z])")
+_ADJUSTING = re.compile(r"adj|ajust|bereinig|anpass|rettific|aanpass")
 
 
 @dataclass(frozen=True)
@@ -103,8 +106,9 @@ def meaning(header: str) -> Meaning:
     codes = [code for code in re.findall("[A-Za-z]+", header) if code in words.CURRENCY_CODES]
     codes += [code for sign in "€£" if sign in header and (code := words.CURRENCY_SIGNS[sign])]
     named = len(codes) == 1 and (field != Field.UNKNOWN or codes[0] not in bare)
-    factor = mentions(bare, words.FACTOR)
+    factor = mentions(bare, words.FACTOR) or bool(_FACTOR.search(words.folded(bare)))
     adjusting = mentions(bare, words.ADJUSTING | words.ADJUSTED) or {"cum", "fac"} <= said
+    adjusting |= bool(_ADJUSTING.search(words.folded(bare)))
     return Meaning(
         field,
         " ".join(rest),
@@ -114,8 +118,8 @@ def meaning(header: str) -> Meaning:
         factor=factor,
         adjusts=factor and adjusting,
         cumulative=any(word.startswith(("cum", "kum", "ytd")) for word in said),
-        basis_points=bool(re.search(r"(?i)\bbps\b|[(\[_]bps?\b|basis points", header)),
-        from_pandas={"pct", "change"} <= said,
+        basis_points=bool(re.search(r"\bbps\b|(?i:[ (\[_]bps\b|[(\[_]bp\b|basis points)", header)),
+        from_pandas="pct_change" in header,
         riskless="rf" in said or {"risk", "free"} <= said,
     )
 

@@ -11,6 +11,8 @@ from data_cache.series import Floats, Series
 INPUTS = {"prices": "Prices", "returns": "Returns as fractions", "percent": "Returns in percent"}
 # Median absolute returns. In between, a wild asset in fractions is like a calm one in percent.
 _SURELY_FRACTIONS, _SURELY_PERCENT = 0.03, 0.2
+# Smaller numbers would be hundredths of a percent, which hardly any asset is confined to.
+_LIKELY_BASIS_POINTS = 3
 _ENOUGH = 20
 
 
@@ -29,7 +31,14 @@ def is_level(values: Floats) -> bool:
     values = values[values != 0].clip(-1e100, 1e100)
     if len(values) < _ENOUGH:
         return len(values) > 1 and wanders(values, 0.1)
-    return bool(np.var(np.diff(values)) < 0.5 * np.var(values)) or wanders(values, 0.05)
+    # Smoothed returns are steady too, but revert: 41 / n is Dickey and Fuller's test at 1%.
+    most = float(np.clip(41 / len(values), 0.15, 0.5))
+    return _roughness(values) < most or wanders(values, 0.05)
+
+
+def _roughness(values: Floats) -> float:
+    """About 2 for independent values, and near 0 for a random walk."""
+    return float(np.var(np.diff(values)) / max(float(np.var(values)), 1e-300))
 
 
 def _trends(values: Floats) -> bool:
@@ -41,7 +50,7 @@ def _hovers_at_one(values: Floats) -> bool:
     """Like 1 + r: about 1, and no closer to the last value than to any other."""
     if len(values) < _ENOUGH or abs(np.median(values) - 1) > 0.02:
         return False
-    return bool(np.var(np.diff(values)) > 1.4 * np.var(values))
+    return _roughness(values) > 1.4
 
 
 def _size(values: Floats) -> float:
@@ -61,7 +70,8 @@ def holds_prices(values: Floats, said: Meaning) -> bool | None:
     if said.field == Field.RETURN:
         if moves_like_price and enough and not negative and np.median(values) > 20:
             return True
-        if enough and (steady or is_level(values)) and not said.riskless:
+        cash = said.riskless or (np.abs(values).max(initial=0) < 0.01 and not said.cumulative)
+        if enough and (steady or is_level(values)) and not cash:
             return None
         return False if (negative or np.median(values) < 0.5) and _size(values) < 50 else None
     if moves_like_price and negative < 0.1:
@@ -77,7 +87,8 @@ def _could_be(values: Floats, said: Meaning) -> set[str]:
     few, size = len(values) < _ENOUGH, _size(values)
     priced = np.mean(values < 0) < 0.1 and (few or wanders(values) or _trends(values))
     kinds = {"prices"} if priced and not (said.cumulative and values[0] < 0.5) else set()
-    if not few and is_level(values):
+    smoothed = not few and values.min() < 0 and _roughness(values) > 0.15 and not said.cumulative
+    if not few and is_level(values) and not smoothed:
         # Of all returns, only those on cash are steady.
         cash = values.max() < 2 and values.min() > -0.05 * values.max() and not said.cumulative
         if _hovers_at_one(values) or not cash:
@@ -123,16 +134,30 @@ def _unit(series: Sequence[Series], meanings: Sequence[Meaning], numbers: str) -
     size = _size(pooled)
     by_size = f"They lie around zero, typically {size:.2g} from it."
     days = series[0].days
-    frequent = series[0].dated and len(days) > 1 and np.median(np.diff(days).astype(int)) <= 7
+    step = float(np.median(np.diff(days).astype(int))) if series[0].dated and len(days) > 1 else 0
+    frequent, slow = 0 < step <= 7, step > 7
+    percent, pandas = all(m.percent for m in meanings), all(m.from_pandas for m in meanings)
     # No fraction is a loss of more than everything, and none is this large day after day.
     no_fractions = pooled.min() < -1 or size > 1 or (frequent and size > _SURELY_PERCENT / 2)
-    percent, pandas = all(m.percent for m in meanings), all(m.from_pandas for m in meanings)
+    if size > _SURELY_PERCENT and step <= 31 and not no_fractions:  # nor do they gain a millionfold
+        no_fractions = len(days) * np.log1p(max(np.median(pooled), 0)) > np.log(1e6)
     if len(pooled) >= _ENOUGH and np.mean(pooled < 0) < 0.05:
-        pass  # returns on cash are far smaller than the usual sizes
+        # Like interest: what counts is the yield in a year, which as fractions is under 25%.
+        modest = size * 365 / (step or 30) < 0.25
+        if modest and not percent and not any(m.riskless for m in meanings):
+            return "returns", f"They are mostly gains, typically of {size:.2g}."
+        if percent and not pandas and size > _SURELY_FRACTIONS:
+            return "percent", "The header says percent, and their size agrees."
     elif no_fractions and size > (_SURELY_FRACTIONS if percent else _SURELY_PERCENT):
         return "percent", "The header says percent, and their size agrees." if percent else by_size
-    elif pandas and not no_fractions and (size < _SURELY_FRACTIONS or not frequent):
-        return "returns", f"That is what pandas' pct_change gives. {by_size}"
+    elif pandas:
+        if not no_fractions and size < (_SURELY_PERCENT if slow else _SURELY_FRACTIONS):
+            return "returns", f"That is what pandas' pct_change gives. {by_size}"
+    elif percent and size > (_SURELY_PERCENT if slow else _SURELY_FRACTIONS):
+        return "percent", (
+            f"The header says percent. If {size:.2g} means {100 * size:.2g}%, set the input to "
+            "returns."
+        )
     elif size < _SURELY_FRACTIONS and not percent:
         return "returns", by_size
     raise SourceError(
@@ -144,8 +169,18 @@ def _unit(series: Sequence[Series], meanings: Sequence[Meaning], numbers: str) -
 
 def in_basis_points(values: Floats, said: Meaning) -> bool:
     """Whether the header says so, of numbers that would suit it."""
-    plain = said.basis_points and _size(values) > _SURELY_PERCENT
+    plain = said.basis_points and _size(values) > _LIKELY_BASIS_POINTS
     return plain and holds_prices(values / 100, said) is False
+
+
+def ways_as_returns(values: Floats, said: Meaning) -> list[Way]:
+    """For numbers that seem to be money: the readings that are left if they are not."""
+    possible = _could_be(values, said) - {"prices"} if len(values) and values.min() < 0 else set()
+    return [
+        (f"They are not money, but {INPUTS[kind].lower()}", {"input": kind})
+        for kind in INPUTS
+        if kind in possible
+    ]
 
 
 def mix_units(values: Sequence[Floats]) -> bool:

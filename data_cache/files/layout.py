@@ -339,6 +339,15 @@ def _numeric_date_column(table: Table) -> tuple[int, ...]:
                 "them as 2024-01-31" + ", or put the oldest row first" * backwards + ".",
                 *[UNDATED] * (not backwards),
             )
+    for column in range(table.grid.width):
+        hashes = table.cells(column)[0].startswith("###")
+        lost = is_exactly(table.name(column), words.DATE) or (hashes and not column)
+        if lost and not table.samples[column]:
+            raise SourceError(
+                f"The dates in column {shown(table.name(column))} are missing, so time may run "
+                "either way." + " Widen the column in the spreadsheet and save it again." * hashes,
+                UNDATED,
+            )
     return ()
 
 
@@ -347,7 +356,10 @@ def _looks_dated(table: Table, column: int, *, headed: bool) -> bool:
     if _is_counter(table.cells(column), from_one=False):
         return False
     if headed or _is_clock(table, column):
-        return True
+        # A count of periods up to or from zero is no date, and it says which way time runs.
+        steps, ends = _steps(table, column), Numbers(table.cells(column)).read("point")[0][[0, -1]]
+        counts = len(set(steps)) == 1 and steps[0] >= 1 and np.abs(ends).min() <= steps[0]
+        return not counts
     if _mostly(sample, is_number) or is_exactly(table.name(column), words.ASSET | words.NAME):
         return False
     return len(set(sample)) > 2 and _mostly(sample, lambda cell: bool(_DATE_LIKE.search(cell)))
@@ -367,9 +379,11 @@ def _steps(table: Table, column: int) -> Floats:
 
 
 def _direction(table: Table, column: int) -> float:
-    """Negative if unreadable dates seem to be newest first: by their years, else as numbers."""
+    """Negative if unreadable dates seem to be newest first, by a part that moves one way only."""
     sample = table.samples[column]
     if _mostly(sample, is_number):
         return float(np.sign(_steps(table, column)).sum())
     years = [int(year[0]) for cell in sample if (year := re.search(r"(?<!\d)\d{4}(?!\d)", cell))]
-    return years[-1] - years[0] if years else 0
+    parts = zip(*(map(int, re.findall(r"\d{1,9}", cell)) for cell in sample), strict=False)
+    steady = [each for each in parts if sorted(each) in (list(each), list(each[::-1]))]
+    return next((run[-1] - run[0] for run in (years, *steady) if run and run[-1] != run[0]), 0)

@@ -1,49 +1,49 @@
-"""What is easily taken for prices or returns and is neither: yields, money, lists of holdings."""
+"""What is easily taken for prices or returns and is neither: yields, and lists of holdings."""
 
 import re
 from collections.abc import Sequence
+from contextlib import suppress
 
 import numpy as np
 
 from data_cache.errors import SourceError, listed, shown
 from data_cache.files import words
-from data_cache.files.columns import Column, offers
+from data_cache.files.columns import Column
+from data_cache.files.date_column import ORDERS, in_order, read_dates
 from data_cache.files.dates import is_date
-from data_cache.files.grid import Grid, spread
+from data_cache.files.grid import NATIVE, Grid, spread
 from data_cache.files.headers import Field, is_exactly, meaning, mentions
-from data_cache.files.kinds import holds_prices, is_level
+from data_cache.files.kinds import is_level
 from data_cache.files.layout import Table
 from data_cache.files.numbers import is_number
 from data_cache.series import Series
 
-_TENOR = re.compile(
-    r"(?:[a-z]{2,4}[ _]?)?\d+(?:[.,]\d)?[ _-]?(?:w|wks?|weeks?|m|mos?|months?|mois|monate?|"
-    r"y|yrs?|years?|ans?|j|jahre?)"
-    r"(?:=rr| (?:us )?(?:treasury|bund|gilt|swap|rate|bond|bill|note).*)?"
+# Months are the terms of forwards and futures too, so they count only alone or of a country or a
+# debt. A range of years, as in "1-3Y", is a fund's.
+_MONTHS = re.compile(
+    r"(?:(?:us|uk|gb|de|fr|it|es|jp|ca|ch|cn|au)[ _]?)?\d+(?:[.,]\d)?[ _-]?"
+    r"(?:w|wks?|weeks?|m|mos?|months?|mois|monate?|mesi|meses|[ヶか个]月)"
+    r"(?:=rr| (?:us )?(?:treasury|bund|gilt|swap|rate|bond|t?.?bill|note).*)?"
 )
-# The word, the benchmarks, and the codes of FRED, the ECB, the Bundesbank, the Fed, Bloomberg and
-# Yahoo.
+_YEARS = re.compile(
+    r"(?<![\d+-])(?<!to )\d\d?(?:[.,]\d)?[ _-]?(?:(?:y|yrs?|years?|ans?|ann[oi]|anos?|jaar|jahre?"
+    r"|lat)(?![a-z])|年)|^\d\d? ?j$"
+)
+# The word, the benchmarks, and the codes of central banks and vendors.
 _YIELD = re.compile(
-    r"(?<!high.)(?<!dividend.)(?<![a-z])(?:yields?|yld|ytm)(?![a-z])|(?:interest|swap|policy|bank|repo).rate"
+    r"(?<!high.)(?<!dividend.)(?<![a-z])(?:yields?|yld|ytm)(?![a-z]|.co\b)"
+    r"|(?:interest|swap|policy|bank|repo).rate|利回り|금리|\btec ?\d"
     r"|zins|taux d.interet|tipo de interes|libor|euribor|fed(?:eral)?.?funds|国债收益率"
     r"|\b(?:sofr|sonia|eonia|estr|effr|dff|d?gs\d+(?:mo)?|dtb\d+\w*|tb\dms|dfii\d+|t\d+y\w+|daaa"
     r"|dbaa|mortgage\d+us|ir(?:lt|3t|st)\w+|sven(?:y|py)\d+|bbsis|(?:sr|py)_\d+[ym]|usgg\d+\w+"
-    r"|gdbr\d+|gukg\d+)\b|\^(?:tnx|tyx|fvx|irx)"
+    r"|gdbr\d+|gukg\d+|iu[dm][a-z]{4}|baml\w+ey|[a-z]{2}\d\d?y|\d\d?[a-z]{2}y)\b"
+    r"|\^(?:tnx|tyx|fvx|irx)"
 )
+YAHOO_YIELDS = ("^IRX", "^FVX", "^TNX", "^TYX", "2YY=F", "5YY=F", "10Y=F", "30Y=F")
 # In a header, one word serves for a yield and a return.
 _YIELD_OR_RETURN = re.compile(r"rendite|rendement|rendimi?ento|доходность")
 _FUND = re.compile(r"\b(?:fund|etf|fonds|nav|shares?)\b")
-# Names of money whatever the numbers; unless they are prices or fractions; and only on their own.
-_PNL = re.compile(
-    r"(?<![a-z])(?:p ?[&/+] ?l|p and l|profit.{0,5}loss|g ?[u&] ?v)(?![a-z])|pnl|盈亏|损益"
-)
-_MONEY = re.compile(
-    r"(?<![a-z])(?:pl|profits?|loss(?:es)?|gains?|results?|mtm|gewinn|verlust|ergebnis|resultat"
-    r"|pertes?|resultado|ganancias?|risultato)(?![a-z])|\(\$\)"
-    r"|(?:[$€£]|usd|eur|gbp|chf|jpy) ?(?:k|mm?|mn|mio|millions?|'?000s?)\b|\b[km](?:usd|eur|[$€£])"
-    r"|^(?:(?:net|daily|trading|total)[ _])*(?:income|revenues?|earnings|amount|change)$"
-)
-_RISK = re.compile(r"\b(?:c?var|es)(?![a-z])|shortfall|limit")
+_MATURITY = re.compile(r"matur|expir|fallig|echeance|venc|scadenza")
 _ROWS_TO_SEARCH = 40
 
 
@@ -51,22 +51,38 @@ def are_yields(column: Column, series: Series, context: str) -> bool:
     said = column.meaning
     if said.riskless or said.cumulative or not is_level(series.values):
         return False
-    if np.median(np.abs(series.values)) > 25:
-        return False
     names = [words.folded(name) for name in (series.name, *column.table.labels(column.position))]
-    if any(_TENOR.fullmatch(name) and name != "3m" for name in names):
+    own, size = " ".join(names), np.median(np.abs(series.values))
+    fund = _FUND.search(f"{own} {context}")
+    if size > 25:  # as after high inflation, or in basis points
+        plainly = _YIELD.search(own) or (
+            size < 60 and "yield" in context and _YIELD.search(context)
+        )
+        tenor = _YEARS.search(f"{own} {context}") or said.percent or said.basis_points
+        return bool(plainly and (tenor or size < 60) and not fund)
+    if any(_MONTHS.fullmatch(name) and name != "3m" for name in names) or _is_curve(column.table):
         return True
     if said.field != Field.RETURN and (said.percent or "%" in column.units):
         return True
-    own = " ".join(names)
     named = _YIELD_OR_RETURN.search(own) or _YIELD.search(f"{own} {context}")
-    return bool(named and not _FUND.search(f"{own} {context}"))
+    termed = any(_YEARS.search(words.folded(c)) for c in column.table.labels(column.position))
+    return bool((named or termed or _YEARS.fullmatch(names[0])) and not fund)
+
+
+def _is_curve(table: Table) -> bool:
+    """Headers that are years to maturity: rising numbers, other than a count."""
+    names = [table.name(at).replace(",", ".") for at in table.numeric]
+    if len(names) < 3 or not all(re.fullmatch(r"\d\d?(?:\.\d+)?", name) for name in names):
+        return False
+    steps = np.diff([float(name) for name in names])
+    return bool(steps.min() > 0 and (steps != 1).any())
 
 
 def context_of(table: Table, file_name: str) -> str:
     """The file's name, then its titles and the words in its first row of data."""
     grid, start = table.grid, table.body.start
-    titles = [grid.row(at)[0] for at in range(min(start, _ROWS_TO_SEARCH)) if grid.widths[at] == 1]
+    narrow = (at for at in range(min(start, _ROWS_TO_SEARCH)) if at not in table.header_rows[-1:])
+    titles = [" ".join(grid.row(at)[:3]) for at in narrow if grid.widths[at] < max(2, grid.width)]
     lines = [file_name.replace("_", " "), *titles, *grid.row(start)[:60]]
     return " ".join(words.folded(line[:300]) for line in lines)
 
@@ -79,56 +95,6 @@ def about_yields(names: Sequence[str]) -> str:
     )
 
 
-def is_money(column: Column) -> bool:
-    """Profits and losses, by the header or by a currency on numbers around zero."""
-    said = column.meaning
-    if said.percent or said.field == Field.RETURN or "%" in column.units:
-        return False
-    header = words.folded(re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", column.header))
-    # PL, PNL and GAIN are tickers too.
-    ticker = re.fullmatch(r"[A-Z]{2,4}(?:\.[A-Z]+)?", column.header)
-    if _PNL.search(header):
-        return not (ticker and column.kind == "prices")
-    if not _MONEY.search(header) and not (said.field == Field.UNKNOWN and column.units):
-        return False
-    if said.cumulative or not len(column.glance):
-        return said.cumulative
-    among_tickers = ticker and not column.units and len(column.table.numeric) > 3
-    small = np.median(np.abs(column.glance)) < 0.03 and not column.units
-    return not (holds_prices(column.glance, said) or among_tickers or small)
-
-
-def _is_risk(column: Column) -> bool:
-    """A VaR, an ES or a limit, as a desk reports them beside its profits and losses."""
-    return bool(_RISK.search(column.header.lower())) and column.kind != "returns"
-
-
-def about_money(columns: Sequence[Column]) -> str:
-    return (
-        f"The numbers of {listed([shown(each.name) for each in columns])} look like profits and "
-        "losses in money, not prices or returns."
-    )
-
-
-def without_money(every: Sequence[Column]) -> list[Column]:
-    """The other columns, if one of them says that it holds prices or returns."""
-    rest = [each for each in every if not is_money(each)]
-    fields = (each for each in rest if each.meaning.field <= Field.RETURN)
-    if len(rest) < len(every) and not any(each.kind and not _is_risk(each) for each in fields):
-        refuse_money(every)
-    return rest
-
-
-def refuse_money(columns: Sequence[Column]) -> None:
-    if money := [each for each in columns if is_money(each)]:
-        rest = [c for c in columns if c not in money and not _is_risk(c)]
-        raise SourceError(
-            f"{about_money(money)} Tailsight does not analyse a series in money: divide each by "
-            "the value held, and load these returns, or load the history of that value.",
-            *offers(rest),
-        )
-
-
 def refuse_holdings(grid: Grid) -> None:
     """A list has a row for each asset, where a history has one for each date."""
     for at in range(min(len(grid) - 2, _ROWS_TO_SEARCH)):
@@ -138,6 +104,8 @@ def refuse_holdings(grid: Grid) -> None:
             mentions(cell, words.WEIGHT | words.QUANTITY) or is_exactly(cell, words.SIZE)
             for cell in header
         )
+        if sized and not named and any(map(is_number, grid.row(at + 1)[1:60])):
+            named = [0] if _are_words(grid.column(0, slice(at + 1, None))) else []
         if not named or not (sized or any(meaning(cell).field < Field.RETURN for cell in header)):
             continue
         for column in named:
@@ -145,7 +113,11 @@ def refuse_holdings(grid: Grid) -> None:
             if len(cells) < 2 or len(set(cells)) < 0.7 * len(cells):
                 continue
             sample = spread(cells)
-            unnamed = sum(is_date(cell) or (is_number(cell) and not sized) for cell in sample)
+            # Whole numbers may be codes, but STOCK may also be the header of prices.
+            unnamed = sum(
+                is_date(cell) or (is_number(cell) and not (sized and cell.strip(NATIVE).isdigit()))
+                for cell in sample
+            )
             if unnamed < len(sample) / 2 and not _has_run_of_dates(grid, at):
                 raise SourceError(
                     f"It lists {'holdings' if sized else 'assets'}, a row for each, and is not a "
@@ -154,11 +126,24 @@ def refuse_holdings(grid: Grid) -> None:
                 )
 
 
+def _are_words(cells: Sequence[str]) -> bool:
+    sample = spread(cells)
+    return sum(any(map(str.isdigit, cell)) for cell in sample) < len(sample) / 2
+
+
 def _has_run_of_dates(grid: Grid, header: int) -> bool:
-    """STOCK and NAME may be the headers of prices."""
-    for column, cell in enumerate(grid.row(header)[:60]):
-        if is_exactly(cell, words.DATE):
-            cells = list(filter(None, grid.column(column, slice(header + 1, None))))
-            if len(set(cells)) > max(2, len(cells) / 2):
-                return True
+    """A column of dates in order, whatever its header, unless they are when bonds mature."""
+    for column, name in enumerate(grid.row(header)[:60]):
+        cells = list(filter(None, grid.column(column, slice(header + 1, None))))
+        if len(set(cells)) <= max(2, len(cells) / 2) or _MATURITY.search(words.folded(name)):
+            continue
+        if is_exactly(name, words.DATE):
+            return True
+        # Amounts and codes in order can pass for serial dates, but do not lead a history.
+        written = is_date(cells[-1]) or (not column and not is_exactly(name, words.ASSET))
+        for order in ORDERS if written and len(cells) > 4 else ():
+            with suppress(SourceError):
+                days = read_dates(spread(cells), order).days
+                if np.isnat(days).mean() < 0.2 and in_order(days):
+                    return True
     return False

@@ -9,7 +9,7 @@ from typing import TypeAlias
 import numpy as np
 
 from data_cache.errors import SourceError, counted, listed, shortened, shown
-from data_cache.files import misfits, selection, words
+from data_cache.files import misfits, money, selection, words
 from data_cache.files.adjustment import Adjuster, adjust
 from data_cache.files.choices import Choices
 from data_cache.files.columns import Column, asset_column, asset_names, value_columns, which
@@ -103,7 +103,7 @@ class _Reader:
         self.choices, self.reading = choices, reading
         if choices.input == "auto":
             misfits.refuse_holdings(grid)
-        grid, rest = one_table(grid, choices.header, reading)
+        grid, rest = one_table(grid, choices, reading)
         self.notices = [rest] if rest else []
         if choices.date_column == "none":
             self.notices.append("It was read without dates: a row is a day, the oldest first.")
@@ -112,6 +112,7 @@ class _Reader:
         describe_table(self.table, self.assets_at, choices, reading)
         self.assets = [] if self.assets_at is None else asset_names(self.table, self.assets_at)
         self.dates: dict[int, Dates] = {}
+        self.context = misfits.context_of(self.table, reading.name)
 
     def source(self) -> Source:
         columns, wanted = self._columns()
@@ -159,13 +160,12 @@ class _Reader:
         evidence = ""
         if not columns:
             if self.choices.input == "auto":
-                every = misfits.without_money(every)
+                every = money.without(every, self.context)
             dates = None if self.table.header_rows else self._dates_for(every[0].position)[1]
             columns, evidence = selection.detected_columns(every, dates, self.notices)
-        if money := [each for each in columns if misfits.is_money(each)]:
-            if self.choices.input == "auto":
-                misfits.refuse_money(columns)
-            self.notices.append(misfits.about_money(money))
+        if self.choices.input == "auto":
+            money.refuse(columns, self.context)
+        self.notices += money.warnings(columns, self.context)
         if assets and len(columns) > 1:
             raise which(columns, "A long table has one value for each asset and date.")
         if (count := len(wanted or assets or columns)) > MAX_ASSETS:
@@ -245,7 +245,7 @@ class _Reader:
         for each in column.adjusters:
             values = Numbers(self.table.cells(each.position)).read(mark)[0]
             beside[each] = without_codes(values, each.header)[0]
-        found, used = {}, dict[str, None]()
+        found, used, splits = {}, dict[str, None](), list[str]()
         for name, series in raw.items():
             adjusters = [
                 Adjuster(
@@ -254,13 +254,18 @@ class _Reader:
                 )
                 for c, v in beside.items()
             ]
-            found[name], by = adjust(series, adjusters, self.choices.input_returns)
-            used |= dict.fromkeys(by)
+            result = adjust(series, adjusters, self.choices.input_returns)
+            found[name], whose = result.series, f" ({series.name})" * bool(self.assets)
+            used |= dict.fromkeys(result.by)
+            splits += [each + whose for each in result.splits]
+            self.notices += [result.disputed + whose] * bool(result.disputed)
         if used:
             names = listed([name for name, series in found.items() if series.adjusted])
             self.notices.append(
                 f"The prices {f'of {names} ' if self.assets else ''}in {shown(column.name)} were "
                 f"adjusted for splits or dividends by {listed(list(used))}."
+                + f" Splits removed: {listed(splits, 8)}."
+                * bool(splits)
             )
             self.reading.roles.update(
                 {
@@ -283,8 +288,7 @@ class _Reader:
 
     def _yields(self, found: _Found) -> bool:
         """Warns of any yields, and says whether there is nothing else."""
-        context = misfits.context_of(self.table, self.reading.name)
-        yields = [series for column, series in found if misfits.are_yields(column, series, context)]
+        yields = [s for column, s in found if misfits.are_yields(column, s, self.context)]
         if yields:
             text = misfits.about_yields([each.name for each in yields])
             if self.choices.input == "auto" and any(each.values.min() <= 0 for each in yields):
@@ -321,6 +325,11 @@ class _Reader:
         elif given == "auto":
             selection.require_one_unit(found)
             given, evidence = decide_input(series, said, any("%" in c.units for c, _ in found))
+            if given != "prices" and any(each.basis_points for each in said):
+                evidence += (
+                    " The header says basis points, but they are too small for that. If it is "
+                    "right, divide them by 100 and set the input to percent."
+                )
         self.reading.decisions["input"] = (INPUTS[given], evidence)
         if given == "prices":
             return series

@@ -10,7 +10,7 @@ from data_cache.files import words
 from data_cache.files.bars import close_among, look_like_bars
 from data_cache.files.columns import Column, likeliest, matching, which, with_adjusters
 from data_cache.files.date_column import Dates
-from data_cache.files.headers import Field, meaning
+from data_cache.files.headers import Field, is_exactly, meaning
 from data_cache.files.kinds import holds_prices, mix_units
 from data_cache.files.layout import Table
 from data_cache.files.numbers import is_number
@@ -95,18 +95,18 @@ def left_out(table: Table, read: Sequence[Column], assets_at: int | None) -> Ite
     used = {each.position for column in read for each in (column, *column.adjusters)}
     used |= {*table.date_columns, assets_at if assets_at is not None else -1}
     others = {at: meaning(table.name(at)) for at in range(table.grid.width) if at not in used}
-    others = {at: said for at, said in others.items() if table.labels(at)}
+    others = {at: said for at, said in others.items() if table.main_header[at]}
     best = min(column.meaning.field for column in read)
     owners = {column.asset or column.meaning.rest for column in read}
     # Among one asset's fields, an unknown column is one more of them.
     fields = sum(said.exact and said.field == Field.OTHER for said in others.values()) > 1
-    fields |= assets_at is not None
+    fields = (fields and best != Field.UNKNOWN) or assets_at is not None
     empty, assets = list[str](), list[str]()
     for at, said in others.items():
         sample = table.samples[at]
         if at not in table.numeric:
             # A failed download leaves nothing, or the same complaint in every row.
-            failed = not sample or any(map(is_number, sample)) or _complains(table.cells(at)[0])
+            failed = not sample or any(map(is_number, sample)) or _complains(table, at)
             wanted = said.field <= best or (said.field == Field.UNKNOWN and "" not in owners)
             if failed and wanted and not (fields and said.field >= Field.UNKNOWN):
                 empty.append(shown(" ".join(dict.fromkeys(_names(table, at)))))
@@ -127,8 +127,13 @@ def _names(table: Table, column: int) -> list[str]:
     return labels if meaning(table.name(column)).exact else [table.name(column)]
 
 
-def _complains(cell: str) -> bool:
-    return bool({"error", "invalid", "no", "not", "delisted", "er"} & set(words.words_of(cell)))
+def _complains(table: Table, column: int) -> bool:
+    said = set(words.words_of(table.cells(column)[0]))
+    if {"error", "invalid", "no", "not", "delisted", "er"} & said:
+        return True
+    name = table.name(column)
+    described = is_exactly(name, words.ASSET | words.NAME | words.CURRENCY)
+    return len(set(table.samples[column])) == 1 and not (described or meaning(name).exact)
 
 
 def stray_rows(table: Table, read: Sequence[Column]) -> Iterator[str]:

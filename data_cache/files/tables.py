@@ -2,27 +2,43 @@
 
 import re
 from collections.abc import Iterator
+from enum import IntEnum
 from itertools import pairwise
 
 import numpy as np
 
 from data_cache.errors import SourceError, listed, shown
 from data_cache.files import words
+from data_cache.files.choices import Choices
 from data_cache.files.date_column import ORDERS, read_dates
 from data_cache.files.dates import is_date
 from data_cache.files.grid import JOIN, NATIVE, Grid
 from data_cache.files.headers import is_exactly, meaning
-from data_cache.files.numbers import is_number
+from data_cache.files.kinds import wanders
+from data_cache.files.numbers import Numbers, is_number
 from data_cache.series import Days, Reading
 
 _PLAIN_NUMBER = re.compile(rf"(?:^|{JOIN})[-+{NATIVE}]?[0-9][-0-9.,/: ]*(?:{JOIN}|$)")
 _DATE_NUMBER = re.compile(rf"{NATIVE}?-?[0-9]{{4,19}}")
+_YEAR_ROW = re.compile(rf"{NATIVE}?(?:19|20)\d\d{JOIN}")
+_MONTH_ROW = re.compile(rf"{NATIVE}?(?:19|20)\d\d[-/]?[01]\d")
 _FEWEST_ROWS, _MOST_BLOCKS = 3, 1_000
 
 
-def one_table(grid: Grid, header: str | int, reading: Reading) -> tuple[Grid, str]:
-    """The table at row `header`, else the first large one, and a notice of any others."""
-    tables = _tables(grid)
+class _Between(IntEnum):
+    """What stands between two blocks of data."""
+
+    NOTHING = 0
+    SAME_TEXT = 1
+    # Such as "Page 2".
+    NEW_TEXT = 2
+    # Another header, or a title in place of the first.
+    ANOTHER_NAME = 3
+
+
+def one_table(grid: Grid, choices: Choices, reading: Reading) -> tuple[Grid, str]:
+    """The table at the chosen header, else the first large one, and a notice of any others."""
+    tables, header = _tables(grid, choices), choices.header
     if len(tables) < 2:
         return grid, ""
     if isinstance(header, int):
@@ -65,10 +81,14 @@ def _is_label(grid: Grid, at: int) -> bool:
 
 
 def _blocks(grid: Grid) -> Iterator[range]:
-    """Runs of data, between labels or blank lines."""
+    """Runs of data, between labels or blank lines, or where bare years follow months."""
     blanks = {at + 1 for at, (a, b) in enumerate(pairwise(grid.numbers)) if b - a > 1}
     if len(blanks) > len(grid) / 4:
         blanks.clear()
+    years = [bool(_YEAR_ROW.match(grid.line(at))) for at in range(len(grid))]
+    for at, (one, two) in enumerate(pairwise(years)):
+        if one != two and _MONTH_ROW.match(grid.line(at + one)):
+            blanks.add(at + 1)
     start = 0
     for at in range(len(grid) + 1):
         label = at == len(grid) or _is_label(grid, at)
@@ -78,15 +98,16 @@ def _blocks(grid: Grid) -> Iterator[range]:
             start = at + label
 
 
-def _tables(grid: Grid) -> list[range]:
+def _tables(grid: Grid, choices: Choices) -> list[range]:
     """The rows of data of each table."""
     blocks = list(_blocks(grid)) if grid.width > 1 else []
     tables: list[range] = []
     above: list[list[str]] = []
     last = range(0)
+    # The user has said what to make of dates that come again.
+    merged = choices.duplicates != "refuse" or choices.asset_column not in ("auto", "none")
     for block in blocks if 1 < len(blocks) <= _MOST_BLOCKS else []:
         labels = [grid.row(at) for at in range(max(last.stop, block.start - 8), block.start)]
-        fresh = [row for row in labels if _folded(row) not in above]
         # Details of an export and totals have a name and a number to a row.
         rows = [grid.row(block[0]), grid.row(block[-1])]
         full = any(_values(row) > 1 for row in rows)
@@ -96,7 +117,7 @@ def _tables(grid: Grid) -> list[range]:
                 tables.append(block)
         elif not full:
             continue
-        elif any(map(_is_header, fresh)) or not _continues(grid, last, block, bool(labels)):
+        elif not _continues(grid, last, block, _between(labels, above), merged=merged):
             tables.append(block)
             above = list(map(_folded, labels))
         else:
@@ -106,7 +127,18 @@ def _tables(grid: Grid) -> list[range]:
 
 
 def _folded(row: list[str]) -> list[str]:
-    return [words.folded(cell) for cell in row]
+    return [re.sub(r"[^\w%]", "", words.folded(cell)) for cell in row]
+
+
+def _between(labels: list[list[str]], above: list[list[str]]) -> _Between:
+    """`above` has the labels of the table so far."""
+    fresh = [row for row in labels if _folded(row) not in above]
+    old, new = ({r[0] for r in rows if not any(r[1:])} for rows in (above, map(_folded, labels)))
+    named = any(not re.search(r"\d|contin", each) and each not in words.MONTHS for each in new)
+    retitled = old and named and not old & new
+    if retitled or any(map(_is_header, fresh)):
+        return _Between.ANOTHER_NAME
+    return _Between.NEW_TEXT if fresh else _Between.SAME_TEXT if labels else _Between.NOTHING
 
 
 def _is_header(row: list[str]) -> bool:
@@ -115,7 +147,7 @@ def _is_header(row: list[str]) -> bool:
     return bool(row[1]) and (known or not row[0])
 
 
-def _continues(grid: Grid, first: range, second: range, labelled: bool) -> bool:
+def _continues(grid: Grid, first: range, second: range, between: _Between, *, merged: bool) -> bool:
     """Whether `second` is more of the same table, as after a page break or where files join."""
     row, dated = grid.row(first[0])[:30], False
     columns = [at for at, cell in enumerate(row) if is_date(cell)][:1]
@@ -125,14 +157,55 @@ def _continues(grid: Grid, first: range, second: range, labelled: bool) -> bool:
             try:
                 before, after = np.split(read_dates(cells, order).days, [len(first)])
             except SourceError:
-                return True  # the reader will say what is wrong with them
+                return between < _Between.ANOTHER_NAME  # the reader will name their fault
             if all(_runs(each, strictly=not columns) for each in (before, after)):
                 dated = True
-                if _same_pace(before, after) and _agree(grid, first, second, before, after):
+                if _joins(grid, (first, second), (before, after), column, between, merged=merged):
                     return True
         if dated:
             return False
-    return not labelled or min(len(first), len(second)) < _FEWEST_ROWS
+    few = min(len(first), len(second)) < _FEWEST_ROWS
+    return not between or (few and between < _Between.ANOTHER_NAME)
+
+
+def _joins(
+    grid: Grid,
+    blocks: tuple[range, range],
+    days: tuple[Days, Days],
+    dates_at: int,
+    between: _Between,
+    *,
+    merged: bool,
+) -> bool:
+    """Whether two dated blocks are one table. The numbers decide where they can."""
+    fresh = between >= _Between.NEW_TEXT
+    if not _same_pace(*days, fewest=1 if fresh else 2):
+        return False
+    if (shared := len(np.intersect1d(*days))) >= _FEWEST_ROWS:
+        # Downloads that overlap go on to the question about duplicate dates.
+        partly = shared < 0.9 * max(len(np.unique(each)) for each in days)
+        asked = merged and between < _Between.ANOTHER_NAME
+        return asked or (partly and not fresh) or _agree(grid, *blocks, *days)
+    runs = _runs_on(grid, blocks, np.concatenate(days), dates_at) if fresh else True
+    return between < _Between.ANOTHER_NAME if runs is None else runs
+
+
+def _runs_on(grid: Grid, blocks: tuple[range, range], days: Days, dates_at: int) -> bool | None:
+    """Whether the first price goes from block to block as from day to day. None without one."""
+    order = np.argsort(days, kind="stable")[: np.count_nonzero(~np.isnat(days))]
+    rows = [grid.row(at)[:30] for block in blocks for at in block]
+    own = order < len(blocks[0])
+    joins, inside = own[1:] != own[:-1], own[1:] & own[:-1]
+    gaps = np.diff(days[order]).astype(np.int64).clip(min=1)
+    for column in range(dates_at + 1, len(rows[0])) if inside.sum() >= _FEWEST_ROWS else ():
+        numbers = Numbers([rows[at][column] for at in order])
+        values = numbers.read(max(("point", "comma"), key=numbers.votes().__getitem__))[0]
+        if not (values > 0).all() or not wanders(values[own], 0.1):
+            continue
+        moves = np.abs(np.diff(np.log(values))) / np.sqrt(gaps)
+        if usual := moves[inside].mean():
+            return bool((moves[joins] < 8 * usual).all())
+    return None
 
 
 def _runs(days: Days, *, strictly: bool) -> bool:
@@ -142,9 +215,9 @@ def _runs(days: Days, *, strictly: bool) -> bool:
     return bool(np.isnat(days).mean() < 0.1 and (ordered or not strictly))
 
 
-def _same_pace(*blocks: Days) -> bool:
+def _same_pace(*blocks: Days, fewest: int) -> bool:
     steps = [np.diff(np.unique(each[~np.isnat(each)])).astype(np.int64) for each in blocks]
-    if min(map(len, steps)) < 2:
+    if min(map(len, steps)) < fewest:
         return True
     short, long = sorted(steps, key=lambda each: float(np.median(each)))
     return bool(long.min() <= max(4, 2.5 * float(np.median(short))))
@@ -152,15 +225,17 @@ def _same_pace(*blocks: Days) -> bool:
 
 def _agree(grid: Grid, first: range, second: range, before: Days, after: Days) -> bool:
     """Whether the dates that two blocks share could stand in one table."""
-    shared, here, there = np.intersect1d(before, after, return_indices=True)
-    if len(shared) < _FEWEST_ROWS:
-        return True
+    _, here, there = np.intersect1d(before, after, return_indices=True)
     one, two = grid.row(first[here[0]]), grid.row(second[there[0]])
     ends = grid.row(first[here[-1]]), grid.row(second[there[-1]])
-    if one == two and ends[0] == ends[1]:
+    # Not all of them, since the last day of a download may be unfinished.
+    changed = sum(
+        grid.line(first[a]) != grid.line(second[b]) for a, b in zip(here, there, strict=True)
+    )
+    if changed <= 1:
         return True
     # In a long table, a column says that these rows are another asset's.
     return any(
-        a == c != b == d and a and b and not re.fullmatch(rf"{NATIVE}?-?(?:\d?|\d*[.,]\d+)", a)
+        a == c != b == d and a and b and not re.fullmatch(rf"{NATIVE}?-?\d*[.,]\d+", a)
         for a, b, c, d in zip(one, two, *ends, strict=True)
     )

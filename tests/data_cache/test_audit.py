@@ -100,9 +100,17 @@ def test_a_change_of_unit_is_said_to_be_one(ratio, words, back):
     (finding,) = found(prices=divided(prices, back, 1 / ratio) if back else prices).values()
     assert (finding.kind, finding.serious) == ("Unit change", True)
     assert words in finding.text
+    assert "a real move or a change of unit" in finding.text
     assert finding.days == tuple(DAYS[[200, back] if back else [200]].tolist())
 
 
-def test_a_total_loss_is_no_change_of_unit():
-    returns = np.append(np.diff(PRICES) / PRICES[:-1], -1)
-    assert list(found(prices=returns, kind="simple")) == ["Jump"]
+def test_a_collapse_that_misses_the_ratio_is_no_change_of_unit():
+    assert list(found(prices=divided(PRICES, 200, 1 / 0.012))) == ["Jump"]
+
+
+@pytest.mark.parametrize("loss", [1, 0.99, 1 / 3, 0.5])
+def test_returns_have_no_unit_and_no_adjusted_prices(loss):
+    returns = np.append(np.diff(PRICES) / PRICES[:-1], -loss)
+    (finding,) = found(prices=returns, kind="simple").values()
+    assert finding.kind == ("Possible split" if loss == 0.5 else "Jump")
+    assert "adjusted" not in finding.text

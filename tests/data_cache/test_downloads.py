@@ -170,3 +170,9 @@ def test_a_jump_in_yahoos_adjusted_prices_is_never_told_to_use_adjusted_ones(ser
     (found,) = load("B.L").audit
     assert found.serious and "use adjusted" not in found.text.lower()
     assert (found.kind == "Unit change") == (factor == 0.01)
+
+
+@pytest.mark.parametrize(("ticker", "warned"), [("^TNX", True), ("^IRX", True), ("^VIX", False)])
+def test_yahoos_yields_come_with_a_warning(server, ticker, warned):
+    server.replies[ticker] = chart(walk(200, start=4.0))
+    assert ("look like yields" in " ".join(load(ticker).notices)) == warned

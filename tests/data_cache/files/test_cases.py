@@ -86,7 +86,6 @@ def test_warnings(name, notice):
 @pytest.mark.parametrize(
     ("name", "cause"),
     [
-        ("pnl.csv", "profits and losses in money"),
         ("desk.csv", "profits and losses in money"),
         ("fund_holdings.csv", "lists holdings.* not a history.* Holdings on the Data page"),
     ],
@@ -95,6 +94,14 @@ def test_what_is_no_history_is_named_and_no_reading_is_offered(name, cause):
     with pytest.raises(DataError, match=cause) as caught:
         analysis(name).risk("historical")
     assert not caught.value.remedies
+
+
+def test_money_is_read_as_returns_only_on_the_word_that_it_is_not_money():
+    with pytest.raises(DataError, match="profits and losses in money") as caught:
+        analysis("pnl.csv").risk("historical")
+    assert [each.label for each in caught.value.remedies] == [
+        "They are not money, but returns in percent"
+    ]
 
 
 def test_an_old_workbook_with_hidden_sheets_percentages_errors_and_the_1904_calendar():

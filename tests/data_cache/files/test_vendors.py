@@ -257,22 +257,10 @@ def test_prices_with_names_like_those_of_yields_or_money_are_prices(header):
         ("Cumulative return", NOISE.cumsum() - NOISE.cumsum().mean(), "running totals"),
         ("X", 1e6 * NOISE, "amounts of money"),
         ("X", [f"${each:.2f}" for each in 100 * NOISE], "profits and losses"),
-        *(
-            (header, 100 * NOISE, "profits and losses")
-            for header in (
-                "PnL",
-                "daily_pnl",
-                "P/L",
-                "PL",
-                "Net Profit",
-                "Gain/Loss",
-                "GuV",
-                "Trading revenue",
-                "Desk A (USD m)",
-                "Change",
-                "Résultat",
-            )
-        ),
+        ("Desk A (USD m)", 100 * NOISE, "profits and losses"),
+        ("Handelsergebnis in TEUR", 100 * NOISE, "profits and losses"),
+        ("Trading (in millions)", 100 * NOISE, "profits and losses"),
+        ("P&L", 1e6 * NOISE, "profits and losses"),
         ("Cumulative P&L", PRICE, "profits and losses"),
     ],
 )
