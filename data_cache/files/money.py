@@ -123,6 +123,6 @@ def refuse(columns: Sequence[Column], context: str) -> None:
             "to none."
         )
     rest = [each for each in columns if each not in money and not _is_risk(each)]
-    stated = any(each.units or _SCALE.search(_header(each)) for each in money)
+    stated = any(c.units or _SCALE.search(_header(c)) or _PNL.search(_header(c)) for c in money)
     alike = not stated and all(each.kind == "returns" for each in columns)
     raise SourceError(text, *offers(rest), *ways_as_returns(values, money[0].meaning) * alike)

@@ -96,12 +96,10 @@ def test_what_is_no_history_is_named_and_no_reading_is_offered(name, cause):
     assert not caught.value.remedies
 
 
-def test_money_is_read_as_returns_only_on_the_word_that_it_is_not_money():
+def test_what_is_headed_as_profit_and_loss_is_not_offered_as_returns():
     with pytest.raises(DataError, match="profits and losses in money") as caught:
         analysis("pnl.csv").risk("historical")
-    assert [each.label for each in caught.value.remedies] == [
-        "They are not money, but returns in percent"
-    ]
+    assert not caught.value.remedies
 
 
 def test_an_old_workbook_with_hidden_sheets_percentages_errors_and_the_1904_calendar():

@@ -107,12 +107,12 @@ def test_tickers_and_volumes_are_no_money():
         ),
     ],
 )
-def test_money_that_could_be_percent_is_refused_and_that_reading_is_offered(name, title, header):
+def test_money_that_could_be_percent_is_refused(name, title, header):
     with pytest.raises(SourceError, match="profits and losses") as caught:
         named(name, title + csv({"Date": ISO, header: 100 * NOISE}))
-    ((label, way),) = caught.value.ways
-    assert "not money" in label
-    assert way == {"input": "percent"}
+    offered = [("They are not money, but returns in percent", {"input": "percent"})]
+    plainly_money = header in ("PnL", "daily_pnl", "P/L", "GuV")
+    assert list(caught.value.ways) == ([] if plainly_money else offered)
 
 
 def test_a_list_of_losses_is_shown_the_way_to_a_short_position():
