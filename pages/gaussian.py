@@ -60,7 +60,7 @@ def _density(view: View) -> Iterator[Block]:
         PERCENT(one_period_risk(view, model).var) for model in (view.model(Gaussian), Historical())
     )
     yield Text(
-        f"Over {view.periods(1)}, the normal law puts the VaR at a {view.units.own} of {fitted}; "
+        f"Over {view.periods(1)}, the normal fit puts the VaR at a {view.units.own} of {fitted}; "
         f"the losses themselves put it at {seen}."
     )
     yield loss_histogram(view, view.model(Gaussian), view.analysis.train.losses, [normal])
