@@ -11,6 +11,7 @@ from components.formats import MONEY, day_text
 from components.tasks import Later, Runner, Task, run_here
 from components.units import Units, loss_name
 from components.url_state import UrlState
+from core.analysis.loading import Inputs, inputs_at_hand
 from core.analysis.study import Analysis, Sample
 from core.errors import TailsightError
 from core.models.base import Fit, Model
@@ -49,6 +50,11 @@ class View:
     def analysis(self) -> Analysis:
         """The analysis with its split fixed, so `fit` and `risk` use the training sample."""
         return self.unsplit.with_settings(split=self.unsplit.split)
+
+    @cached_property
+    def inputs(self) -> Inputs:
+        """The sources and how each is read, even while the data cannot be had."""
+        return inputs_at_hand(self.settings, read_paths=self.read_paths)
 
     def chosen(self, kind: type[ModelType]) -> ModelType:
         """The model of this kind with the URL's options, exactly."""

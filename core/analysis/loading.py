@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, replace
+from functools import cached_property
 from pathlib import PurePath
 from typing import Any, NamedTuple
 
@@ -148,6 +149,12 @@ class Inputs:
     notices: tuple[str, ...]
     # Why a file's own answers were left out, if they were.
     fault: str
+
+    @cached_property
+    def file_names(self) -> dict[int, str]:
+        """By position. Files with an open question come first."""
+        files = [(at, each) for at, each in enumerate(self.each) if each.reading]
+        return {at: each.name for at, each in sorted(files, key=lambda pair: bool(pair[1].series))}
 
     def answered(self, at: int, answers: Mapping[str, Any]) -> Edit:
         """The fewest changes that give these answers to one file, and to no other."""

@@ -11,19 +11,12 @@ from components.url_state import Changes
 from components.view import View
 from core.analysis.answers import READING_SETTINGS, UNANSWERED, Edit
 from core.analysis.dataset import Reading
-from core.analysis.loading import Input, inputs_at_hand
+from core.analysis.loading import Input
 from core.analysis.settings import OPTIONS
 from core.analysis.storage import ENCODINGS
 from core.options import Value
 
 _MOST_COLUMNS = 40
-
-
-def _files(view: View) -> dict[str, Input]:
-    """By their place among the sources, from 1. Those with an open question come first."""
-    inputs = inputs_at_hand(view.settings, read_paths=view.read_paths).each
-    files = [(str(at), each) for at, each in enumerate(inputs, 1) if each.reading]
-    return dict(sorted(files, key=lambda pair: bool(pair[1].series)))
 
 
 class _FilePicker(ChoiceControl):
@@ -34,18 +27,18 @@ class _FilePicker(ChoiceControl):
 _FILE = _FilePicker(
     "file",
     "File",
-    lambda view: {at: f.reading.name for at, f in _files(view).items() if f.reading},
+    lambda view: {str(at + 1): name for at, name in view.inputs.file_names.items()},
     "Each file has its own settings.",
 )
 
 
 def _file(view: View) -> Input | None:
-    return _files(view).get(_FILE.read(view))
+    return view.inputs.each[int(at) - 1] if (at := _FILE.read(view)) else None
 
 
 def _answered(view: View, answers: Edit) -> Changes:
     """These answers for the file on show, which stays on show."""
-    inputs, at = inputs_at_hand(view.settings, read_paths=view.read_paths), _FILE.read(view)
+    inputs, at = view.inputs, _FILE.read(view)
     stay = {_FILE.key: at if len(inputs.each) > 1 else None}
     return inputs.answered(int(at) - 1, answers) | stay if at else {}
 
@@ -126,7 +119,7 @@ def _column_picker(view: View, reading: Reading, chosen: tuple[str, ...]) -> Ite
     "How the file was read",
     controls=[_FILE, *(_Override(name) for name in READING_SETTINGS if name != "columns")],
     needs_data=False,
-    when=lambda view: bool(_files(view)),
+    when=lambda view: bool(view.inputs.file_names),
     help="Where a file can be read in two ways, Tailsight asks rather than guesses.",
 )
 def _reading(view: View) -> Iterator[Block]:
