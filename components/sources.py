@@ -33,11 +33,11 @@ def apply_changes(state: UrlState, changes: Changes) -> UrlState:
     after = state.changed(changes)
     old, new = ([address_of(each) for each in at.all("source")] for at in (state, after))
     given = {SETTING_KEYS.get(key, key) for key in changes}
-    stale = {FALLBACK} if old != new else set()
+    stale, unrelated = {FALLBACK} if old != new else set(), set(old).isdisjoint(new)
     # One of several, chosen on its own, is a new study and not what is left of a portfolio.
-    if not set(old) & set(new) or len(new) == 1 < len(old):
+    if unrelated or len(new) == 1 < len(old):
         stale |= {"weights", "currencies"}
-    if not set(old) & set(new):
+    if unrelated:
         stale |= set(SETTING_KEYS.values()) - _FOR_ANY_DATA
     elif "weights" not in given and given & _ABOUT_ASSETS:
         held = Holdings(state.settings()[0], read_paths=False)
@@ -45,7 +45,7 @@ def apply_changes(state: UrlState, changes: Changes) -> UrlState:
     after = after.changed(dict.fromkeys(stale - given))
     # A file that needed a question answered first comes into view only with the answer.
     answered = old == new and given & _ABOUT_ASSETS and not _has_data(state)
-    if answered or not set(old) & set(new):
+    if answered or unrelated:
         after = after.changed(dict.fromkeys(_misfits(after) - given))
     return after
 

@@ -18,7 +18,7 @@ from core.analysis.alignment import (
 )
 from core.analysis.by_asset import Names, PerAsset, in_order
 from core.analysis.calendar import frequency_of, neighbour
-from core.analysis.loading import Inputs, inputs_of, loaded, located, other_names
+from core.analysis.loading import Inputs, inputs_of, known_as, loaded, located
 from core.analysis.memo import remember
 from core.analysis.period import within_period
 from core.analysis.settings import Settings
@@ -116,12 +116,8 @@ def load_dataset(settings: Settings, *, read_paths: bool) -> Dataset:
 
 
 def _known_as(inputs: Inputs, sources: Sequence[Source], series: Sequence[Series]) -> list[Names]:
-    others = [
-        other_names(each) if len(source.series) == 1 else ()
-        for each, source in zip(inputs.each, sources, strict=True)
-        for _ in source.series
-    ]
-    return [(each.name, *names) for each, names in zip(series, others, strict=True)]
+    owners = (each for each, s in zip(inputs.each, sources, strict=True) for _ in s.series)
+    return known_as([(each.name, owner) for each, owner in zip(series, owners, strict=True)])
 
 
 def _rates_needed(inputs: Inputs, chosen: _Selection) -> tuple[str, ...]:
@@ -144,9 +140,9 @@ def _build(
         replace(each, kind=chosen.returns) if each.kind == "returns" else each for each in given
     ]
     count, names = len(whole), tuple(each.name for each in whole)
-    known_as = _known_as(inputs, sources, given)
-    shares, weight_guesses = in_order("weights", chosen.weights, known_as, 0.0)
-    stated, currency_guesses = in_order("currencies", chosen.currencies, known_as, "")
+    aliases = _known_as(inputs, sources, given)
+    shares, weight_guesses = in_order("weights", chosen.weights, aliases, 0.0)
+    stated, currency_guesses = in_order("currencies", chosen.currencies, aliases, "")
     weights = weights_for(names, shares)
     quoted = currencies.quoted_in(whole, stated)
     base = currencies.base_currency(quoted, chosen.currency)

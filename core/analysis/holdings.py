@@ -1,7 +1,6 @@
 """Editing a portfolio. Every edit gives changes to the settings, and none rescales a weight."""
 
 import math
-from collections import Counter
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
@@ -15,8 +14,8 @@ from core.analysis.loading import (
     Input,
     distinct,
     inputs_at_hand,
+    known_as,
     naming,
-    other_names,
     own_errors,
     tickers_among,
 )
@@ -59,11 +58,7 @@ def positions_in(source: Input) -> list[Position]:
 
 
 def _known_as(positions: Sequence[Position]) -> list[Names]:
-    assets_in = Counter(each.source for each in positions)
-    return [
-        (each.name, *(other_names(each.source) if assets_in[each.source] == 1 else ()))
-        for each in positions
-    ]
+    return known_as([(each.name, each.source) for each in positions])
 
 
 def _labels(positions: Sequence[Position]) -> list[str]:

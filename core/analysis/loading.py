@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, replace
@@ -21,6 +22,7 @@ from core.analysis.answers import (
     stated,
     with_answers,
 )
+from core.analysis.by_asset import Names
 from core.analysis.memo import remember
 from core.analysis.settings import OPTIONS, Settings
 from core.errors import DataError, Remedy, SettingError
@@ -127,8 +129,15 @@ class Input(NamedTuple):
         return self.answered({"columns": [name for name in choices.columns if name not in absent]})
 
 
-def other_names(source: Input) -> tuple[str, ...]:
-    """What a source's only asset may be called, besides its own name."""
+def known_as(assets: Sequence[tuple[str, Input]]) -> list[Names]:
+    """Each asset's name and, if it is its source's only one, the names of that source."""
+    assets_in = Counter(source for _, source in assets)
+    return [
+        (name, *(_other_names(source) if assets_in[source] == 1 else ())) for name, source in assets
+    ]
+
+
+def _other_names(source: Input) -> tuple[str, ...]:
     reading = source.reading
     files = (reading.name, PurePath(reading.name).stem) if reading else ()
     return (source.address, source.place.name, *files)
@@ -227,12 +236,13 @@ def inputs_at_hand(settings: Settings, *, read_paths: bool) -> Inputs:
 def _inputs(sources: tuple[str, ...], places: tuple[Located, ...], common: Choices) -> Inputs:
     inputs, own, fault = [], list[Edit](), ""
     for source, place in zip(sources, places, strict=True):
-        inputs.append(Input(address_of(source), place, common if place.kind in _FILES else None))
-        own.append({})
+        each = Input(address_of(source), place, common if place.kind in _FILES else None)
         try:
-            inputs[-1], own[-1] = inputs[-1].answered(own_answers(source)), own_answers(source)
+            each = each.answered(answers := own_answers(source))
         except SettingError as error:
-            fault = f"After {shown(address_of(source))}: {error}"
+            answers, fault = {}, f"After {shown(each.address)}: {error}"
+        inputs.append(each)
+        own.append(answers)
     files = [at for at, each in enumerate(inputs) if each.choices]
     notices = []
     # An answer for all files may have been meant for some of them.
@@ -246,7 +256,7 @@ def _inputs(sources: tuple[str, ...], places: tuple[Located, ...], common: Choic
         if 0 < len(unfit) < len(sharing):
             for at in unfit:
                 inputs[at] = inputs[at].answered({name: None})
-            spared = [reading.name for at in unfit if (reading := inputs[at].reading)]
+            spared = [inputs[at].name for at in unfit]
             value = getattr(common, name)
             notices.append(
                 f"{OPTIONS[name].label}: '{OPTIONS[name].choices.get(value, value)}' does not fit "

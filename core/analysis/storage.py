@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from core.analysis.loading import own_errors
 from core.errors import SettingError
 from data_cache import fetching, uploads
-from data_cache.fetching import DOWNLOADING, FRESH_SECONDS, Progress, without_waiting
+from data_cache.fetching import DOWNLOADING, FRESH_SECONDS, without_waiting
 from data_cache.files.encoding import ENCODINGS
 from data_cache.files.reader import require_table
 from data_cache.histories import Cached, every_cached
@@ -23,7 +23,6 @@ __all__ = [
     "MAX_ROWS",
     "MAX_UNPACKED_BYTES",
     "Cached",
-    "Progress",
     "Upload",
     "cached_tickers",
     "delete_upload",

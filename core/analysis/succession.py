@@ -37,7 +37,8 @@ def carried(held: Holdings, after: Settings) -> Edit:
     ]
     places = {each.place[:2] for each in inputs}
     staying = [each for each in held.positions if each.source.place[:2] in places]
-    return naming(inputs) | _kept(held, applied(after, naming(inputs)), staying)
+    edit = naming(inputs)
+    return edit | _kept(held, applied(after, edit), staying)
 
 
 def _is_stated(held: Holdings) -> bool:

@@ -62,8 +62,7 @@ class Column:
         """The numbers at `rows`, under the likelier decimal mark."""
         cells = self.table.cells(self.position)
         numbers = Numbers([cells[at] for at in self.rows.tolist()])
-        mark = max(("point", "comma"), key=numbers.votes().__getitem__)
-        return without_codes(numbers.read(mark)[0], self.header)[0]
+        return without_codes(numbers.read(numbers.likelier_mark())[0], self.header)[0]
 
     @property
     def glance(self) -> Floats:

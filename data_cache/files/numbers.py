@@ -100,6 +100,10 @@ class Numbers:
                 votes[shape.marks[0]] += self._counts[key]
         return votes
 
+    def likelier_mark(self) -> str:
+        """By these cells alone. A point, unless more of them need a comma."""
+        return max(("point", "comma"), key=self.votes().__getitem__)
+
     def example(self, mark: str | None) -> str | None:
         """A cell that only `mark` makes a number of; with None, one that both would read."""
         for key, shape in self._shapes.items():

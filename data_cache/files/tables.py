@@ -199,7 +199,7 @@ def _runs_on(grid: Grid, blocks: tuple[range, range], days: Days, dates_at: int)
     gaps = np.diff(days[order]).astype(np.int64).clip(min=1)
     for column in range(dates_at + 1, len(rows[0])) if inside.sum() >= _FEWEST_ROWS else ():
         numbers = Numbers([rows[at][column] for at in order])
-        values = numbers.read(max(("point", "comma"), key=numbers.votes().__getitem__))[0]
+        values = numbers.read(numbers.likelier_mark())[0]
         if not (values > 0).all() or not wanders(values[own], 0.1):
             continue
         moves = np.abs(np.diff(np.log(values))) / np.sqrt(gaps)
