@@ -38,9 +38,9 @@ class Light:
 def light(exceeded: Flags, rate: float, horizon: int = 1, *, daily: bool = True) -> Light:
     window = min(BASEL_DAYS, len(exceeded))
     totals = np.append(0, np.cumsum(exceeded))
-    path, law = totals[window:] - totals[:-window], count_law(BASEL_DAYS, rate)
+    path, distribution = totals[window:] - totals[:-window], count_law(BASEL_DAYS, rate)
     # At a very high confidence the rule would make amber of no exception at all.
-    amber, red = np.maximum(np.searchsorted(law.at_most, [0.95, 0.9999]), 1).tolist()
+    amber, red = np.maximum(np.searchsorted(distribution.at_most, [0.95, 0.9999]), 1).tolist()
     count = int(path[-1])
     zone: Zone | None = None
     add_on = None
@@ -56,7 +56,7 @@ def light(exceeded: Flags, rate: float, horizon: int = 1, *, daily: bool = True)
             name=_NAME,
             verdict=f"{verdict}, add-on {add_on:.2f}" if add_on else verdict,
             statistic=float(count),
-            p_value=min(float(law.at_least[count]), 1.0),
+            p_value=min(float(distribution.at_least[count]), 1.0),
             tone=_TONES[zone],
             rules=RULES if add_on else "",
         )

@@ -127,8 +127,8 @@ def _runs(refitter: _Refitter, returns: Returns, plan: Plan) -> Iterator[Forecas
     """The forecasts, in runs that follow one another."""
     starts, fit_starts = plan.period_starts(returns), plan.fit_starts(returns)
     if plan.protocol == "held":
-        law = refitter.first.distribution(plan.horizon)
-        yield ScaledForecasts.constant(law, len(starts))
+        distribution = refitter.first.distribution(plan.horizon)
+        yield ScaledForecasts.constant(distribution, len(starts))
         return
     for begin, end in zip(fit_starts, [*fit_starts[1:], starts.stop], strict=True):
         if begin > plan.first:

@@ -115,7 +115,7 @@ class Bootstrap(Model[BootstrapFit]):
         return super().preview(1)  # a resample costs the same at any horizon
 
     def _fit(self, returns: Returns, seed: int, previous: Fit | None) -> BootstrapFit:
-        law = _MeanResample(mean_resample(np.sort(returns.losses)), self.interval)
+        distribution = _MeanResample(mean_resample(np.sort(returns.losses)), self.interval)
         needed, warnings = math.ceil(2 / (1 - self.interval) - 1e-6) - 1, []
         if self.resamples < needed:
             warnings.append(
@@ -123,5 +123,5 @@ class Bootstrap(Model[BootstrapFit]):
                 f"interval, which comes out too narrow. Use at least {needed:,}."
             )
         return BootstrapFit(
-            model=self, returns=returns, seed=seed, warnings=tuple(warnings), law=law
+            model=self, returns=returns, seed=seed, warnings=tuple(warnings), law=distribution
         )

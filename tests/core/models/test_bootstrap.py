@@ -47,8 +47,10 @@ def test_the_interval_option_sets_the_interval():
 
 
 def test_an_interval_that_the_sample_or_the_resamples_cannot_reach_is_named():
-    law = Bootstrap().fit(RETURNS).distribution()
-    assert f"with a chance of {stats.binom.pmf(0, 430, 0.001):.1%}" in law.caveats(0.999)[-1]
-    assert "interval" not in " ".join(law.caveats(0.99))
+    distribution = Bootstrap().fit(RETURNS).distribution()
+    assert (
+        f"with a chance of {stats.binom.pmf(0, 430, 0.001):.1%}" in distribution.caveats(0.999)[-1]
+    )
+    assert "interval" not in " ".join(distribution.caveats(0.99))
     assert "at least 1,999" in Bootstrap(interval=0.999, resamples=100).fit(RETURNS).warnings[0]
     assert Bootstrap(interval=0.999, resamples=1_999).fit(RETURNS).warnings == ()
