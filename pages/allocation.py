@@ -263,7 +263,10 @@ def _minimum(view: View) -> Iterator[Block]:
         ),
     ]
     yield Table([Column(""), Column("Held now", _TENTHS), Column("Minimum ES", _TENTHS)], rows)
-    yield Caption(Link("Hold these weights", _holding(frontier.minimum_es.weights)))
+    yield Caption(
+        "ES and VaR are shares of value. ",
+        Link("Hold these weights", _holding(frontier.minimum_es.weights)),
+    )
     yield from warnings_of(frontier.warnings)
 
 

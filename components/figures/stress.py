@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from components.blocks import Chart
-from components.figures.base import chart, day_axis, line, percent_axis, points, shaded
+from components.figures.base import axis, chart, day_axis, line, percent_axis, points, shaded
 from components.figures.colours import ACCENT, ES, EXCEPTION, GREY, VAR, faded
 from components.figures.portfolio import asset_bars
 from core.arrays import Floats
@@ -40,8 +40,9 @@ def window_chart(risk: StressedRisk) -> Chart:
         line(risk.days, risk.window_var, "VaR", VAR, width=2),
         points(last, [risk.var], "Stressed VaR", EXCEPTION, size=9, symbol="diamond"),
     ]
-    losses = percent_axis("Share of value lost, by the window's end", rangemode="tozero")
-    return chart(traces, day_axis(risk.days), losses, [shaded(risk.first, risk.last)])
+    losses = percent_axis("Share of value lost", rangemode="tozero")
+    ends = day_axis(risk.days) | axis("Last day of the window")
+    return chart(traces, ends, losses, [shaded(risk.first, risk.last)])
 
 
 def moves_chart(scenario: Scenario) -> Chart:
