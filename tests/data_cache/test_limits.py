@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 
 from components.url_state import UrlState
-from tests.data_cache.files.test_reader import workbook
+from tests.data_cache.files.reading import workbook
 from tests.reference import ROOT
 
 CAPPED = """

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from tests.data_cache.files.test_reader import read
+from tests.data_cache.files.reading import read
 
 N = 300
 RANDOM = np.random.default_rng(11)

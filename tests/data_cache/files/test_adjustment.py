@@ -24,7 +24,7 @@ from tests.data_cache.files.invented import (
     csv,
     said,
 )
-from tests.data_cache.files.test_reader import read
+from tests.data_cache.files.reading import read
 
 SIGNS = np.where(np.arange(N) % 3, 1, -1)
 ADJUSTED = {

@@ -18,7 +18,7 @@ from core.errors import TailsightError
 from data_cache.errors import SourceError
 from data_cache.files.choices import Choices
 from data_cache.files.reader import read_file
-from tests.data_cache.files.test_reader import workbook
+from tests.data_cache.files.reading import workbook
 
 # Date, open, close and volume; the months; the code page.
 LANGUAGES = [

@@ -28,7 +28,7 @@ from tests.data_cache.files.invented import (
     csv,
     said,
 )
-from tests.data_cache.files.test_reader import read, refusal
+from tests.data_cache.files.reading import read, refusal
 
 ROWS = np.arange(N)
 SMOOTH = pd.Series(2 * NOISE).ewm(alpha=0.2).mean().to_numpy() + 0.004

@@ -1,50 +1,25 @@
 """Look-alikes of real files, with invented numbers."""
 
-import io
 from datetime import date, datetime
 
 import numpy as np
-import openpyxl
 import pandas as pd
 import pytest
 
-from data_cache.errors import SourceError
 from data_cache.files.choices import Choices
 from data_cache.files.reader import read_file
+from tests.data_cache.files.reading import (
+    DAYS,
+    PRICES,
+    RETURNS,
+    by_name,
+    only,
+    read,
+    refusal,
+    table,
+    workbook,
+)
 from tests.reference import reference_file
-
-DAYS = ["2024-01-12", "2024-01-15", "2024-01-16"]
-PRICES = [1234.5, 1240.25, 1229.0]
-
-
-def read(text, encoding="utf-8", **choices):
-    content = text if isinstance(text, bytes) else text.encode(encoding)
-    return read_file("file.csv", content, Choices(**choices))
-
-
-def only(text, **how):
-    (series,) = read(text, **how).series
-    return [str(day) for day in series.days], series.values.tolist()
-
-
-def by_name(text, **how):
-    return {each.name: each.values.tolist() for each in read(text, **how).series}
-
-
-def refusal(text, match, **how):
-    """The changes that the error offers."""
-    with pytest.raises(SourceError, match=match) as caught:
-        read(text, **how)
-    return [dict(changes) for _, changes in caught.value.ways]
-
-
-def table(header, row, days=DAYS, prices=PRICES):
-    """`row` is a template of d (a date), p and c (the price, with a point and with a comma)."""
-    rows = [
-        row.format(d=date.fromisoformat(day), p=price, c=str(price).replace(".", ","), n=n)
-        for n, (day, price) in enumerate(zip(days, prices, strict=True), 1)
-    ]
-    return "\n".join(filter(None, [header, *rows])) + "\n"
 
 
 def test_every_real_export_reads_to_its_expected_values():
@@ -348,52 +323,6 @@ def test_conflicting_duplicates_are_an_error_and_the_last_is_the_latest_in_time(
     assert only(text, duplicates="first")[1] == [6, 7]
 
 
-RETURNS = np.random.default_rng(0).normal(0, 0.01, 60).round(6)
-
-
-def column(header, values, suffix=""):
-    return "\n".join([header, *(f"{value:.10g}{suffix}" for value in values)])
-
-
-@pytest.mark.parametrize(
-    ("text", "kind"),
-    [
-        (column("x", RETURNS), "returns"),
-        (column("x", 100 * RETURNS), "returns"),
-        (column("x", 100 * RETURNS, "%"), "returns"),
-        (column("LogReturnPct", 100 * RETURNS), "log"),
-        (column("Rendite", 100 * RETURNS).replace(".", ","), "returns"),
-        (column("Change %", 100 * RETURNS), "simple"),
-    ],
-)
-def test_returns_are_recognised_and_become_fractions(text, kind):
-    (series,) = read(text).series
-    assert series.kind == kind
-    np.testing.assert_allclose(series.values, RETURNS)
-
-
-def test_small_prices_and_huge_returns_are_not_mistaken_for_each_other():
-    assert read("x\n0.85\n0.86\n0.84").series[0].kind == "prices"
-    (series,) = read(column("x", [*RETURNS, 1.5])).series
-    assert (series.kind, series.values[-1]) == ("returns", 1.5)
-    assert read(column("x", RETURNS)).notices[0].startswith("file.csv: The numbers were read as")
-
-
-@pytest.mark.parametrize(
-    ("text", "offered"),
-    [
-        (column("x", 1 + RETURNS), ["prices"]),
-        (column("x", abs(RETURNS)), ["returns", "percent"]),
-        (column("Close", RETURNS), ["returns", "percent"]),
-        (column("Close", abs(RETURNS)), ["returns", "percent"]),
-        (column("x", 12 * RETURNS), ["returns", "percent"]),
-    ],
-)
-def test_numbers_of_an_unclear_kind_are_asked_about(text, offered):
-    assert refusal(text, "ambiguous") == [{"input": each} for each in offered]
-    assert read(text, input="prices").series[0].kind == "prices"
-
-
 @pytest.mark.parametrize(
     ("header", "row", "currency"),
     [
@@ -405,19 +334,6 @@ def test_numbers_of_an_unclear_kind_are_asked_about(text, offered):
 )
 def test_the_currency_is_taken_only_where_the_file_states_it(header, row, currency):
     assert read(table(header, row)).series[0].currency == currency
-
-
-def workbook(**sheets):
-    book, content = openpyxl.Workbook(), io.BytesIO()
-    book.remove(book.active)
-    for name, rows in sheets.items():
-        sheet = book.create_sheet(name)
-        for row in rows:
-            sheet.append(row)
-            if name == "Percent":
-                sheet.cell(sheet.max_row, 1).number_format = "0.00%"
-    book.save(content)
-    return content.getvalue()
 
 
 def test_workbooks():

@@ -31,7 +31,7 @@ from tests.data_cache.files.invented import (
     csv,
     said,
 )
-from tests.data_cache.files.test_reader import read, refusal
+from tests.data_cache.files.reading import read, refusal
 
 
 @pytest.mark.parametrize(
