@@ -18,6 +18,7 @@ COPY components components
 COPY core core
 COPY data_cache data_cache
 COPY pages pages
+COPY tailsight tailsight
 
 # "[redis]" adds Celery, at the versions that the tests use. It takes a user with no group entry
 # for the superuser.

@@ -3,8 +3,8 @@
 from dash import Dash
 from flask import Flask
 
-from components.dashboard import build_dashboard
 from pages import SITE
+from tailsight.server.dashboard import build_dashboard
 
 
 def create_app() -> Dash:

@@ -39,7 +39,7 @@ services:
 
   worker:
     <<: *tailsight
-    command: ["celery", "--app", "components.jobs.worker", "worker"]
+    command: ["celery", "--app", "tailsight.jobs.worker", "worker"]
     healthcheck:
       disable: true
 

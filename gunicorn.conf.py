@@ -3,11 +3,11 @@
 import logging
 import os
 
-from components.server.process import LOG_FORMAT, after_loading, before_loading
+from tailsight.runtime.process import LOG_FORMAT, after_loading, before_loading
 
 before_loading()
 
-from components.server.config import Config, count_from_environment  # noqa: E402
+from tailsight.runtime.config import Config, count_from_environment  # noqa: E402
 
 wsgi_app = "app:server"
 bind = os.environ.get("TAILSIGHT_BIND") or "127.0.0.1:8050"

@@ -6,8 +6,8 @@ import warnings
 from arch import univariate as arch
 from arch.univariate.base import ARCHModel, ARCHModelResult
 
-from core.arrays import Floats
-from core.models.garch import Garch
+from core.models.garch.model import Garch
+from core.numerics.arrays import Floats
 
 SHARED_MEANS = (
     "mean=constant",

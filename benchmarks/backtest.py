@@ -10,7 +10,7 @@ import numpy as np
 from benchmarks.harness import REFERENCE_DATA, Race, print_races, print_table, reference_returns
 from core.analysis.memo import MEMO
 from core.analysis.study import Analysis
-from core.arrays import Floats
+from core.numerics.arrays import Floats
 
 WINDOW, REFIT, DAYS = 1_000, 20, 3_000
 MOST_MEGABYTES = 500

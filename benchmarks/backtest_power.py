@@ -6,14 +6,14 @@ from collections.abc import Callable
 import numpy as np
 
 from benchmarks.harness import print_table
-from core.arrays import Floats
-from core.backtest.plan import Plan
+from core.backtest.engine import Walk
 from core.backtest.result import Backtest
-from core.backtest.walk import Walk
+from core.backtest.specification import Plan
 from core.distributions.forecasts import Forecasts, ScaledForecasts
 from core.distributions.normal import Normal
-from core.models.gaussian import Gaussian
-from core.returns import Frequency
+from core.market.returns import Frequency
+from core.models.parametric.gaussian import Gaussian
+from core.numerics.arrays import Floats
 
 # Losses, and the volatility that a normal model forecast for them.
 Scenario = Callable[[np.random.Generator, int], tuple[Floats, Floats]]

@@ -10,16 +10,16 @@ import numpy as np
 from scipy import stats
 
 from benchmarks.harness import Race, best_time, print_races, print_table, reference_returns
-from core.arrays import Floats
 from core.distributions.base import Innovation
 from core.distributions.normal import Normal
 from core.distributions.skew_student import SkewStudent
 from core.distributions.student import Student
-from core.models.bootstrap import resample
+from core.market.returns import Returns
+from core.measures.risk import estimation_interval
+from core.models.historical.bootstrap import resample
+from core.models.parametric.diffusion import standard_losses
 from core.models.registry import parse_model
-from core.returns import Returns
-from core.risk import estimation_interval
-from core.simulation.diffusion import standard_losses
+from core.numerics.arrays import Floats
 from core.statistics.student_fit import fit_student
 
 _LEVEL, _DAYS, _RESAMPLES = 0.99, 3_500, 10_000

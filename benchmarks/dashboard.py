@@ -25,7 +25,7 @@ from benchmarks.harness import REFERENCE_DATA, best_time, print_table
 from benchmarks.served import Running, Visitor, gunicorn
 from core.analysis.storage import save_upload
 from core.analysis.study import Analysis
-from core.models.garch import Garch
+from core.models.garch.model import Garch
 from pages import SITE
 
 DAYS = 4_000

@@ -8,19 +8,19 @@ import numpy as np
 from scipy import stats
 
 from benchmarks.harness import Race, best_time, print_races, print_table, reference_returns
-from core.arrays import Floats
 from core.distributions.base import LossDistribution
 from core.distributions.empirical import Empirical
 from core.distributions.student import Student
 from core.errors import FitError
-from core.extremes.blocks import block_starts
-from core.extremes.estimate import Estimate, estimate_extreme_value, estimate_pareto
-from core.extremes.profile import var_profile
-from core.models.gev import GevFit
-from core.models.pot import PotFit
+from core.measures.risk import INTERVAL_LEVEL, estimation_interval
+from core.models.extremes.blocks import block_starts
+from core.models.extremes.estimate import Estimate, estimate_extreme_value, estimate_pareto
+from core.models.extremes.gev import GevFit
+from core.models.extremes.pot import PotFit
+from core.models.extremes.profile import var_profile
 from core.models.registry import parse_model
-from core.risk import INTERVAL_LEVEL, estimation_interval
-from core.simulation.chunks import generator
+from core.numerics.arrays import Floats
+from core.numerics.streams import generator
 
 _MODELS = (
     "gev",

@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from core.returns import Returns
+from core.market.returns import Returns
 
 REFERENCE_DATA = Path(
     os.environ.get("TAILSIGHT_REFERENCE_DATA", Path(__file__).parents[2] / "shared" / "data")

@@ -13,14 +13,14 @@ import numpy as np
 import pandas as pd
 
 from benchmarks.harness import REFERENCE_DATA, print_table, reference_returns
-from core.arrays import Floats
 from core.backtest.comparison import diebold_mariano
-from core.backtest.plan import Plan
+from core.backtest.engine import walk_forward
 from core.backtest.result import Backtest
-from core.backtest.walk import walk_forward
+from core.backtest.specification import Plan
 from core.errors import TailsightError
+from core.market.returns import Returns
 from core.models.registry import models_for, parse_model
-from core.returns import Returns
+from core.numerics.arrays import Floats
 
 PANEL = ("CAC40", "DAX", "SP500", "GOLD_FUT", "EURUSD", "TLT", "MSFT", "GOOG")
 # Alternate names of the file, less MSFT. The split was fixed before any experiment.

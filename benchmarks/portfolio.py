@@ -10,10 +10,10 @@ import numpy as np
 import psutil
 
 from benchmarks.harness import Race, best_time, print_races, print_table
-from core.models.mc_normal import McNormal
-from core.models.mc_student import McStudent
-from core.models.t_copula import TCopula
-from core.returns import Assets, Returns
+from core.market.returns import Assets, Returns
+from core.models.multivariate.normal import McNormal
+from core.models.multivariate.student import McStudent
+from core.models.multivariate.t_copula import TCopula
 
 PATHS, LEVEL, MOST_MEGABYTES = 1_000_000, 0.99, 500
 

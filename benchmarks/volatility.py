@@ -20,11 +20,11 @@ from benchmarks.arch_twin import (
 )
 from benchmarks.harness import Race, best_time, print_races, print_table, reference_returns
 from core.distributions.empirical import Simulated
-from core.models.garch import Garch
+from core.market.returns import Returns, as_loss
+from core.models.garch.estimation import forget_searches
+from core.models.garch.fit import GarchFit
+from core.models.garch.model import Garch
 from core.models.registry import parse_model
-from core.returns import Returns, as_loss
-from core.volatility.estimation import forget_searches
-from core.volatility.fit import GarchFit
 
 SERIES = ("CAC40", "DAX", "SP500", "GOLD_FUT", "EURUSD", "TLT", "AAPL", "MSFT", "GOOG")
 SPECIFICATIONS = [

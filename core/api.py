@@ -4,7 +4,9 @@ from core.analysis.portfolio import Portfolio
 from core.analysis.study import Analysis
 from core.backtest.ranking import Ranking
 from core.backtest.result import Backtest
-from core.distortion import (
+from core.distributions.base import LossDistribution
+from core.errors import DataError, FitError, SettingError, TailsightError
+from core.measures.distortion import (
     Distortion,
     Exponential,
     Mixed,
@@ -13,12 +15,10 @@ from core.distortion import (
     ValueAtRisk,
     WangTransform,
 )
-from core.distributions.base import LossDistribution
-from core.errors import DataError, FitError, SettingError, TailsightError
+from core.measures.risk import Interval, Risk
 from core.models.base import Fit, Model
 from core.models.registry import MODELS, parse_model
-from core.outcome import Outcome
-from core.risk import Interval, Risk
+from core.statistics.outcome import Outcome
 
 __all__ = [
     "MODELS",

@@ -11,10 +11,12 @@ from contextvars import ContextVar
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from data_cache import disk, histories, rates, yahoo
 from data_cache.errors import SourceError
-from data_cache.histories import Cached
-from data_cache.yahoo import Cause, YahooError
+from data_cache.paths import data_folder
+from data_cache.providers import rates, yahoo
+from data_cache.providers.yahoo import Cause, YahooError
+from data_cache.store import disk, histories
+from data_cache.store.histories import Cached
 
 FRESH_SECONDS = 4 * 3600
 # A caller waits until Yahoo has been silent for this long, which is longer than a transfer may be.
@@ -219,7 +221,7 @@ def _why(folder: Path, ticker: str) -> str:
 
 def obtain(tickers: Sequence[str]) -> dict[str, tuple[Cached, str]]:
     """What is held for each ticker, brought up to date if need be, and a notice if it is not."""
-    folder = disk.data_folder()
+    folder = data_folder()
     held = {ticker: histories.cached(folder, ticker) for ticker in tickers}
     due = [
         name for name, entry in held.items() if not entry or entry.guessed or not _is_fresh(entry)
@@ -283,7 +285,7 @@ def _notice(folder: Path, entry: Cached, pending: bool) -> str:
 
 def refresh(tickers: Sequence[str]) -> None:
     """Asks Yahoo now, however fresh the cache. A failure leaves the cache as it was."""
-    folder, asked = disk.data_folder(), time.time()
+    folder, asked = data_folder(), time.time()
     for ticker in [] if is_offline() else tickers:
         failure = _downloads.failure(folder, ticker)
         if failure is None or failure.at < asked - SHORTEST_PAUSE_SECONDS:

@@ -7,17 +7,19 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from data_cache import disk, fetching, histories, uploads
+from data_cache import fetching
 from data_cache.errors import SourceError, shortened, shown
 from data_cache.files.choices import Choices
 from data_cache.files.misfits import YAHOO_YIELDS, about_yields
 from data_cache.files.reader import read_file
 from data_cache.files.words import folded
 from data_cache.limits import MAX_FILE_BYTES
-from data_cache.samples import SAMPLES, load_sample
+from data_cache.paths import data_folder
+from data_cache.providers.samples import SAMPLES, load_sample
+from data_cache.providers.tickers import NAMES
+from data_cache.providers.yahoo import TICKER
 from data_cache.series import EMPTY, Series, Source
-from data_cache.tickers import NAMES
-from data_cache.yahoo import TICKER
+from data_cache.store import disk, histories, uploads
 
 _FILE_LIKE = re.compile(r"[/\\]|\.(?:csv|tsv|txt|xls[xm]?|dat|json)$", re.IGNORECASE)
 
@@ -108,7 +110,7 @@ def load(source: Located, choices: Choices) -> Source:
 
 
 def _load_ticker(source: Located) -> Source:
-    history = histories.history_of(disk.data_folder(), source.name)
+    history = histories.history_of(data_folder(), source.name)
     if history is None:
         raise SourceError(f"The cached prices of {source.name} have just gone. Try again.")
     series = Series(

@@ -1,31 +1,13 @@
 """One file per page, and their order in the navigation."""
 
-from components.site import Site
-from pages import (
-    allocation,
-    backtests,
-    blend,
-    block_maxima,
-    bootstrap,
-    data,
-    ewma,
-    garch,
-    garch_diagnostics,
-    gaussian,
-    historical,
-    learn,
-    monte_carlo,
-    overview,
-    peaks,
-    portfolio,
-    ranking,
-    scenarios,
-    shortfall,
-    skew_student,
-    stress,
-    tail_index,
-)
+from components.framework.site import Site
+from pages import data, learn, overview
+from pages.classical import bootstrap, ewma, gaussian, historical, monte_carlo, skew_student
+from pages.extremes import block_maxima, peaks, tail_index
+from pages.portfolio import allocation, attribution, scenarios, stress
 from pages.report import CHAPTERS
+from pages.volatility import blend, garch, garch_diagnostics
+from pages.which_to_believe import backtests, ranking, shortfall
 
 _GROUPS = {
     "": (overview, data, learn),
@@ -33,7 +15,7 @@ _GROUPS = {
     "Extreme values": (block_maxima, peaks, tail_index),
     "Volatility": (garch, garch_diagnostics, blend),
     "Which to believe": (shortfall, backtests, ranking),
-    "Portfolio": (portfolio, scenarios, stress, allocation),
+    "Portfolio": (attribution, scenarios, stress, allocation),
 }
 
 SITE = Site({name: [each.PAGE for each in group] for name, group in _GROUPS.items()}, CHAPTERS)

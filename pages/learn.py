@@ -3,10 +3,20 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from components.blocks import Block, Buttons, Cell, Column, Link, Notice, Strong, Table, Text
-from components.page import Page, Panel, model_link, panel
-from components.url_state import Changes
-from components.view import View
+from components.framework.page import Page, Panel, model_link, panel
+from components.framework.view import View
+from components.ui.blocks import (
+    Block,
+    Buttons,
+    Cell,
+    Changes,
+    Column,
+    Link,
+    Notice,
+    Strong,
+    Table,
+    Text,
+)
 from core.models.registry import MODELS
 
 _KEY = "lesson"

@@ -3,17 +3,19 @@
 from collections.abc import Iterator
 from dataclasses import fields, replace
 
-from components.blocks import Block, Bullets, Cell, Column, Table, Text, warnings_of
-from components.exports.document import Chapter
-from components.page import panel
-from components.panels.holdings import has_several
-from components.recipe import recipe_blocks
-from components.url_state import SETTING_KEYS, setting_text
-from components.view import View
+from components.framework.page import Chapter, panel
+from components.framework.recipe import recipe_blocks
+from components.framework.url_state import SETTING_KEYS, setting_text
+from components.framework.view import View
+from components.ui.blocks import Block, Bullets, Cell, Column, Table, Text, warnings_of
 from core import __version__
 from core.analysis.by_asset import ByName
 from core.analysis.settings import Settings
-from pages import backtests, data, garch_diagnostics, overview, portfolio, ranking, stress
+from pages import data, overview
+from pages.portfolio import attribution, stress
+from pages.portfolio.panels import has_several
+from pages.volatility import garch_diagnostics
+from pages.which_to_believe import backtests, ranking
 
 _ALWAYS_LISTED = ("sources", "confidence", "horizon", "value", "returns", "seed")
 
@@ -105,7 +107,7 @@ CHAPTERS = [
     ),
     Chapter(
         "Portfolio",
-        portfolio.PAGE.pick("headline", "components", "holdings", "correlations"),
+        attribution.PAGE.pick("headline", "components", "holdings", "correlations"),
         when=has_several,
     ),
     Chapter(

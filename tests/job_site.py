@@ -7,12 +7,12 @@ from importlib import import_module
 from pathlib import Path
 
 from benchmarks.served import wait_for
-from components.blocks import Text
-from components.dashboard import build_dashboard
-from components.page import Page, panel
-from components.site import Site
-from components.tasks import Task
+from components.framework.page import Page, panel
+from components.framework.site import Site
+from components.ui.blocks import Text
+from core.analysis.tasks import Task
 from core.errors import FitError
+from tailsight.server.dashboard import build_dashboard
 
 
 class Gate:

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from core.analysis.study import Analysis
-from core.returns import Assets, Returns
+from core.market.returns import Assets, Returns
 
 SAMPLES = ("sample:sp500", "sample:nasdaq", "sample:wti")
 CORRELATION = np.array([[1, 0.6, 0.2], [0.6, 1, -0.3], [0.2, -0.3, 1]])

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from core.returns import Returns
+from core.market.returns import Returns
 
 ROOT = Path(__file__).parent.parent
 FOLDER = Path(os.environ.get("TAILSIGHT_REFERENCE_DATA", ROOT.parent / "shared" / "data"))

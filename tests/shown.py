@@ -3,11 +3,11 @@
 import re
 from html import unescape
 
-from components.blocks import Chart, Notice
-from components.figures.encoding import figure_json
-from components.markup import blocks_html
-from components.url_state import UrlState
-from components.view import View
+from components.framework.markup import blocks_html
+from components.framework.url_state import UrlState
+from components.framework.view import View
+from components.ui.blocks import Chart, Notice
+from components.ui.figures.encoding import figure_json
 
 
 class Shown:

@@ -7,8 +7,8 @@ from inspect import ismodule
 from numba.core.dispatcher import Dispatcher
 
 import core
-from components.server.warming import warm_up
 from pages import SITE
+from tailsight.server.warming import warm_up
 
 
 def unreached_kernels():

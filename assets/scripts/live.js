@@ -1,4 +1,4 @@
-// The browser's half of components/live.py.
+// The browser's half of components/framework/live.py.
 //
 // Dash throws away a reply once a newer request is sent, so an ungated drag never repaints. Here
 // each lane has one request in flight, and edits made meanwhile go with the next.

@@ -1,4 +1,4 @@
-// The browser's half of components/raw_html.py.
+// The browser's half of components/framework/raw_html.py.
 (() => {
   const FOCUSABLE = "a, button, [tabindex]";
 

@@ -7,13 +7,13 @@ import numpy as np
 from benchmarks.harness import REFERENCE_DATA
 from benchmarks.validation.check import Check
 from core.analysis.study import Analysis
-from core.arrays import Flags
-from core.backtest import basel, counts, markov, pit, shortfall
+from core.backtest import basel, counts, exception_sizes, markov, pit
 from core.distributions.base import LossDistribution
 from core.distributions.forecasts import ScaledForecasts
 from core.distributions.normal import Normal
 from core.distributions.student import Student, UnscaledStudent
-from core.outcome import Outcome
+from core.numerics.arrays import Flags
+from core.statistics.outcome import Outcome
 
 TITLE = "Backtests"
 
@@ -59,10 +59,11 @@ def _critical_z2(law: LossDistribution, days: int, level: float) -> float:
     forecasts = ScaledForecasts.constant(law, days)
     losses, es = np.zeros(days), forecasts.expected_shortfall(0.975)
     tails = (
-        shortfall.Tail(forecasts, losses, losses > 0, es, 0.975, seed) for seed in range(_SEEDS)
+        exception_sizes.Tail(forecasts, losses, losses > 0, es, 0.975, seed)
+        for seed in range(_SEEDS)
     )
     return float(
-        np.quantile(np.concatenate([shortfall.simulated_z2(each) for each in tails]), level)
+        np.quantile(np.concatenate([exception_sizes.simulated_z2(each) for each in tails]), level)
     )
 
 

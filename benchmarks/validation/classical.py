@@ -10,10 +10,10 @@ from benchmarks.validation.check import Check
 from core.backtest.counts import count_law
 from core.distributions.normal import Normal
 from core.distributions.student import Student, UnscaledStudent
+from core.market.returns import Returns
+from core.measures.risk import estimation_interval, measure
 from core.models.base import Fit
 from core.models.registry import parse_model
-from core.returns import Returns
-from core.risk import estimation_interval, measure
 from core.statistics.descriptive import describe
 from core.statistics.normality import jarque_bera, shapiro_wilk
 from core.statistics.stationarity import dickey_fuller

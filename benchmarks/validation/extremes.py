@@ -6,10 +6,10 @@ import pandas as pd
 
 from benchmarks.harness import REFERENCE_DATA, reference_returns
 from benchmarks.validation.check import Check
-from core.models.gev import Gev
-from core.models.pot import Pot
-from core.models.tail_index import TailIndex
-from core.returns import Returns
+from core.market.returns import Returns
+from core.models.extremes.gev import Gev
+from core.models.extremes.pot import Pot
+from core.models.extremes.tail_index import TailIndex
 
 TITLE = "Extreme values"
 

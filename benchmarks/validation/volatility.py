@@ -7,8 +7,8 @@ import pandas as pd
 
 from benchmarks.harness import REFERENCE_DATA, reference_returns
 from benchmarks.validation.check import Check
-from core.models.garch import Garch
-from core.returns import Returns
+from core.market.returns import Returns
+from core.models.garch.model import Garch
 from core.statistics.autocorrelation import fit_ar1, ljung_box
 
 TITLE = "Volatility models"

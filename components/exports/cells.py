@@ -7,7 +7,7 @@ from typing import TypeAlias
 
 import numpy as np
 
-from components.blocks import (
+from components.ui.blocks import (
     Block,
     Buttons,
     Cards,
@@ -19,7 +19,7 @@ from components.blocks import (
     Table,
     Text,
 )
-from components.formats import Format
+from components.ui.formats import Format
 
 Plain: TypeAlias = str | float | date | None
 

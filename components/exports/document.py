@@ -1,21 +1,14 @@
 """The report's content, gathered from the pages' own panels, so that the two cannot disagree."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from datetime import date
 
-from components.blocks import Block
 from components.exports.cells import without_links
-from components.formats import LEVEL, day_text
-from components.page import Panel
-from components.view import View
-
-
-@dataclass(frozen=True)
-class Chapter:
-    title: str
-    panels: Sequence[Panel]
-    when: Callable[[View], bool] | None = None
+from components.framework.page import Chapter, Panel
+from components.framework.view import View
+from components.ui.blocks import Block
+from components.ui.formats import LEVEL, day_text
 
 
 @dataclass(frozen=True)

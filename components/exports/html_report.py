@@ -8,11 +8,11 @@ from importlib.resources import files
 
 from markupsafe import Markup
 
-from components.assets import ASSETS
-from components.blocks import Chart
 from components.exports.document import Document, Passage
-from components.figures.encoding import figure_json
-from components.markup import block_html, element
+from components.framework.assets import ASSETS
+from components.framework.markup import block_html, element
+from components.ui.blocks import Chart
+from components.ui.figures.encoding import figure_json
 
 _POLICY = (
     "default-src 'none'; script-src 'unsafe-inline'; style-src 'unsafe-inline'; "

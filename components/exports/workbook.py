@@ -9,10 +9,10 @@ from typing import Any
 
 import xlsxwriter
 
-from components import blocks
 from components.exports.cells import format_of, headings, plain, words
 from components.exports.document import Document, Passage
-from components.formats import NUMBER, Format, percent
+from components.ui import blocks
+from components.ui.formats import NUMBER, Format, percent
 from core.analysis.dataset import Dataset
 
 # Excel has no dates before this one.

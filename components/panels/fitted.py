@@ -4,15 +4,15 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
-from components.blocks import Block, Text
-from components.controls import OptionControl
-from components.figures.base import Part
-from components.figures.laws import Curve, histogram, risk_marks
-from components.view import View
-from core.arrays import Floats
+from components.framework.controls import OptionControl
+from components.framework.view import View
+from components.ui.blocks import Block, Text
+from components.ui.figures.base import Part
+from components.ui.figures.distributions import Curve, histogram, risk_marks
+from core.measures.risk import Risk
 from core.models.base import Fit, Model
+from core.numerics.arrays import Floats
 from core.options import Option
-from core.risk import Risk
 from core.statistics.moments import moments
 
 # Left clear for the marks' labels, as shares of the chart up to the last mark and up to the peak.

@@ -4,7 +4,10 @@ import math
 from collections.abc import Callable, Iterator, Mapping
 from typing import TypeAlias
 
-from components.blocks import (
+from components.framework.page import Panel
+from components.framework.view import View
+from components.panels.backtests import split_backtest, split_backtests
+from components.ui.blocks import (
     Badge,
     Block,
     Caption,
@@ -24,17 +27,14 @@ from components.blocks import (
     verdict_badge,
     warnings_of,
 )
-from components.figures.colours import model_colour
-from components.figures.exceptions import exceptions_chart
-from components.formats import COUNT, LEVEL, NUMBER, PERCENT, Format, day_text, fixed, percent
-from components.page import Panel
-from components.panels.walks import split_backtest, split_backtests
-from components.units import SHARE, after_figure
-from components.view import View
+from components.ui.figures.colours import model_colour
+from components.ui.figures.exceptions import exceptions_chart
+from components.ui.formats import COUNT, LEVEL, NUMBER, PERCENT, Format, day_text, fixed, percent
+from components.ui.units import SHARE, after_figure
 from core.errors import TailsightError
+from core.measures.risk import INTERVAL_LEVEL, Interval, Risk
 from core.models.base import Fit, Model
 from core.options import Value
-from core.risk import INTERVAL_LEVEL, Interval, Risk
 
 # A kind of model, or for a page with several, a function that gives the kind on show.
 Subject: TypeAlias = type[Model[Fit]] | Callable[[View], type[Model[Fit]]]
@@ -216,3 +216,8 @@ def parameters_table(
 def how_it_works(explain: Callable[[View], Explanation]) -> Panel:
     """Decorates the function that explains a page's method with today's numbers."""
     return Panel("how_it_works", lambda view: [explain(view)], "How it works", folded=True)
+
+
+def figure_title(view: View, measure: str) -> str:
+    """Such as "VaR 99%, 1 day, log loss": for a single period, whatever the horizon."""
+    return f"{measure} {LEVEL(view.settings.confidence)}, {view.periods(1)}, {view.units.own}"

@@ -8,24 +8,24 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from core.analysis import currencies
-from core.analysis.alignment import (
+from core.analysis.by_asset import Names, PerAsset, in_order
+from core.analysis.loading import Inputs, inputs_of, known_as, loaded, located
+from core.analysis.memo import remember
+from core.analysis.settings import Settings
+from core.errors import DataError
+from core.market import currencies
+from core.market.alignment import (
     alignment_findings,
     require_overlap,
     returns_between,
     shared_days,
     values_on,
 )
-from core.analysis.by_asset import Names, PerAsset, in_order
-from core.analysis.calendar import frequency_of, neighbour
-from core.analysis.loading import Inputs, inputs_of, known_as, loaded, located
-from core.analysis.memo import remember
-from core.analysis.period import within_period
-from core.analysis.settings import Settings
-from core.analysis.weights import portfolio_returns, weights_for, weights_notices
-from core.arrays import Days, Floats, floats
-from core.errors import DataError
-from core.returns import Assets, Day, ReturnKind, Returns
+from core.market.calendar import frequency_of, neighbour
+from core.market.period import within_period
+from core.market.returns import Assets, Day, ReturnKind, Returns
+from core.market.weights import portfolio_returns, weights_for, weights_notices
+from core.numerics.arrays import Days, Floats, floats
 from data_cache.audit import Finding, audit
 from data_cache.errors import listed
 from data_cache.series import Reading, Series, Source

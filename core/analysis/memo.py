@@ -13,7 +13,7 @@ import pandas as pd
 
 from core.errors import TailsightError
 from core.models.base import Model
-from core.volatility.specification import Specification
+from core.models.garch.specification import Specification
 
 Result = TypeVar("Result")
 

@@ -8,11 +8,11 @@ import numpy as np
 from core.analysis.levels import quoted_price
 from core.analysis.memo import remember
 from core.analysis.study import Analysis
-from core.arrays import Floats, Integers
 from core.distributions.empirical import rank_of
 from core.distributions.normal import Normal
-from core.models.gbm import Gbm
-from core.simulation.diffusion import log_paths, path_ends
+from core.models.parametric.diffusion import log_paths, path_ends
+from core.models.parametric.gbm import Gbm
+from core.numerics.arrays import Floats, Integers
 
 # A short horizon is cut into at least this many steps, since the diffusion moves between closes.
 _FEWEST_STEPS = 48

@@ -11,27 +11,21 @@ from core.analysis.memo import remember
 from core.analysis.settings import read_day
 from core.analysis.study import Analysis, Sample
 from core.errors import DataError, SettingError
+from core.market.returns import Assets, Day, Returns, holdings_of
 from core.models.base import Fit, Model
+from core.models.multivariate.monte_carlo import MonteCarloFit
+from core.models.multivariate.pairs import Pair, affordable_scenarios, compare_pair
+from core.models.multivariate.simulation import PortfolioPaths, asset_scenarios
 from core.portfolio.allocation import Allocation, Mandate, Method, Optimum, allocate, find_optimum
 from core.portfolio.attribution import Attribution, parametric_attribution, scenario_attribution
-from core.portfolio.covariance import (
-    RISKMETRICS_DECAY,
-    Covariance,
-    Estimator,
-    estimate_covariance,
-    position_of,
-)
 from core.portfolio.frontier import Frontier, trace_frontier
 from core.portfolio.levered_run import REBALANCE, LeveredRun, Track, run_at_limit, track_optimum
-from core.portfolio.monte_carlo import MonteCarloFit
-from core.portfolio.pairs import Pair, affordable_scenarios, compare_pair
 from core.portfolio.replay import (
     CRISES,
     STRESS_WINDOW,
     Replay,
     StressedRisk,
     crises_within,
-    holdings_of,
     replay,
     rows_between,
     stressed_risk,
@@ -39,8 +33,13 @@ from core.portfolio.replay import (
     worst_periods,
 )
 from core.portfolio.shocks import Others, Scenario, apply_shocks, read_shocks, reverse_stress
-from core.portfolio.simulation import PortfolioPaths, asset_scenarios
-from core.returns import Assets, Day, Returns
+from core.statistics.covariance import (
+    RISKMETRICS_DECAY,
+    Covariance,
+    Estimator,
+    estimate_covariance,
+    position_of,
+)
 
 Result = TypeVar("Result")
 # A function that also takes `progress`, and its arguments: what a background job would run.

@@ -4,14 +4,15 @@ from collections.abc import Sequence
 
 from core.analysis.loading import own_errors
 from core.errors import SettingError
-from data_cache import fetching, uploads
+from data_cache import fetching
 from data_cache.fetching import DOWNLOADING, FRESH_SECONDS, without_waiting
 from data_cache.files.encoding import ENCODINGS
 from data_cache.files.reader import require_table
-from data_cache.histories import Cached, every_cached
 from data_cache.limits import MAX_ASSETS, MAX_COLUMNS, MAX_FILE_BYTES, MAX_ROWS, MAX_UNPACKED_BYTES
 from data_cache.sources import as_ticker, suggestions
-from data_cache.uploads import Upload
+from data_cache.store import uploads
+from data_cache.store.histories import Cached, every_cached
+from data_cache.store.uploads import Upload
 
 __all__ = [
     "DOWNLOADING",

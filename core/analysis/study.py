@@ -12,16 +12,16 @@ from typing import Any, Literal, TypeAlias, overload
 from core.analysis.dataset import Dataset, load_dataset
 from core.analysis.memo import MEMO, remember
 from core.analysis.settings import Settings
-from core.backtest.plan import DEFAULT_WINDOW, Plan, Protocol
+from core.backtest.engine import Walk, walk_forward
 from core.backtest.ranking import DEFAULT_REFIT, Ranking, Score, rank
 from core.backtest.result import Backtest
-from core.backtest.walk import Walk, walk_forward
+from core.backtest.specification import DEFAULT_WINDOW, Plan, Protocol
 from core.distributions.base import LossDistribution
 from core.errors import SettingError, TailsightError
+from core.market.returns import Day, Returns
+from core.measures.risk import Interval, Risk, estimation_interval, measure
 from core.models.base import Fit, FitType, Model
 from core.models.registry import models_for, parse_model
-from core.returns import Day, Returns
-from core.risk import Interval, Risk, estimation_interval, measure
 
 # The days before the split, or every day.
 Sample: TypeAlias = Literal["train", "all"]

@@ -6,12 +6,12 @@ from dataclasses import fields, replace
 
 import numpy as np
 
-from core.analysis.alignment import returns_between, shared_days
 from core.analysis.answers import UNANSWERED, Edit, address_of, own_answers
 from core.analysis.by_asset import ByName
 from core.analysis.holdings import Holdings, Position, per_asset
 from core.analysis.loading import Input, naming
 from core.analysis.settings import Settings
+from core.market.alignment import returns_between, shared_days
 from data_cache.errors import listed
 from data_cache.series import Series
 

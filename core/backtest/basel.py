@@ -5,9 +5,9 @@ from typing import Literal, TypeAlias
 
 import numpy as np
 
-from core.arrays import Flags, Integers
 from core.backtest.counts import count_law
-from core.outcome import Outcome, Tone
+from core.numerics.arrays import Flags, Integers
+from core.statistics.outcome import Outcome, Tone
 
 Zone: TypeAlias = Literal["green", "amber", "red"]
 

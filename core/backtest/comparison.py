@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import special
 
-from core.arrays import Floats
+from core.numerics.arrays import Floats
 
 SET_LEVEL = 0.9
 FEWEST_PERIODS = 20

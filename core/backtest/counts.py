@@ -8,8 +8,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
-from core.arrays import Flags, Floats, floats
-from core.outcome import SIGNIFICANCE, Outcome, Tone
+from core.numerics.arrays import Flags, Floats, floats
+from core.statistics.outcome import SIGNIFICANCE, Outcome, Tone
 
 BAND_LEVEL = 0.9
 # Two statistics this close are the same outcome, apart from rounding.

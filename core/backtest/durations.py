@@ -4,11 +4,11 @@ from functools import lru_cache
 
 import numpy as np
 
-from core.arrays import Flags, Floats
 from core.backtest.counts import chi_square_tail, coverage_ratio
 from core.backtest.markov import joint_outcome
 from core.backtest.nulls import Histories, right_histories, shuffled_histories, simulated_p_value
-from core.outcome import Outcome
+from core.numerics.arrays import Flags, Floats
+from core.statistics.outcome import Outcome
 
 # Equal waits would send the shape to infinity.
 _SHAPES = (0.01, 10.0)

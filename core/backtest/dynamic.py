@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from core.arrays import Flags, Floats, Integers
 from core.backtest.markov import joint_outcome
 from core.backtest.nulls import Histories, right_histories
-from core.kernel import kernel
-from core.outcome import Outcome
+from core.numerics.arrays import Flags, Floats, Integers
+from core.numerics.kernel import kernel
+from core.statistics.outcome import Outcome
 
 LAGS = 4
 _FEWEST_DAYS = 20

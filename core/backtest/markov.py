@@ -5,10 +5,10 @@ from functools import lru_cache
 import numpy as np
 from scipy import special
 
-from core.arrays import Flags, Floats, Integers
 from core.backtest.counts import TIE, chi_square_tail, coverage_ratio, log_choose
 from core.backtest.nulls import Histories, right_histories, simulated_p_value
-from core.outcome import Outcome
+from core.numerics.arrays import Flags, Floats, Integers
+from core.statistics.outcome import Outcome
 
 
 def transition_ratio(n00: Integers, n01: Integers, n10: Integers, n11: Integers) -> Floats:

@@ -9,9 +9,9 @@ from typing import Self
 
 import numpy as np
 
-from core.arrays import Flags, Floats, Integers
 from core.backtest.counts import TIE
-from core.simulation.chunks import generator
+from core.numerics.arrays import Flags, Floats, Integers
+from core.numerics.streams import generator
 
 _MOST_HISTORIES, _FEWEST_HISTORIES = 1_999, 199
 _MOST_EXCEPTIONS = 400_000

@@ -7,10 +7,10 @@ from functools import lru_cache
 import numpy as np
 from scipy import special
 
-from core.arrays import Floats, Integers
 from core.backtest.counts import chi_square_tail, count_law, sided
 from core.backtest.nulls import Histories, null_generator, right_histories, simulated_p_value
-from core.outcome import Outcome
+from core.numerics.arrays import Floats, Integers
+from core.statistics.outcome import Outcome
 
 VIOLATION_LAGS = 5
 _FEWEST_DAYS = 20

@@ -10,7 +10,6 @@ from typing import Literal, TypeAlias
 
 import numpy as np
 
-from core.arrays import Floats
 from core.backtest.comparison import (
     FEWEST_PERIODS,
     SET_LEVEL,
@@ -22,6 +21,7 @@ from core.backtest.recommendation import Recommendation, Standing, recommend
 from core.backtest.result import Backtest
 from core.errors import FitError, SettingError, TailsightError
 from core.models.base import Fit, Model
+from core.numerics.arrays import Floats
 from core.options import Option
 
 Score: TypeAlias = Literal["fz0", "quantile_loss"]

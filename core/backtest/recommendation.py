@@ -7,7 +7,7 @@ from core.backtest.comparison import SET_LEVEL
 from core.backtest.counts import days_for_power
 from core.backtest.result import TEST_GROUPS, Backtest
 from core.models.base import Fit, Model
-from core.outcome import Tone
+from core.statistics.outcome import Tone
 
 # The tests that a recommended model should pass: the count and its timing, then the tail's size.
 _COVERAGE = ("kupiec", "conditional_coverage")

@@ -8,15 +8,15 @@ from functools import cached_property
 
 import numpy as np
 
-from core.arrays import Days, Flags, Floats
-from core.backtest import basel, counts, durations, dynamic, markov, pit, scores, shortfall
-from core.backtest.doubts import forecast_doubts
-from core.backtest.monitor import Monitor, monitor
-from core.backtest.plan import Plan
-from core.backtest.walk import FailedRefit, Walk
+from core.backtest import basel, counts, durations, dynamic, exception_sizes, markov, pit, scores
+from core.backtest.drift import Monitor, monitor
+from core.backtest.engine import FailedRefit, Walk
+from core.backtest.specification import Plan
+from core.backtest.warnings import forecast_doubts
 from core.errors import FitError, SettingError
 from core.models.base import Fit, Model
-from core.outcome import Outcome, Tone
+from core.numerics.arrays import Days, Flags, Floats
+from core.statistics.outcome import Outcome, Tone
 
 # Below this power, passing says next to nothing.
 _FEEBLE = 0.2
@@ -161,9 +161,11 @@ class Backtest:
         return monitor(self.exceeded, self.days, self.expected_rate, self.plan.seed)
 
     @cached_property
-    def _tail(self) -> shortfall.Tail:
+    def _tail(self) -> exception_sizes.Tail:
         forecasts, seed = self.walk.forecasts, self.plan.seed
-        return shortfall.Tail(forecasts, self.losses, self.exceeded, self.es, self.confidence, seed)
+        return exception_sizes.Tail(
+            forecasts, self.losses, self.exceeded, self.es, self.confidence, seed
+        )
 
     @cached_property
     def daily_scores(self) -> Mapping[str, Floats | None]:
@@ -198,9 +200,9 @@ _VAR_TESTS: dict[str, Callable[[Backtest], Outcome]] = {
     "basel": lambda run: run.light.outcome,
 }
 _ES_TESTS: dict[str, Callable[[Backtest], Outcome]] = {
-    "acerbi_szekely_z1": lambda run: shortfall.acerbi_szekely_z1(run._tail),
-    "acerbi_szekely_z2": lambda run: shortfall.acerbi_szekely_z2(run._tail),
-    "mcneil_frey": lambda run: shortfall.mcneil_frey(run._tail),
+    "acerbi_szekely_z1": lambda run: exception_sizes.acerbi_szekely_z1(run._tail),
+    "acerbi_szekely_z2": lambda run: exception_sizes.acerbi_szekely_z2(run._tail),
+    "mcneil_frey": lambda run: exception_sizes.mcneil_frey(run._tail),
     "du_escanciano": lambda run: pit.du_escanciano(run.pit, run.expected_rate, run.plan.seed),
     "du_escanciano_conditional": lambda run: pit.du_escanciano_conditional(
         run.pit, run.expected_rate, run.plan.seed

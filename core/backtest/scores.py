@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from core.arrays import Floats
+from core.numerics.arrays import Floats
 
 
 def quantile_loss(losses: Floats, var: Floats, rate: float) -> Floats:

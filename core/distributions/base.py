@@ -10,8 +10,8 @@ from typing import overload
 
 import numpy as np
 
-from core.arrays import Floats, floats
 from core.errors import SettingError
+from core.numerics.arrays import Floats, floats
 
 _GAUSS_NODES, _GAUSS_WEIGHTS = np.polynomial.legendre.leggauss(8)
 _LAST_LEVEL = 1 - 2.0**-53

@@ -12,9 +12,9 @@ from itertools import pairwise
 import numpy as np
 from scipy import special
 
-from core.arrays import Floats, floats
 from core.distributions.base import ContinuousDistribution
-from core.kernel import kernel
+from core.numerics.arrays import Floats, floats
+from core.numerics.kernel import kernel
 
 # The normal law has no weight that a float can hold next to 1 beyond this many deviations.
 _REACH = 10.0

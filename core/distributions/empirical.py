@@ -9,8 +9,8 @@ from typing import Self
 
 import numpy as np
 
-from core.arrays import Floats, Integers, floats
 from core.distributions.base import LossDistribution
+from core.numerics.arrays import Floats, Integers, floats
 
 FEW_TAIL_POINTS = 10
 
@@ -105,3 +105,10 @@ class Simulated(Empirical):
 
         of_var, of_es = floats(places >= rank), np.minimum(places / beyond, 1)
         return error(of_var, true_var), error(of_es, true_var + 1)
+
+
+def central_range(figures: Floats, level: float) -> tuple[float, float]:
+    """The two of `figures` between which a further one falls with probability `level`."""
+    outside = max(round((len(figures) + 1) * (1 - level) / 2), 1)
+    low, high = np.sort(figures)[[outside - 1, -outside]].tolist()
+    return low, high

@@ -8,9 +8,9 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import special
 
-from core.arrays import Floats
 from core.distributions.base import ContinuousDistribution
 from core.distributions.pareto import decay, growth
+from core.numerics.arrays import Floats
 
 _ORDERS = np.arange(1.0, 41.0)
 _COEFFICIENTS = -((-1) ** _ORDERS) / special.factorial(_ORDERS)

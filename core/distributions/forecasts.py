@@ -10,9 +10,9 @@ from typing import Self
 
 import numpy as np
 
-from core.arrays import Floats, Integers
 from core.distributions.base import LossDistribution, Scaled
 from core.distributions.tabulated import Tabulated
+from core.numerics.arrays import Floats, Integers
 
 
 class Forecasts(ABC):

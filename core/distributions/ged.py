@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import special
 
-from core.arrays import Floats, floats
 from core.distributions.base import Innovation
+from core.numerics.arrays import Floats, floats
 
 
 @dataclass(frozen=True)

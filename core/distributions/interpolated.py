@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from core.arrays import Floats
 from core.distributions.empirical import Empirical
+from core.numerics.arrays import Floats
 
 
 class Interpolated(Empirical):

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import special
 
-from core.arrays import Floats
 from core.distributions.base import Innovation
+from core.numerics.arrays import Floats
 
 _PEAK = 1 / math.sqrt(2 * math.pi)
 

@@ -7,8 +7,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import special
 
-from core.arrays import Floats
 from core.distributions.base import ContinuousDistribution
+from core.numerics.arrays import Floats
 
 
 def growth(rates: Floats | float, xi: Floats | float) -> Floats:

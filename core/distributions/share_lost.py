@@ -6,8 +6,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from core.arrays import Floats
 from core.distributions.base import LossDistribution, Scaled
+from core.numerics.arrays import Floats
 
 
 def _as_log(shares: Floats) -> Floats:

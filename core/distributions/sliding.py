@@ -7,12 +7,12 @@ from functools import cached_property
 
 import numpy as np
 
-from core.arrays import Floats, Integers, floats
 from core.distributions.empirical import Empirical
 from core.distributions.forecasts import Forecasts
 from core.distributions.interpolated import Interpolated
 from core.distributions.weighted import Weighted
-from core.kernel import kernel, vector_kernel
+from core.numerics.arrays import Floats, Integers, floats
+from core.numerics.kernel import kernel, vector_kernel
 
 
 @dataclass(frozen=True, eq=False)

@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from core.arrays import Floats
 from core.distributions.base import LossDistribution
 from core.distributions.empirical import Empirical
+from core.numerics.arrays import Floats
 
 
 @dataclass(frozen=True, eq=False)

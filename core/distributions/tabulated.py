@@ -7,8 +7,8 @@ from typing import Self
 
 import numpy as np
 
-from core.arrays import Floats, Integers
 from core.distributions.base import LossDistribution
+from core.numerics.arrays import Floats, Integers
 
 # Every tenth of a percent from 90%, and three rarer levels.
 ROUND_LEVELS = np.append(np.arange(900, 1000) / 1000, [0.9995, 0.99975, 0.9999])

@@ -7,8 +7,8 @@ from typing import Protocol
 
 import numpy as np
 
-from core.arrays import Floats
 from core.distributions.base import ContinuousDistribution, Innovation
+from core.numerics.arrays import Floats
 
 
 class Symmetric(Protocol):

@@ -9,9 +9,9 @@ from typing import Self
 
 import numpy as np
 
-from core.arrays import Floats, Integers
 from core.distributions.base import LossDistribution
 from core.distributions.empirical import FEW_TAIL_POINTS
+from core.numerics.arrays import Floats, Integers
 
 # Jeffreys' prior for a probability: half an observation on either side.
 _PRIOR_COUNT = 0.5

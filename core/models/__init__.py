@@ -1,1 +1,1 @@
-"""One file per VaR method, and the registry."""
+"""The base of every model, the registry, and a folder for each family."""

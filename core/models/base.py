@@ -15,9 +15,9 @@ from numpy.typing import ArrayLike
 from core.distributions.base import LossDistribution
 from core.distributions.forecasts import Forecasts, ScaledForecasts
 from core.errors import FitError, SettingError
+from core.market.returns import Returns
+from core.numerics.streams import DEFAULT_SEED
 from core.options import Option, Value, declared_options, either, number_text, quoted
-from core.returns import Returns
-from core.simulation.chunks import DEFAULT_SEED
 from core.statistics.dependence import design_effect
 
 HorizonRule: TypeAlias = Literal["closed form", "simulated paths", "square-root rule"]

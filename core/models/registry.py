@@ -3,28 +3,28 @@
 from difflib import get_close_matches
 
 from core.errors import SettingError
+from core.market.returns import Returns
 from core.models.base import Fit, Model
-from core.models.blend import Blend
-from core.models.bootstrap import Bootstrap
-from core.models.cornish_fisher import CornishFisher
-from core.models.ewma import Ewma
-from core.models.fhs import Fhs
-from core.models.garch import Garch
-from core.models.garch_evt import GarchEvt
-from core.models.gaussian import Gaussian
-from core.models.gbm import Gbm
-from core.models.gev import Gev
-from core.models.historical import Historical
-from core.models.mc_normal import McNormal
-from core.models.mc_student import McStudent
-from core.models.pot import Pot
-from core.models.skew_student import SkewStudent
-from core.models.student import Student
-from core.models.t_copula import TCopula
-from core.models.tail_index import TailIndex
-from core.models.weighted_historical import WeightedHistorical
+from core.models.blend.model import Blend
+from core.models.extremes.gev import Gev
+from core.models.extremes.pot import Pot
+from core.models.extremes.tail_index import TailIndex
+from core.models.garch.evt import GarchEvt
+from core.models.garch.fhs import Fhs
+from core.models.garch.model import Garch
+from core.models.historical.bootstrap import Bootstrap
+from core.models.historical.plain import Historical
+from core.models.historical.weighted import WeightedHistorical
+from core.models.multivariate.normal import McNormal
+from core.models.multivariate.student import McStudent
+from core.models.multivariate.t_copula import TCopula
+from core.models.parametric.cornish_fisher import CornishFisher
+from core.models.parametric.ewma import Ewma
+from core.models.parametric.gaussian import Gaussian
+from core.models.parametric.gbm import Gbm
+from core.models.parametric.skew_student import SkewStudent
+from core.models.parametric.student import Student
 from core.options import Value, quoted
-from core.returns import Returns
 
 # In the order of the tables on screen.
 _MODEL_TYPES: tuple[type[Model[Fit]], ...] = (

@@ -7,21 +7,20 @@ from typing import Literal, TypeAlias
 
 import numpy as np
 
-from core.arrays import Floats, floats
 from core.distributions.empirical import rank_of
 from core.errors import FitError
+from core.market.returns import Frequency, ReturnKind, Returns, as_loss, holdings_of
 from core.models.base import Fit, Model
-from core.models.garch import Garch
-from core.models.gaussian import Gaussian
-from core.models.historical import Historical
-from core.models.pot import Pot
+from core.models.extremes.pot import Pot
+from core.models.garch.model import Garch
+from core.models.historical.plain import Historical
+from core.models.parametric.gaussian import Gaussian
+from core.numerics.arrays import Floats, floats
+from core.numerics.streams import DEFAULT_SEED
 from core.options import declared_options, option
-from core.portfolio.covariance import listed
-from core.portfolio.replay import holdings_of
 from core.portfolio.search import Effort, best_mix
 from core.portfolio.sizing import NO_RISK, size_to_limit
-from core.returns import Frequency, ReturnKind, Returns, as_loss
-from core.simulation.chunks import DEFAULT_SEED
+from core.statistics.covariance import listed
 
 Method: TypeAlias = Literal["empirical", "gpd", "gaussian", "garch"]
 

@@ -5,11 +5,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from core.arrays import Floats, floats
 from core.distributions.empirical import rank_of, thin_tail_caveats
 from core.distributions.normal import Normal
-from core.portfolio.covariance import Covariance
-from core.returns import as_loss
+from core.market.returns import as_loss
+from core.numerics.arrays import Floats, floats
+from core.statistics.covariance import Covariance
 
 _HEDGED = "The holdings cancel out, so the portfolio shows no risk to share among them."
 _ROUNDING = 1e-12

@@ -6,11 +6,11 @@ from dataclasses import dataclass, field
 import numpy as np
 from numpy.typing import ArrayLike
 
-from core.arrays import Flags, Floats, floats
 from core.distributions.empirical import thin_tail_caveats
 from core.errors import FitError
+from core.market.returns import Assets, as_loss
+from core.numerics.arrays import Flags, Floats, floats
 from core.portfolio.attribution import row_risks
-from core.returns import Assets, as_loss
 
 _FRONTIER_POINTS = 16
 

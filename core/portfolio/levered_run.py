@@ -5,17 +5,17 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from core.arrays import Days, Flags, Floats, floats
 from core.backtest.counts import count_law, kupiec
-from core.backtest.plan import Plan
-from core.backtest.walk import walk_forward
+from core.backtest.engine import walk_forward
+from core.backtest.specification import Plan
 from core.errors import DataError, SettingError
-from core.outcome import Outcome
+from core.market.returns import ReturnKind, Returns, as_loss, holdings_of, simple_returns
+from core.numerics.arrays import Days, Flags, Floats, floats
+from core.numerics.streams import DEFAULT_SEED
 from core.portfolio.allocation import Method, find_optimum, unbounded
-from core.portfolio.replay import compounded, holdings_of, simple_returns
+from core.portfolio.replay import compounded
 from core.portfolio.sizing import NO_RISK, levered, rough_sizes
-from core.returns import ReturnKind, Returns, as_loss
-from core.simulation.chunks import DEFAULT_SEED
+from core.statistics.outcome import Outcome
 
 REBALANCE = 21
 MOST_REBALANCINGS = 120

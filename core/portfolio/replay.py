@@ -6,11 +6,11 @@ from datetime import date, timedelta
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from core.arrays import Days, Floats, floats
 from core.distributions.empirical import thin_tail_caveats
 from core.errors import DataError, SettingError
+from core.market.returns import Day, Returns, as_loss, holdings_of, simple_returns
+from core.numerics.arrays import Days, Floats, floats
 from core.portfolio.attribution import row_risks
-from core.returns import Assets, Day, Returns, as_loss
 
 STRESS_WINDOW = 250
 _CELLS_AT_ONCE = 2**17
@@ -91,17 +91,6 @@ class StressedRisk:
     window_var: Floats
     window_es: Floats
     warnings: tuple[str, ...]
-
-
-def holdings_of(returns: Returns) -> Assets:
-    """The assets behind the returns. A single series is a portfolio of one."""
-    if returns.assets is not None:
-        return returns.assets
-    return Assets(("The position",), np.ones(1), simple_returns(returns)[:, None])
-
-
-def simple_returns(returns: Returns) -> Floats:
-    return np.expm1(returns.values) if returns.kind == "log" else returns.values
 
 
 def compounded(daily: Floats) -> Floats:

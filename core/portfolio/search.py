@@ -8,8 +8,8 @@ from functools import lru_cache
 
 import numpy as np
 
-from core.arrays import Floats, floats
-from core.simulation.chunks import generator
+from core.numerics.arrays import Floats, floats
+from core.numerics.streams import generator
 
 _FINEST_LATTICE = 100
 _MOST_MOVES = 60

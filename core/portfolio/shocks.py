@@ -9,11 +9,11 @@ from typing import Literal, TypeAlias
 import numpy as np
 from scipy import special
 
-from core.arrays import Flags, Floats
 from core.errors import FitError, SettingError
+from core.market.returns import as_loss
+from core.numerics.arrays import Flags, Floats
 from core.options import quoted
-from core.portfolio.covariance import NULL_EIGENVALUE, Covariance, listed, position_of
-from core.returns import as_loss
+from core.statistics.covariance import NULL_EIGENVALUE, Covariance, listed, position_of
 
 # What the assets without a shock do.
 Others: TypeAlias = Literal["still", "conditional"]

@@ -5,10 +5,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from core.arrays import Floats
+from core.market.returns import ReturnKind, Returns
+from core.measures.risk import Risk, measure
 from core.models.base import Fit, Model
-from core.returns import ReturnKind, Returns
-from core.risk import Risk, measure
+from core.numerics.arrays import Floats
 
 NO_RISK = 1e-10
 _TOLERANCE = 1e-8

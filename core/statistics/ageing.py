@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from core.arrays import Floats, floats
-from core.kernel import kernel
-from core.returns import Day, Returns
+from core.market.returns import Day, Returns
+from core.numerics.arrays import Floats, floats
+from core.numerics.kernel import kernel
 
 
 def half_life(decay: float) -> float:

@@ -6,9 +6,9 @@ from dataclasses import dataclass, field
 import numpy as np
 from scipy import special
 
-from core.arrays import Floats, floats
 from core.errors import FitError
-from core.outcome import Outcome, Tone
+from core.numerics.arrays import Floats, floats
+from core.statistics.outcome import Outcome, Tone
 
 _VALUES_PER_LAG = 3
 _FEWEST_VALUES = 20

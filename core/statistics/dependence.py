@@ -3,8 +3,8 @@
 import numpy as np
 from scipy import special
 
-from core.arrays import Floats
-from core.outcome import SIGNIFICANCE
+from core.numerics.arrays import Floats
+from core.statistics.outcome import SIGNIFICANCE
 
 # Rarer losses cluster to about the same degree, and are too few to measure it by.
 _LARGE = 0.95

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from core.returns import Day, Returns
+from core.market.returns import Day, Returns
 from core.statistics.moments import moments
 
 

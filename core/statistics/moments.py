@@ -3,8 +3,8 @@
 import math
 from typing import NamedTuple
 
-from core.arrays import Floats, floats
-from core.kernel import vector_kernel
+from core.numerics.arrays import Floats, floats
+from core.numerics.kernel import vector_kernel
 
 
 class Moments(NamedTuple):

@@ -3,9 +3,9 @@
 import math
 import warnings
 
-from core.arrays import Floats
-from core.outcome import Outcome
+from core.numerics.arrays import Floats
 from core.statistics.moments import moments
+from core.statistics.outcome import Outcome
 
 _FEWEST_VALUES = 8
 # Royston's p-value was fitted to samples up to this size.

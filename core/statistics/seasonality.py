@@ -6,9 +6,9 @@ from typing import Literal, TypeAlias
 import numpy as np
 from scipy import special
 
-from core.arrays import Floats, Integers, floats
-from core.outcome import Outcome
-from core.returns import Returns
+from core.market.returns import Returns
+from core.numerics.arrays import Floats, Integers, floats
+from core.statistics.outcome import Outcome
 
 Season: TypeAlias = Literal["weekday", "month"]
 

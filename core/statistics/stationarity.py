@@ -7,10 +7,10 @@ from typing import Literal, TypeAlias
 
 import numpy as np
 
-from core.arrays import Floats
 from core.errors import DataError
-from core.outcome import Outcome, Tone
-from core.returns import Returns
+from core.market.returns import Returns
+from core.numerics.arrays import Floats
+from core.statistics.outcome import Outcome, Tone
 from core.statistics.trend import log_levels
 
 # What the series may return to: a constant, or a constant and a straight trend.

@@ -13,14 +13,14 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy import special
 
-from core.arrays import Floats, floats
 from core.distributions.base import Scaled
 from core.distributions.skew_student import UnscaledSkewStudent
 from core.distributions.student import UnscaledStudent
 from core.errors import FitError
-from core.kernel import vector_kernel
-from core.outcome import Outcome
-from core.volatility.optimiser import Region, climb
+from core.numerics.arrays import Floats, floats
+from core.numerics.kernel import vector_kernel
+from core.numerics.optimiser import Region, climb
+from core.statistics.outcome import Outcome
 
 LOWEST_NU, HIGHEST_NU, MOST_SKEW = 0.5, 500.0, 0.99
 

@@ -6,11 +6,11 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import special
 
-from core.arrays import Floats, floats
 from core.errors import DataError
-from core.outcome import Outcome
-from core.returns import Returns
+from core.market.returns import Returns
+from core.numerics.arrays import Floats, floats
 from core.statistics.moments import moments
+from core.statistics.outcome import Outcome
 
 # The exponential of more than this is too near to overflowing to be summed.
 _LARGEST_LOG = 600.0

@@ -1,6 +1,6 @@
 """Choosing data, and seeing that it was read right."""
 
-from components.page import Page
+from components.framework.page import Page
 from pages.data import cache, holdings, prices, reading, sources, statistics, upload
 
 PAGE = Page(

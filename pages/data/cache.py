@@ -6,13 +6,12 @@ from typing import Any
 from dash import Dash, Input, Output, State, html
 from dash.development.base_component import Component
 
-from components import ids
-from components.blocks import Block, Caption, Column, Link, Table
-from components.formats import COUNT
-from components.page import Panel, Widget, change_settings, panel
-from components.server import bodies
-from components.url_state import UrlState
-from components.view import View
+from components.framework import bodies, ids
+from components.framework.page import Panel, Widget, change_settings, panel
+from components.framework.url_state import UrlState
+from components.framework.view import View
+from components.ui.blocks import Block, Caption, Column, Link, Table
+from components.ui.formats import COUNT
 from core.analysis import storage
 from core.analysis.loading import tickers_among
 from core.analysis.settings import OPTIONS

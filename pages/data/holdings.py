@@ -8,14 +8,13 @@ from dash import Dash, Input, State, html, set_props
 from dash.development.base_component import Component
 from dash_ag_grid import AgGrid
 
-from components import ids
-from components.blocks import Block, Buttons, Caption, Link
-from components.controls import SettingControl, Shown
-from components.formats import MONEY
-from components.page import Panel, Widget, change_settings
-from components.server import bodies
-from components.url_state import UrlState
-from components.view import View
+from components.framework import bodies, ids
+from components.framework.controls import SettingControl, Shown
+from components.framework.page import Panel, Widget, change_settings
+from components.framework.url_state import UrlState
+from components.framework.view import View
+from components.ui.blocks import Block, Buttons, Caption, Link
+from components.ui.formats import MONEY
 from core.analysis.answers import Edit
 from core.analysis.holdings import Holdings
 from core.analysis.pasting import pasted

@@ -2,13 +2,13 @@
 
 from collections.abc import Iterator
 
-from components.blocks import Badge, Block, Caption, Card, Cards, Column, Table, Text
-from components.controls import SettingControl
-from components.figures.data import MOST_ASSETS, prices_chart, returns_chart
-from components.formats import COUNT, day_text
-from components.page import panel
-from components.view import View
-from core.analysis import currencies
+from components.framework.controls import SettingControl
+from components.framework.page import panel
+from components.framework.view import View
+from components.ui.blocks import Badge, Block, Caption, Card, Cards, Column, Table, Text
+from components.ui.formats import COUNT, day_text
+from core.market import currencies
+from pages.data.price_charts import MOST_ASSETS, prices_chart, returns_chart
 
 _MOST_FINDINGS = 200
 _MARKED = ("Spike", "Possible split", "Unit change", "Jump")

@@ -4,11 +4,10 @@ from collections.abc import Iterator
 
 from dash.development.base_component import Component
 
-from components.blocks import Block, Buttons, Caption, Column, Link, Strong, Table, Text
-from components.controls import ChoiceControl, SettingControl, Shown
-from components.page import panel
-from components.url_state import Changes
-from components.view import View
+from components.framework.controls import ChoiceControl, SettingControl, Shown
+from components.framework.page import panel
+from components.framework.view import View
+from components.ui.blocks import Block, Buttons, Caption, Changes, Column, Link, Strong, Table, Text
 from core.analysis.answers import READING_SETTINGS, UNANSWERED, Edit
 from core.analysis.dataset import Reading
 from core.analysis.loading import Input

@@ -2,10 +2,10 @@
 
 from collections.abc import Iterable, Iterator
 
-from components.blocks import Block, Buttons, Caption, Link
-from components.controls import TextControl
-from components.page import panel
-from components.view import View
+from components.framework.controls import TextControl
+from components.framework.page import panel
+from components.framework.view import View
+from components.ui.blocks import Block, Buttons, Caption, Link
 from core.analysis.presets import PRESETS
 from core.analysis.storage import suggestions
 

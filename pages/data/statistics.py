@@ -3,7 +3,10 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
-from components.blocks import (
+from components.framework.controls import OptionControl
+from components.framework.page import Panel, panel
+from components.framework.view import View
+from components.ui.blocks import (
     Block,
     Caption,
     Cell,
@@ -13,11 +16,7 @@ from components.blocks import (
     Text,
     outcomes_table,
 )
-from components.controls import OptionControl
-from components.figures.statistics import season_chart, trend_chart
-from components.formats import COUNT, PERCENT, day_text, fixed, percent
-from components.page import Panel, panel
-from components.view import View
+from components.ui.formats import COUNT, PERCENT, day_text, fixed, percent
 from core.analysis.levels import quoted_price
 from core.analysis.memo import remember
 from core.options import Option
@@ -26,6 +25,7 @@ from core.statistics.normality import jarque_bera
 from core.statistics.seasonality import Season, seasonal_effect
 from core.statistics.stationarity import unit_root_tests
 from core.statistics.trend import drift_test, moving_average, price_trend
+from pages.data.statistics_charts import season_chart, trend_chart
 
 _FINE = percent(3)
 _FIGURES = {

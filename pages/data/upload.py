@@ -7,11 +7,10 @@ from typing import Any
 from dash import ALL, ClientsideFunction, Dash, Input, Output, State, ctx, dcc, html
 from dash.development.base_component import Component
 
-from components import ids
-from components.formats import day_text
-from components.page import Panel, Widget, change_settings
-from components.server import bodies
-from components.url_state import UrlState
+from components.framework import bodies, ids
+from components.framework.page import Panel, Widget, change_settings
+from components.framework.url_state import UrlState
+from components.ui.formats import day_text
 from core.analysis import storage, succession
 from core.analysis.answers import Edit
 from core.analysis.holdings import Holdings

@@ -5,7 +5,7 @@ from contextlib import nullcontext
 import pytest
 from scipy import stats
 
-from components.server.traffic import TRAFFIC
+from tailsight.server.traffic import TRAFFIC
 from tests.reference import sample_returns
 
 pytestmark = pytest.mark.browser

@@ -12,7 +12,7 @@ import requests
 from core.analysis.dataset import load_dataset
 from core.analysis.settings import Settings
 from data_cache import fetching
-from data_cache.yahoo import library
+from data_cache.providers.yahoo import library
 
 NOT_FOUND = {"chart": {"result": None, "error": {"code": "Not Found", "description": "No data"}}}
 
@@ -96,7 +96,7 @@ def yahoo(monkeypatch, tmp_path):
     yfinance, fake = library(), FakeYahoo()
     monkeypatch.delenv("TAILSIGHT_OFFLINE")
     monkeypatch.setattr(fetching, "SHORTEST_PAUSE_SECONDS", 0)
-    monkeypatch.setattr("data_cache.yahoo.RETRY_SECONDS", (0, 0))
+    monkeypatch.setattr("data_cache.providers.yahoo.RETRY_SECONDS", (0, 0))
     monkeypatch.setattr(yfinance.base, "_tz_info_fetch_ctr", 0)  # as in a new process
     yfinance.set_tz_cache_location(str(tmp_path / "zones"))
     yfinance.cache._TzCacheManager._tz_cache = None

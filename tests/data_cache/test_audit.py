@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 from data_cache.audit import audit
-from data_cache.samples import load_sample
+from data_cache.providers.samples import load_sample
 from data_cache.series import Series
 from tests.reference import reference_file
 

@@ -9,7 +9,7 @@ import zipfile
 import numpy as np
 import pytest
 
-from components.url_state import UrlState
+from components.framework.url_state import UrlState
 from tests.data_cache.files.reading import workbook
 from tests.reference import ROOT
 

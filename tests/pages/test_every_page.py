@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from components.blocks import Explanation, Notice
-from components.markup import blocks_html
+from components.framework.markup import blocks_html
+from components.ui.blocks import Explanation, Notice
 from pages import SITE
 from tests.shown import Shown
 

@@ -5,10 +5,10 @@ import re
 import pytest
 from scipy import stats
 
-from components.banners import banners
-from components.blocks import Table
 from components.exports.cells import plain
-from components.panels.walks import short_verdict
+from components.framework.banners import banners
+from components.panels.backtests import short_verdict
+from components.ui.blocks import Table
 from core import Analysis
 from pages import SITE
 from tests.reference import sample_returns

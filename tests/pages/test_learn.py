@@ -1,8 +1,8 @@
 """Each lesson opens a sound view, and what it promises is so."""
 
-from components.banners import banners
-from components.blocks import Buttons
-from components.url_state import UrlState
+from components.framework.banners import banners
+from components.framework.url_state import UrlState
+from components.ui.blocks import Buttons
 from core import MODELS
 from pages import SITE
 from pages.learn import PAGE

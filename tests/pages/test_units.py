@@ -9,10 +9,13 @@ import pytest
 from scipy import stats
 
 from cli import main
-from components.blocks import Cards, Chart, Table
+from components.ui.blocks import Cards, Chart, Table
 from core import Analysis
-from core.risk import in_shares
-from pages import SITE, ewma, overview, portfolio, shortfall
+from core.measures.risk import in_shares
+from pages import SITE, overview
+from pages.classical import ewma
+from pages.portfolio import attribution
+from pages.which_to_believe import shortfall
 from tests.shown import Shown
 
 SAMPLE = "source=sample:sp500&start=2013-01-01"
@@ -90,7 +93,7 @@ def test_no_loss_stands_without_its_unit(page):
 
 def test_the_portfolio_page_gives_the_figure_of_the_methods_own_page_too():
     search = f"{SAMPLE}&source=sample:nasdaq&horizon=10&attribution=historical"
-    shown = Shown(portfolio.PAGE, search)
+    shown = Shown(attribution.PAGE, search)
     assert f"{shown.view.unsplit.risk('historical').var_amount:,.0f}" in shown.text("headline")
 
 

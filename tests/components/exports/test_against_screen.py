@@ -9,12 +9,12 @@ import openpyxl
 import pytest
 from flask import Flask
 
-from components.blocks import Table
 from components.exports.document import Document, Passage
-from components.exports.downloads import _table_csv
 from components.exports.reports import WRITERS
-from components.markup import blocks_html
+from components.framework.markup import blocks_html
+from components.ui.blocks import Table
 from pages import SITE
+from tailsight.server.downloads import _table_csv
 from tests.shown import Shown
 
 SEARCH = "source=sample:sp500&source=sample:nasdaq&start=2013-01-01&refit=250"

@@ -7,9 +7,9 @@ import pandas as pd
 import pytest
 
 from cli import main
-from components.sources import apply_changes
-from components.url_state import UrlState
-from components.view import View
+from components.framework.sources import apply_changes
+from components.framework.url_state import UrlState
+from components.framework.view import View
 from core import Analysis, DataError, FitError, SettingError
 from core.analysis import storage, succession
 from core.analysis.holdings import Holdings

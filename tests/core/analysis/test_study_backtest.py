@@ -5,7 +5,7 @@ import pytest
 from core.analysis.memo import MEMO
 from core.analysis.study import Analysis
 from core.errors import SettingError
-from core.models.historical import Historical
+from core.models.historical.plain import Historical
 from tests.reference import sample_returns
 
 

@@ -5,11 +5,11 @@ import pytest
 
 from core import Analysis
 from core.backtest.basel import light
-from core.backtest.plan import Plan
+from core.backtest.engine import walk_forward
 from core.backtest.result import Backtest
-from core.backtest.walk import walk_forward
+from core.backtest.specification import Plan
+from core.market.returns import Returns
 from core.models.registry import parse_model
-from core.returns import Returns
 
 
 def test_a_loss_equal_to_the_var_is_no_exception():

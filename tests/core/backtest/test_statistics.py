@@ -9,7 +9,7 @@ from scipy import optimize, stats
 
 from benchmarks.backtest_power import backtest_of
 from core.backtest import basel, counts, durations, dynamic, markov, pit
-from core.backtest.monitor import monitor
+from core.backtest.drift import monitor
 from core.backtest.nulls import shuffled_histories
 from core.distributions.forecasts import ScaledForecasts
 from core.distributions.normal import Normal

@@ -7,9 +7,9 @@ import numpy as np
 import pytest
 
 from core.errors import FitError, TailsightError
+from core.market.returns import Assets, Returns
+from core.measures.risk import estimation_interval, measure
 from core.models.registry import MODELS, parse_model
-from core.returns import Assets, Returns
-from core.risk import estimation_interval, measure
 from tests.reference import sample_returns
 
 LEVELS = (0.9, 0.95, 0.975, 0.99, 0.999)

@@ -4,7 +4,7 @@ from scipy import stats
 
 from core.distributions.empirical import Empirical
 from core.portfolio.attribution import parametric_attribution, scenario_attribution
-from core.portfolio.covariance import estimate_covariance
+from core.statistics.covariance import estimate_covariance
 from tests.portfolios import WEIGHTS, held, student_rows
 
 NAMES = ("A0", "A1", "A2")

@@ -6,9 +6,9 @@ import pytest
 from scipy import optimize
 
 from core.errors import DataError, FitError, SettingError
-from core.portfolio.covariance import estimate_covariance
 from core.portfolio.replay import replay, stressed_risk, worst_by_asset, worst_periods
 from core.portfolio.shocks import apply_shocks, read_shocks, reverse_stress
+from core.statistics.covariance import estimate_covariance
 from tests.portfolios import WEIGHTS, held, samples, student_rows
 
 ROWS = student_rows(400)

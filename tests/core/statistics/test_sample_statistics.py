@@ -6,7 +6,7 @@ import pytest
 from arch.unitroot import ADF
 from scipy import stats
 
-from core.returns import Frequency, Returns
+from core.market.returns import Frequency, Returns
 from core.statistics.descriptive import describe
 from core.statistics.normality import jarque_bera, shapiro_wilk
 from core.statistics.seasonality import seasonal_effect

@@ -5,8 +5,8 @@ from scipy import optimize, stats
 
 from core.distributions.skew_student import SkewStudent, UnscaledSkewStudent
 from core.errors import FitError
-from core.models.student import Student
-from core.risk import measure
+from core.measures.risk import measure
+from core.models.parametric.student import Student
 from core.statistics.student_fit import fit_student, skew_test
 from tests.reference import sample_returns
 

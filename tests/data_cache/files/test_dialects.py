@@ -10,7 +10,7 @@ from urllib.parse import urlencode
 import numpy as np
 import pytest
 
-from components.url_state import SETTING_KEYS, UrlState
+from components.framework.url_state import SETTING_KEYS, UrlState
 from core.analysis import storage
 from core.analysis.dataset import load_dataset
 from core.analysis.settings import OPTIONS, Settings

@@ -1,5 +1,0 @@
-"""Where the styles, scripts and fonts are."""
-
-from pathlib import Path
-
-ASSETS = Path(__file__).parent.parent / "assets"

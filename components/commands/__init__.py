@@ -1,1 +1,0 @@
-"""The command line. Nothing here imports Dash until it serves."""

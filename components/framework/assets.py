@@ -1,0 +1,5 @@
+"""Where the styles, scripts and fonts are."""
+
+from pathlib import Path
+
+ASSETS = Path(__file__).parents[2] / "assets"

@@ -1,0 +1,317 @@
+"""Controls. Each knows its layout, what it should show for a view, and what an edit changes."""
+
+from __future__ import annotations
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import KW_ONLY, dataclass, replace
+from functools import lru_cache
+from typing import Any, TypeAlias
+
+import dash_bootstrap_components as dbc
+from dash import html, stringify_id
+from dash.development.base_component import Component
+
+from components.framework import ids
+from components.framework.markup import block_html
+from components.framework.raw_html import RawHtml
+from components.framework.view import View
+from components.ui.blocks import Buttons, Changes, Link
+from components.ui.glossary import help_for
+from core.analysis.settings import OPTIONS
+from core.errors import SettingError, TailsightError
+from core.models.base import Fit, Model
+from core.models.registry import MODELS
+from core.options import Option, Value, number_text
+
+# Properties by part: "slider", "box", "select" or "words", and "frame" for the whole control.
+Shown: TypeAlias = dict[str, dict[str, Any]]
+
+_LOG_POSITIONS = 200
+
+
+class Control(ABC):
+    key: str
+    label: str
+    help: str
+
+    @abstractmethod
+    def inputs(self) -> list[Component]: ...
+
+    @abstractmethod
+    def shown(self, view: View) -> Shown: ...
+
+    def edit(self, view: View, part: str, value: Any) -> Changes:
+        """What the user's edit changes. Raises `SettingError` to refuse it."""
+        return {self.key: None if value is None else str(value).strip()}
+
+    def layout(self) -> Component:
+        inputs = self.inputs()
+        help = self.help or help_for(self.label)
+        tip: dict[str, Any] = {"data-tip": help, "tabIndex": 0} if help else {}
+        label = html.Label(
+            html.Span(self.label, className="term" if help else "", **tip),
+            htmlFor=stringify_id(getattr(inputs[0], "id", "")),
+        )
+        marker: dict[str, Any] = {"data-control": self.key}
+        frame = ids.part(self.key, "frame")
+        return html.Div([label, *inputs], id=frame, className="control", **marker)
+
+    def _box(self, **properties: Any) -> Component:
+        box: Component = dbc.Input(
+            id=ids.part(self.key, "box"),
+            type="text",
+            debounce=True,
+            size="sm",
+            autocomplete="off",
+            **properties,
+        )
+        return box
+
+    def _slider(self) -> Component:
+        slider = dbc.Input(id=ids.part(self.key, "slider"), type="range", class_name="form-range")
+        name = html.Span(f"{self.label} slider", className="visually-hidden")
+        return html.Label([name, slider], className="slider")
+
+    def _select(self) -> Component:
+        select: Component = dbc.Select(id=ids.part(self.key, "select"), size="sm")
+        return select
+
+
+def _selection(choices: Mapping[str, str], value: Value) -> dict[str, Any]:
+    options = [{"value": word, "label": label} for word, label in choices.items()]
+    return {"options": options, "value": value}
+
+
+@dataclass
+class OptionControl(Control):
+    """A declared option: a list for words, a slider and a box for numbers, or both.
+
+    On its own it is a page's option, kept in the URL under its key.
+    """
+
+    option: Option
+    _: KW_ONLY
+    # The slider's ends, where they depend on the data or should be narrower than the option's.
+    span: Callable[[View], tuple[float, float]] | tuple[float, float] | None = None
+    # Where the slider stands while the value is a word such as "auto".
+    resolved: Callable[[View], float] | None = None
+    slider: bool = True
+    logarithmic: bool = False
+    stops: Sequence[float] = ()
+    # Made along with every edit: resets an option that this one excludes, say.
+    also: Changes | None = None
+    visible: Callable[[View], bool] | None = None
+
+    def __post_init__(self) -> None:
+        self.key, self.label, self.help = self.option.key, self.option.label, self.option.help
+
+    def read(self, view: View) -> Value:
+        return self._value_of(view, self.option.key)
+
+    def number(self, view: View) -> float:
+        return float(self.read(view) or 0)
+
+    def word(self, view: View) -> str:
+        return str(self.read(view))
+
+    def _value_of(self, view: View, key: str) -> Value:
+        given = view.state.get(key)
+        if key != self.option.key:
+            return given
+        try:
+            return self.option.default if given is None else self.option.read(given)
+        except SettingError:
+            return self.option.default  # the page's banner names the fault
+
+    def inputs(self) -> list[Component]:
+        if self.option.low is None:
+            return [self._select()]
+        words = [RawHtml(ids.part(self.key, "words"))] if self._words() else []
+        return [self._box(), *([self._slider()] if self.slider else []), *words]
+
+    def _words(self) -> Mapping[str, str]:
+        return self.option.choices or ({"": "Not set"} if self.option.default is None else {})
+
+    def shown(self, view: View) -> Shown:
+        value = self.read(view)
+        shown: Shown = {"frame": {"hidden": not self._applies(view)}}
+        if self.option.low is None:
+            return shown | {"select": _selection(self.option.choices, value)}
+        number = value if isinstance(value, int | float) else None
+        standing = number
+        if number is None and self.resolved:
+            with suppress(TailsightError):
+                standing = self.resolved(view)
+        if self.slider:
+            shown["slider"] = self._slider_at(view, standing)
+        shown["box"] = {
+            "value": "" if number is None else self._text(number),
+            "placeholder": "" if standing is None else self._text(float(f"{standing:.4g}")),
+        }
+        if words := self._words():
+            links = [
+                Link(label, self._changes(word or None), chosen=(word or None) == value)
+                for word, label in words.items()
+            ]
+            shown["words"] = {"html": block_html(Buttons(links))}
+        return shown
+
+    def _applies(self, view: View) -> bool:
+        if self.visible:
+            try:
+                return self.visible(view)
+            except TailsightError:
+                return False
+        if self.option.only_if is None:
+            return True
+        key, words = self.option.only_if
+        return self._value_of(view, key) in words
+
+    def _text(self, number: float) -> str:
+        return f"{100 * number:.10g}%" if self.option.percent else f"{number:,.12g}"
+
+    def _ends(self, view: View) -> tuple[float, float]:
+        low, high = self.option.low or 0, self.option.high or 0
+        with suppress(TailsightError):
+            start, end = self.span(view) if callable(self.span) else self.span or (low, high)
+            return max(low, start), min(high, end)
+        return low, high
+
+    def _stops(self, view: View) -> Sequence[float]:
+        """The values that the slider steps through, if they are not evenly spaced."""
+        low, high = self._ends(view)
+        if self.stops or not ((self.logarithmic or self.option.effort) and 0 < low < high):
+            return self.stops
+        return _round_stops(low, high, self.option.integer)
+
+    def _slider_at(self, view: View, number: float | None) -> dict[str, Any]:
+        low, high = self._ends(view)
+        number = low if number is None else min(max(number, low), high)
+        if stops := self._stops(view):
+            nearest = min(range(len(stops)), key=lambda at: abs(stops[at] - number))
+            return {"min": 1, "max": len(stops), "step": 1, "value": nearest + 1}
+        fine = 10 ** math.floor(math.log10(max(high - low, 1e-9) / 100))
+        step = self.option.step or (1 if self.option.integer else fine)
+        # Steps count from the low end, so it must be a round number for the others to be.
+        low = round(math.ceil(low / step - 1e-9) * step, 12)
+        return {"min": low, "max": high, "step": step, "value": number}
+
+    def edit(self, view: View, part: str, value: Any) -> Changes:
+        if value in (None, ""):
+            return self._changes(None)
+        if part == "box":
+            value = _typed(str(value), self.option.percent)
+        elif part == "slider" and (stops := self._stops(view)):
+            value = stops[min(max(round(float(value)), 1), len(stops)) - 1]
+        return self._changes(self.option.read(value))
+
+    def _changes(self, value: Value) -> Changes:
+        at_default = value is None or value == self.option.default
+        return {**(self.also or {}), self.key: None if at_default else number_text(value)}
+
+
+@lru_cache(maxsize=64)
+def _round_stops(low: float, high: float, integer: bool) -> list[float]:
+    """Distinct numbers of two digits, spread evenly on a log scale."""
+    exact = (low * (high / low) ** (at / _LOG_POSITIONS) for at in range(_LOG_POSITIONS + 1))
+    stops = (min(max(float(f"{each:.2g}"), low), high) for each in exact)
+    return sorted({round(each) if integer else each for each in stops})
+
+
+def _typed(text: str, percent: bool) -> str:
+    """Typed text as an option reads it. A box that shows percent takes percent."""
+    text = "".join(text.split()).replace("−", "-")
+    whole, *groups = text.partition(".")[0].removesuffix("%").split(",")
+    thousands = whole.strip("-0") != "" and all(len(group) == 3 for group in groups)
+    text = text.replace(",", "" if thousands else ".")
+    return f"{text}%" if percent and text[-1:].isdigit() else text
+
+
+class ModelControl(OptionControl):
+    """One option of a model. Takes the keywords of `OptionControl`, and a `label`."""
+
+    def __init__(self, kind: type[Model[Fit]], key: str, label: str = "", **how: Any) -> None:
+        option = kind.options()[key]
+        super().__init__(replace(option, label=label or option.label), **how)
+        self.kind, self.key = kind, f"{kind.name}.{key}"
+
+    def _value_of(self, view: View, key: str) -> Value:
+        return view.chosen(self.kind).values()[key]
+
+
+class SettingControl(OptionControl):
+    """One of the declared options of `Settings`, such as the seed."""
+
+    def __init__(self, name: str, *, help: str = "", **how: Any) -> None:
+        super().__init__(replace(OPTIONS[name], help=help or OPTIONS[name].help), **how)
+
+    def _value_of(self, view: View, key: str) -> Value:
+        value: Value = getattr(view.settings, key)
+        return value
+
+
+def model_controls(kind: type[Model[Fit]], *keys: str) -> list[Control]:
+    """Controls for these options of a model; by default, for all."""
+    return [ModelControl(kind, key) for key in keys or kind.options()]
+
+
+@dataclass
+class TextControl(Control):
+    """Free text, kept in the URL. The panel that reads it says what is wrong with it."""
+
+    key: str
+    label: str
+    help: str = ""
+    placeholder: Callable[[View], str] | str = ""
+
+    def read(self, view: View) -> str:
+        return view.state.get(self.key) or ""
+
+    def inputs(self) -> list[Component]:
+        return [self._box()]
+
+    def shown(self, view: View) -> Shown:
+        hint = ""
+        with suppress(TailsightError):
+            hint = self.placeholder(view) if callable(self.placeholder) else self.placeholder
+        return {"box": {"value": self.read(view), "placeholder": hint}}
+
+
+@dataclass
+class ChoiceControl(Control):
+    """A list whose entries depend on the view, such as assets. `choices` gives word: label."""
+
+    key: str
+    label: str
+    choices: Callable[[View], Mapping[str, str]]
+    help: str = ""
+    # The position of the entry that stands until one is chosen.
+    default: int = 0
+
+    def read(self, view: View) -> str:
+        words: Sequence[str] = list(self.choices(view)) or [""]
+        given = view.state.get(self.key)
+        return given if given and given in words else words[min(self.default, len(words) - 1)]
+
+    def inputs(self) -> list[Component]:
+        return [self._select()]
+
+    def shown(self, view: View) -> Shown:
+        try:
+            return {"select": _selection(self.choices(view), self.read(view))}
+        except TailsightError:
+            return {"select": _selection({}, None)}
+
+
+def _model_titles(view: View) -> dict[str, str]:
+    applying = {model.name for model in view.unsplit.models()} | {view.focus.name}
+    return {name: kind.title for name, kind in MODELS.items() if name in applying}
+
+
+# Chooses `View.focus`.
+MODEL_PICKER = ChoiceControl(
+    "focus", "Model", _model_titles, "Its options are the ones set on its own page."
+)

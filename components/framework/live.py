@@ -1,0 +1,149 @@
+"""Answers the browser: applies the user's edits, then sends whatever now looks different.
+
+assets/scripts/live.js asks on two lanes. The quick one follows a moving control and rebuilds the
+panels in sight. The full one runs once the controls rest, and rebuilds them all.
+"""
+
+import json
+import zlib
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from dataclasses import dataclass, field
+from typing import Any, TypeAlias
+
+from dash import stringify_id
+
+from components.framework import ids
+from components.framework.banners import banners, data_problem
+from components.framework.bar import BAR
+from components.framework.markup import blocks_html
+from components.framework.page import Page, Panel
+from components.framework.site import Site
+from components.framework.sources import apply_changes, with_source
+from components.framework.url_state import UrlState
+from components.framework.view import View
+from components.ui.blocks import Chart
+from components.ui.figures.encoding import figure_json
+from core.analysis.tasks import Later, Runner, run_here
+from core.errors import TailsightError
+
+# A component's id and its properties.
+Update: TypeAlias = tuple[str | dict[str, Any], Mapping[str, Any]]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Request:
+    serial: int = 0
+    page: str = ""
+    search: str = ""
+    # In order: {"key", "part", "value"} from a control, or {"changes"} from a link or a widget.
+    edits: list[dict[str, Any]] = field(default_factory=list)
+    # What each component shows now, so that it is not sent again.
+    digests: dict[str, int] = field(default_factory=dict)
+    # The panels in sight; None for all.
+    visible: list[str] | None = None
+    # While the page waits for a job, the panels that wait; the others are up to date.
+    awaited: list[str] | None = None
+
+
+def answer(
+    site: Site,
+    request: Request,
+    quick: bool,
+    runner: Runner = run_here,
+    pause: Callable[[], None] = lambda: None,
+) -> dict[str, Any]:
+    """`pause` is called before each panel is built, to let more urgent requests by."""
+    page = site.page(request.page)
+    state, refusal = _edited(site, page, request)
+    view = View(state, quick=quick, runner=runner)
+    has_data = data_problem(view) is None
+    updates: list[Update] = []
+    status = {}
+    for panel in page.panels:
+        if request.awaited is not None and panel.key not in request.awaited:
+            continue
+        in_sight = request.visible is None or panel.key in request.visible
+        if (panel.needs_data and not has_data) or (panel.when and not panel.when(view)):
+            updates += _panel_updates(panel, None)
+        elif quick and (panel.slow or panel.folded or not in_sight):
+            status[panel.key] = "waiting"
+        else:
+            pause()
+            view.previewed = view.partial = False
+            try:
+                updates += _panel_updates(panel, view)
+                whole = "partial" if view.partial else "ready"
+                status[panel.key] = "preview" if view.previewed else whole
+            except Later:
+                status[panel.key] = "waiting"
+    if quick:
+        updates += _control_updates(page, view, [] if refusal else request.edits)
+        updates.append((ids.BANNERS, {"html": blocks_html(banners(site, view))}))
+    return {
+        "serial": request.serial,
+        "search": state.search,
+        "refusal": refusal,
+        "status": status,
+        "updates": list(_new(updates, request.digests)),
+    }
+
+
+def put_off(request: Request) -> dict[str, Any]:
+    """The answer of a server too busy for the full lane: the page is to ask again."""
+    unchanged = {"serial": request.serial, "search": request.search, "updates": [], "jobs": []}
+    return unchanged | {"put_off": True}
+
+
+def _edited(site: Site, page: Page, request: Request) -> tuple[UrlState, str]:
+    """The state after the edits, and why one was refused, if one was."""
+    state, refusal = with_source(UrlState.parse(request.search)), ""
+    for edit in request.edits:
+        try:
+            changes = edit.get("changes", {})
+            if control := site.control(page, edit.get("key", "").replace(":", ".")):
+                changes = control.edit(View(state, quick=True), edit["part"], edit.get("value"))
+            state = with_source(apply_changes(state, changes))
+        except TailsightError as error:
+            refusal = str(error)
+        except (ValueError, TypeError, OverflowError):
+            refusal = "That control cannot take this value."
+    return state, refusal
+
+
+def _panel_updates(panel: Panel, view: View | None) -> list[Update]:
+    blocks = panel.blocks(view) if view else []
+    at = next((at for at, block in enumerate(blocks) if isinstance(block, Chart)), len(blocks))
+    hidden = view is None or not (blocks or panel.controls or panel.widget)
+    updates: list[Update] = [
+        (ids.panel(panel.key, "frame"), {"hidden": hidden}),
+        (ids.panel(panel.key, "above"), {"html": blocks_html(blocks[:at])}),
+    ]
+    if panel.chart:
+        updates.append((ids.panel(panel.key, "plot"), {"hidden": at == len(blocks)}))
+        updates.append((ids.panel(panel.key, "below"), {"html": blocks_html(blocks[at:])}))
+    if view and panel.chart and at < len(blocks) and isinstance(chart := blocks[at], Chart):
+        chosen = view.settings
+        # Zoom lasts until the data under it changes.
+        revision = zlib.crc32(repr((chosen.sources, chosen.start, chosen.end)).encode())
+        updates.append((ids.panel(panel.key, "graph"), {"figure": figure_json(chart, revision)}))
+    return updates
+
+
+def _control_updates(page: Page, view: View, edits: list[dict[str, Any]]) -> Iterator[Update]:
+    # A slider under the hand is ahead of this reply, and must not be pulled back.
+    held = [ids.part(edit["key"], "slider") for edit in edits if edit.get("part") == "slider"]
+    for control in (*BAR, *page.controls()):
+        for part, properties in control.shown(view).items():
+            if (target := ids.part(control.key, part)) not in held:
+                yield target, properties
+    for panel in page.panels:
+        if panel.widget and panel.widget.shown:
+            yield from panel.widget.shown(view).items()
+
+
+def _new(updates: Iterable[Update], digests: Mapping[str, int]) -> Iterator[dict[str, Any]]:
+    for target, properties in updates:
+        name, text = stringify_id(target), properties.get("figure") or json.dumps(properties)
+        digest = zlib.crc32(text.encode())
+        if digests.get(name) != digest:
+            yield {"id": target, "name": name, "digest": digest, "props": properties}

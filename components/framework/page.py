@@ -1,0 +1,150 @@
+"""A page is a list of panels, and a panel is a function from a view to blocks."""
+
+from __future__ import annotations
+
+import logging
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import KW_ONLY, dataclass
+from typing import Any, TypeAlias
+from uuid import uuid4
+
+from dash import Dash, set_props
+from dash.development.base_component import Component
+
+from components.framework import ids
+from components.framework.controls import Control
+from components.framework.recipe import Recipe
+from components.framework.view import View
+from components.ui.blocks import Block, Changes, Link, Notice
+from components.ui.figures.colours import model_colour
+from core.analysis.tasks import Later
+from core.errors import TailsightError
+from core.models.base import Fit, Model
+
+Build: TypeAlias = Callable[[View], Iterable[Block]]
+
+_log = logging.getLogger("tailsight")
+# The path of the page that explains each model, by the model's name.
+_HOME_PAGES: dict[str, str] = {}
+
+
+@dataclass(frozen=True)
+class Widget:
+    """Dash components with callbacks of their own, for what controls cannot do: uploads, grids."""
+
+    layout: Callable[[], Component]
+    # Registers the callbacks. They read `ids.SEARCH` and act through `change_settings`.
+    connect: Callable[[Dash], None]
+    # Properties, by component id, that follow the view. Called even while the data is failing.
+    shown: Callable[[View], Mapping[str, Mapping[str, Any]]] | None = None
+
+
+def change_settings(changes: Changes) -> None:
+    """From a widget's callback: change the view as a link would. No changes just redraws it."""
+    set_props(ids.CHANGES, {"data": {"changes": dict(changes), "once": uuid4().hex}})
+
+
+@dataclass(frozen=True)
+class Panel:
+    """One card on a page. It is hidden while it has nothing to show and nothing to set."""
+
+    key: str
+    build: Build
+    title: str = ""
+    _: KW_ONLY
+    # In twelfths of the page.
+    width: int = 12
+    # The height in pixels of its one chart, if it has one.
+    chart: int = 0
+    # The width in pixels below which the chart scrolls sideways rather than shrinks.
+    least_width: int = 0
+    controls: Sequence[Control] = ()
+    widget: Widget | None = None
+    # A tooltip on the title: how to read the panel.
+    help: str = ""
+    # Built only once the controls rest.
+    slow: bool = False
+    folded: bool = False
+    # Without a card around it.
+    bare: bool = False
+    # If false, it is built even while the data cannot be had.
+    needs_data: bool = True
+    # For data that this refuses, the panel is hidden with its controls.
+    when: Callable[[View], bool] | None = None
+
+    def blocks(self, view: View) -> list[Block]:
+        """What the panel shows. A failure ends it with a notice, and leaves the others standing."""
+        built: list[Block] = []
+        try:
+            if self.when is None or self.when(view):
+                with view.unsplit._explaining():
+                    built.extend(self.build(view))
+        except TailsightError as error:
+            built.append(problem(error))
+        except Later:
+            raise
+        except Exception:
+            _log.exception("The panel %s failed for %r", self.key, view.state.search)
+            text = "Tailsight failed to work this out. The server's log has the details."
+            built.append(Notice(text, "bad"))
+        return built
+
+
+def panel(title: str = "", **how: Any) -> Callable[[Build], Panel]:
+    """Makes a function a `Panel`, whose keywords it takes."""
+    return lambda build: Panel(build.__name__.strip("_"), build, title, **how)
+
+
+def problem(error: TailsightError) -> Notice:
+    """An error in words, with a button for each way forward that it offers."""
+    actions = [Link(each.label, each.changes) for each in error.remedies]
+    return Notice(str(error), "bad", actions)
+
+
+def model_link(model: Model[Fit]) -> Link:
+    """The model's title and colour, leading to its page."""
+    page = _HOME_PAGES.get(model.name, "backtests")
+    return Link(model.title, {"focus": model.name}, page=page, colour=model_colour(model))
+
+
+@dataclass(frozen=True, kw_only=True)
+class Page:
+    path: str
+    title: str
+    # One line under the title.
+    summary: str
+    # A name from Bootstrap Icons.
+    icon: str
+    panels: Sequence[Panel]
+    # The models that this page explains, its main one first. Tables elsewhere link here.
+    models: Sequence[type[Model[Fit]]] = ()
+    # URL keys that its links or widgets set, other than those of its controls.
+    keys: Sequence[str] = ()
+    # For "Show the code". By default, the VaR and ES of `models` at the split.
+    recipe: Callable[[View], Recipe] | None = None
+    # Notices that it puts above every page, such as the task of a lesson under way.
+    banners: Callable[[View], Iterable[Notice]] = lambda _: ()
+
+    def __post_init__(self) -> None:
+        for keys in ([each.key for each in self.panels], [each.key for each in self.controls()]):
+            if len(set(keys)) < len(keys):
+                raise ValueError(f"The page {self.title} repeats a key in {keys}.")
+        for kind in self.models:
+            _HOME_PAGES.setdefault(kind.name, self.path)
+
+    def pick(self, *keys: str) -> list[Panel]:
+        by_key = {each.key: each for each in self.panels}
+        return [by_key[key] for key in keys]
+
+    def controls(self) -> Iterator[Control]:
+        for each in self.panels:
+            yield from each.controls
+
+
+@dataclass(frozen=True)
+class Chapter:
+    """A part of the report."""
+
+    title: str
+    panels: Sequence[Panel]
+    when: Callable[[View], bool] | None = None

@@ -1,0 +1,81 @@
+"""The few lines of Python, and the command, that give the figure on screen."""
+
+import shlex
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, fields
+
+from components.framework.url_state import SETTING_KEYS, setting_text
+from components.framework.view import View
+from components.ui.blocks import Block, Caption, Code
+from core.analysis.settings import Settings
+from core.models.base import Fit, Model
+
+_LINE = 88
+
+
+@dataclass(frozen=True, kw_only=True)
+class Recipe:
+    # Python that follows `analysis = Analysis(...)`.
+    lines: Sequence[str]
+    imports: Sequence[str] = ()
+    # The command, and its flags other than the settings. Not every figure has one.
+    command: Sequence[str] = ()
+    # Settings that differ from the URL's.
+    changes: Mapping[str, object] = field(default_factory=dict)
+
+
+def model_flags(models: Sequence[Model[Fit]]) -> list[str]:
+    return [word for model in models for word in ("--model", str(model))]
+
+
+def risk_recipe(view: View, models: Sequence[Model[Fit]], *, latest: bool = False) -> Recipe:
+    """VaR and ES at the split or, if `latest`, from all the data."""
+    names = [str(model) for model in models]
+    lines = [f"risk = analysis.risk({names[0]!r})", "print(risk.var, risk.es, risk.var_amount)"]
+    if len(names) > 1:
+        lines = [
+            f"for model in {names!r}:",
+            "    risk = analysis.risk(model)",
+            "    print(model, risk.var, risk.es, risk.var_amount)",
+        ]
+    changes = {"split": None if latest else view.analysis.split}
+    return Recipe(lines=lines, command=["risk", *model_flags(models)], changes=changes)
+
+
+def _chosen(view: View, recipe: Recipe) -> dict[str, object]:
+    """The settings that are not at their defaults, other than the sources."""
+    values = {each.name: getattr(view.settings, each.name) for each in fields(Settings)}
+    values |= recipe.changes
+    defaults = {each.name: each.default for each in fields(Settings)} | {
+        "sources": values["sources"]
+    }
+    return {name: value for name, value in values.items() if value != defaults[name]}
+
+
+def python_text(view: View, recipe: Recipe) -> str:
+    arguments = [repr(source) for source in view.settings.sources]
+    for name, value in _chosen(view, recipe).items():
+        plain = value if isinstance(value, str | int | float | tuple) else str(value)
+        arguments.append(f"{name}={list(plain) if isinstance(plain, tuple) else plain!r}")
+    opening = f"analysis = Analysis({', '.join(arguments)})"
+    if len(opening) > _LINE:
+        opening = "\n".join(["analysis = Analysis(", *(f"    {each}," for each in arguments), ")"])
+    names = ", ".join(["Analysis", *recipe.imports])
+    return "\n".join([f"from core import {names}", "", opening, *recipe.lines])
+
+
+def command_text(view: View, recipe: Recipe) -> str:
+    words = ["tailsight", recipe.command[0], *view.settings.sources]
+    for name, value in _chosen(view, recipe).items():
+        flag = f"--{SETTING_KEYS[name].replace('_', '-')}"
+        for text in setting_text(name, value):
+            words += [f"{flag}={text}"] if text.startswith("-") else [flag, text]
+    return shlex.join([*words, *recipe.command[1:]])
+
+
+def recipe_blocks(view: View, recipe: Recipe) -> Iterator[Block]:
+    yield Code(python_text(view, recipe), "Python")
+    if recipe.command:
+        yield Code(command_text(view, recipe), "Command line")
+    if any(source.startswith("upload:") for source in view.settings.sources):
+        yield Caption("On another machine, put the file's path in place of its upload: name.")

@@ -1,0 +1,119 @@
+"""What a panel is given: the analysis that the URL describes, and how much time there is."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from functools import cached_property
+from typing import Any, TypeVar, cast
+
+from components.framework.url_state import UrlState
+from components.ui.formats import MONEY, day_text
+from components.ui.units import Units, loss_name
+from core.analysis.loading import Inputs, inputs_at_hand
+from core.analysis.study import Analysis, Sample
+from core.analysis.tasks import Later, Runner, Task, run_here
+from core.errors import TailsightError
+from core.measures.risk import Interval
+from core.models.base import Fit, Model
+from core.models.registry import MODELS
+
+Result = TypeVar("Result")
+ModelType = TypeVar("ModelType", bound=Model[Any])
+
+
+class View:
+    """`quick` is true while a control is moving: simulations are cut down and slow work waits."""
+
+    def __init__(
+        self,
+        state: UrlState,
+        *,
+        quick: bool = False,
+        read_paths: bool = False,
+        runner: Runner = run_here,
+    ) -> None:
+        self.state, self.quick, self._runner = state, quick, runner
+        self.read_paths = read_paths
+        self.settings, setting_faults = state.settings()
+        self.units = Units(self.settings)
+        self._models, model_faults = state.models()
+        self.faults = [*setting_faults, *model_faults]
+        # The analysis as the URL gives it. Its `data` loads even when the split is wrong.
+        self.unsplit = Analysis._of(self.settings, read_paths=read_paths)
+        # Set when a model was cut down, so that the panel can be marked as a preview.
+        self.previewed = False
+        # Set when a panel is shown without a part that is still being worked out.
+        self.partial = False
+
+    @cached_property
+    def analysis(self) -> Analysis:
+        """The analysis with its split fixed, so `fit` and `risk` use the training sample."""
+        return self.unsplit.with_settings(split=self.unsplit.split)
+
+    @cached_property
+    def inputs(self) -> Inputs:
+        """The sources and how each is read, even while the data cannot be had."""
+        return inputs_at_hand(self.settings, read_paths=self.read_paths)
+
+    def chosen(self, kind: type[ModelType]) -> ModelType:
+        """The model of this kind with the URL's options, exactly."""
+        return cast(ModelType, self._models.get(kind.name) or kind())
+
+    def model(self, kind: type[ModelType]) -> ModelType:
+        """The model to compute with: as chosen, or its preview while a control is moving."""
+        model = self.chosen(kind)
+        if not self.quick:
+            return model
+        preview = model.preview(self.settings.horizon)
+        self.previewed |= preview != model
+        return preview
+
+    def models(self) -> list[Model[Fit]]:
+        """Every model that applies to the data."""
+        return [self.model(type(model)) for model in self.unsplit.models()]
+
+    @property
+    def focus(self) -> type[Model[Fit]]:
+        """The kind of model that pages about any one model are looking at."""
+        return MODELS.get(self.state.get("focus") or "") or next(iter(MODELS.values()))
+
+    def interval(self, model: Model[Fit], *, latest: bool = False) -> Interval | None:
+        """The interval for estimation error, once the controls rest, if the model can give one."""
+        on: Sample = "all" if latest else "train"
+        if self.quick and not self.analysis._has_interval(model, on):
+            return None
+        try:
+            return self.analysis.interval(model, on)
+        except TailsightError:
+            return None
+
+    def results(self, label: str, tasks: Sequence[Task[Result]]) -> list[Result | TailsightError]:
+        """Each task's result, or its error. Long work becomes a background job named `label`."""
+        return self._runner(label, tasks, self.quick)
+
+    @contextmanager
+    def if_ready(self) -> Iterator[None]:
+        """For a part of a panel that the rest need not wait for."""
+        try:
+            yield
+        except Later:
+            self.partial = True
+
+    def money(self, amount: float) -> str:
+        currency = self.unsplit.data.currency
+        return f"{MONEY(amount)} {currency}" if currency else MONEY(amount)
+
+    def periods(self, count: int | None = None) -> str:
+        """Such as "10 days" or "1 month". By default, the horizon."""
+        frequency = self.unsplit.returns.frequency
+        return frequency.periods(self.settings.horizon if count is None else count)
+
+    def loss_title(self, count: int | None = None) -> str:
+        """Such as "Log loss over 10 days", in the models' own unit."""
+        return f"{loss_name(self.units.own)} over {self.periods(count)}"
+
+    def forecast_for(self, *, latest: bool = False) -> str:
+        """The day or days that a forecast is for: from the split, or after the last return."""
+        day = day_text(self.unsplit.data.next_day if latest else self.analysis.split)
+        return day if self.settings.horizon == 1 else f"the {self.periods()} from {day}"

@@ -1,0 +1,239 @@
+"""The walk-forward controls of the Backtests and Ranking pages, and the walks that they ask for."""
+
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import replace
+from typing import Any, TypeAlias, TypeVar, cast
+
+from components.framework.controls import Control, OptionControl
+from components.framework.page import Panel
+from components.framework.recipe import Recipe
+from components.framework.view import View
+from components.ui.blocks import Badge, Block, Changes, Term
+from components.ui.formats import COUNT, P_VALUE, Format, day_text
+from core.analysis.tasks import Later, Task, attempt, or_raise
+from core.backtest.engine import Walk, walk_forward
+from core.backtest.result import Backtest
+from core.backtest.specification import (
+    DEFAULT_WINDOW,
+    PLAN_OPTIONS,
+    Plan,
+    Protocol,
+    estimated_seconds,
+)
+from core.errors import TailsightError
+from core.models.base import Fit, Model
+from core.options import Option
+from core.statistics.outcome import Outcome
+
+Result = TypeVar("Result")
+Show: TypeAlias = Callable[[View, Result], Iterable[Block]]
+
+# A power never reads as a certainty.
+CHANCE = Format(lambda p: "over 99%" if p > 0.99 else "under 1%" if p < 0.01 else f"{p:.0%}", "0%")
+
+_LONGEST_REFIT = 250
+_RECORD_REFIT, _MOST_RECORD_FITS = 100, 50
+_TESTED = Option(
+    key="tested",
+    label="Test from",
+    default="split",
+    help="A model that is refitted can be tested on all but its first window: far more evidence.",
+    choices={"split": "The split", "window": "The first window"},
+)
+
+# By the keys of `Backtest.tests`: a column heading, and what the test asks.
+TEST_WORDS = {
+    "binomial": ("Binomial", "Is the count of exceptions within chance of the expected one?"),
+    "kupiec": ("Kupiec", "Do exceptions come at the promised rate? A likelihood ratio."),
+    "first_failure": ("First failure", "Did the first exception come too early, or too late?"),
+    "independence": ("Independence", "Does one exception make another likelier straight after?"),
+    "conditional_coverage": ("Cond. coverage", "Kupiec's and the independence test together."),
+    "haas": ("Haas", "Are the count and every wait between exceptions what the rate implies?"),
+    "weibull": ("Weibull", "Does the chance of an exception depend on the time since the last?"),
+    "dynamic_quantile": ("Dyn. quantile", "Can the VaR or four past hits foretell an exception?"),
+    "basel": ("Basel", "The supervisors' zone for the exceptions of the last 250 forecasts."),
+    "acerbi_szekely_z1": ("Z1", "Are the exceptions, on average, larger than their ES?"),
+    "acerbi_szekely_z2": ("Z2", "Are the exceptions too many or too large for the ES, together?"),
+    "mcneil_frey": ("McNeil-Frey", "Is the mean of (loss − ES) / ES over the exceptions above 0?"),
+    "du_escanciano": ("Du-Esc.", "Do losses reach as far into the tail as forecast?"),
+    "du_escanciano_conditional": ("Du-Esc. cond.", "Do deep tail losses follow one another?"),
+    "berkowitz": ("Berkowitz", "Are the forecasts right in centre and width, with no memory?"),
+    "uniformity": ("Flat PIT", "Does each slice of the forecast law get its share of losses?"),
+    "homogeneity": ("Homogeneity", "Is the exception rate the same in every sub-period?"),
+    "recalibration": ("Drift", "Has the exception rate been wrong from some date up to the end?"),
+}
+
+
+def _automatic_window(view: View) -> int:
+    return max(min(DEFAULT_WINDOW, len(view.unsplit.returns) // 2), 20)
+
+
+class WalkControls:
+    """Protocol, start, window and refit interval. Each page has its own defaults."""
+
+    def __init__(self, protocol: Protocol, tested: str, refit: int) -> None:
+        def declared(name: str, default: str | int) -> Option:
+            return replace(PLAN_OPTIONS[name], default=default)
+
+        self._protocol = OptionControl(declared("protocol", protocol))
+        self._tested = OptionControl(replace(_TESTED, default=tested), visible=self._refits)
+        self._window = OptionControl(
+            replace(declared("window", "auto"), choices={"auto": "Automatic"}, step=10),
+            span=lambda view: (100, max(len(view.unsplit.returns) - 100, 110)),
+            resolved=_automatic_window,
+            visible=lambda view: self._protocol.word(view) == "rolling" or self._whole(view),
+        )
+        self._refit = OptionControl(
+            declared("refit", refit),
+            span=(1, _LONGEST_REFIT),
+            logarithmic=True,
+            visible=self._refits,
+        )
+        self.all: list[Control] = [self._protocol, self._tested, self._window, self._refit]
+
+    def _refits(self, view: View) -> bool:
+        return self._protocol.word(view) in ("rolling", "expanding")
+
+    def _whole(self, view: View) -> bool:
+        return self._refits(view) and self._tested.word(view) == "window"
+
+    def plan(self, view: View) -> Plan:
+        analysis = view.unsplit.with_settings(split=None) if self._whole(view) else view.analysis
+        window = self._window.read(view)
+        return analysis.plan(
+            cast(Protocol, self._protocol.word(view)),
+            window if isinstance(window, int) else _automatic_window(view),
+            int(self._refit.number(view)),
+        )
+
+    def recipe(self, view: View, lines: Sequence[str], flags: Sequence[str]) -> Recipe:
+        """`lines` may use `walk`, the keywords of this walk."""
+        plan = self.plan(view)
+        keys = ("protocol", "window", "refit") if plan.refits else ("protocol",)
+        walk = {key: getattr(plan, key) for key in keys}
+        return Recipe(
+            lines=[f"walk = {walk!r}", *lines],
+            command=["backtest", *flags, *(f"--{key}={value}" for key, value in walk.items())],
+            changes={"split": None if self._whole(view) else view.analysis.split},
+        )
+
+    def spelled_out(self, view: View) -> Changes:
+        """What makes the other page, whose defaults differ, show the same walk."""
+        return {each.key: each.read(view) for each in (self._protocol, self._tested, self._refit)}
+
+    def backtests(
+        self, view: View, models: Sequence[Model[Fit]]
+    ) -> dict[Model[Fit], Backtest | TailsightError]:
+        """Each model's backtest, or why it has none. Long walks run as a background job."""
+        return _backtests(view, models, self.plan(view))
+
+
+def split_backtests(
+    view: View, models: Sequence[Model[Fit]]
+) -> dict[Model[Fit], Backtest | TailsightError]:
+    """Each model through the test sample. Past one day, that may take simulation, and so a job."""
+    if view.settings.horizon == 1:
+        return {model: attempt(view.analysis.backtest, model) for model in models}
+    if view.quick:
+        raise Later
+    return _backtests(view, models, view.analysis.plan("filtered"))
+
+
+def split_backtest(view: View, model: Model[Fit]) -> Backtest:
+    return or_raise(split_backtests(view, [model])[model])
+
+
+def long_record(view: View, model: Model[Fit]) -> Backtest:
+    """The model walked over all but a first window, whatever the split, with few refits."""
+    window = _automatic_window(view)
+    refit = max(_RECORD_REFIT, (len(view.unsplit.returns) - window) // _MOST_RECORD_FITS)
+    plan = view.unsplit.with_settings(split=None).plan("rolling", window, refit)
+    return or_raise(_backtests(view, [model], plan)[model])
+
+
+def _backtests(
+    view: View, models: Sequence[Model[Fit]], plan: Plan
+) -> dict[Model[Fit], Backtest | TailsightError]:
+    confidence = view.settings.confidence
+    walks = _walks(view, models, plan)
+    rough = [
+        model
+        for model, walk in walks.items()
+        if isinstance(walk, Walk) and not walk.answers(confidence)
+    ]
+    if rough:
+        walks |= _walks(view, rough, replace(plan, level=confidence))
+    return {model: _read(walk, confidence) for model, walk in walks.items()}
+
+
+def _walks(
+    view: View, models: Sequence[Model[Fit]], plan: Plan
+) -> dict[Model[Fit], Walk | TailsightError]:
+    returns = view.unsplit.returns
+    tasks = [
+        Task(walk_forward, (model, returns, plan), estimated_seconds(model, returns, plan))
+        for model in models
+    ]
+    label = f"Backtesting {models[0].title if len(models) == 1 else f'{len(models)} models'}"
+    return dict(zip(models, view.results(label, tasks), strict=True))
+
+
+def _read(walk: Walk | TailsightError, confidence: float) -> Backtest | TailsightError:
+    try:
+        return Backtest.of(walk, confidence) if isinstance(walk, Walk) else walk
+    except TailsightError as error:
+        return error
+
+
+def details(find: Callable[[View], Result]) -> Callable[..., Callable[[Show[Result]], Panel]]:
+    """Like `panel`, for panels about one result. Its error is left for the first panel to show."""
+
+    def made(show: Show[Result], title: str, how: dict[str, Any]) -> Panel:
+        def build(view: View) -> Iterable[Block]:
+            try:
+                result = find(view)
+            except TailsightError:
+                return ()
+            return show(view, result)
+
+        return Panel(show.__name__.strip("_"), build, title, **how)
+
+    return lambda title, **how: lambda show: made(show, title, how)
+
+
+def walk_text(view: View, plan: Plan) -> str:
+    """What is forecast, and from what."""
+    returns = view.unsplit.returns
+    starts = plan.period_starts(returns)
+    first, last = returns.day(starts[0]), returns.day(starts[-1] + plan.horizon - 1)
+    fits = plan.fit_starts(returns)
+    again = f"refitted every {view.periods(fits.step).removeprefix('1 ')}"
+    how = {
+        "held": "fitted once before the split, and the figure left as it was",
+        "filtered": "fitted once before the split, with volatility following the data",
+        "rolling": f"{again} on the latest {view.periods(plan.window)}",
+        "expanding": f"{again} on all earlier returns",
+    }[plan.protocol]
+    apart = " that do not overlap" if plan.horizon > 1 and len(starts) > 1 else ""
+    return (
+        f"{COUNT(len(starts))} forecast{'s' * (len(starts) > 1)} of {view.periods()}{apart}, from "
+        f"{day_text(first)} to {day_text(last)}; {how}. Each uses only earlier returns."
+    )
+
+
+def titled(key: str, outcome: Outcome) -> Term:
+    return Term(outcome.name, TEST_WORDS[key][1])
+
+
+def short_verdict(outcome: Outcome) -> Badge:
+    """One word for a grid. Its tooltip has the verdict in full."""
+    if outcome.statistic is None:
+        return Badge("n/a", "neutral", outcome.verdict)
+    opening = outcome.verdict.partition(":")[0]
+    if opening in ("Green", "Amber", "Red"):
+        word = opening
+    elif outcome.rejected:
+        word = "Cautious" if opening.startswith("Too cautious") else "Rejected"
+    else:
+        word = "Kept"
+    return Badge(word, outcome.tone, f"{outcome.text}. p: {P_VALUE(outcome.deciding_p_value)}")

@@ -1,1 +1,0 @@
-"""Serving the dashboard: its settings, its guards and its start-up."""

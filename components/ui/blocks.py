@@ -1,0 +1,224 @@
+"""What a panel shows. Blocks hold plain values, so the dashboard and every export can render them.
+
+Every string here is text, never markup.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import KW_ONLY, dataclass, field, replace
+from datetime import date
+from itertools import compress
+from typing import Any, TypeAlias
+
+from components.ui.formats import NUMBER, P_VALUE, Format
+from core.statistics.outcome import Outcome, Tone
+
+# By URL key or `Settings` field; None removes a key. "garch.p" sets one option of one model, and
+# "model" replaces the options of the model that it names.
+Changes: TypeAlias = Mapping[str, str | float | Sequence[str] | None]
+
+
+class Name(str):
+    """An asset's name. It gets no tooltip from the glossary, even if it is ES or BIC."""
+
+
+@dataclass(frozen=True)
+class Strong:
+    text: str
+
+
+@dataclass(frozen=True)
+class Term:
+    """Text with a tooltip."""
+
+    text: str
+    help: str
+
+
+@dataclass(frozen=True)
+class Badge:
+    """A verdict in a word or two. The tone adds to the words; it never replaces them."""
+
+    text: str
+    tone: Tone = "neutral"
+    help: str = ""
+
+
+@dataclass(frozen=True)
+class Link:
+    """Changes settings, opens another page, or both. Other settings stay unless `fresh`."""
+
+    text: str
+    changes: Changes = field(default_factory=dict)
+    _: KW_ONLY
+    page: str | None = None
+    fresh: bool = False
+    # A dot of this colour goes before the text.
+    colour: str | None = None
+    # For one of a set of alternatives: whether it is the one in force.
+    chosen: bool | None = None
+
+
+@dataclass(frozen=True)
+class Formatted:
+    """A number with a format of its own, where the column's does not suit."""
+
+    value: float | None
+    format: Format
+
+
+Inline: TypeAlias = str | Strong | Term | Badge | Link | Formatted
+Cell: TypeAlias = Inline | float | date | None
+
+
+class Text:
+    """A paragraph."""
+
+    def __init__(self, *parts: Inline) -> None:
+        self.parts = parts
+
+
+class Lead(Text):
+    """The one sentence that a reader must not miss."""
+
+
+class Caption(Text):
+    """Small print under a chart or a table."""
+
+
+@dataclass(frozen=True)
+class Notice:
+    text: str
+    tone: Tone = "warn"
+    actions: Sequence[Link] = ()
+
+
+@dataclass(frozen=True)
+class Buttons:
+    links: Sequence[Link]
+
+
+@dataclass(frozen=True)
+class Bullets:
+    items: Sequence[str]
+
+
+@dataclass(frozen=True)
+class Code:
+    text: str
+    title: str = ""
+
+
+@dataclass(frozen=True)
+class Card:
+    label: str
+    value: str | Formatted
+    # Beside the value: the same figure in money, say.
+    detail: str = ""
+    note: Inline = ""
+    help: str = ""
+    # In small print after the value.
+    unit: str = ""
+
+
+@dataclass(frozen=True)
+class Cards:
+    cards: Sequence[Card]
+
+
+@dataclass(frozen=True)
+class Column:
+    """A column with a format holds numbers, and is aligned right."""
+
+    label: str
+    format: Format | None = None
+    help: str = ""
+    # Neighbours with the same group share a heading above their own.
+    group: str = ""
+    # In small print under the label.
+    unit: str = ""
+    # For programs: a CSV has it, and no page or report does.
+    csv_only: bool = False
+
+
+@dataclass(frozen=True)
+class Table:
+    columns: Sequence[Column]
+    rows: Sequence[Sequence[Cell]]
+    _: KW_ONLY
+    title: str = ""
+    # Positions of the rows to stress.
+    highlight: Sequence[int] = ()
+
+    @property
+    def shown(self) -> Table:
+        """Without the columns that only a CSV has."""
+        if all(seen := [not each.csv_only for each in self.columns]):
+            return self
+        rows = [list(compress(row, seen)) for row in self.rows]
+        return replace(self, columns=list(compress(self.columns, seen)), rows=rows)
+
+
+@dataclass(frozen=True)
+class Chart:
+    """A Plotly figure as plain dicts, which may hold NumPy arrays. See `figures.base.chart`."""
+
+    data: Sequence[Mapping[str, Any]]
+    layout: Mapping[str, Any]
+
+
+@dataclass(frozen=True)
+class Formula:
+    """LaTeX, written by us. It never holds a user's text."""
+
+    latex: str
+
+
+@dataclass(frozen=True, kw_only=True)
+class Explanation:
+    """How a method works."""
+
+    idea: str
+    # LaTeX: each formula, then the same with today's numbers put in.
+    formulas: Sequence[str]
+    assumptions: Sequence[str]
+    strengths: Sequence[str]
+    fails_when: Sequence[str]
+    source: str
+
+
+Block: TypeAlias = (
+    Text | Notice | Buttons | Bullets | Code | Cards | Table | Chart | Formula | Explanation
+)
+
+
+def verdict_badge(outcome: Outcome) -> Badge:
+    return Badge(outcome.text, outcome.tone)
+
+
+def outcomes_table(outcomes: Iterable[Outcome], title: str = "") -> Table:
+    """Tests, each with its verdict in words."""
+    columns = [
+        Column("Test"),
+        Column("Statistic", NUMBER),
+        Column("p-value", P_VALUE),
+        Column("Verdict"),
+    ]
+    rows: list[list[Cell]] = [
+        [each.name, each.statistic, each.p_value, verdict_badge(each)] for each in outcomes
+    ]
+    return Table(columns, rows, title=title)
+
+
+def warnings_of(warnings: Iterable[str]) -> list[Notice]:
+    return [Notice(text) for text in dict.fromkeys(warnings)]
+
+
+def tex(number: float | None, format: Format = NUMBER) -> str:
+    """A number for use inside a formula."""
+    text = format(number).replace("−", "-").replace("infinite", r"\infty")
+    mantissa, _, exponent = text.partition("e")
+    if exponent:
+        text = rf"{mantissa} \times 10^{{{int(exponent)}}}"
+    return text.replace(",", r"\,").replace("%", r"\%")

@@ -1,0 +1,128 @@
+"""The recalibration monitor: has the exception rate moved, which way, and since when?"""
+
+from dataclasses import dataclass
+from functools import lru_cache
+from itertools import pairwise
+
+import numpy as np
+
+from core.backtest.counts import chi_square_tail, count_law, coverage_ratio
+from core.backtest.nulls import (
+    Histories,
+    history_count,
+    null_generator,
+    right_histories,
+    simulated_p_value,
+)
+from core.market.returns import Day
+from core.numerics.arrays import Days, Flags, Floats, Integers
+from core.statistics.outcome import Outcome
+
+_MOST_STRETCHES = 12
+# Exceptions expected in one sub-period: those of a year of days at 99%.
+_PER_STRETCH = 2.5
+
+
+@dataclass(frozen=True, kw_only=True)
+class Stretch:
+    """A run of tested periods."""
+
+    first: Day
+    last: Day
+    periods: int
+    exceptions: int
+    expected: float
+    # Where a right model's count falls nine times in ten.
+    band: tuple[int, int]
+
+    @property
+    def rate(self) -> float:
+        return self.exceptions / self.periods
+
+
+@dataclass(frozen=True, kw_only=True)
+class Monitor:
+    # Sub-periods of equal length, and the test that they share one exception rate.
+    stretches: tuple[Stretch, ...]
+    homogeneity: Outcome
+    # The test of the most unusual stretch that ends today, and that stretch if it is rejected.
+    signal: Outcome
+    drift: Stretch | None
+
+
+def _homogeneity(counts: Integers, sizes: Integers, seed: int) -> Outcome:
+    name, total = "Same rate in every sub-period", int(counts.sum())
+    if total < 2:
+        return Outcome.inapplicable(name, "it needs 2 exceptions")
+    if total == sizes.sum():
+        return Outcome.inapplicable(name, "there were only exceptions")
+    rate = total / sizes.sum()
+    drawn = null_generator(seed, 5).multivariate_hypergeometric(sizes, total, history_count(1))
+    departures = np.square(np.vstack([counts, drawn]) - rate * sizes) / (sizes * rate * (1 - rate))
+    statistics = departures.sum(axis=1)
+    return Outcome.judged(
+        name,
+        statistics[0],
+        chi_square_tail(statistics[0], len(sizes) - 1),
+        exact_p_value=simulated_p_value(statistics[0], statistics[1:]),
+        rejected="The exception rate changes over time",
+        kept="Not rejected",
+    )
+
+
+def _scan(histories: Histories, rate: float) -> tuple[Floats, Integers]:
+    """Each history's largest Kupiec ratio over the stretches that end today, and their starts."""
+    # The ratio is convex in the length, so it peaks where a stretch starts on an exception (too
+    # bold) or just after one (too cautious). One exception alone is never a drift.
+    positions, days = histories.positions, histories.days
+    left = np.maximum(histories.counts[:, None] - np.arange(positions.shape[1]), 0)
+    after = np.minimum(positions - histories.waits + 1, days)
+    bold = (left >= 2) & (left > (days - positions) * rate)
+    cautious = left < (days - after) * rate
+    starts = np.hstack([positions, after])
+    ratios = coverage_ratio(np.tile(left, 2), days - starts, rate)
+    ratios = np.where(np.hstack([bold, cautious]), ratios, 0.0)
+    peaks = np.arange(len(ratios)), ratios.argmax(axis=1)
+    return ratios[peaks], starts[peaks]
+
+
+@lru_cache(maxsize=8)
+def _scan_null(days: int, rate: float, seed: int) -> Floats:
+    return _scan(right_histories(days, rate, seed), rate)[0]
+
+
+def monitor(exceeded: Flags, days: Days, rate: float, seed: int) -> Monitor:
+    def stretch(begin: int, end: int) -> Stretch:
+        return Stretch(
+            first=days[begin].item(),
+            last=days[end - 1].item(),
+            periods=end - begin,
+            exceptions=int(exceeded[begin:end].sum()),
+            expected=(end - begin) * rate,
+            band=count_law(end - begin, rate).band,
+        )
+
+    size = len(exceeded)
+    parts = min(max(round(size * rate / _PER_STRETCH), 2), _MOST_STRETCHES, size)
+    edges = np.arange(parts + 1) * size // parts
+    stretches = tuple(stretch(begin, end) for begin, end in pairwise(edges.tolist()))
+    counts = np.array([each.exceptions for each in stretches])
+
+    ratios, starts = _scan(Histories.of(exceeded), rate)
+    latest = stretch(min(int(starts[0]), size - 1), size)
+    bold = latest.exceptions > latest.expected
+    since = f"row {latest.first}" if isinstance(latest.first, int) else latest.first
+    signal = Outcome.judged(
+        "Recalibration signal",
+        ratios[0],
+        simulated_p_value(ratios[0], _scan_null(size, rate, seed)),
+        rejected=f"Too {'bold' if bold else 'cautious'} since {since}",
+        kept="No sign of drift",
+        tones=("bad" if bold else "warn", "good"),
+    )
+    return Monitor(
+        stretches=stretches,
+        homogeneity=_homogeneity(counts, np.diff(edges), seed),
+        signal=signal,
+        drift=latest if signal.rejected else None,
+    )

@@ -1,0 +1,114 @@
+"""Tests of ES from the size of the exceptions, simulated under the model's own forecasts.
+
+All three are one-sided: they look for an ES that is too low.
+"""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy import special
+
+from core.backtest.nulls import history_count, null_generator, right_histories, simulated_p_value
+from core.distributions.forecasts import Forecasts
+from core.numerics.arrays import Flags, Floats
+from core.statistics.outcome import Outcome
+
+_POOL = 4_096
+_TOO_DEEP = "Too bold: exceptions run deeper than ES"
+
+
+@dataclass(frozen=True, eq=False)
+class Tail:
+    """Exceptions as multiples of their day's ES: those observed, and those the model expects."""
+
+    forecasts: Forecasts
+    losses: Floats
+    exceeded: Flags
+    es: Floats
+    confidence: float
+    seed: int
+
+    def obstacle(self, needed: int) -> str | None:
+        """Why a test that needs this many exceptions cannot be run."""
+        if not np.isfinite(self.es).all():
+            return "ES is infinite"
+        if self.es.min() <= 0:
+            return "ES is not always a loss"
+        if len(self.observed) < needed:
+            return "there was no exception" if needed == 1 else f"it needs {needed} exceptions"
+        return None
+
+    @cached_property
+    def observed(self) -> Floats:
+        return self.losses[self.exceeded] / self.es[self.exceeded]
+
+    @cached_property
+    def _pool(self) -> Floats:
+        """The middle of each slice of the tail, on a random day. Slices narrow towards the end."""
+        draw = null_generator(self.seed, 2)
+        days = np.sort(draw.integers(len(self.es), size=_POOL))
+        slices, pool = draw.permutation(_POOL), np.empty(_POOL)
+        levels = 1 - (1 - self.confidence) * np.square((slices + 0.5) / _POOL)
+        pool[slices] = self.forecasts.quantile_on(days, levels) / self.es[days]
+        return pool
+
+    def simulated(self, shape: tuple[int, ...]) -> Floats:
+        depths = null_generator(self.seed, 3).random(shape)
+        return self._pool[(_POOL * np.sqrt(depths)).astype(np.int64)]
+
+    def as_many(self) -> Floats:
+        """Simulated histories, a row to each, with as many exceptions as were observed."""
+        count = len(self.observed)
+        return self.simulated((history_count(count), count))
+
+
+def acerbi_szekely_z1(tail: Tail) -> Outcome:
+    """1 minus the mean of loss / ES over the exceptions, whatever their number."""
+    name = "Acerbi-Szekely Z1"
+    if reason := tail.obstacle(1):
+        return Outcome.inapplicable(name, reason)
+    depth = float(tail.observed.mean())
+    p_value = simulated_p_value(depth, tail.as_many().mean(axis=1))
+    return Outcome.judged(name, 1 - depth, p_value, rejected=_TOO_DEEP, kept="Not rejected")
+
+
+def simulated_z2(tail: Tail) -> Floats:
+    """Z2 in histories drawn from the model's own forecasts."""
+    days, rate = len(tail.es), round(1 - tail.confidence, 15)
+    real = right_histories(days, rate, tail.seed).real
+    return np.asarray(1 - (tail.simulated(real.shape) * real).sum(axis=1) / (days * rate))
+
+
+def acerbi_szekely_z2(tail: Tail) -> Outcome:
+    """As Z1, over the expected number of exceptions: it tests their number and size at once."""
+    name = "Acerbi-Szekely Z2"
+    if reason := tail.obstacle(0):
+        return Outcome.inapplicable(name, reason)
+    z2 = 1 - float(tail.observed.sum()) / (len(tail.es) * (1 - tail.confidence))
+    p_value = simulated_p_value(-z2, -simulated_z2(tail))
+    rejected = "Too bold: tail losses add up to more than ES allows"
+    return Outcome.judged(name, z2, p_value, rejected=rejected, kept="Not rejected")
+
+
+def _t_ratios(multiples: Floats) -> Floats:
+    errors = np.maximum(multiples.std(axis=-1, ddof=1), 1e-12) / np.sqrt(multiples.shape[-1])
+    return np.asarray((multiples.mean(axis=-1) - 1) / errors)
+
+
+def mcneil_frey(tail: Tail) -> Outcome:
+    """The t-ratio of the exceedance residuals (loss - ES) / ES."""
+    name = "McNeil-Frey"
+    if reason := tail.obstacle(2):
+        return Outcome.inapplicable(name, reason)
+    if np.ptp(tail.observed) == 0:
+        return Outcome.inapplicable(name, "the exceptions are all of one size")
+    ratio = float(_t_ratios(tail.observed))
+    return Outcome.judged(
+        name,
+        ratio,
+        float(special.stdtr(len(tail.observed) - 1, -ratio)),
+        exact_p_value=simulated_p_value(ratio, _t_ratios(tail.as_many())),
+        rejected=_TOO_DEEP,
+        kept="Not rejected",
+    )

@@ -1,0 +1,133 @@
+"""How a model is walked through history: when it is fitted, and on what."""
+
+import math
+from dataclasses import dataclass, replace
+from typing import Literal, Self, TypeAlias
+
+from core.errors import SettingError
+from core.market.returns import Returns
+from core.models.base import Fit, Model
+from core.numerics.streams import DEFAULT_SEED
+from core.options import declared_options, option
+
+Protocol: TypeAlias = Literal["held", "filtered", "rolling", "expanding"]
+
+DEFAULT_WINDOW = 1_000
+
+# Rough costs in seconds. They only decide whether a walk runs as a background job.
+_PER_FIT = 3e-4
+_PER_RETURN = 5e-7
+_PER_DRAW = 2e-8
+
+
+@dataclass(frozen=True, kw_only=True)
+class Plan:
+    """Everything that a walk depends on besides the model and the returns."""
+
+    protocol: Protocol = option(
+        "rolling",
+        "Protocol",
+        help="Held: the figure at the split stays put. Filtered: the parameters stay and "
+        "volatility follows the data. Rolling: refitted on the latest window. Expanding: refitted "
+        "on everything so far.",
+        choices={
+            "held": "Held",
+            "filtered": "Filtered",
+            "rolling": "Rolling",
+            "expanding": "Expanding",
+        },
+    )
+    window: int = option(
+        DEFAULT_WINDOW,
+        "Window",
+        help="How many returns each rolling fit uses, and how many come before the first test.",
+        low=20,
+        high=100_000,
+        integer=True,
+    )
+    refit: int = option(
+        1,
+        "Refit every",
+        help="How many returns pass between two fits. In between, volatility follows the data.",
+        low=1,
+        high=100_000,
+        integer=True,
+    )
+    # The position of the first return tested. By default, the one after the first window.
+    start: int | None = None
+    horizon: int = 1
+    seed: int = DEFAULT_SEED
+    # A level, besides the round ones, at which tabulated laws must stay exact.
+    level: float | None = None
+
+    def __post_init__(self) -> None:
+        for name, declared in PLAN_OPTIONS.items():
+            object.__setattr__(self, name, declared.read(getattr(self, name)))
+
+    @property
+    def refits(self) -> bool:
+        return self.protocol in ("rolling", "expanding")
+
+    @property
+    def first(self) -> int:
+        return self.window if self.start is None else self.start
+
+    def starting(self, start: int | None) -> Self:
+        """This plan from `start`, less the options that it ignores: equal walks get equal keys."""
+        uses_window = self.protocol == "rolling" or start is None
+        return replace(
+            self,
+            start=start,
+            window=self.window if uses_window else DEFAULT_WINDOW,
+            refit=self.refit if self.refits else 1,
+        )
+
+    def period_starts(self, returns: Returns) -> range:
+        """The position at which each tested period begins. Periods do not overlap."""
+        periods, left = returns.frequency.periods, len(returns) - self.first
+        if left <= 0:
+            raise SettingError(
+                f"The first fit takes {periods(self.first)} and the data has {len(returns):,}, so "
+                "nothing is left to test. Choose a shorter window, a longer period or a split.",
+                too_short=True,
+            )
+        if left < self.horizon:
+            raise SettingError(
+                f"The test sample has {periods(left)}, less than one horizon of "
+                f"{periods(self.horizon)}. Choose an earlier split or a shorter horizon.",
+                too_short=True,
+            )
+        return range(self.first, len(returns) - self.horizon + 1, self.horizon)
+
+    def fit_starts(self, returns: Returns) -> range:
+        """The periods before which the model is fitted."""
+        starts = self.period_starts(returns)
+        return starts[:: math.ceil(self.refit / self.horizon)] if self.refits else starts[:1]
+
+    def lightened(self, model: Model[Fit]) -> Model[Fit]:
+        """The model to simulate period after period. A default path count is cut to suit."""
+        values, options = model.values(), model.options()
+        chosen = any(each.effort and values[key] != each.default for key, each in options.items())
+        return model if chosen or self.protocol == "held" else model.preview(self.horizon)
+
+    def sample(self, returns: Returns, position: int) -> Returns:
+        """What a fit on the eve of `position` may see."""
+        oldest = max(position - self.window, 0) if self.protocol == "rolling" else 0
+        return returns[oldest:position]
+
+
+PLAN_OPTIONS = declared_options(Plan)
+
+
+def estimated_seconds(model: Model[Fit], returns: Returns, plan: Plan) -> float:
+    """Roughly how long `walk_forward` takes."""
+    fits = plan.fit_starts(returns)
+    size = len(plan.sample(returns, fits[len(fits) // 2]))
+    values = plan.lightened(model).values()
+    efforts = [values[key] for key, declared in model.options().items() if declared.effort]
+    draws = sum(effort for effort in efforts if isinstance(effort, int)) * plan.horizon
+    if returns.assets is not None and model._needs_portfolio:
+        size, draws = (count * len(returns.assets.names) for count in (size, draws))
+    one_law_a_fit = plan.horizon == 1 or plan.protocol == "held"
+    laws = len(fits if one_law_a_fit else plan.period_starts(returns))
+    return len(fits) * (_PER_FIT + _PER_RETURN * size) + laws * _PER_DRAW * draws

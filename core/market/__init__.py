@@ -1,0 +1,1 @@
+"""Return series, and how prices become one: periods, calendars, currencies and weights."""

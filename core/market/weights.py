@@ -1,0 +1,91 @@
+"""From assets and their weights to the portfolio's returns."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from core.errors import DataError, Remedy
+from core.market.alignment import converted, returns_between
+from core.market.returns import ReturnKind
+from core.numerics.arrays import Days, Floats, floats
+from data_cache.errors import counted, listed
+from data_cache.series import Series, day_name
+
+# Weights typed to a few decimals, such as thirds, still add to 1.
+_SUM_TOLERANCE = 1e-5
+_ROUNDING = 1e-14
+# Beyond it, weights that ruin the position are more likely percentages or money.
+_MOST_LIKELY_LEVERAGE, _LEAST_LIKELY_AMOUNT = 20, 1_000
+
+
+def weights_for(names: Sequence[str], given: Sequence[float]) -> Floats:
+    if given and len(given) != len(names):
+        raise DataError(
+            f"Got {counted(len(given), 'weight')} for {counted(len(names), 'asset')} "
+            f"({listed(names)}). Give one weight for each.",
+            [Remedy("Use equal weights", {"weights": None})],
+        )
+    return floats(given or np.full(len(names), 1 / len(names)))
+
+
+def portfolio_returns(
+    assets: Sequence[Series], days: Days, weights: Floats, kind: ReturnKind
+) -> tuple[Floats, Floats]:
+    """The returns of the portfolio, rebalanced every period, and its assets' simple returns."""
+    simple = floats(np.column_stack([returns_between(each, days, "simple") for each in assets]))
+    if len(assets) == 1 and weights[0] == 1:
+        combined, values = simple[:, 0], returns_between(assets[0], days, kind)
+    else:
+        with np.errstate(all="ignore"):
+            combined = simple @ weights
+            if np.abs(combined).max() < _ROUNDING * np.abs(weights).sum():
+                combined[:] = 0.0  # a perfect hedge leaves only rounding
+        values = converted(combined, "simple", kind)
+    if not (usable := np.abs(values) < 1e15).all():
+        at = int(usable.argmin())
+        day = day_name(days[at + 1])
+        if not -1e15 < combined[at] <= -1:
+            raise DataError(f"The return on {day} is too large to be real. Check the data there.")
+        if np.abs(weights).sum() > _MOST_LIKELY_LEVERAGE:
+            raise _not_shares(weights)
+        raise DataError(
+            f"The position loses {-combined[at]:.0%} on {day}. A loss of 100% or more has no log "
+            "return, so it needs simple returns.",
+            [Remedy("Use simple returns", {"returns": "simple"})],
+        )
+    return floats(values), simple
+
+
+def _not_shares(weights: Floats) -> DataError:
+    total, largest = float(weights.sum()), float(weights[np.abs(weights).argmax()])
+    remedies = []
+    if abs(largest) < _LEAST_LIKELY_AMOUNT:
+        percent = ",".join(f"{each:.12g}%" for each in weights)
+        remedies.append(Remedy("They are percentages", {"weights": percent}))
+    elif total > 0:
+        shares = ",".join(f"{each / total:.15g}" for each in weights)
+        remedies.append(Remedy("They are money", {"weights": shares, "value": f"{total:.15g}"}))
+    return DataError(
+        f"Weights are shares of the position's value, so {largest:,.12g} means "
+        f"{100 * largest:,.12g}% of it, and the position is wiped out.",
+        remedies,
+    )
+
+
+def weights_notices(
+    names: Sequence[str], weights: Floats, given: bool, returns: Floats
+) -> Iterator[str]:
+    total = float(weights.sum())
+    if unheld := [name for name, weight in zip(names, weights, strict=True) if weight == 0]:
+        yield f"The weight of {listed(unheld)} is 0, which adds no risk."
+    if not given and len(weights) > 1:
+        yield f"No weights are set, so the {len(weights)} assets are held in equal parts."
+    elif abs(total - 1) > _SUM_TOLERANCE:
+        rest = "is cash that earns nothing" if total < 1 else "is borrowed at no cost"
+        hint = " For percentages, write 40% or 0.4." if abs(total - 100) < 1 else ""
+        yield (
+            f"The weights add to {100 * total:,.6g}%, not 100%. They are used as given: the other "
+            f"{100 * abs(1 - total):,.6g}% of the position's value {rest}.{hint}"
+        )
+    if len(weights) > 1 and not returns.any():
+        yield "The positions cancel out: the portfolio's return is always zero, and so is its VaR."

@@ -1,0 +1,1 @@
+"""VaR and ES of a fit, their intervals, and distortion measures."""

@@ -1,0 +1,163 @@
+"""The recommended forecast: the mean of three volatility filters under one skewed Student law."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Literal, Self
+
+import numpy as np
+
+from core.distributions.base import LossDistribution
+from core.distributions.forecasts import ScaledForecasts
+from core.distributions.skew_student import SkewStudent
+from core.market.returns import Returns, as_loss
+from core.models.base import Fit, HorizonRule, Model
+from core.models.blend.ensemble import Ensemble
+from core.models.blend.estimation import Estimate, estimate
+from core.models.blend.filters import CENTRE, ESTIMATED
+from core.models.blend.uncertainty import Errors, estimation_errors, plausible_laws
+from core.models.garch.simulation import simulate_losses
+from core.numerics.arrays import Floats
+from core.options import option
+
+_STEADY_RETURNS = 250
+# Where a longer horizon's law is matched to the estimation error of one day's.
+_MATCHED_LEVEL = 0.99
+_ESTIMATES = ("centre", "slow_size", "fast_size", "slow_sign", "fast_sign")
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class BlendFit(Fit):
+    model: Blend
+    estimate: Estimate = field(repr=False)
+    # As of the last return seen: the ensemble, and its members' volatilities for the next day.
+    ensemble: Ensemble = field(repr=False)
+    member_volatilities: Floats = field(repr=False)
+
+    _interval_method = "drawing the parameters of all members together from their posterior"
+
+    @property
+    def horizon_rule(self) -> HorizonRule:
+        return "simulated paths"
+
+    @cached_property
+    def innovation(self) -> SkewStudent:
+        """The law of a return's shock divided by its volatility."""
+        return SkewStudent(self.parameters["nu"], self.parameters["skew"])
+
+    @cached_property
+    def calendar_factor(self) -> float:
+        """What the next day's place in the quarter multiplies its volatility by."""
+        return float(self.ensemble.coming_factors(1)[0])
+
+    @property
+    def volatility(self) -> float:
+        """Of the next return."""
+        return float(self.member_volatilities.mean()) * self.calendar_factor
+
+    @cached_property
+    def _errors(self) -> Errors:
+        return estimation_errors(self.estimate, self.returns)
+
+    @property
+    def standard_errors(self) -> Mapping[str, float]:
+        """Posterior deviations, by the normal approximation at the mode."""
+        ensemble, errors = self.ensemble, self._errors
+        log_gain, strength, inverse_nu, skew = np.linalg.norm(errors.common, axis=1).tolist()
+        nu, gain = inverse_nu * self.parameters["nu"] ** 2, log_gain * ensemble.gain
+        members = np.linalg.norm(errors.members, axis=2)
+        members[:, CENTRE] *= ensemble.scale * np.exp(ensemble.weights[:, CENTRE])
+        return _named(ensemble, [errors.mean, nu, skew, gain, strength], members)
+
+    def _distribution(self, horizon: int) -> LossDistribution:
+        if horizon == 1:
+            return self.innovation.loss_law(self.ensemble.mean, self.volatility)
+        law, kind = self.innovation.mirrored(), self.returns.kind
+        return simulate_losses(self.ensemble, law, kind, horizon, self.model.paths, self.seed)
+
+    def _advance(self, returns: Returns) -> Self:
+        track, ensemble = self.ensemble.follow(returns)
+        return replace(self, ensemble=ensemble, member_volatilities=track.members[:, -1].copy())
+
+    def _forecasts(self, returns: Returns) -> ScaledForecasts:
+        track, _ = self.ensemble.follow(returns)
+        locations = as_loss(np.full(len(returns), self.ensemble.mean))
+        return ScaledForecasts(self.innovation.mirrored(), locations, track.volatilities[:-1])
+
+    def _replicates(
+        self, horizon: int, count: int, generator: np.random.Generator
+    ) -> Iterator[LossDistribution]:
+        laws = plausible_laws(self.estimate, self._errors, self.volatility, count, generator)
+        if horizon == 1:
+            yield from laws
+            return
+        # Fresh paths for each draw would add more noise than there is error to measure.
+        whole, mean = self._distribution(horizon), self.ensemble.mean
+        reach = self._distribution(1).quantile(_MATCHED_LEVEL) + mean
+        for law in laws:
+            stretch = (law.quantile(_MATCHED_LEVEL) - law.location) / reach
+            yield whole.scaled(horizon * (law.location + stretch * mean), stretch)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Blend(Model[BlendFit]):
+    name = "blend"
+    title = "Blend"
+
+    calendar: Literal["on", "off"] = option(
+        "on",
+        "Quarterly calendar",
+        help="Raises the forecast on days of the quarter on which this asset has jumped before, "
+        "as a share does on its results. It needs daily data with dates.",
+        choices={"on": "On", "off": "Off"},
+    )
+    paths: int = option(
+        100_000,
+        "Simulated paths",
+        help="Used only beyond one period.",
+        low=1_000,
+        high=1_000_000,
+        step=1_000,
+        integer=True,
+        effort=True,
+    )
+
+    def _fit(self, returns: Returns, seed: int, previous: Fit | None) -> BlendFit:
+        earlier = previous.estimate if isinstance(previous, BlendFit) else None
+        found = estimate(returns, self.calendar == "on", earlier)
+        ensemble, warnings = found.ensemble, found.warnings
+        if len(returns) < _STEADY_RETURNS:
+            warnings += (
+                f"Only {len(returns)} returns: the blend leans on what is usual for other assets "
+                f"more than on this sample. Use at least {_STEADY_RETURNS} if you can.",
+            )
+        return BlendFit(
+            model=self,
+            returns=returns,
+            seed=seed,
+            parameters=_parameters(found),
+            log_likelihood=found.log_likelihood,
+            warnings=warnings,
+            estimate=found,
+            ensemble=ensemble,
+            member_volatilities=ensemble.scale * ensemble.gain * found.next_volatilities,
+        )
+
+
+def _named(ensemble: Ensemble, common: list[float], members: Floats) -> dict[str, float]:
+    """`common` is mu, nu, skew, gain and the calendar's strength; `members` has a row for each."""
+    named = dict(zip(("mu", "nu", "skew", "gain", "calendar"), common, strict=True))
+    if ensemble.calendar is None:
+        del named["calendar"]
+    for member, values in zip(ensemble.members, members.tolist(), strict=True):
+        named.update(zip((f"{member.name}_{name}" for name in _ESTIMATES), values, strict=True))
+    return named
+
+
+def _parameters(found: Estimate) -> dict[str, float]:
+    ensemble, (_, strength, inverse_nu, skew) = found.ensemble, found.common_peak.point.tolist()
+    members = ensemble.weights[:, :ESTIMATED].copy()
+    members[:, CENTRE] = ensemble.scale * np.exp(members[:, CENTRE])
+    return _named(ensemble, [ensemble.mean, 1 / inverse_nu, skew, ensemble.gain, strength], members)

@@ -1,0 +1,196 @@
+"""The tail index from the k worst losses: Hill, Pickands, and Dekkers-Einmahl-de Haan (moments).
+
+Each estimate implies a generalised Pareto tail, which gives its VaR and ES.
+"""
+
+import math
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Literal, TypeAlias
+
+import numpy as np
+from scipy import special
+
+from core.distributions.empirical import Empirical
+from core.distributions.pareto import GeneralisedPareto, growth
+from core.distributions.spliced import Spliced
+from core.errors import FitError
+from core.models.extremes.peaks import FEW_EXCESSES, pareto_tailed, resampled
+from core.numerics.arrays import Floats, Integers
+
+Estimator: TypeAlias = Literal["hill", "pickands", "moments"]
+# For each k: the threshold, the count of losses beyond it, and the scale and ξ of their law.
+_Tails: TypeAlias = tuple[Floats, Integers, Floats, Floats]
+
+ESTIMATORS: dict[Estimator, str] = {"hill": "Hill", "pickands": "Pickands", "moments": "Moments"}
+SMALLEST_K = 5
+
+# A tail index this far from 0 comes from ties, not from a tail.
+_WILDEST_XI = 10
+
+
+def _log_moments(worst: Floats, k: Integers) -> tuple[Floats, Floats]:
+    """The mean, and the mean square, of the log ratios of the k worst losses to the next."""
+    logs = np.log(worst[: k.max() + 1] / worst[0])
+    mean, square = np.cumsum(logs)[k - 1] / k, np.cumsum(logs**2)[k - 1] / k
+    return mean - logs[k], square - mean**2 + (mean - logs[k]) ** 2
+
+
+def _hill(worst: Floats, k: Integers) -> _Tails:
+    xi, _ = _log_moments(worst, k)
+    return worst[k], k, xi * worst[k], xi
+
+
+def _moments(worst: Floats, k: Integers) -> _Tails:
+    first, second = _log_moments(worst, k)
+    correction = 1 - 0.5 / (1 - first**2 / second)
+    return worst[k], k, worst[k] * first * (1 - correction), first + correction
+
+
+def _pickands(worst: Floats, k: Integers) -> _Tails:
+    far, middle, near = worst[k - 1], worst[2 * k - 1], worst[4 * k - 1]
+    xi = np.log2((far - middle) / (middle - near))
+    return near, 4 * k, (middle - near) / growth(0.5, xi), xi
+
+
+_FORMULAS: dict[Estimator, Callable[[Floats, Integers], _Tails]] = {
+    "hill": _hill,
+    "pickands": _pickands,
+    "moments": _moments,
+}
+
+
+def _tails(sample: Empirical, estimator: Estimator, k: Integers) -> _Tails:
+    """ξ is NaN wherever ties leave it undefined."""
+    with np.errstate(divide="ignore", invalid="ignore"):
+        thresholds, counts, scales, xi = _FORMULAS[estimator](sample.ordered[::-1], k)
+    sound = (np.abs(xi) < _WILDEST_XI) & (scales > 1e-9 * np.abs(thresholds))
+    return thresholds, counts, scales, np.where(sound, xi, np.nan)
+
+
+def _standard_errors(estimator: Estimator, xi: Floats, k: Integers) -> Floats:
+    """For large k, and leaving out the bias (de Haan and Ferreira 2006)."""
+    if estimator == "hill":
+        variance = xi**2
+    elif estimator == "pickands":
+        variance = (2 ** (2 * xi + 1) + 1) / (2 * math.log(2) * growth(0.5, xi)) ** 2
+    else:
+        low = np.minimum(xi, 0)
+        bounded = (1 - low) ** 2 * (1 - 2 * low) * (1 - low + 6 * low**2)
+        variance = bounded / ((1 - 3 * low) * (1 - 4 * low)) + np.maximum(xi, 0) ** 2
+    return np.sqrt(variance / k)
+
+
+def largest_k(sample: Empirical, estimator: Estimator) -> int:
+    """Pickands reads the loss of rank 4k; the others take logarithms down to rank k + 1."""
+    size = len(sample.ordered)
+    if estimator == "pickands":
+        return size // 4
+    return size - 1 - int(sample.ordered.searchsorted(0, side="right"))
+
+
+def usual_k(sample: Empirical, estimator: Estimator) -> int:
+    """Half of n^(2/3), the rate that balances bias against variance for a typical tail."""
+    wanted = round(len(sample.ordered) ** (2 / 3) / 2)
+    return max(min(wanted, largest_k(sample, estimator) // 2), SMALLEST_K)
+
+
+@dataclass(frozen=True, eq=False)
+class IndexedTail:
+    """The tail that one estimator reads from the k worst losses of `sample`."""
+
+    sample: Empirical = field(repr=False)
+    estimator: Estimator
+    k: int
+    # The law of a loss, given that it is one of the worst `count`.
+    beyond_law: GeneralisedPareto
+    count: int
+
+    @cached_property
+    def law(self) -> Spliced:
+        """The whole law of one period's loss."""
+        return pareto_tailed(self.sample, self.beyond_law, self.count)
+
+    @property
+    def parameters(self) -> dict[str, float]:
+        law = self.beyond_law
+        return {"xi": law.xi, "k": self.k, "threshold": law.location, "scale": law.scale}
+
+    @property
+    def standard_error(self) -> float:
+        xi = np.array([self.beyond_law.xi])
+        return float(_standard_errors(self.estimator, xi, np.array([self.k]))[0])
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        warnings, law = [], self.beyond_law
+        if self.k < FEW_EXCESSES:
+            warnings.append(f"k = {self.k} is too few losses for a steady tail index. Raise k.")
+        if self.k > len(self.sample.ordered) / 5:
+            warnings.append(f"k = {self.k:,} reaches far into ordinary losses. Lower k.")
+        if law.xi < 0 and law.location - law.scale / law.xi < self.sample.ordered[-1]:
+            warnings.append(
+                f"With ξ = {law.xi:.2f} the fitted tail ends short of the worst loss seen, so it "
+                "understates the far tail. Try another k or another estimator."
+            )
+        return tuple(warnings)
+
+    def replicates(self, count: int, generator: np.random.Generator) -> Iterator[Spliced]:
+        """The same estimator on resamples."""
+        for _ in range(count):
+            with suppress(FitError):
+                yield indexed_tail(resampled(self.sample, generator), self.estimator, self.k).law
+
+
+def indexed_tail(sample: Empirical, estimator: Estimator, k: int) -> IndexedTail:
+    name, largest = ESTIMATORS[estimator], largest_k(sample, estimator)
+    if k > largest:
+        needs = "4k returns" if estimator == "pickands" else "k + 1 losses above zero"
+        advice = f"Lower k to {largest:,} or less" if largest >= SMALLEST_K else "Use more data"
+        raise FitError(f"The {name} estimator needs {needs}, and k is {k:,}. {advice}.")
+    threshold, count, scale, xi = (part.item() for part in _tails(sample, estimator, np.array([k])))
+    if math.isnan(xi):
+        raise FitError(
+            f"Too many of the worst losses are alike for the {name} estimator at k = {k:,}. "
+            "Try another k, or check the prices for stale values."
+        )
+    return IndexedTail(sample, estimator, k, GeneralisedPareto(threshold, scale, xi), int(count))
+
+
+@dataclass(frozen=True, eq=False)
+class IndexPath:
+    """One estimator over k. A figure is NaN where it is undefined or infinite."""
+
+    k: Integers
+    xi: Floats
+    xi_low: Floats
+    xi_high: Floats
+    var: Floats
+    es: Floats
+
+
+def index_path(
+    sample: Empirical, estimator: Estimator, most: int, confidence: float, level: float
+) -> IndexPath:
+    """ξ with its band at `level`, and the VaR and ES wherever the tail reaches `confidence`."""
+    last = min(most, largest_k(sample, estimator))
+    if last < SMALLEST_K:
+        raise FitError(
+            f"There are too few losses for the {ESTIMATORS[estimator]} estimator.", too_short=True
+        )
+    k = np.unique(np.linspace(SMALLEST_K, last, 400).round().astype(np.int64))
+    thresholds, counts, scales, xi = _tails(sample, estimator, k)
+    margin = special.ndtri((1 + level) / 2) * _standard_errors(estimator, xi, k)
+    rarity = len(sample.ordered) * (1 - confidence) / counts
+    rise = np.where(rarity < 1, growth(rarity, xi), np.nan)
+    es = thresholds + scales * (1 + rise) / np.where(xi < 1, 1 - xi, np.nan)
+    return IndexPath(k, xi, xi - margin, xi + margin, thresholds + scales * rise, es)
+
+
+def tail_chances(sample: Empirical, most: int) -> tuple[Floats, Floats]:
+    """The worst losses above zero, thinned towards the body, and the share at or beyond each."""
+    ranks = np.unique(np.geomspace(1, min(most, len(sample.ordered)), 300).round().astype(np.int64))
+    ranks = ranks[sample.ordered[-ranks] > 0]
+    return sample.ordered[-ranks], ranks / len(sample.ordered)

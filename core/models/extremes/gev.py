@@ -1,0 +1,83 @@
+"""Block maxima: a generalised extreme-value law for the worst loss of each month, say."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
+from typing import Literal
+
+import numpy as np
+
+from core.distributions.base import LossDistribution
+from core.market.returns import Returns
+from core.models.base import Fit, Model
+from core.models.extremes.blocks import PER_YEAR, Block, block_starts, usable_block
+from core.models.extremes.fit import TailFit
+from core.models.extremes.maxima import Maxima, fit_maxima
+from core.options import option
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class GevFit(TailFit):
+    """`distribution()` is the law of one period's loss; `maxima.block_law` that of a block's."""
+
+    maxima: Maxima = field(repr=False)
+    # The block in use: longer than the one chosen, if that holds too few returns.
+    block: Block
+
+    @property
+    def standard_errors(self) -> Mapping[str, float]:
+        return self.maxima.estimate.standard_errors
+
+    def _plausible(self, count: int, generator: np.random.Generator) -> Iterator[LossDistribution]:
+        return self.maxima.replicates(count, generator)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Gev(Model[GevFit]):
+    name = "gev"
+    title = "Block maxima (GEV)"
+
+    block: Block = option(
+        "month",
+        "Block",
+        help="A calendar period, or a number of returns. Longer blocks suit the theory better, "
+        "and leave fewer maxima to fit.",
+        choices={word: word.capitalize() for word in PER_YEAR},
+        low=2,
+        high=10_000,
+        integer=True,
+    )
+    extremal_index: float | Literal["auto"] = option(
+        1.0,
+        "Extremal index θ",
+        help="1 if large losses come alone. If they cluster, fewer blocks hold one, and the same "
+        "maxima imply a higher VaR.",
+        choices={"auto": "Estimate"},
+        low=0.05,
+        high=1,
+        step=0.01,
+    )
+
+    def _fit(self, returns: Returns, seed: int, previous: Fit | None) -> GevFit:
+        block = usable_block(returns.frequency, self.block)
+        theta = None if self.extremal_index == "auto" else self.extremal_index
+        maxima = fit_maxima(returns.losses, block_starts(returns, block), theta)
+        warnings = maxima.warnings
+        if block != self.block:
+            used = returns.frequency.periods(block) if isinstance(block, int) else f"a {block}"
+            warnings += (
+                f"A {self.block} holds too few {returns.frequency.adjective} returns to have a "
+                f"maximum, so each block is {used}.",
+            )
+        return GevFit(
+            model=self,
+            returns=returns,
+            seed=seed,
+            parameters=maxima.parameters,
+            log_likelihood=maxima.estimate.log_likelihood,
+            warnings=warnings,
+            law=maxima.law,
+            maxima=maxima,
+            block=block,
+        )

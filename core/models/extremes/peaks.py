@@ -1,0 +1,123 @@
+"""Peaks over threshold: a generalised Pareto law for the losses beyond a threshold."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+
+from core.distributions.empirical import Empirical
+from core.distributions.pareto import GeneralisedPareto
+from core.distributions.spliced import Spliced
+from core.errors import FitError
+from core.market.returns import Returns
+from core.models.extremes.estimate import Estimate, estimate_pareto
+from core.numerics.arrays import Floats
+
+FEWEST_EXCESSES = 10
+FEW_EXCESSES = 25
+
+
+def pareto_tailed(body: Empirical, beyond: GeneralisedPareto, count: float) -> Spliced:
+    """`body` with its worst `count` losses replaced by the law `beyond`."""
+    size = len(body.ordered)
+    return Spliced(body, beyond.as_tail(count / size), (size - count) / size, beyond.location)
+
+
+@dataclass(frozen=True, eq=False)
+class Peaks:
+    """A tail fitted to the losses of `sample` that lie beyond a threshold."""
+
+    sample: Empirical = field(repr=False)
+    estimate: Estimate
+
+    @property
+    def threshold(self) -> float:
+        return self.estimate.origin
+
+    @property
+    def count(self) -> int:
+        return len(self.estimate.values)
+
+    @property
+    def share(self) -> float:
+        return self.count / len(self.sample.ordered)
+
+    @property
+    def beyond(self) -> Floats:
+        """The losses beyond the threshold, sorted upwards."""
+        return self.sample.ordered[-self.count :]
+
+    @property
+    def beyond_law(self) -> GeneralisedPareto:
+        """The law of a loss, given that it passes the threshold."""
+        return GeneralisedPareto(self.threshold, self.estimate.scale, self.estimate.xi)
+
+    @cached_property
+    def law(self) -> Spliced:
+        """The whole law of one period's loss."""
+        return pareto_tailed(self.sample, self.beyond_law, self.count)
+
+    @property
+    def parameters(self) -> dict[str, float]:
+        return {
+            "threshold": self.threshold,
+            "excesses": self.count,
+            "xi": self.estimate.xi,
+            "scale": self.estimate.scale,
+        }
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        warnings = self.estimate.warnings
+        if self.count < FEW_EXCESSES:
+            warnings += (
+                f"Only {self.count} losses lie beyond the threshold: too few for a steady tail "
+                "index. Lower the threshold, or choose a longer period.",
+            )
+        if self.share > 0.5:
+            warnings += (
+                f"{self.share:.0%} of the sample lies beyond the threshold, which is no tail. "
+                "Raise the threshold.",
+            )
+        return warnings
+
+    def replicates(self, count: int, generator: np.random.Generator) -> Iterator[Spliced]:
+        """Laws that the sample leaves plausible: a resampled body under a likely tail."""
+        for _, scale, xi in self.estimate.plausible(count, generator).tolist():
+            body = resampled(self.sample, generator)
+            beyond = max(int(np.count_nonzero(body.ordered > self.threshold)), 1)
+            yield pareto_tailed(body, GeneralisedPareto(self.threshold, scale, xi), beyond)
+
+
+def resampled(sample: Empirical, generator: np.random.Generator) -> Empirical:
+    size = len(sample.ordered)
+    return Empirical(sample.ordered[np.sort(generator.integers(size, size=size, dtype=np.int32))])
+
+
+def peaks_of(sample: Empirical, threshold: float) -> Peaks:
+    """`fit_peaks` for losses that are sorted already."""
+    ordered = sample.ordered
+    beyond = ordered[ordered.searchsorted(threshold, side="right") :]
+    if len(beyond) == 0:
+        raise FitError(
+            f"The threshold, {threshold:.4g}, is at or above the worst loss, {ordered[-1]:.4g}, "
+            "so no loss lies beyond it. Lower the threshold."
+        )
+    if len(beyond) < FEWEST_EXCESSES:
+        raise FitError(
+            f"The threshold of {threshold:.4g} leaves only {len(beyond)} of the "
+            f"{FEWEST_EXCESSES} losses that a tail needs at the least. Lower the threshold, or "
+            "choose a longer period.",
+            too_short=True,
+        )
+    return Peaks(sample, estimate_pareto(beyond, float(threshold)))
+
+
+def fit_peaks(losses: Floats, threshold: float) -> Peaks:
+    """Fit the losses that are strictly greater than `threshold`."""
+    return peaks_of(Empirical.of(losses), threshold)
+
+
+def loss_sample(returns: Returns) -> Empirical:
+    return Empirical.of(returns.losses)

@@ -1,0 +1,83 @@
+"""Peaks over threshold: a generalised Pareto law for the losses beyond a threshold."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
+from typing import Literal
+
+import numpy as np
+
+from core.distributions.base import LossDistribution
+from core.distributions.empirical import Empirical
+from core.errors import SettingError
+from core.market.returns import Returns
+from core.models.base import Fit, Model
+from core.models.extremes.fit import TailFit
+from core.models.extremes.peaks import Peaks, peaks_of
+from core.models.extremes.threshold import search_threshold
+from core.options import option
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class PotFit(TailFit):
+    peaks: Peaks = field(repr=False)
+
+    @property
+    def standard_errors(self) -> Mapping[str, float]:
+        return self.peaks.estimate.standard_errors
+
+    def _plausible(self, count: int, generator: np.random.Generator) -> Iterator[LossDistribution]:
+        return self.peaks.replicates(count, generator)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Pot(Model[PotFit]):
+    name = "pot"
+    title = "Peaks over threshold"
+
+    threshold: float | Literal["auto"] = option(
+        "auto",
+        "Threshold",
+        help="The loss at which the tail starts. Automatic takes the lowest at which ordered "
+        "Anderson-Darling tests accept a Pareto law.",
+        choices={"auto": "Automatic"},
+        low=0,
+        high=1e12,
+        percent=True,
+    )
+    quantile: float | None = option(
+        None,
+        "Or as a quantile",
+        help="Sets the threshold by the share of the sample that lies below it.",
+        low=0.5,
+        high=0.9999,
+        step=0.001,
+        percent=True,
+    )
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if self.threshold != "auto" and self.quantile is not None:
+            raise SettingError(f"{self.name}: give threshold or quantile, not both.")
+
+    def _fit(self, returns: Returns, seed: int, previous: Fit | None) -> PotFit:
+        sample = Empirical.of(returns.losses)
+        doubts: tuple[str, ...] = ()
+        if self.quantile is not None:
+            peaks = peaks_of(sample, sample.quantile(self.quantile))
+        elif self.threshold != "auto":
+            peaks = peaks_of(sample, self.threshold)
+        else:
+            search = search_threshold(sample)
+            peaks, doubts = search.peaks, search.warnings
+        return PotFit(
+            model=self,
+            returns=returns,
+            seed=seed,
+            parameters=peaks.parameters,
+            log_likelihood=peaks.estimate.log_likelihood,
+            warnings=(*doubts, *peaks.warnings),
+            law=peaks.law,
+            peaks=peaks,
+        )

@@ -1,0 +1,155 @@
+"""A fitted member of the GARCH family."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from itertools import repeat
+from typing import Self
+
+import numpy as np
+
+from core.distributions.base import LossDistribution
+from core.distributions.forecasts import ScaledForecasts
+from core.market.returns import Returns, as_loss
+from core.models.base import Fit, HorizonRule
+from core.models.garch.estimation import Optimum
+from core.models.garch.likelihood import Filtered, filter_sample
+from core.models.garch.probe import Probe
+from core.models.garch.process import Process
+from core.models.garch.simulation import simulate_losses
+from core.models.garch.tails import Residuals, Tail
+from core.models.garch.uncertainty import Uncertainty
+from core.numerics.arrays import Days, Floats
+from core.statistics.autocorrelation import Coefficient
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class GarchFit(Fit):
+    """`process` has the next day's mean and volatility, the term structure and simulated paths."""
+
+    optimum: Optimum = field(repr=False)
+    process: Process = field(repr=False)
+    # None where the standardised loss has the law of the likelihood.
+    tail: Tail | None = field(repr=False)
+    paths: int
+    # The returns that `process` has followed since the sample ended.
+    followed: tuple[Floats, ...] = field(default=(), repr=False)
+
+    _interval_method = "drawing parameters from their robust law and filtering the sample again"
+
+    @property
+    def horizon_rule(self) -> HorizonRule:
+        return "simulated paths"
+
+    @cached_property
+    def filtered(self) -> Filtered:
+        """Each day's mean, volatility and standardised residual, after the first AR lags."""
+        return filter_sample(self.optimum.process, self.optimum.peak.point, self.returns.values)
+
+    @property
+    def filtered_returns(self) -> Returns:
+        """The returns that `filtered` describes."""
+        return self.returns[self.process.specification.mean.ar :]
+
+    def history(self, later: Returns) -> tuple[Days, Floats, Floats]:
+        """The days, means and volatilities of the sample, then of the returns that came `later`."""
+        means, volatilities, _ = self.optimum.process.follow(later.values)
+        return (
+            np.concatenate([self.filtered_returns.days, later.days]),
+            np.concatenate([self.filtered.means, means]),
+            np.concatenate([self.filtered.volatilities, volatilities]),
+        )
+
+    def root_rule(self, horizon: int) -> LossDistribution:
+        """The next day's law times √horizon, to set beside the simulated one."""
+        return self._distribution(1).scaled(0, math.sqrt(horizon))
+
+    @cached_property
+    def standard_law(self) -> LossDistribution:
+        """The law of `(loss + mean) / volatility`."""
+        return self.process.innovation.mirrored() if self.tail is None else self.tail.law
+
+    @cached_property
+    def _uncertainty(self) -> Uncertainty:
+        return Uncertainty(self.optimum, self.returns.values)
+
+    def coefficients(self, *, robust: bool = True, unit: float = 1) -> dict[str, Coefficient]:
+        """The likelihood's parameters, for returns multiplied by `unit`: 100 gives percent.
+
+        Robust errors (Bollerslev and Wooldridge) hold if the innovations have another law. The
+        others come from the Hessian alone.
+        """
+        return self._uncertainty.coefficients(robust=robust, unit=unit)
+
+    @property
+    def standard_errors(self) -> Mapping[str, float]:
+        errors = {name: each.error for name, each in self.coefficients().items() if each.error}
+        if self.tail is not None and not isinstance(self.tail, Residuals):
+            of_tail = self.tail.estimate.standard_errors
+            errors |= {f"tail_{name}": error for name, error in of_tail.items()}
+        return errors
+
+    def log_likelihood_in(self, unit: float) -> float:
+        """For returns multiplied by `unit`."""
+        return self.optimum.log_likelihood - len(self.filtered_returns) * math.log(unit)
+
+    @property
+    def aic(self) -> float:
+        return 2 * len(self.optimum.peak.point) - 2 * self.optimum.log_likelihood
+
+    @property
+    def bic(self) -> float:
+        penalty = math.log(len(self.filtered_returns))
+        return penalty * len(self.optimum.peak.point) - 2 * self.optimum.log_likelihood
+
+    def _distribution(self, horizon: int) -> LossDistribution:
+        law = self.standard_law
+        if horizon > 1:
+            kind = self.returns.kind
+            return simulate_losses(self.process, law, kind, horizon, self.paths, self.seed)
+        mean, volatility = self.process.next_day()
+        return law.scaled(-mean, volatility)
+
+    def _advance(self, returns: Returns) -> Self:
+        process = self.process.follow(returns.values)[2]
+        return replace(self, process=process, followed=(*self.followed, returns.values))
+
+    def _forecasts(self, returns: Returns) -> ScaledForecasts:
+        means, volatilities, _ = self.process.follow(returns.values)
+        return ScaledForecasts(self.standard_law, as_loss(means), volatilities)
+
+    def _plausible(
+        self, count: int, generator: np.random.Generator
+    ) -> Iterator[tuple[Process, LossDistribution]]:
+        """Processes that another sample might have given, each with its `standard_law`."""
+        later, own = np.concatenate([np.empty(0), *self.followed]), self.filtered.residuals
+        centre, spread = own.mean(), own.std()
+        tails = repeat(None) if self.tail is None else self.tail.replicates(count, generator)
+        drawn = self._uncertainty.plausible(count, generator)
+        for (process, residuals), tail in zip(drawn, tails, strict=False):
+            carried = process.follow(later)[2] if len(later) else process
+            if tail is None:
+                yield carried, process.innovation.mirrored()
+            else:
+                # Residuals shrink as volatility is overstated, which undoes much of that error.
+                stretch = residuals.std() / spread
+                yield carried, tail.scaled(stretch * centre - residuals.mean(), stretch)
+
+    def _replicates(
+        self, horizon: int, count: int, generator: np.random.Generator
+    ) -> Iterator[LossDistribution]:
+        if horizon == 1:
+            for process, law in self._plausible(count, generator):
+                mean, volatility = process.next_day()
+                yield law.scaled(-mean, volatility)
+            return
+        # One full simulation serves all: each draw moves and stretches it as it does a small one.
+        simulated, probe = self._distribution(horizon), Probe(horizon, generator)
+        own_middle, own_reach = probe.measure(self.process, self.standard_law)
+        for process, law in self._plausible(count, generator):
+            middle, reach = probe.measure(process, law)
+            if own_reach > 0 and math.isfinite(reach):
+                yield simulated.scaled(middle - own_middle * reach / own_reach, reach / own_reach)

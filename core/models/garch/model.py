@@ -1,0 +1,166 @@
+"""The GARCH family: any mean, variance equation, law of the innovations and tail."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Literal
+
+from core.errors import SettingError
+from core.market.returns import Returns
+from core.models.base import Fit, Model
+from core.models.garch.estimation import maximise
+from core.models.garch.fit import GarchFit
+from core.models.garch.innovations import INNOVATIONS
+from core.models.garch.likelihood import filter_sample
+from core.models.garch.means import RISKS, Mean
+from core.models.garch.specification import Specification, Start, specify
+from core.models.garch.tails import TailKind, fit_tail
+from core.models.garch.variances import VARIANCES
+from core.models.garch.warnings import doubts
+from core.options import option
+
+_MOST_LAGS, _MOST_ARMA_LAGS = 10, 5
+
+
+@dataclass(frozen=True, kw_only=True)
+class Garch(Model[GarchFit]):
+    name = "garch"
+    title = "GARCH"
+    _minimum_returns = 100
+
+    mean: Literal["ar1", "constant", "zero", "arma", "in-mean"] = option(
+        "ar1",
+        "Mean",
+        help="What the next return is expected to be.",
+        choices={
+            "ar1": "AR(1)",
+            "constant": "Constant",
+            "zero": "Zero",
+            "arma": "ARMA",
+            "in-mean": "GARCH-in-mean",
+        },
+    )
+    ar: int = option(
+        1,
+        "Lagged returns (AR)",
+        low=0,
+        high=_MOST_ARMA_LAGS,
+        integer=True,
+        only_if=("mean", ("arma",)),
+    )
+    ma: int = option(
+        1,
+        "Lagged errors (MA)",
+        low=0,
+        high=_MOST_ARMA_LAGS,
+        integer=True,
+        only_if=("mean", ("arma",)),
+    )
+    in_mean: Literal["volatility", "variance", "log"] = option(
+        "volatility",
+        "Premium for",
+        help="The measure of risk that the expected return rises with.",
+        choices={"volatility": "Volatility", "variance": "Variance", "log": "Log variance"},
+        only_if=("mean", ("in-mean",)),
+    )
+    variance: str = option(
+        "garch",
+        "Variance equation",
+        help="GJR, EGARCH, QGARCH and APARCH let a fall raise volatility more than a rise does.",
+        choices={key: each.title for key, each in VARIANCES.items()},
+    )
+    p: int = option(1, "Lagged shocks (p)", low=1, high=_MOST_LAGS, integer=True)
+    q: int = option(
+        1,
+        "Lagged variances (q)",
+        help="With none, the model is ARCH(p).",
+        low=0,
+        high=_MOST_LAGS,
+        integer=True,
+    )
+    innovation: str = option(
+        "normal",
+        "Innovations",
+        help="The law of a shock divided by its volatility, as the likelihood takes it.",
+        choices={key: each.title for key, each in INNOVATIONS.items()},
+    )
+    tail: TailKind = option(
+        "model",
+        "Tail",
+        help="Where the quantile of the standardised residuals comes from.",
+        choices={
+            "model": "Fitted law",
+            "empirical": "Empirical",
+            "gev": "GEV of monthly maxima",
+            "pot": "Pareto on the worst 10%",
+        },
+    )
+    start: Start = option(
+        "backcast",
+        "Start of the recursion",
+        help="The variance before the first return. A backcast weighs the first 75 returns.",
+        choices={
+            "backcast": "Backcast",
+            "sample": "Sample variance",
+            "unconditional": "Long-run variance",
+        },
+    )
+    paths: int = option(
+        100_000,
+        "Simulated paths",
+        help="Used only beyond one period.",
+        low=1_000,
+        high=1_000_000,
+        step=1_000,
+        integer=True,
+        effort=True,
+    )
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if self.variance == "igarch" and self.q == 0:
+            raise SettingError(f"{self.name}: IGARCH needs a lagged variance. Set q to 1 or more.")
+        if self.variance == "igarch" and self.start == "unconditional":
+            raise SettingError(
+                f"{self.name}: IGARCH has no long-run variance to start from. Set start to "
+                "backcast or sample."
+            )
+
+    @cached_property
+    def specification(self) -> Specification:
+        """What the likelihood depends on: every option but the tail and the paths."""
+        mean = {
+            "ar1": Mean(ar=1),
+            "constant": Mean(),
+            "zero": Mean(constant=False),
+            "arma": Mean(ar=self.ar, ma=self.ma),
+            "in-mean": Mean(risk=RISKS[self.in_mean]),
+        }[self.mean]
+        variance = VARIANCES[self.variance](self.p, self.q)
+        return specify(mean, variance, INNOVATIONS[self.innovation], self.start)
+
+    def _fit(self, returns: Returns, seed: int, previous: Fit | None) -> GarchFit:
+        earlier = previous.optimum if isinstance(previous, GarchFit) else None
+        optimum = maximise(self.specification, returns, earlier)
+        process, point = optimum.process, optimum.peak.point
+        parameters = self.specification.reported(point, process.scale)
+        warnings = doubts(optimum, returns)
+        tail = None
+        if self.tail != "model":
+            residuals = filter_sample(process, point, returns.values).residuals
+            tail = fit_tail(self.tail, residuals, returns)
+            parameters |= {f"tail_{name}": value for name, value in tail.parameters.items()}
+            warnings += tail.warnings
+        return GarchFit(
+            model=self,
+            returns=returns,
+            seed=seed,
+            parameters=parameters,
+            log_likelihood=optimum.log_likelihood,
+            warnings=warnings,
+            optimum=optimum,
+            process=process,
+            tail=tail,
+            paths=self.paths,
+        )

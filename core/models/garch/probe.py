@@ -1,0 +1,33 @@
+"""How a simulated loss would change with the parameters, from a few paths that stay the same."""
+
+import numpy as np
+from scipy import special
+
+from core.distributions.base import LossDistribution
+from core.market.returns import as_loss
+from core.models.garch.process import Process
+
+_DRAWS, _FEWEST_PATHS = 30_000, 400
+# A law is read at these normal scores, and between them by straight lines.
+_KNOTS, _GRID = np.linspace(-4, 4, 49), np.linspace(-4, 4, 1_025)
+_LEVELS = special.ndtr(_KNOTS)
+# The stretch of the ordered losses that stands for the tail. The very worst are too erratic.
+_TAIL = (0.98, 0.998)
+
+
+class Probe:
+    """Every process and law meets the same random numbers, so chance cancels between them."""
+
+    def __init__(self, horizon: int, generator: np.random.Generator) -> None:
+        scores = generator.standard_normal((horizon, max(_DRAWS // horizon, _FEWEST_PATHS)))
+        self._cells = np.rint(np.interp(scores, _GRID, np.arange(len(_GRID)))).astype(np.intp)
+
+    def measure(self, process: Process, law: LossDistribution) -> tuple[float, float]:
+        """The middle of the loss, and how far beyond it the tail lies. `law` is standardised."""
+        innovations = as_loss(np.interp(_GRID, _KNOTS, law.quantile(_LEVELS))).take(self._cells)
+        count = innovations.shape[1]
+        losses = as_loss(process.paths(count).step(innovations).sum(axis=0))
+        low, high = (int(level * count) for level in _TAIL)
+        losses.partition([low, high])
+        middle = float(losses[:low].mean())
+        return middle, float(losses[low:high].mean()) - middle

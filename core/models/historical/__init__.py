@@ -1,0 +1,1 @@
+"""Historical simulation: plain, weighted by age, and bootstrapped."""

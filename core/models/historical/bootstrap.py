@@ -1,0 +1,126 @@
+"""The bootstrap: historical VaR and ES, averaged over resamples of the returns."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+
+from core.distributions.empirical import Empirical, central_range
+from core.market.returns import Returns
+from core.models.base import Fit, Model, StaticFit
+from core.models.historical.resampling import mean_resample, resampled_figures, tail_size
+from core.numerics.arrays import Floats
+from core.options import option
+
+# About a second of work. Only a long series at a low α comes near it.
+_MOST_DRAWS = 200_000_000
+
+
+@dataclass(frozen=True, eq=False)
+class Resampled:
+    """One figure, VaR or ES, in each resample."""
+
+    figures: Floats
+
+    @property
+    def mean(self) -> float:
+        return float(self.figures.mean())
+
+    @property
+    def deviation(self) -> float:
+        return float(self.figures.std(ddof=1))
+
+    def interval(self, level: float) -> tuple[float, float]:
+        return central_range(self.figures, level)
+
+
+def resample(
+    returns: Returns, confidence: float, horizon: int, count: int, seed: int
+) -> tuple[Resampled, Resampled]:
+    """The VaR and the ES of `count` resamples; of fewer, if the tail is very long."""
+    count = min(count, _MOST_DRAWS // tail_size(len(returns), confidence))
+    var, es = resampled_figures(np.sort(returns.losses), confidence, count, seed)
+    return Resampled(var * math.sqrt(horizon)), Resampled(es * math.sqrt(horizon))
+
+
+@dataclass(frozen=True, eq=False)
+class _MeanResample(Empirical):
+    interval: float
+
+    def caveats(self, confidence: float) -> tuple[str, ...]:
+        found, all_below = super().caveats(confidence), confidence ** len(self.ordered)
+        if all_below <= (1 - self.interval) / 2:
+            return found
+        return (
+            *found,
+            "The interval ends too low: no resample passes the worst loss seen, and the true VaR "
+            f"does with a chance of {all_below:.1%}. The historical method's interval allows "
+            "for that.",
+        )
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class BootstrapFit(StaticFit):
+    """Its law is the mean over every possible resample. Drawn ones give the interval."""
+
+    model: Bootstrap
+
+    _interval_method = "resampling the returns with replacement"
+
+    @property
+    def _interval_level(self) -> float:
+        return self.model.interval
+
+    @property
+    def _design_effect(self) -> float:
+        return 1.0  # the percentile interval is the method itself
+
+    def _replicate_figures(
+        self, confidence: float, horizon: int, count: int, generator: np.random.Generator
+    ) -> Floats:
+        var, es = resample(self.returns, confidence, horizon, self.model.resamples, self.seed)
+        return np.column_stack([var.figures, es.figures])
+
+
+@dataclass(frozen=True, kw_only=True)
+class Bootstrap(Model[BootstrapFit]):
+    name = "bootstrap"
+    title = "Bootstrap"
+    _accepts_constant = True
+
+    interval: float = option(
+        0.9,
+        "Interval",
+        help="The share of the resampled figures that the interval holds.",
+        low=0.5,
+        high=0.999,
+        step=0.01,
+        percent=True,
+    )
+    resamples: int = option(
+        10_000,
+        "Resamples",
+        help="More resamples steady the ends of the interval. They do not narrow it.",
+        low=100,
+        high=1_000_000,
+        integer=True,
+        effort=True,
+    )
+
+    def preview(self, horizon: int) -> Self:
+        return super().preview(1)  # a resample costs the same at any horizon
+
+    def _fit(self, returns: Returns, seed: int, previous: Fit | None) -> BootstrapFit:
+        distribution = _MeanResample(mean_resample(np.sort(returns.losses)), self.interval)
+        needed, warnings = math.ceil(2 / (1 - self.interval) - 1e-6) - 1, []
+        if self.resamples < needed:
+            warnings.append(
+                f"{self.resamples:,} resamples are too few for a {100 * self.interval:g}% "
+                f"interval, which comes out too narrow. Use at least {needed:,}."
+            )
+        return BootstrapFit(
+            model=self, returns=returns, seed=seed, warnings=tuple(warnings), law=distribution
+        )

@@ -1,0 +1,1 @@
+"""Monte Carlo of several assets: normal, Student and the t-copula."""

@@ -1,0 +1,130 @@
+"""The Student copula: its fit from ranks alone, and how it ties the tails together."""
+
+import math
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+from scipy import special
+
+from core.models.multivariate.elliptical import (
+    likeliest_nu,
+    squared_distances,
+    student_log_likelihood,
+    whitening,
+)
+from core.models.multivariate.sorting import sorted_draws
+from core.numerics.arrays import Floats, Integers, floats
+from core.statistics.covariance import NULL_EIGENVALUE, shrink
+
+_QUANTILE_NODES = 96
+_REWEIGHTINGS = 3
+_FIRST_NU = 6.0
+# With fewer days per asset, the correlations fit the sample's accidents and hide its tails.
+_DAYS_PER_ASSET = 5
+
+
+@dataclass(frozen=True, eq=False)
+class Copula:
+    correlation: Floats
+    nu: float
+    # How far the correlations were pulled towards their average.
+    shrinkage: float = 0.0
+
+
+def tail_dependence(correlation: float, nu: float | None) -> float:
+    """The limit of P(one asset crashes | the other does). No ν is the Gaussian copula."""
+    if nu is None or 1 - abs(correlation) < NULL_EIGENVALUE:
+        return float(1 - correlation < NULL_EIGENVALUE)
+    distance = math.sqrt((nu + 1) * (1 - correlation) / (1 + correlation))
+    return 2 * float(special.stdtr(nu + 1, -distance))
+
+
+def doubled_ranks(values: Floats) -> Integers:
+    """Twice each value's rank from 0 within its column: whole even where ties share a rank."""
+    ranks = np.empty(values.shape, np.int64)
+    for asset, column in enumerate(floats(values.T)):
+        order = np.argsort(column)
+        starts = np.flatnonzero(np.diff(column[order], prepend=-np.inf))
+        sizes = np.diff(starts, append=len(column))
+        ranks[order, asset] = np.repeat(2 * starts + sizes - 1, sizes)
+    return ranks
+
+
+@lru_cache(maxsize=8)
+def _normal_scores(count: int) -> tuple[Floats, Floats, Floats]:
+    """Normal quantiles of the lower doubled ranks, and a few nodes with their levels."""
+    scores = floats(special.ndtri((np.arange(count) / 2 + 1) / (count + 1)))
+    nodes = np.linspace(scores[0], scores[-2], _QUANTILE_NODES)
+    return scores, nodes, floats(special.ndtr(nodes))
+
+
+def _student_scores(count: int, nu: float) -> Floats:
+    """The Student quantile of each doubled rank. Its ratio to the normal one is smooth."""
+    scores, nodes, levels = _normal_scores(count)
+    lower = scores * np.interp(scores, nodes, special.stdtrit(nu, levels) / nodes)
+    return np.concatenate([lower, -lower[-2::-1]])
+
+
+def _correlation_of(scores: Floats) -> Floats:
+    scatter = scores.T @ scores
+    spread = np.sqrt(scatter.diagonal())
+    spread[spread == 0] = 1  # an asset that never moves is tied to no other
+    correlation: Floats = np.clip(scatter / np.outer(spread, spread), -1, 1)
+    np.fill_diagonal(correlation, 1.0)
+    return correlation
+
+
+def _reweighted(scores: Floats, correlation: Floats, nu: float) -> Floats:
+    """Steps to the likelihood's fixed point, at which far-out days weigh less."""
+    for _ in range(_REWEIGHTINGS):
+        distances = squared_distances(scores, whitening(correlation))
+        correlation = _correlation_of(scores / np.sqrt(nu + distances)[:, None])
+    return correlation
+
+
+def _fit_nu(ranks: Integers, correlation: Floats) -> float:
+    whitener, count = whitening(correlation), len(ranks)
+    # A duplicate asset adds no dimension, so its margin is not counted again either.
+    shares = np.einsum("ij,ij->i", correlation @ whitener, whitener)
+    occurrences = np.bincount(ranks.ravel(), np.tile(shares, count), 2 * count - 1)
+
+    def log_likelihood(nu: float) -> float:
+        table = _student_scores(count, nu)
+        distances = squared_distances(table[ranks], whitener)
+        peak = math.lgamma((nu + 1) / 2) - math.lgamma(nu / 2) - math.log(math.pi * nu) / 2
+        margins = float(occurrences @ (peak - (nu + 1) / 2 * np.log1p(table * table / nu)))
+        return student_log_likelihood(distances, whitener.shape[1], nu, nu) - margins
+
+    return likeliest_nu(log_likelihood)
+
+
+def fit_copula(values: Floats, nu: float | None = None) -> Copula:
+    """Maximum pseudo-likelihood, by turns in the correlations and, unless it is given, in ν."""
+    ranks, (count, size) = doubled_ranks(values), values.shape
+    moves = np.ptp(ranks, axis=0) > 0
+    fitted, share = nu or _FIRST_NU, 0.0
+    correlation = _correlation_of(_student_scores(count, 1e6)[ranks])
+    crowded = count < _DAYS_PER_ASSET * size
+    if crowded:
+        scores = _student_scores(count, 1e6)[ranks]
+        scores /= np.where(moves, scores.std(axis=0), 1)
+        correlation, share = shrink(correlation, scores, np.full(count, 1 / count), 0.01)
+    for turn in range(2):
+        if not crowded:
+            correlation = _reweighted(_student_scores(count, fitted)[ranks], correlation, fitted)
+        if nu is None and moves.any() and not (crowded and turn):
+            fitted = _fit_nu(ranks[:, moves], correlation[np.ix_(moves, moves)])
+    return Copula(correlation, fitted, share)
+
+
+def joint_tail_shares(pairs: Floats, levels: Floats) -> Floats:
+    """P(second is among its worst `level` | first is), as a sample of pairs shows it."""
+    counts = np.maximum(np.floor(levels * len(pairs) + 1e-9), 1).astype(np.int64)
+    # For each value, the first of the levels, which rise, whose worst outcomes include it.
+    first, second = (
+        np.append(sorted_draws(column), np.inf)[counts].searchsorted(column, "right")
+        for column in floats(pairs.T)
+    )
+    both = np.bincount(np.maximum(first, second), minlength=len(levels))[: len(levels)]
+    return floats(both.cumsum() / counts)

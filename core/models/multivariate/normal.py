@@ -1,0 +1,27 @@
+"""Monte Carlo of multivariate normal asset returns."""
+
+from dataclasses import dataclass
+
+from core.market.returns import Returns, holdings_of
+from core.models.base import Fit
+from core.models.multivariate.elliptical import Elliptical
+from core.models.multivariate.monte_carlo import MonteCarlo, MonteCarloFit
+from core.statistics.covariance import estimate_covariance
+
+
+@dataclass(frozen=True, kw_only=True)
+class McNormal(MonteCarlo[MonteCarloFit]):
+    name = "mc-normal"
+    title = "Multivariate normal"
+
+    def _fit(self, returns: Returns, seed: int, previous: Fit | None) -> MonteCarloFit:
+        assets = holdings_of(returns)
+        joint = Elliptical(estimate_covariance(assets, frequency=returns.frequency))
+        return MonteCarloFit(
+            model=self,
+            returns=returns,
+            seed=seed,
+            parameters=joint.parameters(assets.weights),
+            warnings=joint.covariance.notices,
+            joint=joint,
+        )

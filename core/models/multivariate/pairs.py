@@ -1,0 +1,60 @@
+"""Two assets as observed and as simulated, and how often they fall together."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from core.models.multivariate.copula import joint_tail_shares, tail_dependence
+from core.models.multivariate.monte_carlo import MonteCarloFit
+from core.models.multivariate.simulation import asset_scenarios
+from core.numerics.arrays import Floats, floats
+
+_LEVELS = np.geomspace(0.002, 0.5, 25)
+_SCENARIOS, _MOST_CELLS = 50_000, 4_000_000
+# With fewer observations in the tail, their share is noise.
+_FEWEST_IN_TAIL = 10
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Pair:
+    names: tuple[str, str]
+    # As many simulated rows as observed ones, so that their extremes can be compared.
+    observed: Floats
+    simulated: Floats
+    # Whether the rows are standardised residuals rather than simple returns.
+    standardised: bool
+    # P(the second is among its worst `level` | the first is). The observed ones end early.
+    levels: Floats
+    simulated_shares: Floats
+    observed_levels: Floats
+    observed_shares: Floats
+    correlation: float
+    # The limit of the model's shares as the level goes to 0.
+    tail_dependence: float
+
+
+def affordable_scenarios(fit: MonteCarloFit) -> int:
+    """How many of the fit's one-day scenarios may be kept asset by asset."""
+    return min(fit.model.paths, _MOST_CELLS // len(fit.assets.names))
+
+
+def compare_pair(fit: MonteCarloFit, first: int, second: int) -> Pair:
+    (observations, law), names, both = fit._like_for_like(), fit.assets.names, [first, second]
+    observed = floats(observations[:, both])
+    count = max(min(_SCENARIOS, _MOST_CELLS // len(names)), len(observed))
+    simulated = asset_scenarios(law, len(names), count, fit.seed, both)
+    correlations, nu = law.dependence()
+    correlation = float(correlations[first, second])
+    observed_levels = _LEVELS[len(observed) * _LEVELS >= _FEWEST_IN_TAIL]
+    return Pair(
+        names=(names[first], names[second]),
+        observed=observed,
+        simulated=simulated[: len(observed)].copy(),
+        standardised=law is not fit.joint,
+        levels=_LEVELS,
+        simulated_shares=joint_tail_shares(simulated, _LEVELS),
+        observed_levels=observed_levels,
+        observed_shares=joint_tail_shares(observed, observed_levels),
+        correlation=correlation,
+        tail_dependence=tail_dependence(correlation, nu),
+    )

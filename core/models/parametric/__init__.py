@@ -1,0 +1,1 @@
+"""Distributions with a few parameters: normal, Student, Cornish-Fisher, EWMA, Black-Scholes."""

@@ -1,0 +1,52 @@
+"""Student's t, fitted by maximum likelihood to returns taken as independent."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from typing import ClassVar
+
+import numpy as np
+
+from core.distributions.base import LossDistribution
+from core.market.returns import Returns
+from core.models.base import Fit, Model, StaticFit
+from core.statistics.student_fit import StudentEstimate, fit_student
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class StudentFit(StaticFit):
+    estimate: StudentEstimate
+
+    _interval_method = "drawing the parameters from their normal sampling law"
+
+    @property
+    def standard_errors(self) -> Mapping[str, float]:
+        return self.estimate.standard_errors
+
+    def _replicates(
+        self, horizon: int, count: int, generator: np.random.Generator
+    ) -> Iterator[LossDistribution]:
+        for estimate in self.estimate.plausible(count, generator):
+            yield estimate.loss_law.square_root_rule(horizon)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Student(Model[StudentFit]):
+    name = "student"
+    title = "Student"
+    _skewed: ClassVar[bool] = False
+
+    def _fit(self, returns: Returns, seed: int, previous: Fit | None) -> StudentFit:
+        start = previous.estimate if isinstance(previous, StudentFit) else None
+        estimate = fit_student(returns.values, skewed=self._skewed, start=start)
+        return StudentFit(
+            model=self,
+            returns=returns,
+            seed=seed,
+            parameters=estimate.parameters,
+            log_likelihood=estimate.log_likelihood,
+            warnings=estimate.warnings,
+            law=estimate.loss_law,
+            estimate=estimate,
+        )

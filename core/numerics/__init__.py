@@ -1,0 +1,1 @@
+"""Array types, numba kernels, the optimiser and seeded random streams."""

@@ -1,0 +1,10 @@
+"""Where Tailsight keeps what it stores."""
+
+import os
+from pathlib import Path
+
+from platformdirs import user_data_path
+
+
+def data_folder() -> Path:
+    return Path(os.environ.get("TAILSIGHT_DATA_DIR") or user_data_path("tailsight", False))

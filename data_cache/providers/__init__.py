@@ -1,0 +1,1 @@
+"""Where prices come from, other than users' files: Yahoo and the samples."""

@@ -1,0 +1,1 @@
+"""What is kept on disk: Yahoo's histories and uploaded files."""

@@ -1,0 +1,128 @@
+"""RiskMetrics: a normal law whose volatility follows the latest returns."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+from components.framework.controls import ModelControl
+from components.framework.page import Page, panel
+from components.framework.view import View
+from components.panels.fitted import one_period_risk
+from components.panels.method import headline, how_it_works, track_record
+from components.ui.blocks import (
+    Block,
+    Caption,
+    Card,
+    Cards,
+    Cell,
+    Column,
+    Explanation,
+    Formatted,
+    Link,
+    Table,
+    tex,
+    verdict_badge,
+)
+from components.ui.figures.colours import model_colour
+from components.ui.formats import COUNT, PERCENT, day_text, fixed, percent
+from core.distributions.normal import Normal
+from core.models.parametric.ewma import Ewma
+from core.statistics.ageing import age_weights, half_life, memory
+from pages.classical.charts import volatility_chart, weights_chart
+
+_FINE = percent(3)
+_USUAL_DECAYS = {0.9, 0.94, 0.95, 0.97, 0.99}
+_DECAY = ModelControl(Ewma, "lambda", span=(0.8, 0.999))
+
+
+@panel("Volatility through time", chart=320, controls=[_DECAY, ModelControl(Ewma, "mean")])
+def _volatility(view: View) -> Iterator[Block]:
+    model, returns = view.model(Ewma), view.analysis.returns
+    split = view.analysis.split
+    yield volatility_chart(returns, model.volatility(returns), split, model_colour(model))
+
+
+@panel("Weights", chart=220, help="The share that each past return has in the variance.")
+def _weights(view: View) -> Iterator[Block]:
+    model, train = view.model(Ewma), view.analysis.train
+    period, half = train.frequency.period, half_life(model.decay)
+    weights, reach = age_weights(model.decay, len(train)), memory(model.decay, 0.01)
+    sigma = view.analysis.fit(model).parameters["sigma"]
+    yield Cards(
+        [
+            Card(
+                f"Volatility on {day_text(train.day(-1))}", Formatted(sigma, PERCENT), f"a {period}"
+            ),
+            Card("Half-life", Formatted(half, fixed(1)), f"{period}s"),
+            Card("Weight of the latest return", Formatted(weights[0], PERCENT)),
+            Card("99% of the weight lies in", Formatted(reach, COUNT), f"{period}s"),
+        ]
+    )
+    yield weights_chart(weights[: memory(model.decay, 0.002)], half, period, model_colour(model))
+
+
+@panel("Over λ", slow=True, help="The same model at other decays. Choose one to adopt it.")
+def _decays(view: View) -> Iterator[Block]:
+    chosen, analysis = view.model(Ewma), view.analysis
+    decays = sorted(_USUAL_DECAYS | {chosen.decay})
+    rows: list[list[Cell]] = []
+    for model in (replace(chosen, decay=decay) for decay in decays):
+        parameters, risk = analysis.fit(model).parameters, analysis.risk(model)
+        held, filtered = analysis.backtest(model, "held"), analysis.backtest(model, "filtered")
+        rows.append(
+            [
+                Link(f"{model.decay:g}", {_DECAY.key: f"{model.decay:g}"}),
+                *(half_life(model.decay), parameters["mu"], parameters["sigma"]),
+                *view.units.cells(risk),
+                *(held.exceptions, filtered.exceptions, verdict_badge(filtered.verdict)),
+            ]
+        )
+    at_split, tested = f"For {view.forecast_for()}", "Exceptions after the split"
+    columns = [
+        Column("Decay λ"),
+        Column("Half-life", fixed(1)),
+        Column("Mean μ", _FINE, "Of one period's return.", at_split),
+        Column("Volatility σ", _FINE, group=at_split),
+        *view.units.columns(at_split),
+        Column("Held", COUNT, "The VaR at the split stays put through the test sample.", tested),
+        Column("Filtered", COUNT, "The volatility is updated after each return.", tested),
+        Column("Verdict", help="Of the filtered VaR.", group=tested),
+    ]
+    yield Table(columns, rows, highlight=[decays.index(chosen.decay)])
+    yield Caption(f"A true model would have about {fixed(1)(filtered.expected)} exceptions.")
+
+
+@how_it_works
+def _explanation(view: View) -> Explanation:
+    model = view.model(Ewma)
+    parameters, risk = view.analysis.fit(model).parameters, one_period_risk(view, model)
+    mu, sigma = tex(parameters["mu"], _FINE), tex(parameters["sigma"], _FINE)
+    z = tex(Normal().quantile(risk.confidence), fixed(4))
+    return Explanation(
+        idea="Average the squared returns with weights that fade by a factor λ at each step back. "
+        "That gives today's volatility, and a normal law turns it into a VaR.",
+        formulas=[
+            r"\sigma^2 = \sum_i w_i (r_{t-i} - \mu)^2, \quad w_i \propto \lambda^i = "
+            rf"{model.decay:g}^i, \quad \sigma = {sigma}",
+            rf"\mathrm{{VaR}} = -\mu + z_\alpha \sigma = -({mu}) + {z} \times {sigma} = "
+            + tex(risk.var, PERCENT),
+            rf"\text{{half-life}} = \frac{{\ln(0.5)}}{{\ln({model.decay:g})}} = "
+            + tex(half_life(model.decay), fixed(1)),
+        ],
+        assumptions=["Returns are normal once divided by their volatility.", "λ is known."],
+        strengths=["Following volatility, with nothing to estimate.", "Short histories."],
+        fails_when=[
+            "Shocks have heavy tails: a 99% VaR is often passed twice as often as it should be.",
+            "The horizon is long: its volatility never returns to a normal level.",
+        ],
+        source="J.P. Morgan and Reuters, RiskMetrics Technical Document (1996), chapter 5.",
+    )
+
+
+PAGE = Page(
+    path="ewma",
+    title="EWMA",
+    summary="RiskMetrics: a volatility that follows the latest returns, and a normal law.",
+    icon="activity",
+    models=[Ewma],
+    panels=[headline(Ewma), _volatility, track_record(Ewma), _weights, _decays, _explanation],
+)

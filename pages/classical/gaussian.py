@@ -1,0 +1,179 @@
+"""The Gaussian (variance-covariance) method, and its Cornish-Fisher correction."""
+
+from collections.abc import Iterator
+
+from components.framework.controls import model_controls
+from components.framework.page import Page, panel
+from components.framework.view import View
+from components.panels.fitted import DENSITY_SCALE, loss_histogram, one_period_risk
+from components.panels.method import (
+    basis,
+    headline,
+    how_it_works,
+    parameters_table,
+    risk_cards,
+    track_record,
+)
+from components.ui.blocks import (
+    Block,
+    Caption,
+    Card,
+    Cards,
+    Cell,
+    Column,
+    Explanation,
+    Formatted,
+    Table,
+    Text,
+    outcomes_table,
+    tex,
+    warnings_of,
+)
+from components.ui.figures.colours import GREY, model_colour
+from components.ui.figures.distributions import Curve, qq_plot
+from components.ui.formats import LEVEL, PERCENT, day_text, fixed, percent
+from core.distributions.base import Scaled
+from core.distributions.normal import Normal
+from core.models.historical.plain import Historical
+from core.models.parametric.cornish_fisher import CornishFisher
+from core.models.parametric.gaussian import Gaussian
+from core.statistics.normality import jarque_bera, shapiro_wilk
+from pages.classical.charts import tail_chart
+
+_FINE = percent(4)
+_COLOUR = model_colour(Gaussian)
+_REGULATORY_HORIZON = 10
+_HORIZONS = {1, 5, _REGULATORY_HORIZON, 20, 60, 250}
+
+
+def _one_period_law(view: View) -> Scaled:
+    parameters = view.analysis.fit(view.model(Gaussian)).parameters
+    return Normal().loss_law(parameters["mu"], parameters["sigma"])
+
+
+@panel(
+    "The fitted law over the losses", chart=320, controls=[*model_controls(Gaussian), DENSITY_SCALE]
+)
+def _density(view: View) -> Iterator[Block]:
+    normal = Curve("Normal", _one_period_law(view).density, _COLOUR)
+    fitted, seen = (
+        PERCENT(one_period_risk(view, model).var) for model in (view.model(Gaussian), Historical())
+    )
+    yield Text(
+        f"Over {view.periods(1)}, the normal fit puts the VaR at a {view.units.own} of {fitted}; "
+        f"the losses themselves put it at {seen}."
+    )
+    yield loss_histogram(view, view.model(Gaussian), view.analysis.train.losses, [normal])
+
+
+@panel("QQ plot", width=5, chart=300)
+def _qq(view: View) -> Iterator[Block]:
+    normal = Curve("Normal", _one_period_law(view).quantile, _COLOUR)
+    yield qq_plot(view.analysis.train.losses, view.units.own, [normal])
+
+
+@panel("Estimates, and whether the returns are normal", width=7, slow=True)
+def _estimates(view: View) -> Iterator[Block]:
+    fit = view.analysis.fit(view.model(Gaussian))
+    yield parameters_table(fit, {"mu": ("Mean μ", _FINE), "sigma": ("Volatility σ", _FINE)})
+    yield outcomes_table(test(fit.returns.values) for test in (shapiro_wilk, jarque_bera))
+
+
+@panel(
+    "Longer horizons",
+    help="The square-root rule stretches the whole one-period figure by √h. Exactly, only the "
+    "volatility grows so, and the mean grows with h.",
+)
+def _horizons(view: View) -> Iterator[Block]:
+    chosen = view.settings
+    models = (Gaussian(scaling="sqrt"), Gaussian(scaling="exact"), CornishFisher())
+    fits, horizons = (
+        [view.analysis.fit(model) for model in models],
+        sorted(_HORIZONS | {chosen.horizon}),
+    )
+    rows: list[list[Cell]] = []
+    for horizon in horizons:
+        rows.append([view.periods(horizon)])
+        for law in (fit.distribution(horizon) for fit in fits):
+            rows[-1] += [law.quantile(chosen.confidence), law.expected_shortfall(chosen.confidence)]
+    groups = ("Square-root rule", "Exact", "Cornish-Fisher")
+    columns = [each for group in groups for each in view.units.own_columns(group)]
+    stressed = chosen.horizon if chosen.horizon > 1 else _REGULATORY_HORIZON
+    yield Table([Column("Horizon"), *columns], rows, highlight=[horizons.index(stressed)])
+    yield Caption(
+        f"At {LEVEL(chosen.confidence)}, from {day_text(view.analysis.split)}. Independent returns "
+        "add up to a nearly normal sum, so the Cornish-Fisher correction fades with the horizon."
+    )
+
+
+@panel(
+    "Cornish-Fisher",
+    chart=280,
+    help="Bends the normal quantile by the sample's skewness and kurtosis. It suits mild "
+    "departures, and overshoots when the kurtosis is large.",
+)
+def _cornish_fisher(view: View) -> Iterator[Block]:
+    model, analysis = view.model(CornishFisher), view.analysis
+    fit = analysis.fit(model)
+    shape = [
+        Card(label, Formatted(value, fixed(3)), note="0 for a normal law")
+        for label, value in zip(("Skewness", "Excess kurtosis"), fit.moments[2:], strict=True)
+    ]
+    yield Cards([*risk_cards(view, model), *shape])
+    curves = [
+        Curve("Cornish-Fisher", fit.distribution().quantile, model_colour(model)),
+        Curve("Normal", _one_period_law(view).quantile, _COLOUR),
+        Curve("Observed", analysis.fit(Historical()).distribution().quantile, GREY),
+    ]
+    yield tail_chart(
+        curves, view.settings.confidence, f"VaR over {view.periods(1)}, {view.units.own}"
+    )
+    yield basis(view, analysis.risk(model))
+    yield from warnings_of(analysis.risk(model).warnings)
+
+
+@how_it_works
+def _explanation(view: View) -> Explanation:
+    model, corrected = view.model(Gaussian), view.model(CornishFisher)
+    fit, risk = view.analysis.fit(model), one_period_risk(view, model)
+    skewness, kurtosis = (tex(each, fixed(3)) for each in view.analysis.fit(corrected).moments[2:])
+    mu, sigma = (tex(fit.parameters[name], _FINE) for name in ("mu", "sigma"))
+    z = tex(Normal().quantile(risk.confidence), fixed(4))
+    return Explanation(
+        idea="Take returns to be normal. Their mean and volatility then fix every quantile. "
+        "Cornish-Fisher corrects that quantile for the skewness S and the excess kurtosis K.",
+        formulas=[
+            rf"\mathrm{{VaR}} = -\mu + z_\alpha \sigma = -({mu}) + {z} \times {sigma} = "
+            + tex(risk.var, PERCENT),
+            r"\mathrm{ES} = -\mu + \sigma \frac{\varphi(z_\alpha)}{1 - \alpha} = "
+            + tex(risk.es, PERCENT),
+            r"\mathrm{VaR}_h = -h\mu + z_\alpha \sigma \sqrt{h} \approx \sqrt{h}\, \mathrm{VaR}",
+            r"\tilde z = z_\alpha - \frac{z_\alpha^2 - 1}{6} S + \frac{z_\alpha^3 - 3z_\alpha}{24}"
+            r" K - \frac{2z_\alpha^3 - 5z_\alpha}{36} S^2",
+            rf"S = {skewness},\ K = {kurtosis}: \quad -\mu + \tilde z \sigma = "
+            + tex(one_period_risk(view, corrected).var, PERCENT),
+        ],
+        assumptions=["Returns are normal.", "They are independent, with constant volatility."],
+        strengths=["A first figure from two numbers.", "Adding up risks across assets."],
+        fails_when=["Tails are heavy, as they nearly always are.", "Volatility clusters."],
+        source="McNeil, Frey and Embrechts, Quantitative Risk Management (2015).",
+    )
+
+
+PAGE = Page(
+    path="gaussian",
+    title="Gaussian",
+    summary="The variance-covariance method: a normal law fitted to the returns.",
+    icon="bell",
+    models=[Gaussian, CornishFisher],
+    panels=[
+        headline(Gaussian),
+        _density,
+        track_record(Gaussian),
+        _qq,
+        _estimates,
+        _horizons,
+        _cornish_fisher,
+        _explanation,
+    ],
+)

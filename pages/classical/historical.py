@@ -1,0 +1,172 @@
+"""Historical simulation, with equal weights and with weights that fade with age."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+from components.framework.controls import ModelControl
+from components.framework.page import Page, panel
+from components.framework.view import View
+from components.panels.fitted import DENSITY_SCALE, loss_histogram, one_period_risk
+from components.panels.method import basis, headline, how_it_works, risk_cards, track_record
+from components.ui.blocks import (
+    Block,
+    Caption,
+    Card,
+    Cards,
+    Cell,
+    Column,
+    Explanation,
+    Formatted,
+    Table,
+    tex,
+    warnings_of,
+)
+from components.ui.formats import COUNT, LEVEL, PERCENT, Format, day_text, fixed
+from core.analysis.tasks import Later
+from core.backtest.counts import count_law
+from core.models.historical.plain import Historical
+from core.models.historical.resampling import tail_size
+from core.models.historical.weighted import WeightedHistorical
+from core.statistics.ageing import half_life, memory, worst_losses
+from pages.classical.charts import count_chart
+
+_WORST_SHOWN = 7
+# The oldest losses, which hold this share of the weight, would only stretch the chart.
+_UNSEEN_WEIGHT = 1e-4
+_WEIGHT = Format(lambda weight: "< 0.001%" if weight < 1e-5 else f"{weight:.3%}", "0.000%")
+
+_WINDOW = ModelControl(
+    Historical,
+    "window",
+    span=lambda view: (20, len(view.analysis.train)),
+    resolved=lambda view: len(view.analysis.train),
+    logarithmic=True,
+)
+
+
+@panel(
+    "The losses that happened",
+    chart=320,
+    controls=[_WINDOW, ModelControl(Historical, "interpolation"), DENSITY_SCALE],
+)
+def _losses(view: View) -> Iterator[Block]:
+    model = view.model(Historical)
+    losses, train = view.analysis.fit(model).window.losses, view.analysis.train
+    yield loss_histogram(view, model, losses)
+    yield Caption(
+        f"The {view.periods(len(losses))} from {day_text(train.day(-len(losses)))} to "
+        f"{day_text(train.day(-1))}. A gain is a negative loss."
+    )
+
+
+@panel(
+    "Exceptions against the binomial band",
+    width=4,
+    chart=300,
+    help="The bars give the chance of each count of exceptions in the test sample if the VaR is "
+    "right. A count outside the band is unlikely to be chance.",
+)
+def _binomial(view: View) -> Iterator[Block]:
+    if view.quick and view.settings.horizon > 1:
+        raise Later
+    test = view.analysis.backtest(view.model(Historical))
+    yield count_chart(count_law(len(test.days), test.expected_rate), test.exceptions)
+
+
+@panel(
+    "Age weights",
+    chart=280,
+    controls=[ModelControl(WeightedHistorical, "lambda", span=(0.9, 1))],
+    help="Recent losses count for more than old ones, so the VaR follows the market's mood.",
+)
+def _age_weights(view: View) -> Iterator[Block]:
+    model = view.model(WeightedHistorical)
+    window, risk = view.analysis.fit(model).window, view.analysis.risk(model)
+    fading = Card(
+        "Half-life",
+        Formatted(half_life(model.decay), fixed(1)),
+        f"{view.analysis.train.frequency.period}s",
+        f"Counts as {COUNT(window.weighted.effective_count)} of equal weight",
+    )
+    yield Cards([*risk_cards(view, model), fading])
+    losses = window.losses[-memory(model.decay, _UNSEEN_WEIGHT) :]
+    weights = window.weights(len(losses))
+    yield loss_histogram(view, model, losses, weights=weights, name="Weighted by age")
+    yield basis(view, risk)
+    yield from warnings_of(risk.warnings)
+
+
+@panel(
+    "The worst losses",
+    width=4,
+    help="The largest training losses, and the weight that each has once it is weighted by age.",
+)
+def _worst(view: View) -> Iterator[Block]:
+    train, decay = view.analysis.train, view.model(WeightedHistorical).decay
+    rows: list[list[Cell]] = [
+        [day_text(day), loss, weight]
+        for day, loss, weight in worst_losses(train, decay, _WORST_SHOWN)
+    ]
+    yield Table(
+        [
+            Column("When"),
+            Column("Loss", PERCENT, unit=view.units.own),
+            Column("Age weight", _WEIGHT),
+        ],
+        rows,
+    )
+    yield Caption(f"With equal weights, each has {_WEIGHT(1 / len(train))}.")
+
+
+@how_it_works
+def _explanation(view: View) -> Explanation:
+    model, weighted = view.model(Historical), view.model(WeightedHistorical)
+    risk, count = one_period_risk(view, model), len(view.analysis.fit(model).window.losses)
+    level, var = tex(risk.confidence, LEVEL), tex(risk.var, PERCENT)
+    place = rf"\lceil n\alpha \rceil)}} = L_{{({count + 1 - tail_size(count, risk.confidence)}"
+    if model.interpolation == "linear":
+        place = rf"1 + (n - 1)\alpha)}} = L_{{({1 + (count - 1) * risk.confidence:.2f}"
+    return Explanation(
+        idea="Take the future to be a draw from the past. Sort the n losses upwards: the VaR is "
+        "the one that a share α of them do not exceed. With age weights, it is the first at which "
+        "the weights add up to α.",
+        formulas=[
+            rf"\mathrm{{VaR}} = L_{{({place})}} = {var}, \quad n = {tex(count, COUNT)}",
+            r"\mathrm{ES} = \mathrm{VaR} + \frac{\sum_i (L_i - \mathrm{VaR})^+}{n(1 - \alpha)} = "
+            rf"{var} + {tex(risk.es - risk.var, PERCENT)} = {tex(risk.es, PERCENT)}",
+            rf"\text{{At age }} i,\ w_i \propto \lambda^i = {weighted.decay:g}^i"
+            rf", \quad \mathrm{{VaR}}_{{{level}}} = "
+            + tex(one_period_risk(view, weighted).var, PERCENT),
+        ],
+        assumptions=["The window is like what comes next.", "Returns are independent."],
+        strengths=["Heavy or lopsided tails, with no law to choose.", "Being easy to explain."],
+        fails_when=[
+            "Few losses lie beyond the VaR: it cannot pass the worst one seen.",
+            "Volatility changes. It reacts late, then drops when a crash leaves the window.",
+        ],
+        source="Boudoukh, Richardson and Whitelaw, The best of both worlds, Risk 11 (1998).",
+    )
+
+
+PAGE = Page(
+    path="historical",
+    title="Historical",
+    summary="The VaR read straight from past losses, weighted equally or by age.",
+    icon="clock-history",
+    models=[Historical, WeightedHistorical],
+    panels=[
+        headline(Historical),
+        _losses,
+        replace(track_record(Historical), width=8),
+        _binomial,
+        _age_weights,
+        replace(
+            track_record(WeightedHistorical),
+            key="weighted_record",
+            title="Test sample, with age weights",
+            width=8,
+        ),
+        _worst,
+        _explanation,
+    ],
+)

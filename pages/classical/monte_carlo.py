@@ -1,0 +1,156 @@
+"""Monte Carlo of the Black-Scholes diffusion."""
+
+from collections.abc import Iterator
+
+from components.framework.controls import ModelControl, SettingControl
+from components.framework.page import Page, panel
+from components.framework.view import View
+from components.panels.fitted import spread_of
+from components.panels.method import headline, how_it_works, track_record
+from components.ui.blocks import (
+    Block,
+    Buttons,
+    Caption,
+    Cell,
+    Column,
+    Explanation,
+    Link,
+    Table,
+    tex,
+)
+from components.ui.figures.colours import model_colour
+from components.ui.figures.distributions import Curve, risk_marks
+from components.ui.formats import COUNT, NUMBER, PERCENT, day_text, percent
+from core.analysis.monte_carlo import convergence, fan, simulated_losses
+from core.measures.risk import measure
+from core.models.parametric.gbm import Gbm
+from pages.classical.charts import convergence_chart, fan_chart
+
+_FINE = percent(4)
+_COLOUR = model_colour(Gbm)
+_HORIZONS = (1, 10, 60, 250)
+
+
+@panel(
+    "Simulated paths",
+    chart=340,
+    controls=[
+        ModelControl(Gbm, "paths", span=(100, 1_000_000)),
+        SettingControl("seed", slider=False, help="The same seed draws the same paths."),
+    ],
+)
+def _paths(view: View) -> Iterator[Block]:
+    chosen, train = view.settings, view.analysis.train
+    paths, start = fan(view.analysis, view.model(Gbm)), day_text(train.day(-1))
+    what, currency = "Price" if paths.is_price else "Position value", view.analysis.data.currency
+    across = f"{train.frequency.period.capitalize()}s after {start}"
+    yield Buttons(
+        [
+            Link(view.periods(each), {"horizon": str(each)}, chosen=each == chosen.horizon)
+            for each in _HORIZONS
+        ]
+    )
+    height = f"{what} ({currency})" if currency else what
+    yield fan_chart(paths, chosen.confidence, across, height, _COLOUR)
+    yield Caption(
+        f"Every path starts from {NUMBER(paths.start)}, the {what.lower()} on {start}. The shaded "
+        "band and the VaR line are the closed form."
+    )
+
+
+@panel("The loss at the end of each path", width=6, chart=300)
+def _losses(view: View) -> Iterator[Block]:
+    model, analysis = view.model(Gbm), view.analysis
+    exact = analysis.fit(model).closed_form(view.settings.horizon)
+    yield spread_of(
+        simulated_losses(analysis, model),
+        view.loss_title(),
+        [Curve("Closed form", exact.density, _COLOUR)],
+        risk_marks(analysis.risk(model)),
+        name="Simulated",
+    )
+
+
+@panel(
+    "Convergence",
+    width=6,
+    chart=300,
+    help="The VaR from the first so many paths. Its band holds the closed form 19 times in 20.",
+)
+def _convergence(view: View) -> Iterator[Block]:
+    model, chosen = view.model(Gbm), view.settings
+    exact = view.analysis.fit(model).closed_form(chosen.horizon).quantile(chosen.confidence)
+    yield convergence_chart(convergence(view.analysis, model), exact, _COLOUR, view.units.own)
+
+
+@panel("Against the closed form")
+def _accuracy(view: View) -> Iterator[Block]:
+    model, chosen = view.model(Gbm), view.settings
+    fit, risk = view.analysis.fit(model), view.analysis.risk(model)
+    law = fit.closed_form(chosen.horizon)
+    exact = measure(fit, law, chosen.confidence, chosen.horizon, chosen.value)
+    figures = [
+        ("VaR", risk.var, exact.var, risk.var_error, risk.var_amount),
+        ("ES", risk.es, exact.es, risk.es_error, risk.es_amount),
+    ]
+    rows: list[list[Cell]] = [
+        [name, simulated, closed, simulated - closed, error, amount / chosen.value]
+        for name, simulated, closed, error, amount in figures
+    ]
+    columns = [
+        Column("Measure"),
+        *(
+            Column(label, _FINE, unit=view.units.own)
+            for label in ("Simulated", "Closed form", "Difference")
+        ),
+        Column("Standard error", _FINE, "How much the figure varies from one seed to another."),
+        Column("Share of the position", _FINE, "The simulated figure in money, over the value."),
+    ]
+    yield Table(columns, rows)
+    yield Caption(
+        f"For {view.forecast_for()}, from {COUNT(model.paths)} paths. The difference is within two "
+        "standard errors about 19 times in 20."
+    )
+
+
+@how_it_works
+def _explanation(view: View) -> Explanation:
+    model, horizon = view.model(Gbm), view.settings.horizon
+    fit, risk = view.analysis.fit(model), view.analysis.risk(model)
+    mu, sigma = (tex(fit.parameters[name], _FINE) for name in ("mu", "sigma"))
+    loss = r"-\ln(S_h / S_0)" if fit.returns.kind == "log" else "1 - S_h / S_0"
+    return Explanation(
+        idea="Let the log price move by normal steps with the sample's mean and volatility. Draw "
+        "many paths, and read VaR and ES from their losses as if they were history.",
+        formulas=[
+            r"S_h = S_0 \exp(\mu h + \sigma \sqrt{h}\, Z) = "
+            rf"S_0 \exp({mu} \times {horizon} + {sigma} \times \sqrt{{{horizon}}}\, Z)",
+            rf"\mathrm{{VaR}} = q_\alpha \left[{loss}\right] = {tex(risk.var, PERCENT)} \pm "
+            + tex(risk.var_error, percent(3)),
+        ],
+        assumptions=["Log returns are normal and independent, with constant volatility."],
+        strengths=["Seeing what a horizon does.", "Checking a simulation on a known answer."],
+        fails_when=[
+            "Prices jump or volatility clusters, as for the Gaussian method.",
+            "More paths are taken for more truth: they shrink only the simulation's own error.",
+        ],
+        source="Glasserman, Monte Carlo Methods in Financial Engineering (2003).",
+    )
+
+
+PAGE = Page(
+    path="monte-carlo",
+    title="Monte Carlo",
+    summary="Paths of the Black-Scholes diffusion from the last training price.",
+    icon="dice-5",
+    models=[Gbm],
+    panels=[
+        headline(Gbm),
+        _paths,
+        _losses,
+        _convergence,
+        _accuracy,
+        track_record(Gbm),
+        _explanation,
+    ],
+)

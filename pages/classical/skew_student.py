@@ -1,0 +1,143 @@
+"""Student's law and Hansen's skewed one, fitted by maximum likelihood."""
+
+from collections.abc import Iterator
+
+from components.framework.page import Page, panel
+from components.framework.view import View
+from components.panels.fitted import DENSITY_SCALE, loss_histogram, one_period_risk
+from components.panels.method import headline, how_it_works, parameters_table, track_record
+from components.ui.blocks import (
+    Block,
+    Caption,
+    Cell,
+    Column,
+    Explanation,
+    Table,
+    outcomes_table,
+    tex,
+    verdict_badge,
+    warnings_of,
+)
+from components.ui.figures.colours import model_colour
+from components.ui.figures.distributions import Curve, qq_plot
+from components.ui.formats import COUNT, PERCENT, Format, fixed, percent
+from core.distributions.base import Scaled
+from core.models.base import Fit, Model
+from core.models.parametric.gaussian import Gaussian
+from core.models.parametric.skew_student import SkewStudent
+from core.models.parametric.student import Student
+from core.statistics.student_fit import skew_test
+
+_FINE = percent(4)
+_LABELS: dict[str, str | tuple[str, Format]] = {
+    "mu": ("Mean μ", _FINE),
+    "sigma": ("Volatility σ", _FINE),
+    "nu": ("Degrees of freedom ν", fixed(3)),
+    "lambda": ("Skew λ", fixed(4)),
+    "mode": ("Mode m", _FINE),
+    "scale": ("Scale s", _FINE),
+}
+
+
+def _laws(view: View) -> list[tuple[Student, Scaled]]:
+    models = view.model(SkewStudent), view.model(Student)
+    return [(model, view.analysis.fit(model).estimate.loss_law) for model in models]
+
+
+@panel("The fitted laws over the losses", chart=320, controls=[DENSITY_SCALE])
+def _density(view: View) -> Iterator[Block]:
+    curves = [Curve(model.title, law.density, model_colour(model)) for model, law in _laws(view)]
+    yield loss_histogram(view, view.model(SkewStudent), view.analysis.train.losses, curves)
+
+
+@panel("QQ plot", width=6, chart=300)
+def _qq(view: View) -> Iterator[Block]:
+    curves = [Curve(model.title, law.quantile, model_colour(model)) for model, law in _laws(view)]
+    yield qq_plot(view.analysis.train.losses, view.units.own, curves)
+
+
+@panel(
+    "Skewed Student estimates",
+    width=6,
+    help="The mode and the scale describe the same law as the mean and the volatility, and exist "
+    "even where those do not. A negative skew λ gives losses the longer tail.",
+)
+def _estimates(view: View) -> Iterator[Block]:
+    yield parameters_table(view.analysis.fit(view.model(SkewStudent)), _LABELS)
+
+
+@panel("Student estimates", width=5)
+def _symmetric_estimates(view: View) -> Iterator[Block]:
+    fit = view.analysis.fit(view.model(Student))
+    yield parameters_table(fit, _LABELS)
+    yield from warnings_of(fit.warnings)
+
+
+@panel("What the tails and the skew add", width=7)
+def _comparison(view: View) -> Iterator[Block]:
+    analysis = view.analysis
+    symmetric, skewed = view.model(Student), view.model(SkewStudent)
+    models: list[Model[Fit]] = [view.model(Gaussian), symmetric, skewed]
+    rows: list[list[Cell]] = []
+    for model in models:
+        risk, test = analysis.risk(model), analysis.backtest(model)
+        record: list[Cell] = [test.exceptions, verdict_badge(test.verdict)]
+        rows.append([model.title, *view.units.cells(risk), *record])
+    figures = [*view.units.columns(), Column("Exceptions", COUNT)]
+    yield Table([Column("Law"), *figures, Column("Test sample")], rows)
+    yield outcomes_table(
+        [skew_test(analysis.fit(symmetric).estimate, analysis.fit(skewed).estimate)]
+    )
+    yield Caption(f"VaR and ES are for {view.forecast_for()}.")
+
+
+@how_it_works
+def _explanation(view: View) -> Explanation:
+    model = view.model(SkewStudent)
+    estimate, risk = view.analysis.fit(model).estimate, one_period_risk(view, model)
+    mode, scale = tex(estimate.location, _FINE), tex(estimate.scale, _FINE)
+    quantile = tex(estimate.loss_law.base.quantile(risk.confidence), fixed(4))
+    return Explanation(
+        idea="Student's law has tails that fall as a power, set by ν. Hansen's version stretches "
+        "the half below the mode by 1 − λ and the half above it by 1 + λ. The fit takes the "
+        "parameters under which the sample is likeliest.",
+        formulas=[
+            r"f(r) \propto \left(1 + \frac{(r - m)^2}{\nu s^2 (1 \mp \lambda)^2}\right)"
+            rf"^{{-(\nu + 1)/2}}, \quad \nu = {tex(estimate.nu, fixed(3))},\ \lambda = "
+            + tex(estimate.skew, fixed(4)),
+            r"\mathrm{VaR} = -m + s\, q_\alpha(\nu, \lambda) = "
+            rf"-({mode}) + {scale} \times {quantile} = {tex(risk.var, PERCENT)}",
+            r"\mathrm{ES} = \frac{1}{1 - \alpha} \int_\alpha^1 \mathrm{VaR}_u \, du = "
+            + tex(risk.es, PERCENT),
+        ],
+        assumptions=["Returns are independent, and all come from this one law."],
+        strengths=[
+            "Heavy, lopsided tails from four numbers.",
+            "Levels beyond the worst loss seen.",
+        ],
+        fails_when=[
+            "Volatility clusters: calm and stormy years together pass for a very low ν.",
+            "The far tail differs from the centre, which holds most of the data and sets the fit.",
+        ],
+        source="Hansen, Autoregressive conditional density estimation, International Economic "
+        "Review 35 (1994).",
+    )
+
+
+PAGE = Page(
+    path="skew-student",
+    title="Skew-Student",
+    summary="A law with heavy tails, and one that is lopsided too, fitted by maximum likelihood.",
+    icon="triangle-half",
+    models=[SkewStudent, Student],
+    panels=[
+        headline(SkewStudent),
+        _density,
+        track_record(SkewStudent),
+        _qq,
+        _estimates,
+        _symmetric_estimates,
+        _comparison,
+        _explanation,
+    ],
+)

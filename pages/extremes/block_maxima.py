@@ -1,0 +1,200 @@
+"""Block maxima and the generalised extreme-value law."""
+
+from collections.abc import Iterator
+
+from components.framework.controls import ModelControl
+from components.framework.page import Page, panel
+from components.framework.view import View
+from components.panels.method import headline, how_it_works, parameters_table, track_record
+from components.ui.blocks import (
+    Block,
+    Caption,
+    Cell,
+    Column,
+    Explanation,
+    Table,
+    Term,
+    Text,
+    tex,
+    verdict_badge,
+)
+from components.ui.figures.colours import model_colour
+from components.ui.figures.distributions import Curve, histogram, qq_plot
+from components.ui.formats import COUNT, LEVEL, NUMBER, P_VALUE, PERCENT, day_text, fixed, percent
+from core.models.extremes.clustering import blocks_extremal_index
+from core.models.extremes.gev import Gev, GevFit
+from core.models.extremes.maxima import FEWEST_BLOCKS, Maxima
+from pages.extremes.charts import gumbel_chart, maxima_chart
+from pages.extremes.panels import profile_panel, return_level_panel
+
+_COLOUR = model_colour(Gev)
+_FINE, _TWO, _FOUR = percent(3), fixed(2), fixed(4)
+
+
+def _fit(view: View) -> GevFit:
+    return view.analysis.fit(view.model(Gev))
+
+
+def _maxima(view: View) -> Maxima:
+    return _fit(view).maxima
+
+
+def _block_name(view: View) -> str:
+    block = _fit(view).block
+    return "block" if isinstance(block, int) else block
+
+
+def _maximum_title(view: View) -> str:
+    return f"Worst of a {_block_name(view)}, {view.units.own}"
+
+
+_CONTROLS = [
+    ModelControl(
+        Gev,
+        "block",
+        span=lambda view: (3, max(min(len(view.analysis.train) // FEWEST_BLOCKS, 260), 4)),
+        resolved=lambda view: round(_maxima(view).block_length),
+    ),
+    ModelControl(Gev, "extremal_index", resolved=lambda view: _maxima(view).extremal_index),
+]
+
+
+@panel("The worst loss of each block", chart=320, controls=_CONTROLS)
+def _blocks(view: View) -> Iterator[Block]:
+    maxima, train = _maxima(view), view.analysis.train
+    yield maxima_chart(train.days, maxima, view.loss_title(1), _maximum_title(view), _COLOUR)
+    theta = blocks_extremal_index(maxima.losses, maxima.starts)
+    yield Caption(
+        f"{COUNT(len(maxima.starts))} blocks of {fixed(1)(maxima.block_length)} "
+        f"{train.frequency.period}s on average. Their extremal index is estimated at "
+        f"{_TWO(theta)}: large losses come {fixed(1)(1 / theta)} to a cluster."
+    )
+
+
+@panel("Two quantiles that are easily confused")
+def _two_quantiles(view: View) -> Iterator[Block]:
+    fit, confidence = _fit(view), view.settings.confidence
+    block, frequency = _block_name(view), fit.returns.frequency
+    level, once_in = LEVEL(confidence), f"{1 / (1 - confidence):,.4g}"
+    rows: list[list[Cell]] = [
+        [
+            f"{frequency.adjective.capitalize()} {level} VaR",
+            fit.law.quantile(confidence),
+            f"1 {frequency.period} in {once_in}",
+        ],
+        [
+            Term(
+                f"{level} quantile of the worst loss of a {block}",
+                "The quantile of the fitted law of block maxima: a return level.",
+            ),
+            fit.maxima.block_law.quantile(confidence),
+            f"1 {block} in {once_in}",
+        ],
+    ]
+    columns = [
+        Column(f"As of {day_text(view.analysis.split)}"),
+        Column(view.loss_title(1), PERCENT),
+        Column("How often it is passed"),
+    ]
+    yield Table(columns, rows, highlight=[0])
+    yield Caption(
+        "The first is the figure to compare with other models, and the one that is backtested. The "
+        f"second is a far rarer loss, for stress tests. It is not a {frequency.adjective} VaR."
+    )
+
+
+@panel("The fitted law over the maxima", width=6, chart=300)
+def _density(view: View) -> Iterator[Block]:
+    maxima = _maxima(view)
+    curve = Curve("GEV", maxima.block_law.density, _COLOUR)
+    yield histogram(maxima.maxima, _maximum_title(view), [curve])
+
+
+@panel("QQ plot of the maxima", width=6, chart=300)
+def _qq(view: View) -> Iterator[Block]:
+    maxima = _maxima(view)
+    yield qq_plot(
+        maxima.maxima,
+        f"maximum, {view.units.own}",
+        [Curve("GEV", maxima.block_law.quantile, _COLOUR)],
+    )
+
+
+@panel(
+    "Gumbel plot",
+    width=6,
+    chart=290,
+    help="Gumbel maxima lie on a straight line. A heavy tail bends upwards, a bounded one down.",
+)
+def _gumbel(view: View) -> Iterator[Block]:
+    yield gumbel_chart(_maxima(view), _maximum_title(view), _COLOUR)
+
+
+@panel("Estimates", width=6)
+def _estimates(view: View) -> Iterator[Block]:
+    labels = {
+        "xi": ("Tail index ξ", _FOUR),
+        "location": ("Location μ", _FINE),
+        "scale": ("Scale σ", _FINE),
+    }
+    yield parameters_table(_fit(view), labels)
+    test = _maxima(view).gumbel_test()
+    yield Text(
+        Term(test.name, "Tests ξ = 0, by how much the likelihood gains when ξ is set free."),
+        f": statistic {NUMBER(test.statistic)}, p-value {P_VALUE(test.p_value)}.",
+    )
+    yield Text(verdict_badge(test))
+
+
+@how_it_works
+def _explanation(view: View) -> Explanation:
+    maxima, confidence = _maxima(view), view.settings.confidence
+    law, level = maxima.block_law, maxima.block_level(confidence)
+    mu, sigma, xi = tex(law.location, _FINE), tex(law.scale, _FINE), tex(law.xi, _FOUR)
+    n, theta, p = tex(maxima.block_length, _TWO), tex(maxima.extremal_index, _TWO), tex(level)
+    return Explanation(
+        idea="Whatever the law of single losses, the worst of a long block follows a generalised "
+        "extreme-value (GEV) law. A block of n losses stays below the VaR only if all n do, so the "
+        "VaR is the GEV quantile at the lower level p. Losses milder than the least of the maxima "
+        "keep their empirical law.",
+        formulas=[
+            r"G(x) = \exp\left(-\left(1 + \xi \frac{x - \mu}{\sigma}\right)^{-1/\xi}\right)",
+            rf"p = \alpha^{{n \theta}} = {confidence:g}^{{{n} \times {theta}}} = {p}",
+            r"G^{-1}(p) = \mu + \frac{\sigma}{\xi}\left((-\ln p)^{-\xi} - 1\right) = "
+            rf"{mu} + \frac{{{sigma}}}{{{xi}}}\left((-\ln {p})^{{-({xi})}} - 1\right) = "
+            + tex(law.quantile(level), PERCENT),
+        ],
+        assumptions=[
+            "Blocks are long enough for the limit law to hold.",
+            "The maxima are independent, and all follow one law.",
+        ],
+        strengths=["Losses rarer than any seen so far.", "Stress figures: the once-a-decade loss."],
+        fails_when=[
+            "Large losses cluster and θ is left at 1: the VaR comes out too low.",
+            "There are few blocks, since only one loss of each is used.",
+            "Volatility has moved away from its average.",
+        ],
+        source="Coles, An Introduction to Statistical Modeling of Extreme Values (2001).",
+    )
+
+
+PAGE = Page(
+    path="block-maxima",
+    title="Block maxima",
+    summary="An extreme-value law for the worst loss of each block, and the VaR that it implies.",
+    icon="bar-chart-steps",
+    models=[Gev],
+    panels=[
+        headline(Gev),
+        _blocks,
+        _two_quantiles,
+        track_record(Gev),
+        _density,
+        _qq,
+        _gumbel,
+        _estimates,
+        return_level_panel(_maxima, _COLOUR),
+        profile_panel(_maxima, _COLOUR),
+        _explanation,
+    ],
+)

@@ -1,0 +1,66 @@
+"""What the extreme-value pages share."""
+
+from collections.abc import Callable, Iterator
+from typing import TypeAlias
+
+from components.framework.page import Panel
+from components.framework.view import View
+from components.panels.method import figure_title
+from components.ui.blocks import Block, Caption, Cell, Column, Table
+from components.ui.formats import COUNT, LEVEL, PERCENT, day_text
+from components.ui.units import loss_name
+from core.analysis.memo import remember
+from core.distributions.empirical import Empirical
+from core.measures.risk import INTERVAL_LEVEL
+from core.models.extremes.maxima import Maxima
+from core.models.extremes.peaks import Peaks, loss_sample
+from core.models.extremes.profile import var_profile
+from core.models.extremes.return_levels import return_levels
+from pages.extremes.charts import profile_chart, return_level_chart
+
+TailOf: TypeAlias = Callable[[View], Peaks | Maxima]
+
+
+def training_losses(view: View) -> Empirical:
+    return remember(loss_sample, view.analysis.train)
+
+
+def return_level_panel(tail_of: TailOf, colour: str) -> Panel:
+    def build(view: View) -> Iterator[Block]:
+        per_year, seed = view.analysis.train.frequency.per_year, view.settings.seed
+        levels = remember(return_levels, tail_of(view), per_year, INTERVAL_LEVEL, seed)
+        yield return_level_chart(levels, view.loss_title(1), colour)
+        at = levels.round_periods
+        columns = [
+            Column(COUNT(years), PERCENT, group="Passed once in so many years")
+            for years in at.places
+        ]
+        ends = {loss_name(view.units.own): at.values, "Band from": at.low, "Band to": at.high}
+        rows: list[list[Cell]] = [[name, *losses.tolist()] for name, losses in ends.items()]
+        yield Table([Column(""), *columns], rows)
+
+    help = (
+        "The loss that is passed once in so many years, on average. Past the last dot, it rests "
+        "on the fitted shape alone."
+    )
+    return Panel("return_levels", build, "Return levels", width=7, chart=300, help=help, slow=True)
+
+
+def profile_panel(tail_of: TailOf, colour: str) -> Panel:
+    def build(view: View) -> Iterator[Block]:
+        profile = remember(var_profile, tail_of(view), view.settings.confidence, INTERVAL_LEVEL)
+        yield profile_chart(profile, figure_title(view, "VaR"), colour)
+        yield Caption(
+            f"The VaR for {day_text(view.analysis.split)} is a {view.units.own} of "
+            f"{PERCENT(profile.var)}, and its "
+            f"{LEVEL(profile.level)} profile-likelihood interval runs from {PERCENT(profile.low)} "
+            f"to {PERCENT(profile.high)}. It is made another way than the one on the card, and "
+            "takes extremes to be independent: where they cluster, it is much too narrow."
+        )
+
+    help = (
+        "How much worse the best fit becomes when the VaR is held at each value. The interval "
+        "holds every value whose curve is below the dashed line."
+    )
+    title = "Profile likelihood of the VaR"
+    return Panel("profile", build, title, width=5, chart=350, help=help, slow=True)

@@ -1,0 +1,230 @@
+"""Peaks over a threshold and the generalised Pareto law."""
+
+from collections.abc import Iterator
+
+from components.framework.controls import ModelControl
+from components.framework.page import Page, panel
+from components.framework.view import View
+from components.panels.method import (
+    figure_title,
+    headline,
+    how_it_works,
+    parameters_table,
+    track_record,
+)
+from components.ui.blocks import Block, Caption, Explanation, Term, Text, tex, verdict_badge
+from components.ui.figures.colours import model_colour
+from components.ui.figures.distributions import Curve, qq_plot
+from components.ui.formats import COUNT, NUMBER, P_VALUE, PERCENT, fixed, percent
+from core.analysis.memo import remember
+from core.errors import FitError
+from core.measures.risk import INTERVAL_LEVEL
+from core.models.extremes.clustering import intervals_extremal_index
+from core.models.extremes.goodness import anderson_darling
+from core.models.extremes.peaks import Peaks
+from core.models.extremes.pot import Pot
+from core.models.extremes.stability import (
+    ThresholdScan,
+    mean_excess,
+    scan_thresholds,
+    threshold_range,
+)
+from core.models.extremes.threshold import search_threshold
+from pages.extremes.charts import aic_chart, over_threshold, peaks_chart, search_chart
+from pages.extremes.panels import profile_panel, return_level_panel, training_losses
+
+_COLOUR = model_colour(Pot)
+_FINE, _FOUR = percent(3), fixed(4)
+_LEVEL_OFF = "Where the Pareto law holds, this stays level within its band as the threshold rises."
+
+
+def _peaks(view: View) -> Peaks:
+    return view.analysis.fit(view.model(Pot)).peaks
+
+
+def _threshold(view: View) -> float | None:
+    """None if it cannot be fitted, which is when the charts over thresholds are needed most."""
+    try:
+        return _peaks(view).threshold
+    except FitError:
+        return None
+
+
+def _scan(view: View) -> ThresholdScan:
+    return remember(scan_thresholds, training_losses(view))
+
+
+_CONTROLS = [
+    ModelControl(
+        Pot,
+        "threshold",
+        span=lambda view: threshold_range(training_losses(view)),
+        resolved=lambda view: _peaks(view).threshold,
+        also={"pot.quantile": None},
+    ),
+    ModelControl(
+        Pot,
+        "quantile",
+        span=(0.7, 0.995),
+        resolved=lambda view: 1 - _peaks(view).share,
+        also={"pot.threshold": None},
+    ),
+]
+
+
+@panel(
+    "Mean residual life",
+    chart=320,
+    controls=_CONTROLS,
+    help="The mean amount by which losses pass each threshold. Choose the lowest threshold from "
+    "which it runs straight: upwards for a heavy tail.",
+)
+def _mean_excess(view: View) -> Iterator[Block]:
+    curve = remember(mean_excess, training_losses(view), INTERVAL_LEVEL)
+    threshold = _threshold(view)
+    yield over_threshold(curve, "Mean excess over u", _COLOUR, threshold)
+    if threshold is not None:
+        peaks = _peaks(view)
+        theta = intervals_extremal_index(view.analysis.train.losses, threshold)
+        yield Caption(
+            f"{COUNT(peaks.count)} losses, {percent(1)(peaks.share)} of the sample, lie beyond "
+            f"{PERCENT(threshold)}. Their ",
+            Term("extremal index", "1 if large losses come alone; 1/θ is the size of a cluster."),
+            f" is {fixed(2)(theta)}: they come {fixed(1)(1 / theta)} to a cluster.",
+        )
+
+
+@panel("The fitted law over the peaks", width=6, chart=300)
+def _density(view: View) -> Iterator[Block]:
+    peaks = _peaks(view)
+    risk = view.analysis.with_settings(horizon=1).risk(view.model(Pot))
+    curve = Curve("Generalised Pareto", peaks.beyond_law.density, _COLOUR)
+    title = f"{view.loss_title(1)}, beyond the threshold"
+    yield peaks_chart(peaks.beyond, curve, risk, title)
+
+
+@panel("QQ plot of the peaks", width=6, chart=300)
+def _qq(view: View) -> Iterator[Block]:
+    peaks = _peaks(view)
+    curve = Curve("Generalised Pareto", peaks.beyond_law.quantile, _COLOUR)
+    yield qq_plot(peaks.beyond, view.units.own, [curve])
+
+
+@panel("Estimates", width=6)
+def _estimates(view: View) -> Iterator[Block]:
+    labels = {
+        "threshold": ("Threshold u", _FINE),
+        "excesses": ("Losses beyond it", COUNT),
+        "xi": ("Tail index ξ", _FOUR),
+        "scale": ("Scale β", _FINE),
+    }
+    yield parameters_table(view.analysis.fit(view.model(Pot)), labels)
+    test = anderson_darling(_peaks(view))
+    yield Text(
+        Term(test.name, "Tests the distance between the peaks and the law fitted to them."),
+        f": statistic {NUMBER(test.statistic)}, p-value {P_VALUE(test.p_value)}.",
+    )
+    yield Text(verdict_badge(test))
+
+
+@panel("The automatic threshold", width=6, chart=270, slow=True)
+def _automatic(view: View) -> Iterator[Block]:
+    search = remember(search_threshold, training_losses(view))
+    yield search_chart(search, _COLOUR)
+    yield Caption(
+        "An Anderson-Darling test at each candidate, lowest first. The ForwardStop rule passes "
+        "over the opening run of low p-values, and takes the next candidate."
+    )
+
+
+@panel("Tail index over the threshold", width=6, chart=290, help=_LEVEL_OFF, slow=True)
+def _xi_stability(view: View) -> Iterator[Block]:
+    curve = _scan(view).xi(INTERVAL_LEVEL)
+    yield over_threshold(curve, "Tail index ξ", _COLOUR, _threshold(view), percent=False)
+    yield Caption("Too low a threshold makes ξ drift; too high a one makes its band wide.")
+
+
+@panel("Scale over the threshold", width=6, chart=335, help=_LEVEL_OFF, slow=True)
+def _scale_stability(view: View) -> Iterator[Block]:
+    curve = _scan(view).modified_scale(INTERVAL_LEVEL)
+    yield over_threshold(curve, "Modified scale, β − ξu", _COLOUR, _threshold(view))
+
+
+@panel("VaR over the threshold", width=6, chart=290, help=_LEVEL_OFF, slow=True)
+def _var_stability(view: View) -> Iterator[Block]:
+    curve = _scan(view).var(view.settings.confidence, INTERVAL_LEVEL)
+    yield over_threshold(curve, figure_title(view, "VaR"), _COLOUR, _threshold(view))
+    yield Caption("The curve ends where the threshold reaches the VaR itself.")
+
+
+@panel("AIC over the threshold", width=6, chart=290, slow=True)
+def _aic(view: View) -> Iterator[Block]:
+    scan = _scan(view)
+    yield aic_chart(scan.thresholds, scan.aic, _COLOUR, _threshold(view))
+    yield Caption(
+        "AIC cannot choose the threshold: each one fits a different sample, so AIC only follows "
+        "the count of losses."
+    )
+
+
+@how_it_works
+def _explanation(view: View) -> Explanation:
+    peaks, confidence = _peaks(view), view.settings.confidence
+    law, tail = peaks.beyond_law, peaks.law.tail
+    u, beta, xi = tex(law.location, _FINE), tex(law.scale, _FINE), tex(law.xi, _FOUR)
+    n, beyond = tex(len(peaks.sample.ordered), COUNT), tex(peaks.count, COUNT)
+    formulas = [r"P(L > u + y \mid L > u) = \left(1 + \xi \frac{y}{\beta}\right)^{-1/\xi}"]
+    if confidence > peaks.law.join:
+        es = r"\frac{\mathrm{VaR} + \beta - \xi u}{1 - \xi} = " if law.xi < 1 else ""
+        formulas += [
+            r"\mathrm{VaR} = u + \frac{\beta}{\xi}\left(\left(\frac{n}{N_u}(1 - \alpha)\right)"
+            rf"^{{-\xi}} - 1\right) = {u} + \frac{{{beta}}}{{{xi}}}\left(\left(\frac{{{n}}}"
+            rf"{{{beyond}}} \times {1 - confidence:.6f}".rstrip("0")
+            + rf"\right)^{{-({xi})}} - 1\right) = {tex(tail.quantile(confidence), PERCENT)}",
+            rf"\mathrm{{ES}} = {es}{tex(tail.expected_shortfall(confidence), PERCENT)}",
+        ]
+    return Explanation(
+        idea="Whatever the law of losses, the amounts by which they pass a high threshold u follow "
+        "a generalised Pareto law. That law, and the share of losses beyond u, give every quantile "
+        "above u. Below u, the empirical law is used.",
+        formulas=formulas,
+        assumptions=[
+            "The threshold is high enough for the limit law to hold.",
+            "The peaks are independent, and all follow one law.",
+        ],
+        strengths=[
+            "Levels of 99% and beyond, where few losses have been seen.",
+            "It uses every large loss, not one a block.",
+        ],
+        fails_when=[
+            "The threshold is too low (bias) or too high (noise).",
+            "Volatility has moved away from its average: GARCH-EVT follows it.",
+        ],
+        source="McNeil, Frey and Embrechts, Quantitative Risk Management (2015). The "
+        "automatic threshold: Bader, Yan and Zhang, Annals of Applied Statistics (2018).",
+    )
+
+
+PAGE = Page(
+    path="peaks",
+    title="Peaks over threshold",
+    summary="A generalised Pareto law for every loss beyond a threshold.",
+    icon="graph-up-arrow",
+    models=[Pot],
+    panels=[
+        headline(Pot),
+        _mean_excess,
+        _xi_stability,
+        _var_stability,
+        track_record(Pot),
+        _density,
+        _qq,
+        _estimates,
+        _automatic,
+        _scale_stability,
+        _aic,
+        return_level_panel(_peaks, _COLOUR),
+        profile_panel(_peaks, _COLOUR),
+        _explanation,
+    ],
+)

@@ -1,0 +1,218 @@
+"""The Hill, Pickands and moment estimators of the tail index."""
+
+from collections.abc import Iterator
+from contextlib import suppress
+
+from components.framework.controls import ModelControl
+from components.framework.page import Page, panel
+from components.framework.view import View
+from components.panels.method import figure_title, headline, how_it_works, track_record
+from components.ui.blocks import (
+    Badge,
+    Block,
+    Caption,
+    Cell,
+    Chart,
+    Column,
+    Explanation,
+    Link,
+    Table,
+    tex,
+)
+from components.ui.figures.distributions import Curve
+from components.ui.formats import COUNT, PERCENT, fixed, percent
+from core.analysis.memo import remember
+from core.errors import FitError
+from core.measures.risk import INTERVAL_LEVEL
+from core.models.extremes.estimators import (
+    ESTIMATORS,
+    SMALLEST_K,
+    Estimator,
+    IndexedTail,
+    index_path,
+    largest_k,
+    tail_chances,
+    usual_k,
+)
+from core.models.extremes.tail_index import TailIndex
+from pages.extremes.charts import ESTIMATOR_COLOURS, over_k, tail_chart
+from pages.extremes.panels import training_losses
+
+_FINE, _FOUR = percent(3), fixed(4)
+_FORMULAS = {
+    "hill": r"\xi = \frac{1}{k} \sum_{i=1}^{k} \ln \frac{L_i}{L_{k+1}}",
+    "pickands": r"\xi = \log_2 \frac{L_k - L_{2k}}{L_{2k} - L_{4k}}",
+    "moments": r"M_j = \frac{1}{k} \sum_{i=1}^{k} \left(\ln \frac{L_i}{L_{k+1}}\right)^j, \quad "
+    r"\xi = M_1 + 1 - \frac{1}{2 (1 - M_1^2 / M_2)}",
+}
+
+
+def _k(view: View) -> int:
+    model = view.model(TailIndex)
+    return usual_k(training_losses(view), model.estimator) if model.k == "auto" else model.k
+
+
+def _widest_k(view: View) -> int:
+    """Where the slider and the charts end."""
+    sample, estimator = training_losses(view), view.model(TailIndex).estimator
+    return max(min(4 * usual_k(sample, estimator), largest_k(sample, estimator)), SMALLEST_K + 1)
+
+
+def _by(view: View, estimator: Estimator) -> TailIndex:
+    return view.model(TailIndex).with_options({"estimator": estimator})
+
+
+def _tail(view: View, estimator: Estimator) -> IndexedTail:
+    return view.analysis.fit(_by(view, estimator)).tail
+
+
+def _over_k(view: View, figure: str, title: str) -> Chart:
+    sample, most, paths = training_losses(view), max(_widest_k(view), _k(view)), {}
+    for name in ESTIMATORS:
+        with suppress(FitError):
+            arguments = sample, name, most, view.settings.confidence, INTERVAL_LEVEL
+            paths[name] = remember(index_path, *arguments)
+    if not paths:
+        raise FitError(
+            "There are too few losses to estimate a tail index. Use a longer period.",
+            too_short=True,
+        )
+    return over_k(paths, figure, view.model(TailIndex).estimator, _k(view), title)
+
+
+@panel(
+    "Tail index over k",
+    chart=320,
+    controls=[
+        ModelControl(TailIndex, "estimator"),
+        ModelControl(TailIndex, "k", span=lambda view: (SMALLEST_K, _widest_k(view)), resolved=_k),
+    ],
+    help="Look for a level stretch, between the noise on the left and the drift on the right.",
+)
+def _index(view: View) -> Iterator[Block]:
+    yield _over_k(view, "xi", "Tail index ξ")
+
+
+@panel("The three estimators")
+def _estimators(view: View) -> Iterator[Block]:
+    chosen = view.model(TailIndex).estimator
+    rows: list[list[Cell]] = []
+    for name, title in ESTIMATORS.items():
+        link = Link(title, {"tail-index.estimator": name}, colour=ESTIMATOR_COLOURS[name])
+        try:
+            tail, risk = _tail(view, name), view.analysis.risk(_by(view, name))
+        except FitError as error:
+            rows.append(
+                [
+                    link,
+                    *[None] * 4,
+                    *view.units.cells(None),
+                    Badge("Cannot be fitted", "bad", str(error)),
+                ]
+            )
+            continue
+        warning = " ".join(risk.warnings)
+        doubt = Badge("Doubtful", "warn", warning) if warning else "None"
+        law = tail.beyond_law
+        fitted = (tail.k, law.location, law.xi, tail.standard_error)
+        rows.append([link, *fitted, *view.units.cells(risk), doubt])
+    columns = [
+        Column("Estimator"),
+        Column("k", COUNT),
+        Column(
+            "Tail starts at",
+            PERCENT,
+            "The loss of rank k + 1, or of rank 4k for Pickands.",
+            unit=view.units.own,
+        ),
+        Column("ξ", _FOUR),
+        Column("Standard error", _FOUR),
+        *view.units.columns(),
+        Column("Warning"),
+    ]
+    yield Table(columns, rows, highlight=[list(ESTIMATORS).index(chosen)])
+    yield Caption(f"VaR and ES are for {view.forecast_for()}.")
+
+
+@panel("VaR over k", width=6, chart=300, help="Drawn for each k whose tail reaches the level α.")
+def _var(view: View) -> Iterator[Block]:
+    yield _over_k(view, "var", figure_title(view, "VaR"))
+
+
+@panel("ES over k", width=6, chart=300, help="A line breaks off where ξ ≥ 1 makes ES infinite.")
+def _es(view: View) -> Iterator[Block]:
+    yield _over_k(view, "es", figure_title(view, "ES"))
+
+
+@panel(
+    "The fitted tails over the worst losses",
+    chart=320,
+    help="On two log scales, a power-law tail is a straight line of slope −1/ξ.",
+)
+def _tails(view: View) -> Iterator[Block]:
+    curves = []
+    for name, title in ESTIMATORS.items():
+        with suppress(FitError):
+            curves.append(Curve(title, _tail(view, name).law.quantile, ESTIMATOR_COLOURS[name]))
+    losses, chances = tail_chances(training_losses(view), _widest_k(view))
+    if len(losses):
+        yield tail_chart(losses, chances, curves, view.loss_title(1))
+
+
+@how_it_works
+def _explanation(view: View) -> Explanation:
+    tail, confidence = _tail(view, view.model(TailIndex).estimator), view.settings.confidence
+    law = tail.beyond_law
+    formulas = [f"{_FORMULAS[tail.estimator]} = {tex(law.xi, _FOUR)}"]
+    if confidence > tail.law.join:
+        count, size = tex(tail.count, COUNT), tex(len(tail.sample.ordered), COUNT)
+        u, beta, xi = tex(law.location, _FINE), tex(law.scale, _FINE), tex(law.xi, _FOUR)
+        m = "4k" if tail.estimator == "pickands" else "k"
+        general = rf"\left(\frac{{{m}}}{{n (1 - \alpha)}}\right)^{{\xi}}"
+        today = rf"\left(\frac{{{count}}}{{{size} (1 - {confidence:g})}}\right)^{{{xi}}}"
+        steps = (
+            rf"L_{{k+1}} {general} = {u} {today}"
+            if tail.estimator == "hill"
+            else rf"u + \frac{{\beta}}{{\xi}} \left({general} - 1\right) = "
+            rf"{u} + \frac{{{beta}}}{{{xi}}} \left({today} - 1\right)"
+        )
+        formulas.append(
+            rf"\mathrm{{VaR}} = {steps} = {tex(tail.law.quantile(confidence), PERCENT)}"
+        )
+    return Explanation(
+        idea="Rank the losses from the worst, L₁, downwards. The spacing of the first few gives "
+        "the tail index ξ with no search, and ξ carries a quantile that has been seen out to one "
+        "that has not. Milder losses keep their empirical law.",
+        formulas=formulas,
+        assumptions=[
+            "The worst losses are already in the tail's limiting shape.",
+            "For Hill's estimator, the tail is heavy: ξ > 0.",
+        ],
+        strengths=["A check on the likelihood fits.", "Telling which moments of the losses exist."],
+        fails_when=[
+            "k is large: Hill's ξ drifts upwards, and overstates ES.",
+            "k is small: all three are noisy, Pickands' above all.",
+            "Volatility has moved away from its average.",
+        ],
+        source="De Haan and Ferreira, Extreme Value Theory: An Introduction (2006). "
+        "The moment estimator is that of Dekkers, Einmahl and de Haan (1989).",
+    )
+
+
+PAGE = Page(
+    path="tail-index",
+    title="Tail index",
+    summary="How heavy the tail is, by three estimators, and the VaR and ES from each.",
+    icon="rulers",
+    models=[TailIndex],
+    panels=[
+        headline(TailIndex),
+        _index,
+        _estimators,
+        track_record(TailIndex),
+        _var,
+        _es,
+        _tails,
+        _explanation,
+    ],
+)

@@ -1,0 +1,182 @@
+"""Every model at a glance, led by the recommended one."""
+
+from collections.abc import Iterator
+
+from components.framework.page import Page, model_link, panel
+from components.framework.recipe import Recipe, risk_recipe
+from components.framework.view import View
+from components.panels.backtests import long_record, split_backtests, walk_text
+from components.panels.method import basis, exceptions_card, plain_sentence, risk_cards
+from components.ui.blocks import (
+    Badge,
+    Block,
+    Bullets,
+    Caption,
+    Cards,
+    Cell,
+    Column,
+    Link,
+    Notice,
+    Table,
+    Text,
+    verdict_badge,
+    warnings_of,
+)
+from components.ui.figures.colours import model_colour
+from components.ui.figures.exceptions import exceptions_chart
+from components.ui.formats import COUNT, LEVEL, MONEY, PERCENT, day_text, fixed
+from components.ui.units import loss_name
+from core.analysis.study import Sample
+from core.analysis.tasks import attempt
+from core.backtest.result import Backtest
+from core.errors import TailsightError
+from core.measures.risk import Risk
+from core.models.base import Fit, Model
+from core.models.blend.model import Blend
+from pages.overview.charts import Estimate, models_chart
+
+
+def _risk(view: View, model: Model[Fit], on: Sample) -> Risk | TailsightError:
+    return attempt(view.analysis.risk, model, on)
+
+
+@panel(bare=True)
+def _recommended(view: View) -> Iterator[Block]:
+    model = view.model(Blend)
+    risk = view.analysis.risk(model, "all")
+    cards = risk_cards(view, model, latest=True, prefix="Recommended ")
+    yield Cards([*cards, exceptions_card(view, model)])
+    yield plain_sentence(view, risk)
+    yield Caption(
+        *basis(view, risk, latest=True).parts,
+        " This is the ",
+        Link("blend", page="blend"),
+        "; see its ",
+        Link("ranking", page="ranking"),
+        ".",
+    )
+    yield from warnings_of(risk.warnings)
+
+
+@panel(
+    "The next forecast, by every model",
+    width=7,
+    chart=430,
+    help="Each model is fitted on all the data. Models that follow volatility speak of the time "
+    "just ahead; the others, of average conditions over the whole period.",
+)
+def _latest(view: View) -> Iterator[Block]:
+    estimates, recommended = [], None
+    for model in view.models():
+        if isinstance(risk := _risk(view, model, "all"), Risk):
+            interval = view.units.interval(view.interval(model, latest=True), risk)
+            estimates.append(Estimate(model.title, view.units.risk(risk), interval))
+            recommended = estimates[-1].risk.var if isinstance(model, Blend) else recommended
+    if estimates:
+        level = LEVEL(view.settings.confidence)
+        loss = f"{loss_name(view.units.leading)} over {view.periods()}, at {level}"
+        yield models_chart(estimates, loss, recommended)
+        yield Caption(
+            f"For {view.forecast_for(latest=True)}. Whiskers are 90% intervals for estimation "
+            "error, if the model is right.",
+            "" if recommended is None else " The dashed line is the recommended VaR.",
+        )
+
+
+@panel(
+    "Track record of the recommended model",
+    width=5,
+    chart=360,
+    help="The test sample is short, so this walks through all the data after a first window.",
+)
+def _long_record(view: View) -> Iterator[Block]:
+    test = long_record(view, view.chosen(Blend))
+    yield Text(
+        verdict_badge(test.verdict),
+        f" {COUNT(test.exceptions)} exceptions against {fixed(1)(test.expected)} expected: "
+        f"{PERCENT(test.rate)} of forecasts, where {LEVEL(test.expected_rate)} is promised.",
+    )
+    yield exceptions_chart(test.days, test.losses, test.var, model_colour(Blend), view.loss_title())
+    yield Caption(walk_text(view, test.plan))
+
+
+def _record(test: Backtest | TailsightError | None) -> list[Cell]:
+    if test is None:
+        return ["…", ""]
+    if isinstance(test, TailsightError):
+        return [None, Badge("Not tested", "neutral", str(test))]
+    return [test.exceptions, verdict_badge(test.verdict)]
+
+
+def _row(view: View, model: Model[Fit], test: Backtest | TailsightError | None) -> list[Cell]:
+    latest, at_split = _risk(view, model, "all"), _risk(view, model, "train")
+    row: list[Cell] = [model_link(model)]
+    if isinstance(latest, Risk):
+        row += [*view.units.cells(latest), latest.var_amount, latest.es_amount]
+    else:
+        row += [*view.units.cells(None), None, None]
+    if not isinstance(at_split, Risk):
+        return [
+            *row,
+            *view.units.cells(None),
+            None,
+            Badge("Cannot be fitted", "bad", str(at_split)),
+        ]
+    return [*row, *view.units.cells(at_split), *_record(test)]
+
+
+@panel("Figures and verdicts")
+def _table(view: View) -> Iterator[Block]:
+    models, analysis = view.models(), view.analysis
+    latest, split = f"For {view.forecast_for(latest=True)}", f"For {view.forecast_for()}"
+    unit = analysis.data.currency or "amount"
+    columns = [
+        Column("Model"),
+        *view.units.columns(latest),
+        *(Column(f"{name}, {unit}", MONEY, group=latest) for name in ("VaR", "ES")),
+        *view.units.columns(split),
+        Column("Exceptions", COUNT, group="Test sample"),
+        Column("Verdict", group="Test sample"),
+    ]
+    blend = [at for at, model in enumerate(models) if isinstance(model, Blend)]
+    tests = {}
+    with view.if_ready():
+        tests = split_backtests(view, models)
+    yield Table(columns, [_row(view, each, tests.get(each)) for each in models], highlight=blend)
+    if test := next((each for each in tests.values() if isinstance(each, Backtest)), None):
+        yield Caption(
+            f"The test sample has {COUNT(len(test.days))} forecasts, from "
+            f"{day_text(analysis.split)} to {day_text(analysis.test.day(-1))}, in which a right "
+            f"model has about {fixed(1)(test.expected)} exceptions. It would catch a model with "
+            f"twice that rate {test.power:.0%} of the time."
+        )
+
+
+@panel("Cautions", slow=True)
+def _cautions(view: View) -> Iterator[Block]:
+    titles_by_text: dict[str, dict[str, None]] = {}
+    failures: dict[str, None] = {}
+    for model in view.models():
+        for risk in (_risk(view, model, "all"), _risk(view, model, "train")):
+            if not isinstance(risk, Risk):
+                failures[str(risk)] = None
+                break
+            for text in risk.warnings:
+                titles_by_text.setdefault(text, {})[model.title] = None
+    yield from (Notice(text, "bad") for text in failures)
+    if titles_by_text:
+        yield Bullets([f"{', '.join(titles)}: {text}" for text, titles in titles_by_text.items()])
+
+
+def recipe(view: View) -> Recipe:
+    return risk_recipe(view, [view.chosen(Blend)], latest=True)
+
+
+PAGE = Page(
+    path="",
+    title="Overview",
+    summary="What the position may lose next, by every method, and how each has fared.",
+    icon="grid-1x2",
+    panels=[_recommended, _latest, _long_record, _table, _cautions],
+    recipe=recipe,
+)

@@ -1,0 +1,388 @@
+"""Allocation under a VaR limit."""
+
+from collections.abc import Callable, Hashable, Iterator
+from dataclasses import asdict, replace
+from functools import partial
+from typing import TypeVar, cast
+
+import numpy as np
+
+from components.framework.controls import OptionControl
+from components.framework.page import Page, panel
+from components.framework.recipe import Recipe
+from components.framework.view import View
+from components.panels.backtests import details
+from components.panels.method import how_it_works
+from components.ui.blocks import (
+    Badge,
+    Block,
+    Caption,
+    Card,
+    Cards,
+    Cell,
+    Changes,
+    Column,
+    Explanation,
+    Formatted,
+    Lead,
+    Link,
+    Name,
+    Strong,
+    Table,
+    Term,
+    Text,
+    tex,
+    verdict_badge,
+    warnings_of,
+)
+from components.ui.figures.colours import ACCENT, GREY
+from components.ui.figures.exceptions import exceptions_chart
+from components.ui.formats import COUNT, NUMBER, PERCENT, day_text, fixed, percent
+from components.ui.units import SHARE, loss_name
+from core.analysis.tasks import Task, or_raise
+from core.errors import TailsightError
+from core.numerics.arrays import Floats
+from core.options import Option
+from core.portfolio.allocation import MANDATE_OPTIONS, QUANTILE_MODELS, Allocation, Mandate, Method
+from core.portfolio.frontier import Frontier
+from core.portfolio.levered_run import MOST_REBALANCINGS, REBALANCE, LeveredRun, run_at_limit
+from pages.portfolio.allocation_charts import exposure_chart, frontier_chart, wealth_chart
+from pages.portfolio.charts import asset_bars
+from pages.portfolio.panels import (
+    for_several,
+    latest_basis,
+    measure_label,
+    money_of,
+    portfolio_of,
+    portfolio_recipe,
+    share_card,
+)
+
+Result = TypeVar("Result")
+
+_TENTHS, _FINE = percent(1), percent(3)
+_METHODS = MANDATE_OPTIONS["method"].choices
+_HELD = 5e-4
+# About how many sizes are tried before one meets the limit.
+_SIZINGS = 8
+
+_METHOD = OptionControl(replace(MANDATE_OPTIONS["method"], key="quantile_method"))
+_LIMIT = OptionControl(replace(MANDATE_OPTIONS["limit"], key="var_limit"), span=(0.001, 0.15))
+_RATE = OptionControl(MANDATE_OPTIONS["risk_free"], span=(0, 0.1))
+_REBALANCE = OptionControl(
+    Option(
+        key="rebalance",
+        label="Rebalance every",
+        default=REBALANCE,
+        help="In periods of the data. Borrowing is reset at the start of every horizon.",
+        low=1,
+        high=2_500,
+        integer=True,
+    ),
+    span=(5, 250),
+)
+
+
+def _mandate(view: View, method: str = "") -> Mandate:
+    return Mandate(
+        method=cast(Method, method or _METHOD.word(view)),
+        limit=_LIMIT.number(view),
+        risk_free=_RATE.number(view),
+    )
+
+
+def _done(
+    view: View, label: str, work: tuple[Callable[..., Result], tuple[Hashable, ...]], seconds: float
+) -> Result:
+    return or_raise(view.results(label, [Task(*work, seconds)])[0])
+
+
+def _search_seconds(view: View, mandate: Mandate) -> float:
+    days, assets = len(view.unsplit.returns), len(view.unsplit.data.holdings)
+    return days * (4e-7 * assets + (mandate.method != "gaussian") * 1e-5 * min(assets, 10))
+
+
+def _simulation_seconds(view: View, mandate: Mandate) -> float:
+    horizon = view.settings.horizon
+    return 2e-3 * horizon if mandate.method == "garch" and horizon > 1 else 0.0
+
+
+def _allocation(view: View, method: str = "") -> Allocation:
+    mandate, portfolio = _mandate(view, method), portfolio_of(view)
+    work = portfolio._optimum_work(mandate)
+    _done(view, "Searching for the best mix", work, _search_seconds(view, mandate))
+    preview = view.quick and _simulation_seconds(view, mandate) > 0
+    view.previewed |= preview
+    seconds = (
+        _SIZINGS * _simulation_seconds(view, mandate) / (view.settings.horizon if preview else 1)
+    )
+    return _done(view, "Sizing the position", portfolio._allocation_work(mandate, preview), seconds)
+
+
+def _frontier(view: View) -> Frontier:
+    portfolio = portfolio_of(view)
+    seconds = 0.06 + 3e-4 * portfolio.assets.simple_returns.size * (1 - view.settings.confidence)
+    return _done(view, "Tracing the frontier", portfolio._frontier_work(), seconds)
+
+
+def _run(view: View) -> LeveredRun:
+    mandate, every = _mandate(view), int(_REBALANCE.number(view))
+    searches = min(
+        len(view.analysis.test) / max(every, view.settings.horizon) + 1, MOST_REBALANCINGS
+    )
+    work, seconds = (
+        portfolio_of(view)._track_work(mandate, every),
+        searches * (_search_seconds(view, mandate) + _simulation_seconds(view, mandate)),
+    )
+    return run_at_limit(_done(view, "Running the allocation", work, seconds), mandate.limit)
+
+
+@panel(bare=True)
+def _headline(view: View) -> Iterator[Block]:
+    found = _allocation(view)
+    cash, limit = abs(found.borrowed), f"Limit: {PERCENT(_LIMIT.number(view))}"
+    action = "Borrow" if found.borrowed > 0 else "Lend"
+    gain = f"Expected return, {view.periods()}"
+    yield Cards(
+        [
+            Card(
+                "Invest",
+                money_of(view, found.invested),
+                note=f"{_TENTHS(found.invested)} of wealth, in the best mix",
+            ),
+            Card(
+                action,
+                money_of(view, cash),
+                note=f"{_TENTHS(cash)} of wealth, at {PERCENT(_RATE.number(view))} a year",
+            ),
+            share_card(view, measure_label(view, "VaR"), found.var, limit),
+            Card(
+                gain,
+                Formatted(found.expected_return, _FINE),
+                money_of(view, found.expected_return),
+                "If past means hold",
+            ),
+        ]
+    )
+    if found.weights.any():
+        yield Lead(
+            f"To risk {money_of(view, found.var)}, put ",
+            Strong(money_of(view, found.invested)),
+            f" into the mix below and {action.lower()} ",
+            Strong(money_of(view, cash)),
+            ".",
+        )
+    model = QUANTILE_MODELS[_mandate(view).method]
+    yield Caption(
+        latest_basis(view),
+        f" The mix is then sized so that the {model.title} model, on {found.kind} returns, gives "
+        "the limit as its latest VaR in money. As on every page, that leaves out interest on cash.",
+    )
+    yield from warnings_of(found.warnings)
+
+
+def _holding(weights: Floats) -> Changes:
+    return {"weights": ",".join(f"{weight:.10g}" for weight in weights.round(12))}
+
+
+def _adopting(view: View, found: Allocation) -> Changes:
+    """The position, and the model and options under which the other pages report its VaR."""
+    model = QUANTILE_MODELS[_mandate(view).method]
+    kind = {"returns": found.kind} if found.kind != view.settings.returns else {}
+    return {**_holding(found.holdings), "model": str(model), "focus": model.name, **kind}
+
+
+@panel(
+    "The best mix",
+    chart=300,
+    controls=[_METHOD, _LIMIT, _RATE],
+    help="The long-only weights that earn most above the risk-free rate for each unit of VaR. "
+    "The limit does not change them: it sets only how much is borrowed or lent.",
+)
+def _mix(view: View) -> Iterator[Block]:
+    found, held = _allocation(view), portfolio_of(view).assets.weights
+    series = {"Held now": (held, GREY), "Best mix": (found.weights, ACCENT)}
+    yield asset_bars(found.names, series, "Weight")
+    if found.weights.any():
+        yield Caption(
+            "Means are estimated with great error, and the weights follow them. ",
+            Link("Hold this position", _adopting(view, found)),
+        )
+
+
+def _method_column(view: View, method: str) -> Allocation | Badge:
+    try:
+        return _allocation(view, method)
+    except TailsightError as error:
+        return Badge("No answer", "bad", str(error))
+
+
+@panel("By each method", width=6, slow=True)
+def _methods(view: View) -> Iterator[Block]:
+    found = [_method_column(view, method) for method in _METHODS]
+
+    def row(label: Cell, cell: Callable[[Allocation], Cell]) -> list[Cell]:
+        return [label, *(each if isinstance(each, Badge) else cell(each) for each in found)]
+
+    names = portfolio_of(view).assets.names
+    answers = [each.weights for each in found if isinstance(each, Allocation)]
+    held = [at for at in range(len(names)) if any(each[at] > _HELD for each in answers)]
+    index = Term("Performance index", "(r_p − r_f) / (r_f − q): the figure that is maximised.")
+    rows = [
+        row(
+            Term("Quantile q", "The mix's simple return at level 1 − α, by which it is chosen."),
+            lambda each: Formatted(each.quantile, PERCENT),
+        ),
+        row(index, lambda each: Formatted(each.performance, NUMBER)),
+        row(
+            Term("Borrowed B", "As a share of wealth. Below zero, it is lent."),
+            lambda each: each.borrowed,
+        ),
+        *(row(Name(names[at]), partial(_weight, at)) for at in held),
+    ]
+    yield Table([Column(""), *(Column(label, _TENTHS) for label in _METHODS.values())], rows)
+    yield Caption("GARCH's quantile is for the period ahead; the others are for an average one.")
+
+
+def _weight(at: int, found: Allocation) -> float:
+    return float(found.weights[at])
+
+
+@panel("Minimum ES", width=6, slow=True, help="The long-only weights with the least historical ES.")
+def _minimum(view: View) -> Iterator[Block]:
+    frontier, frequency = _frontier(view), view.unsplit.returns.frequency
+    mixes = frontier.present, frontier.minimum_es
+    held = np.flatnonzero(np.abs([mix.weights for mix in mixes]).max(axis=0) > _HELD)
+    rows: list[list[Cell]] = [
+        [f"ES, {view.periods(1)}", *(Formatted(mix.es, PERCENT) for mix in mixes)],
+        [f"VaR, {view.periods(1)}", *(Formatted(mix.var, PERCENT) for mix in mixes)],
+        ["Mean return, a year", *(frequency.per_year * mix.mean for mix in mixes)],
+        *(
+            [Name(frontier.names[at]), *(mix.weights[at] for mix in mixes)]
+            for at in sorted(held.tolist(), key=lambda at: -mixes[1].weights[at])
+        ),
+    ]
+    yield Table([Column(""), Column("Held now", _TENTHS), Column("Minimum ES", _TENTHS)], rows)
+    yield Caption(
+        "ES and VaR are shares of value. ",
+        Link("Hold these weights", _holding(frontier.minimum_es.weights)),
+    )
+    yield from warnings_of(frontier.warnings)
+
+
+@panel(
+    "The mean-risk frontier",
+    chart=340,
+    slow=True,
+    help="The least ES that long-only weights could have had for each mean return, in hindsight.",
+)
+def _efficient(view: View) -> Iterator[Block]:
+    frontier, found = _frontier(view), _method_column(view, _METHOD.word(view))
+    best = (
+        frontier.place(found.weights)
+        if isinstance(found, Allocation) and found.weights.any()
+        else None
+    )
+    yield frontier_chart(frontier, best, view.unsplit.returns.frequency.per_year, view.periods(1))
+
+
+@panel(
+    "Out of sample: losses against the limit",
+    chart=280,
+    controls=[_REBALANCE],
+    help="From the split on, each mix and each loan is chosen from earlier returns alone.",
+)
+def _against_limit(view: View) -> Iterator[Block]:
+    run = _run(view)
+    count, (low, high) = run.periods_invested, run.band
+    tested = (
+        view.periods(count)
+        if view.settings.horizon == 1
+        else f"{COUNT(count)} stretches of {view.periods()}"
+    )
+    yield Text(verdict_badge(run.verdict))
+    yield Text(
+        f"From {day_text(view.analysis.split)}, with the mix chosen {COUNT(run.rebalancings)} "
+        f"times, the loss passed the limit in {COUNT(run.exceptions)} of {tested} invested. "
+        f"Nine times in ten, a limit truly met would give {COUNT(low)} to {COUNT(high)}.",
+    )
+    yield exceptions_chart(
+        run.days, run.losses, np.full(len(run.days), run.limit), ACCENT, loss_name(SHARE)
+    )
+    yield from warnings_of(run.warnings)
+
+
+@details(_run)("Out of sample: return", width=6, chart=260)
+def _wealth(view: View, run: LeveredRun) -> Iterator[Block]:
+    yield wealth_chart(run)
+
+
+@details(_run)("Out of sample: position", width=6, chart=260)
+def _exposure(view: View, run: LeveredRun) -> Iterator[Block]:
+    yield exposure_chart(run)
+
+
+@how_it_works
+def _explanation(view: View) -> Explanation:
+    found, limit = _allocation(view), tex(_LIMIT.number(view), PERCENT)
+    mean, rate, q = (
+        tex(each, percent(4)) for each in (found.mean, found.risk_free, found.quantile)
+    )
+    index, loan = (
+        r"\max_w \frac{r_p - r_f}{W r_f - W q}",
+        r"\mathrm{VaR}\left[(W + B)\, w\right] = \mathrm{VaR}^*",
+    )
+    if found.performance is not None:
+        risk = f"{rate} - ({q})"
+        index += rf" = \frac{{{mean} - {rate}}}{{W ({risk})}} = {tex(found.performance)} / W"
+        loan += rf" = {limit}\, W \quad\Rightarrow\quad B = {tex(found.borrowed, fixed(4))}\, W"
+    return Explanation(
+        idea="First find the mix with the most excess return per unit of VaR; then borrow or lend "
+        "until the method's own page would report the limit as the position's VaR. W is the "
+        "wealth, and q the mix's return at level 1 − α. The minimum-ES weights and the frontier "
+        "solve a linear programme.",
+        formulas=[
+            index,
+            loan,
+            r"\min_{w, v}\; v + \frac{1}{n (1 - \alpha)} \sum_t \max(-w^\top r_t - v, 0)",
+        ],
+        assumptions=[
+            "Past mean returns are the expected ones.",
+            "Borrowing and lending cost the same rate; trading is free.",
+        ],
+        strengths=["Sizing a position to a limit.", "Counting skew and heavy tails as risk."],
+        fails_when=[
+            "The sample is short: means are then mostly noise.",
+            "The search picks a mix whose quantile was merely lucky.",
+        ],
+        source="Campbell, Huisman and Koedijk, Optimal Portfolio Selection in a Value-at-Risk "
+        "Framework (2001); Rockafellar and Uryasev, Optimization of Conditional Value-at-Risk "
+        "(2000).",
+    )
+
+
+def _recipe(view: View) -> Recipe:
+    terms = ", ".join(f"{key}={value!r}" for key, value in asdict(_mandate(view)).items())
+    return portfolio_recipe(
+        f"best = portfolio.allocation({terms})", "print(best.var, best.weights, best.borrowed)"
+    )
+
+
+PAGE = Page(
+    path="allocation",
+    title="Allocation",
+    summary="The best mix for a VaR limit, and how much to borrow or lend to meet it.",
+    icon="sliders2",
+    panels=for_several(
+        _headline,
+        _mix,
+        _methods,
+        _minimum,
+        _efficient,
+        _against_limit,
+        _wealth,
+        _exposure,
+        _explanation,
+    ),
+    recipe=_recipe,
+)

@@ -1,0 +1,295 @@
+"""Monte Carlo of every asset in the portfolio."""
+
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import replace
+
+from components.framework.controls import (
+    ChoiceControl,
+    Control,
+    ModelControl,
+    OptionControl,
+    SettingControl,
+)
+from components.framework.page import Page, Panel, panel
+from components.framework.view import View
+from components.panels.backtests import details
+from components.panels.fitted import spread_of
+from components.panels.method import headline, how_it_works, track_record
+from components.ui.blocks import (
+    Badge,
+    Block,
+    Caption,
+    Cell,
+    Column,
+    Explanation,
+    Link,
+    Name,
+    Table,
+    Text,
+    tex,
+)
+from components.ui.figures.colours import model_colour
+from components.ui.figures.distributions import risk_marks
+from components.ui.formats import COUNT, LEVEL, PERCENT, fixed, percent
+from core.analysis.portfolio import Portfolio
+from core.analysis.tasks import Task
+from core.backtest.engine import walk_forward
+from core.errors import TailsightError
+from core.models.multivariate.elliptical import LOWEST_NU
+from core.models.multivariate.monte_carlo import MonteCarlo, MonteCarloFit
+from core.models.multivariate.normal import McNormal
+from core.models.multivariate.pairs import Pair
+from core.models.multivariate.simulation import PRECISION
+from core.models.multivariate.student import McStudent
+from core.models.multivariate.t_copula import TCopula
+from core.options import Option
+from pages.portfolio.charts import joint_tail_chart, pair_scatter
+from pages.portfolio.panels import for_several
+
+_Simulation = MonteCarlo[MonteCarloFit]
+_KINDS: dict[str, type[_Simulation]] = {kind.name: kind for kind in (McNormal, McStudent, TCopula)}
+_FINE = percent(3)
+
+_LAW = OptionControl(
+    Option(
+        key="simulation",
+        label="Joint law",
+        default=TCopula.name,
+        help="Normal: thin tails. Student: one ν for every tail. t-copula: each asset has its own.",
+        choices={name: kind.title for name, kind in _KINDS.items()},
+    )
+)
+
+
+def _kind(view: View) -> type[_Simulation]:
+    return _KINDS[_LAW.word(view)]
+
+
+def _ready(view: View, kind: type[_Simulation] | None = None) -> _Simulation:
+    """The model on show, once its long work, if it has any, has been done as a job."""
+    model, analysis = view.model(kind or _kind(view)), view.analysis
+    assets, horizon = len(analysis.data.holdings), view.settings.horizon
+    seconds = model._seconds(assets, horizon, len(analysis.test))
+    walk = Task(walk_forward, (model, analysis.returns, analysis.plan()), seconds)
+    view.results("Simulating", [walk])
+    return model
+
+
+def _when_ready(shared: Panel) -> Panel:
+    def build(view: View) -> Iterator[Block]:
+        _ready(view)
+        yield from shared.build(view)
+
+    return replace(shared, build=build)
+
+
+def _controls(kind: type[_Simulation]) -> Iterator[Control]:
+    def on_show(view: View) -> bool:
+        return _kind(view) is kind
+
+    def fitted(view: View) -> float:
+        return view.analysis.fit(view.model(kind)).parameters["nu"] if on_show(view) else LOWEST_NU
+
+    for key in sorted(kind.options(), key=lambda key: key == "paths"):
+        slider = {"span": (LOWEST_NU, 30), "resolved": fitted} if key == "nu" else {}
+        yield ModelControl(kind, key, "", visible=on_show, **slider)
+
+
+@panel(
+    "Simulated losses",
+    chart=380,
+    controls=[
+        _LAW,
+        *(control for kind in _KINDS.values() for control in _controls(kind)),
+        SettingControl("seed", slider=False, help="The same seed gives the same scenarios."),
+    ],
+)
+def _losses(view: View) -> Iterator[Block]:
+    model = _ready(view)
+    risk, paths = view.analysis.risk(model), Portfolio(view.analysis).simulation(model)
+    title = view.loss_title()
+    yield spread_of(paths.central(risk.es), title, (), risk_marks(risk), name="Simulated")
+    count, needed = len(paths.ordered), paths.paths_needed(risk.confidence)
+    margin = f"{COUNT(count)} paths fix the VaR to ±{_FINE(paths.margin(risk.confidence))}"
+    advice = (
+        f", 19 times in 20. At {LEVEL(risk.confidence)}, about {COUNT(needed)} give it to within "
+        f"{LEVEL(PRECISION)} of itself"
+    )
+    most = int(model.options()["paths"].high or needed)
+    if count >= needed:
+        yield Text(margin, advice, ", so these are enough.")
+    elif model.paths < most and count == model.paths:
+        more = Link(f"Use {COUNT(min(needed, most))}", {f"{model.name}.paths": min(needed, most)})
+        yield Text(margin, advice, ". ", more)
+    else:
+        yield Text(margin, advice, ", which is more than the limit allows.")
+
+
+def _asset_names(view: View) -> dict[str, str]:
+    return {each.name: each.name for each in view.unsplit.data.holdings}
+
+
+_FIRST = ChoiceControl("first_asset", "First asset", _asset_names)
+_SECOND = ChoiceControl(
+    "second_asset",
+    "Second asset",
+    lambda view: {key: key for key in _asset_names(view) if key != _FIRST.read(view)},
+)
+
+
+def _pair(view: View, model: _Simulation) -> Pair:
+    return Portfolio(view.analysis).pair(model, _FIRST.read(view), _SECOND.read(view))
+
+
+def _fitted(view: View) -> _Simulation:
+    model = _ready(view)
+    view.analysis.fit(model)
+    return model
+
+
+_detail = details(_fitted)
+
+
+@_detail(
+    "Simulated against observed pairs",
+    chart=380,
+    least_width=560,
+    controls=[_FIRST, _SECOND],
+    help="A good model fills the same shape, above all the lower left corner where both fall.",
+)
+def _pairs(view: View, model: _Simulation) -> Iterator[Block]:
+    pair = _pair(view, model)
+    yield pair_scatter(pair, model_colour(model))
+    yield Caption(
+        f"{view.periods(len(pair.observed))} before the split, and as many simulated ones. Every "
+        "outlying point is drawn; the crowded middle is thinned."
+    )
+
+
+@_detail(
+    "Tail dependence",
+    width=6,
+    chart=300,
+    help="When the first asset has one of its worst outcomes, how often does the second too? "
+    "Tail dependence is the limit of that chance towards the left of the chart.",
+)
+def _tails(view: View, model: _Simulation) -> Iterator[Block]:
+    pair = _pair(view, model)
+    yield joint_tail_chart(pair, model_colour(model))
+    (first, second), limit = pair.names, percent(0)(pair.tail_dependence)
+    yield Caption(
+        f"With a correlation of {fixed(2)(pair.correlation)}, this model has {second} crash along "
+        f"with {first} in {limit} of the most extreme cases."
+    )
+
+
+def _comparison_row(view: View, kind: type[_Simulation]) -> list[Cell]:
+    name = Link(kind.title, {_LAW.key: kind.name}, colour=model_colour(kind))
+    model = _ready(view, kind)
+    try:
+        fit, risk = view.analysis.fit(model), view.analysis.risk(model)
+    except TailsightError as error:
+        return [name, *[None] * 4, Badge("Not fitted", "bad", str(error))]
+    exact = fit.closed_form_var(risk.confidence) if risk.horizon == 1 else None
+    return [name, fit.parameters.get("nu"), risk.var, risk.var_error, exact, risk.es]
+
+
+@panel("The three laws side by side", width=6, slow=True)
+def _comparison(view: View) -> Iterator[Block]:
+    columns = [
+        Column("Law"),
+        Column("ν", fixed(1)),
+        Column("VaR", _FINE, unit=view.units.own),
+        Column("Error", _FINE, "The standard error of the simulated VaR."),
+        Column("Exact", _FINE, "The same VaR in closed form, which exists for one period."),
+        Column("ES", _FINE, unit=view.units.own),
+    ]
+    rows = [_comparison_row(view, kind) for kind in _KINDS.values()]
+    yield Table(columns, rows, highlight=[list(_KINDS).index(_LAW.word(view))])
+    yield Caption(f"For {view.forecast_for()}.")
+    if _kind(view) is TCopula:
+        with suppress(TailsightError):  # its row says why
+            yield from _margins(view)
+
+
+def _margins(view: View) -> Iterator[Block]:
+    fit = view.analysis.fit(view.model(TCopula))
+    known = {
+        "nu": Column("ν", fixed(2)),
+        "scale": Column("Scale", PERCENT, "The width of the Student law."),
+        "alpha": Column("Shock α", fixed(3), "The weight of the last squared shock."),
+        "gamma": Column("Fall γ", fixed(3), "The further weight of a fall."),
+        "beta": Column("Memory β", fixed(3), "The weight of the last variance."),
+    }
+    found = [margin.parameters if margin else {} for margin in fit.margins]
+    keys = [key for key in known if any(key in each for each in found)]
+    rows: list[list[Cell]] = [
+        [Name(name), *map(each.get, keys)]
+        for name, each in zip(fit.assets.names, found, strict=True)
+    ]
+    if keys:
+        yield Table([Column("Asset"), *(known[key] for key in keys)], rows, title="Margins")
+
+
+@how_it_works
+def _explanation(view: View) -> Explanation:
+    model = _ready(view)
+    risk, nu = view.analysis.risk(model), view.analysis.fit(model).parameters.get("nu")
+    freedom = rf"\quad W \sim \chi^2_\nu, \quad \nu = {tex(nu, fixed(2))}"
+    idea, law = {
+        McNormal.name: (
+            "Draw the assets' returns from a normal law with the sample's means and covariance.",
+            r"r = \mu + A z, \quad A A^\top = \Sigma, \quad z \sim N(0, I)",
+        ),
+        McStudent.name: (
+            "Divide a normal draw by one random factor, so that every asset has a wild day at "
+            "once. The scale matrix is (ν − 2)/ν of the covariance, which thus stays the sample's.",
+            r"r = \mu + \sqrt{\frac{\nu - 2}{W}}\, A z, \quad A A^\top = \Sigma," + freedom,
+        ),
+        TCopula.name: (
+            "Fit each asset's own law, then tie them together with the ranks of a Student draw. "
+            "The copula's correlations and ν are fitted to the ranks of the returns alone.",
+            r"r_i = F_i^{-1}\left(t_\nu\left(\sqrt{\nu / W}\,(A z)_i\right)\right), \quad "
+            r"A A^\top = R," + freedom,
+        ),
+    }[model.name]
+    return Explanation(
+        idea=f"{idea} Each path compounds the portfolio's return, period by period.",
+        formulas=[
+            law,
+            rf"\mathrm{{VaR}} = L_{{(\lceil \alpha N \rceil)}} = {tex(risk.var, _FINE)}, \quad "
+            r"\text{error} \approx \frac{\sqrt{\alpha (1 - \alpha) / N}}{f(\mathrm{VaR})} = "
+            + tex(risk.var_error, _FINE),
+            r"\text{Tail dependence} = 2\, t_{\nu + 1}\left(-\sqrt{\frac{(\nu + 1)(1 - \rho)}"
+            r"{1 + \rho}}\right)",
+        ][: 3 if nu else 2],
+        assumptions=[
+            "The weights are restored at every close.",
+            "Correlations are constant; so is volatility, unless it is GARCH-filtered.",
+        ],
+        strengths=["Assets that crash together.", "Long horizons, with exact compounding."],
+        fails_when=[
+            "Falls are more contagious than rises: these laws treat both alike.",
+            "The model is wrong: more paths only make the wrong figure steadier.",
+        ],
+        source="McNeil, Frey and Embrechts, Quantitative Risk Management (2015).",
+    )
+
+
+PAGE = Page(
+    path="scenarios",
+    title="Scenarios",
+    summary="Monte Carlo of every asset at once: normal, Student or t-copula.",
+    icon="diagram-3",
+    models=[TCopula, McStudent, McNormal],
+    panels=for_several(
+        _when_ready(headline(_kind)),
+        _losses,
+        _when_ready(track_record(_kind)),
+        _pairs,
+        _tails,
+        _comparison,
+        _explanation,
+    ),
+)

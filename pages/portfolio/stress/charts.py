@@ -1,0 +1,71 @@
+"""Charts of stress tests."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from components.ui.blocks import Chart
+from components.ui.figures.base import axis, chart, day_axis, line, percent_axis, points, shaded
+from components.ui.figures.colours import ACCENT, ES, EXCEPTION, GREY, VAR, faded
+from core.numerics.arrays import Floats
+from core.portfolio.replay import Replay, StressedRisk
+from core.portfolio.shocks import Scenario
+from pages.portfolio.charts import asset_bars
+
+_MOST_MARKED_DAYS = 30
+
+
+def replay_chart(replay: Replay) -> Chart:
+    path = line(
+        replay.days, replay.path, "Portfolio", fill="tozeroy", fillcolor=faded(ACCENT, 0.12)
+    )
+    if len(replay.days) <= _MOST_MARKED_DAYS:
+        path["mode"] = "lines+markers"
+    worst = replay.days == np.array(replay.worst_day, replay.days.dtype)
+    mark = points(
+        replay.days[worst],
+        replay.path[worst],
+        "Worst single loss",
+        EXCEPTION,
+        size=9,
+        symbol="diamond",
+    )
+    return chart([path, mark], day_axis(replay.days), percent_axis("Return since the start"))
+
+
+def window_chart(risk: StressedRisk) -> Chart:
+    last = np.array([risk.last], risk.days.dtype)
+    traces = [
+        line(risk.days, risk.window_es, "ES", ES, dash="dot"),
+        line(risk.days, risk.window_var, "VaR", VAR, width=2),
+        points(last, [risk.var], "Stressed VaR", EXCEPTION, size=9, symbol="diamond"),
+    ]
+    losses = percent_axis("Share of value lost", rangemode="tozero")
+    ends = day_axis(risk.days) | axis("Last day of the window")
+    return chart(traces, ends, losses, [shaded(risk.first, risk.last)])
+
+
+def moves_chart(scenario: Scenario) -> Chart:
+    """Each asset's return in the scenario: strong where it was given, pale where it follows."""
+    pale = faded(ACCENT, 0.45) if scenario.shocked.any() else ACCENT
+    colours = [ACCENT if given else pale for given in scenario.shocked]
+    series = {"": (scenario.asset_returns, colours)}
+    return asset_bars(scenario.names, series, "The asset's return", additive=False)
+
+
+def sensitivity_chart(
+    settings: Floats,
+    var: Sequence[float],
+    es: Sequence[float],
+    chosen: tuple[float, float],
+    title: str,
+) -> Chart:
+    """VaR and ES along one slider. `chosen` is where it stands, and the VaR there."""
+    traces = [
+        line(settings, es, "ES", ES, dash="dot"),
+        line(settings, var, "VaR", VAR, width=2),
+        points(chosen[:1], chosen[1:], "As set", GREY, size=10),
+    ]
+    return chart(
+        traces, percent_axis(title), percent_axis("Share of value lost", rangemode="tozero")
+    )

@@ -1,0 +1,289 @@
+"""Today's holdings taken through the past."""
+
+from collections.abc import Iterator
+
+from components.framework.controls import ChoiceControl, OptionControl, TextControl
+from components.framework.page import panel
+from components.framework.recipe import Recipe
+from components.framework.view import View
+from components.ui.blocks import (
+    Block,
+    Caption,
+    Card,
+    Cards,
+    Cell,
+    Changes,
+    Column,
+    Lead,
+    Link,
+    Name,
+    Strong,
+    Table,
+    Text,
+    warnings_of,
+)
+from components.ui.formats import MONEY, PERCENT, day_text, percent
+from components.ui.units import SHARE
+from core.options import Option
+from core.portfolio.replay import CRISES, STRESS_WINDOW, Replay, StressedRisk, crises_within
+from pages.portfolio.charts import largest, short
+from pages.portfolio.panels import (
+    has_several,
+    measure_label,
+    money_of,
+    portfolio_of,
+    portfolio_recipe,
+    share_card,
+)
+from pages.portfolio.stress.charts import replay_chart, window_chart
+
+_LENGTHS = (1, 10, 20)
+_PERIODS_LISTED, _MOST_ASSET_COLUMNS = 3, 6
+_TENTHS = percent(1)
+_DATES = "dates"
+
+_WINDOW = OptionControl(
+    Option(
+        key="stress_window",
+        label="Window",
+        default=STRESS_WINDOW,
+        help="How many returns a window holds. Supervisors ask for a year: 250 days.",
+        low=10,
+        high=2_500,
+        integer=True,
+    ),
+    span=(20, 1_000),
+)
+_FROM = TextControl(
+    "replay_from",
+    "From the close of",
+    "Type any dates to replay them instead.",
+    lambda view: str(_replay(view).start),
+)
+_TO = TextControl("replay_to", "To the close of", placeholder=lambda view: str(_replay(view).last))
+
+
+def _lengths(view: View) -> list[int]:
+    return [length for length in _LENGTHS if length <= len(view.unsplit.returns)]
+
+
+def _episodes(view: View) -> dict[str, tuple[str, Replay]]:
+    """The crises, worst first, then the worst periods."""
+    portfolio = portfolio_of(view)
+    crises = sorted(portfolio.crises().items(), key=lambda crisis: -crisis[1].loss)
+    return {key: (CRISES[key].title, replay) for key, replay in crises} | {
+        f"worst-{n}": (f"Worst {view.periods(n)}", portfolio.worst_periods(n, _PERIODS_LISTED)[0])
+        for n in reversed(_lengths(view))
+    }
+
+
+class _EpisodeControl(ChoiceControl):
+    """Typed dates take over from the episode, until one is chosen again."""
+
+    def read(self, view: View) -> str:
+        return _DATES if _DATES in self.choices(view) else super().read(view)
+
+    def edit(self, view: View, part: str, value: object) -> Changes:
+        return {} if value == _DATES else {self.key: str(value), _FROM.key: None, _TO.key: None}
+
+
+def _episode_titles(view: View) -> dict[str, str]:
+    typed = {_DATES: "Your dates"} if _FROM.read(view) or _TO.read(view) else {}
+    return {key: title for key, (title, _) in _episodes(view).items()} | typed
+
+
+_EPISODE = _EpisodeControl("replay", "Episode", _episode_titles)
+
+
+def _replay(view: View) -> Replay:
+    episodes = _episodes(view)
+    _, named = episodes.get(view.state.get(_EPISODE.key) or "") or next(iter(episodes.values()))
+    if _EPISODE.read(view) != _DATES:
+        return named
+    return portfolio_of(view).replay(_FROM.read(view) or named.start, _TO.read(view) or named.last)
+
+
+def _missing_episode(view: View) -> Iterator[str]:
+    asked, shown = view.state.get(_EPISODE.key), _EPISODE.read(view)
+    if asked in CRISES and shown not in (asked, _DATES):
+        titles = CRISES[asked].title, _episodes(view)[shown][0]
+        yield "The period does not cover “{}”, so this is “{}”.".format(*titles)
+
+
+def _stressed(view: View) -> StressedRisk:
+    """A history shorter than the usual window is one window."""
+    window = int(_WINDOW.number(view))
+    if window == STRESS_WINDOW:
+        window = min(window, len(view.unsplit.returns))
+    return portfolio_of(view).stressed_risk(window)
+
+
+def _span(found: Replay | StressedRisk) -> str:
+    first, last = day_text(found.first), day_text(found.last)
+    return first if first == last else f"{first} to {last}"
+
+
+def _outcome(view: View, loss: float) -> tuple[str, Strong]:
+    verb = "lost " if loss >= 0 else "gained "
+    return verb, Strong(f"{money_of(view, abs(loss))} ({PERCENT(abs(loss))})")
+
+
+@panel(bare=True)
+def _headline(view: View) -> Iterator[Block]:
+    risk, (worst, *_) = _stressed(view), portfolio_of(view).worst_periods(1, _PERIODS_LISTED)
+    window = view.periods(risk.window)
+    stressed = f"Historical, on the worst {window} of the period."
+    cards: list[Card] = [
+        share_card(view, measure_label(view, "Stressed VaR"), risk.var, _span(risk), stressed),
+        share_card(view, measure_label(view, "Stressed ES"), risk.es, _span(risk), stressed),
+        share_card(
+            view,
+            f"VaR on the last {window}",
+            risk.window_var[-1],
+            f"For {view.forecast_for(latest=True)}",
+        ),
+        share_card(
+            view, f"Worst {view.unsplit.returns.frequency.period}", worst.loss, _span(worst)
+        ),
+    ]
+    yield Cards(cards)
+    title, replay = max(_episodes(view).values(), key=lambda episode: episode[1].loss)
+    yield Lead(f"{title}: today's holdings would have ", *_outcome(view, replay.loss), ".")
+    rule = " Horizon: square-root rule." * (view.settings.horizon > 1)
+    yield Caption(
+        f"On a value of {money_of(view, 1)}, with the weights restored at every close.{rule}"
+    )
+    if risk.window < _WINDOW.number(view):
+        cut = f"The period has only {window}, so that is the window, not {STRESS_WINDOW}."
+        yield from warnings_of([cut])
+    if risk.window != STRESS_WINDOW:
+        yield from warnings_of(risk.warnings)
+
+
+@panel(
+    "Named crises",
+    help="Each ends at a low of the S&P 500. 2008 starts on the eve of Lehman's failure.",
+)
+def _crises(view: View) -> Iterator[Block]:
+    crises, value = portfolio_of(view).crises(), view.settings.value
+    columns = [
+        Column("Crisis"),
+        Column("From the close of"),
+        Column("To the close of"),
+        Column("Loss", PERCENT, unit=SHARE),
+        Column("Amount", MONEY),
+        Column("Deepest fall", PERCENT, "From a high within the crisis to the lowest point after."),
+        Column(f"Worst {view.unsplit.returns.frequency.period}", PERCENT),
+    ]
+    rows: list[list[Cell]] = [
+        [
+            Link(CRISES[key].title, _EPISODE.edit(view, "select", key)),
+            *(each.start, each.last, each.loss, value * each.loss),
+            *(each.drawdown, each.worst_day_loss),
+        ]
+        for key, each in crises.items()
+    ]
+    if rows:
+        yield Table(columns, rows)
+    if missing := [crisis.title for key, crisis in CRISES.items() if key not in crises]:
+        chosen = view.settings
+        cut = (chosen.start or chosen.end) and set(crises_within(*view.unsplit.data.available))
+        more = Link("Use the whole history", {"start": None, "end": None})
+        yield (Caption if rows else Text)(
+            f"The period does not cover {'; '.join(missing) if rows else 'any named crisis'}. ",
+            *([more] if cut and cut - set(crises) else []),
+        )
+
+
+@panel("Replay", chart=280, controls=[_EPISODE, _FROM, _TO])
+def _replayed(view: View) -> Iterator[Block]:
+    replay, value = _replay(view), view.settings.value
+    yield Text(
+        f"Over {view.periods(len(replay.days))}, {_span(replay)}, the holdings would have ",
+        *_outcome(view, replay.loss),
+        ".",
+    )
+    yield from warnings_of([*replay.warnings, *_missing_episode(view)])
+    yield replay_chart(replay)
+    if has_several(view):
+        weights = portfolio_of(view).assets.weights
+        columns = [
+            Column("Holding"),
+            Column("Weight", _TENTHS),
+            Column("Own return", PERCENT),
+            Column(
+                "Part of the loss",
+                PERCENT,
+                "As a share of the portfolio's first value.",
+                unit=SHARE,
+            ),
+            Column("Amount", MONEY),
+        ]
+        held = zip(
+            map(Name, replay.names),
+            weights,
+            replay.asset_returns,
+            replay.contributions,
+            strict=True,
+        )
+        worst_first = sorted(held, key=lambda row: -row[-1])
+        yield Table(columns, [[*row, value * row[-1]] for row in worst_first])
+
+
+def _link_to(replay: Replay) -> Link:
+    return Link(_span(replay), {_FROM.key: str(replay.start), _TO.key: str(replay.last)})
+
+
+@panel("The worst periods", help="No period overlaps a worse one of the same length.")
+def _worst(view: View) -> Iterator[Block]:
+    portfolio, value = portfolio_of(view), view.settings.value
+    found = [each for n in _lengths(view) for each in portfolio.worst_periods(n, _PERIODS_LISTED)]
+    shown, rest = largest(portfolio.assets.weights, _MOST_ASSET_COLUMNS)
+    names = [short(portfolio.assets.names[at]) for at in shown] + [f"{len(rest)} others"] * bool(
+        len(rest)
+    )
+    columns = [
+        Column("Length"),
+        Column("Period"),
+        Column("Loss", PERCENT, unit=SHARE),
+        Column("Amount", MONEY),
+    ]
+    if has_several(view):
+        columns += [
+            Column(Name(name), PERCENT, group="Part of the loss", unit=SHARE) for name in names
+        ]
+    rows: list[list[Cell]] = []
+    for each in found:
+        parts = [*each.contributions[shown], each.contributions[rest].sum()][: len(columns) - 4]
+        length = view.periods(len(each.days))
+        rows.append([length, _link_to(each), each.loss, value * each.loss, *parts])
+    yield Table(columns, rows)
+
+
+@panel("Each asset's own worst", slow=True, folded=True, when=has_several)
+def _worst_by_asset(view: View) -> Iterator[Block]:
+    portfolio, columns = portfolio_of(view), [Column("Holding")]
+    rows: dict[str, list[Cell]] = {name: [Name(name)] for name in portfolio.assets.names}
+    for length in _lengths(view):
+        group = f"Worst {view.periods(length)}"
+        columns += [Column("Fall in price", PERCENT, group=group), Column("Ending", group=group)]
+        for name, worst in portfolio.worst_by_asset(length).items():
+            rows[name] += [worst.loss, worst.last]
+    yield Table(columns, list(rows.values()))
+
+
+@panel("Stressed VaR: every window of the period", chart=260, controls=[_WINDOW])
+def _windows(view: View) -> Iterator[Block]:
+    risk = _stressed(view)
+    yield window_chart(risk)
+    yield Caption(f"The worst window, shaded, runs from {_span(risk)}. ", *risk.warnings)
+
+
+def recipe(view: View) -> Recipe:
+    return portfolio_recipe(
+        f"stressed = portfolio.stressed_risk({_stressed(view).window})",
+        "print(stressed.var, stressed.es, stressed.first, stressed.last)",
+    )
+
+
+PANELS = [_headline, _crises, _replayed, _worst, _worst_by_asset, _windows]

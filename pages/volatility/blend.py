@@ -1,0 +1,220 @@
+"""The blend: Tailsight's recommended forecast, taken apart."""
+
+from collections.abc import Iterator
+
+from components.framework.controls import ModelControl
+from components.framework.page import Page, panel
+from components.framework.view import View
+from components.panels.method import (
+    figure_title,
+    headline,
+    how_it_works,
+    parameters_table,
+    track_record,
+)
+from components.ui.blocks import (
+    Block,
+    Caption,
+    Cell,
+    Column,
+    Explanation,
+    Formatted,
+    Link,
+    Strong,
+    Table,
+    Term,
+    Text,
+    tex,
+)
+from components.ui.formats import COUNT, LEVEL, PERCENT, day_text, fixed, percent
+from core.analysis.memo import remember
+from core.backtest.blend_parts import Breakdown, Part, breakdown, coming_quarter
+from core.models.blend.model import Blend
+from pages.volatility.blend_charts import calendar_chart, members_chart
+
+_FINE = percent(3)
+_CHARACTERS = {
+    "score": "Damps large shocks, so that one jump hardly moves it.",
+    "absolute": "Answers in proportion to the size of a shock.",
+    "squared": "Answers the square of a shock, as GARCH does: the quickest to rise in a crash.",
+}
+_COLUMNS = {
+    "centre": Column("Centre", PERCENT, "The volatility that the slow part drifts back to."),
+    "slow_size": Column("Size", fixed(3), "The slow part's answer to a shock's size.", "Slow part"),
+    "slow_sign": Column("Sign", fixed(3), "Above 0, a fall raises it more.", "Slow part"),
+    "fast_size": Column("Size", fixed(3), "The fast part's answer to a shock's size.", "Fast part"),
+    "fast_sign": Column("Sign", fixed(3), "Above 0, a fall raises it more.", "Fast part"),
+}
+
+
+def _parts(view: View) -> Breakdown:
+    analysis = view.analysis
+    fit = analysis.fit(view.model(Blend))
+    return remember(breakdown, fit, analysis.test, view.settings.confidence)
+
+
+@panel(
+    "The members and their blend",
+    chart=300,
+    controls=[
+        ModelControl(Blend, "calendar"),
+        ModelControl(Blend, "paths", visible=lambda view: view.settings.horizon > 1),
+    ],
+    help="Each member follows volatility in its own way. The blend is their mean, times the "
+    "calendar's factor for the day, which makes the spikes.",
+)
+def _members(view: View) -> Iterator[Block]:
+    yield members_chart(view.analysis.test.days, _parts(view), figure_title(view, "VaR"))
+
+
+@panel("From the members to the forecast")
+def _steps(view: View) -> Iterator[Block]:
+    analysis, parts = view.analysis, _parts(view)
+    fit = analysis.fit(view.model(Blend))
+
+    def row(label: Cell, weight: float | None, part: Part) -> list[Cell]:
+        first = [float(part.volatilities[0]), float(part.var[0])]
+        return [label, weight, *first, part.exceptions, part.fz0]
+
+    rows = [
+        row(Term(member.title, _CHARACTERS[member.name]), parts.weight, part)
+        for member, part in zip(fit.ensemble.members, parts.members, strict=True)
+    ]
+    label = "Blend: their mean"
+    if fit.ensemble.calendar is not None:
+        rows.append(row(parts.mean.title, None, parts.mean))
+        label = f"Blend: the mean × {fixed(3)(fit.calendar_factor)} for the calendar"
+    rows.append(row(Strong(label), None, parts.blend))
+    first, tested = f"For {day_text(analysis.split)}", "Test sample"
+    columns = [
+        Column("Forecast"),
+        Column("Weight", percent(1), "Equal shares: none is estimated."),
+        Column("Volatility", _FINE, group=first),
+        Column(f"VaR {LEVEL(view.settings.confidence)}", _FINE, group=first, unit=view.units.own),
+        Column("Exceptions", COUNT, group=tested),
+        Column("FZ0", fixed(4), group=tested),
+    ]
+    yield Table(columns, rows, highlight=[len(rows) - 1])
+    yield Caption(
+        f"Forecasts for {view.periods(1)}, tested on {view.periods(len(analysis.test))}. One "
+        "member often leads by luck over so short a time, so the weights do not chase the scores. ",
+        Link("Compare the blend with every model", page="ranking"),
+    )
+
+
+@panel(
+    "The quarter ahead",
+    chart=220,
+    help="Results and policy meetings tend to come 13 weeks apart, on the same weekday. The blend "
+    "learns such days from the returns alone: it knows no announced date.",
+)
+def _calendar(view: View) -> Iterator[Block]:
+    model = view.model(Blend)
+    fit = view.analysis.fit(model, "all")
+    quarter = coming_quarter(fit)
+    if quarter is None:
+        reason = "is switched off" if model.calendar == "off" else "needs daily data with dates"
+        yield Text(f"The quarterly calendar {reason}, so the blend is the mean of its members.")
+        return
+    days, factors = quarter
+    roughest = int(factors.argmax())
+    yield Text(
+        f"In the 13 weeks after {day_text(fit.returns.day(-1))}, the roughest record is on ",
+        Strong(day_text(days[roughest].item())),
+        ", where volatility is forecast at ",
+        Formatted(float(factors[roughest]), fixed(2)),
+        " times the members' mean.",
+    )
+    yield calendar_chart(days, factors)
+    yield Caption(
+        "One old jump is enough to raise a day, so on an index most bars are chance. On a single "
+        "share the tallest usually mark its results. Holidays are not known in advance."
+    )
+
+
+@panel("Estimates of the members", width=6)
+def _member_estimates(view: View) -> Iterator[Block]:
+    fit = view.analysis.fit(view.model(Blend))
+    rows: list[list[Cell]] = [
+        [member.title, *(fit.parameters[f"{member.name}_{name}"] for name in _COLUMNS)]
+        for member in fit.ensemble.members
+    ]
+    yield Table([Column("Member"), *_COLUMNS.values()], rows)
+    yield Caption(
+        "Each estimate is drawn towards what is usual for other assets: much on a short sample, "
+        "little on a long one. A shock to the slow part fades over months, to the fast over days."
+    )
+
+
+@panel("Estimates of the common law", width=6, slow=True)
+def _law_estimates(view: View) -> Iterator[Block]:
+    labels = {
+        "mu": ("Mean μ (0 unless beyond 3 errors)", percent(4)),
+        "nu": ("Degrees of freedom ν", fixed(2)),
+        "skew": ("Skew λ", fixed(3)),
+        "gain": ("Gain g", fixed(3)),
+        "calendar": ("Strength of the calendar κ", fixed(3)),
+    }
+    yield parameters_table(view.analysis.fit(view.model(Blend)), labels)
+
+
+@how_it_works
+def _explanation(view: View) -> Explanation:
+    one_period = view.analysis.with_settings(horizon=1)
+    fit, risk = one_period.fit(view.model(Blend)), one_period.risk(view.model(Blend))
+    members = " + ".join(tex(each, _FINE) for each in fit.member_volatilities.tolist())
+    count, sigma = len(fit.member_volatilities), tex(fit.volatility, _FINE)
+    law, mu = fit.innovation.mirrored(), tex(fit.parameters["mu"], _FINE)
+    quantile = tex(law.quantile(risk.confidence), fixed(3))
+    shortfall = tex(law.expected_shortfall(risk.confidence), fixed(3))
+    return Explanation(
+        idea="Three filters follow volatility, each with a slow part s and a fast one, and each "
+        "answering the size u and the sign v of the last shock. They differ in the level h that "
+        "they track (log volatility, volatility, variance), and so in how far one jump moves them. "
+        "Their mean, raised on days of the quarter with a rough record R, scales one skewed "
+        "Student law. Longer horizons are simulated through the same filters.",
+        formulas=[
+            r"s_{t+1} = \bar h + \rho_s (s_t - \bar h) + a\,u_t - c\,v_t, \qquad "
+            r"h_{t+1} = s_{t+1} + \rho_f (h_t - s_t) + b\,u_t - d\,v_t",
+            rf"\sigma = (1 + \kappa R) \, \frac{{1}}{{{count}}} \sum_i g\,\sigma_i = "
+            rf"{tex(fit.calendar_factor, fixed(3))} \times \frac{{{members}}}{{{count}}} = {sigma}",
+            rf"\mathrm{{VaR}} = -\mu + \sigma\,q_\alpha = -({mu}) + {sigma} \times {quantile} = "
+            + tex(risk.var, PERCENT),
+            rf"\mathrm{{ES}} = -\mu + \sigma\,e_\alpha = -({mu}) + {sigma} \times {shortfall} = "
+            + tex(risk.es, PERCENT),
+        ],
+        assumptions=[
+            "Shocks divided by their volatility follow one skewed Student law.",
+            "The asset's volatility moves broadly as that of shares, indices and currencies does.",
+            "An unchanged price is a period without trading, and says nothing of volatility.",
+        ],
+        strengths=[
+            "Single shares, whose results bring a jump each quarter.",
+            "Short samples, where free estimates are mostly noise.",
+        ],
+        fails_when=[
+            "A jump comes with no warning in past returns: a peg breaks, or a bid is made.",
+            "A company moves the day of its results.",
+        ],
+        source="Engle and Lee (1999) for the two parts; Harvey, Dynamic Models for Volatility and "
+        "Heavy Tails (2013), for the score; Hansen (1994) for the skewed Student law.",
+    )
+
+
+PAGE = Page(
+    path="blend",
+    title="Blend",
+    summary="The recommended forecast: three views of volatility, a calendar and a heavy tail.",
+    icon="layers",
+    models=[Blend],
+    panels=[
+        headline(Blend),
+        _members,
+        _steps,
+        track_record(Blend),
+        _calendar,
+        _member_estimates,
+        _law_estimates,
+        _explanation,
+    ],
+)

@@ -1,0 +1,28 @@
+"""The blend's members through time, and its quarterly calendar."""
+
+import numpy as np
+
+from components.ui.blocks import Chart
+from components.ui.figures.base import axis, bars, chart, day_axis, line, percent_axis
+from components.ui.figures.colours import ACCENT, GREY, SERIES
+from core.backtest.blend_parts import Breakdown
+from core.numerics.arrays import Days, Floats
+
+_DASHES = ("solid", "dash", "dot")
+
+
+def members_chart(days: Days, parts: Breakdown, title: str) -> Chart:
+    traces = [
+        line(days, member.var, member.title, colour, width=1.25, dash=dash)
+        for member, colour, dash in zip(parts.members, SERIES[1:], _DASHES, strict=False)
+    ]
+    traces.append(line(days, parts.blend.var, parts.blend.title, ACCENT))
+    return chart(traces, day_axis(days), percent_axis(title, rangemode="tozero"))
+
+
+def calendar_chart(days: Days, factors: Floats) -> Chart:
+    changes = factors - 1
+    colours = np.where(changes > 0, ACCENT, GREY).tolist()
+    trace = bars(days, changes, colour=colours, hovertemplate="%{x}: %{y}<extra></extra>")
+    y = axis("Change in volatility", tickformat="+.0%", hoverformat="+.1%")
+    return chart([trace], day_axis(days), y)

@@ -1,0 +1,334 @@
+"""The GARCH family, with its presets: filtered historical simulation and GARCH-EVT."""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from components.framework.page import Page, panel
+from components.framework.recipe import risk_recipe
+from components.framework.view import View
+from components.panels.method import headline, how_it_works, track_record
+from components.ui.blocks import (
+    Badge,
+    Block,
+    Caption,
+    Cell,
+    Column,
+    Explanation,
+    Formatted,
+    Link,
+    Table,
+    Term,
+    tex,
+    verdict_badge,
+    warnings_of,
+)
+from components.ui.figures.colours import SERIES, model_colour
+from components.ui.formats import (
+    COUNT,
+    LEVEL,
+    NUMBER,
+    P_VALUE,
+    PERCENT,
+    Format,
+    day_text,
+    fixed,
+    percent,
+)
+from core.errors import TailsightError
+from core.models.extremes.maxima import Maxima
+from pages.volatility.garch_charts import (
+    moments_chart,
+    news_impact_chart,
+    tails_chart,
+    term_structure_chart,
+)
+from pages.volatility.garch_panels import (
+    KINDS,
+    PERCENT_UNIT,
+    choice_title,
+    describe,
+    equations,
+    garch_controls,
+    garch_fit,
+    garch_kind,
+    garch_model,
+    law_name,
+    parameter_term,
+)
+from pages.volatility.garch_selection import LEAGUE_PANELS
+
+_FINE = percent(3)
+_TAIL_COLOURS = {"model": SERIES[2], "empirical": SERIES[0], "gev": SERIES[1], "pot": SERIES[3]}
+_USUAL_HORIZONS = (5, 10, 20)
+_OPTIONS = ("variance", "innovation", "tail", "mean", "ar", "ma", "in_mean", "p", "q", "start")
+
+
+@panel(
+    "Conditional volatility and mean",
+    chart=520,
+    controls=garch_controls(*_OPTIONS, "paths"),
+    help="What the model expected of each return, knowing only the ones before it.",
+)
+def _moments(view: View) -> Iterator[Block]:
+    fit, test = garch_fit(view), view.analysis.test
+    span, colour = (test.day(0), test.day(-1)), model_colour(fit.model)
+    yield moments_chart(*fit.history(test), fit.process.long_run_volatility, span, colour)
+    yield Caption(
+        f"The model is {describe(garch_model(view))}, fitted up to "
+        f"{day_text(fit.returns.day(-1))}. ",
+        Link("Check its residuals", page="garch-diagnostics"),
+    )
+
+
+@panel(
+    "Four tails through the test sample",
+    chart=300,
+    help="One fit, with the quantile of its standardised residuals read in four ways.",
+)
+def _tails(view: View) -> Iterator[Block]:
+    analysis, chosen = view.analysis.with_settings(horizon=1), garch_model(view)
+    confidence, test = view.settings.confidence, analysis.test
+    analysis.fit(chosen.with_options({"tail": "model"}))  # if this fails, so would all four
+    lines, notes = [], []
+    rows: list[list[Cell]] = []
+    for tail, colour in _TAIL_COLOURS.items():
+        model = chosen.with_options({"tail": tail})
+        name = f"Fitted {law_name(model)}" if tail == "model" else choice_title(model, "tail")
+        link = Link(name, {f"{model.name}.tail": tail}, colour=colour)
+        try:
+            fit, law, found = (
+                analysis.fit(model),
+                analysis.distribution(model),
+                analysis.backtest(model),
+            )
+        except TailsightError as error:
+            rows.append([link, *[None] * 5, Badge("Cannot be fitted", "bad", str(error))])
+            continue
+        lines.append((name, found.var, colour))
+        figures = [law.quantile(confidence), law.expected_shortfall(confidence)]
+        counts = [found.exceptions, found.expected]
+        quantile = fit.standard_law.quantile(confidence)
+        rows.append([link, quantile, *figures, *counts, verdict_badge(found.verdict)])
+        if isinstance(fit.tail, Maxima):
+            notes.append(
+                f" The {LEVEL(confidence)} quantile of a block's worst residual is "
+                f"{fixed(2)(fit.tail.block_law.quantile(confidence))}. That is a far rarer loss, "
+                f"not a VaR for {view.periods(1)}."
+            )
+    if lines:
+        yield tails_chart(test.days, test.losses, lines, view.loss_title(1))
+    columns = [
+        Column("Tail"),
+        Column("Quantile", fixed(3), "Of the standardised loss: how many volatilities out."),
+        *view.units.own_columns(),
+        Column("Exceptions", COUNT),
+        Column("Expected", fixed(1)),
+        Column("Verdict"),
+    ]
+    yield Table(columns, rows, highlight=[list(_TAIL_COLOURS).index(chosen.tail)])
+    yield Caption(
+        f"VaR and ES are for {view.periods(1)}, {day_text(analysis.split)}. "
+        "Click a tail to adopt it.",
+        *notes,
+    )
+
+
+@panel("Estimates", width=7)
+def _estimates(view: View) -> Iterator[Block]:
+    fit = garch_fit(view)
+    robust, plain = (fit.coefficients(robust=each, unit=PERCENT_UNIT) for each in (True, False))
+    columns = [
+        Column("Parameter"),
+        Column("Estimate", fixed(4)),
+        Column("Robust", fixed(4), "Holds even if the law is wrong.", "Standard error"),
+        Column("Hessian", fixed(4), "Holds only if the law is right.", "Standard error"),
+        Column("p-value", P_VALUE, "For a true value of 0, by the robust error."),
+    ]
+    rows: list[list[Cell]] = [
+        [
+            parameter_term(name),
+            each.value,
+            each.error,
+            plain[name].error,
+            None if name in ("nu", "delta") else each.p_value,
+        ]
+        for name, each in robust.items()
+    ]
+    yield Table(columns, rows)
+    values, is_gjr = fit.parameters, garch_model(view).variance == "gjr"
+    only_losses = is_gjr and values.get("alpha") == 0 and values["gamma"] > 0
+    held = any(each.error is None for each in robust.values())
+    yield Caption(
+        f"For {COUNT(len(fit.filtered_returns))} returns in percent.",
+        " An estimate that rests on a bound, or that the sample cannot pin down, has no standard "
+        "error." * held,
+        " With α at its bound of 0, only losses raise volatility, as is usual for a stock index."
+        * only_losses,
+    )
+
+
+@panel("Dynamics and fit", width=5)
+def _dynamics(view: View) -> Iterator[Block]:
+    fit = garch_fit(view)
+    process, frequency = fit.process, fit.returns.frequency
+    life, level = process.half_life, process.long_run_volatility
+    long_run = "The level that forecasts settle at. There is none if persistence is 1."
+    fractions = (
+        f"For returns as fractions; in percent, {fixed(2)(fit.log_likelihood_in(PERCENT_UNIT))}."
+    )
+
+    def settled(power: int, unit: float, shown: Format) -> Cell:
+        return Formatted(None if level is None else (unit * level) ** power, shown)
+
+    rows: list[list[Cell]] = [
+        [
+            f"Volatility for {day_text(view.analysis.split)}",
+            Formatted(process.next_day()[1], _FINE),
+        ],
+        ["Persistence", Formatted(process.persistence, fixed(4))],
+        [
+            f"Half-life ({frequency.period}s)",
+            Formatted(math.inf if life is None else life, fixed(1)),
+        ],
+        [Term("Long-run variance (%²)", long_run), settled(2, PERCENT_UNIT, NUMBER)],
+        [Term(f"Long-run volatility per {frequency.period}", long_run), settled(1, 1, _FINE)],
+        [
+            Term("Long-run volatility per year", long_run),
+            settled(1, math.sqrt(frequency.per_year), PERCENT),
+        ],
+        [Term("Log-likelihood", fractions), Formatted(fit.log_likelihood, fixed(2))],
+        ["AIC", Formatted(fit.aic, fixed(1))],
+        ["BIC", Formatted(fit.bic, fixed(1))],
+    ]
+    yield Table([Column("Figure"), Column("Value", NUMBER)], rows)
+
+
+@panel(
+    "News impact",
+    width=6,
+    chart=280,
+    help="The volatility that follows a shock, when volatility stood at the sample's average.",
+)
+def _news_impact(view: View) -> Iterator[Block]:
+    fit = garch_fit(view)
+    shocks = fit.process.scale * np.linspace(-5, 5, 101)
+    period, colour = fit.returns.frequency.period, model_colour(fit.model)
+    yield news_impact_chart(shocks, fit.process.news_impact(shocks), period, colour)
+
+
+@panel(
+    "Term structure of volatility",
+    width=6,
+    chart=280,
+    help="The volatility expected for each period ahead, as the latest shocks fade.",
+)
+def _term_structure(view: View) -> Iterator[Block]:
+    fit = garch_fit(view)
+    process, frequency = fit.process, fit.returns.frequency
+    ahead = max(view.settings.horizon, round(frequency.per_year / 2), 24)
+    curves = process.term_structure(ahead), process.average_volatilities(ahead)
+    colour = model_colour(fit.model)
+    yield term_structure_chart(*curves, process.long_run_volatility, frequency.period, colour)
+    yield Caption(f"The first {frequency.period} is {day_text(view.analysis.split)}.")
+
+
+@panel(
+    "Longer horizons",
+    slow=True,
+    help="On a simulated path, each shock moves the volatility of the periods after it. The "
+    "square-root rule holds volatility still.",
+)
+def _horizons(view: View) -> Iterator[Block]:
+    model, confidence = garch_model(view), view.settings.confidence
+    horizons = sorted({*_USUAL_HORIZONS, view.settings.horizon} - {1})
+    rows: list[list[Cell]] = []
+    warnings, said = [], view.analysis.risk(model).warnings
+    for horizon in horizons:
+        risk = view.analysis.with_settings(horizon=horizon).risk(model)
+        warnings += [f"{view.periods(horizon)}: {w}" for w in risk.warnings if w not in said]
+        rule = view.analysis.fit(model).root_rule(horizon)
+        var, es = rule.quantile(confidence), rule.expected_shortfall(confidence)
+        rows.append(
+            [view.periods(horizon), risk.var, risk.var_error, var, risk.es, risk.es_error, es]
+        )
+    columns = [
+        Column(label, shown, help, f"{measure} {LEVEL(confidence)}", view.units.own)
+        for measure in ("VaR", "ES")
+        for label, shown, help in (
+            ("Simulated", PERCENT, ""),
+            ("Error", _FINE, "The standard error that comes from the number of paths."),
+            ("Square-root rule", PERCENT, "The one-period figure times the root of the horizon."),
+        )
+    ]
+    current = [at for at, horizon in enumerate(horizons) if horizon == view.settings.horizon]
+    yield Table([Column("Horizon"), *columns], rows, highlight=current)
+    yield Caption(f"From {day_text(view.analysis.split)}, on {COUNT(model.paths)} paths.")
+    yield from warnings_of(warnings)
+
+
+@how_it_works
+def _explanation(view: View) -> Explanation:
+    model, analysis = garch_model(view), view.analysis.with_settings(horizon=1)
+    fit, risk = analysis.fit(model), analysis.risk(model)
+    values = {name: each.value for name, each in fit.coefficients(unit=PERCENT_UNIT).items()}
+    mean, volatility = (tex(each, _FINE) for each in fit.process.next_day())
+    quantile = tex(fit.standard_law.quantile(risk.confidence), fixed(3))
+    shortfall = tex(fit.standard_law.expected_shortfall(risk.confidence), fixed(3))
+    tail = {
+        "model": f"the fitted {law_name(model)} law",
+        "empirical": "the standardised residuals themselves",
+        "gev": "an extreme-value law fitted to the worst residual of each block",
+        "pot": "a Pareto law fitted to the worst tenth of the residuals",
+    }[model.tail]
+    return Explanation(
+        idea="Volatility clusters, so each period's is worked out from the shocks before it. A "
+        "return is its mean m plus that volatility σ times an independent draw z. The quantile q "
+        f"and the shortfall s of −z come from {tail}. The equations are for returns in percent.",
+        formulas=[
+            *equations(model, values),
+            rf"\mathrm{{VaR}} = -m + \sigma q = -({mean}) + {volatility} \times {quantile} = "
+            + tex(risk.var, PERCENT),
+            rf"\mathrm{{ES}} = -m + \sigma s = -({mean}) + {volatility} \times {shortfall} = "
+            + tex(risk.es, PERCENT),
+        ],
+        assumptions=[
+            "Standardised residuals are independent and share one law.",
+            "The coefficients hold over the whole sample, and after it.",
+        ],
+        strengths=[
+            "Following volatility up and down, so that exceptions do not bunch.",
+            "Longer horizons, over which volatility returns to its usual level.",
+        ],
+        fails_when=[
+            "The law is normal: residuals keep heavy tails, and the VaR is too low.",
+            "One jump, such as an earnings surprise, is taken for lasting volatility.",
+            "The sample is short, or spans a change of regime.",
+        ],
+        source="Bollerslev (1986), Journal of Econometrics 31; McNeil and Frey (2000), Journal of "
+        "Empirical Finance 7.",
+    )
+
+
+PAGE = Page(
+    path="garch",
+    title="GARCH",
+    summary="Volatility that follows the market, with a fitted, empirical or extreme-value tail.",
+    icon="activity",
+    models=list(KINDS.values()),
+    panels=[
+        headline(garch_kind),
+        _moments,
+        track_record(garch_kind),
+        _estimates,
+        _dynamics,
+        *LEAGUE_PANELS,
+        _tails,
+        _news_impact,
+        _term_structure,
+        _horizons,
+        _explanation,
+    ],
+    recipe=lambda view: risk_recipe(view, [view.chosen(garch_kind(view))]),
+)

@@ -1,0 +1,111 @@
+"""Charts of a volatility model and of what it leaves unexplained."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from components.ui.blocks import Chart
+from components.ui.figures.base import (
+    Part,
+    axis,
+    bars,
+    chart,
+    day_axis,
+    horizontal,
+    line,
+    percent_axis,
+    points,
+    shaded,
+)
+from components.ui.figures.colours import ACCENT, EXCEPTION, GREY, SERIES, VAR, faded
+from core.market.returns import Day
+from core.numerics.arrays import Days, Floats
+
+_DASHES = ("solid", "dash", "dot", "dashdot")
+
+
+def moments_chart(
+    days: Days,
+    means: Floats,
+    volatilities: Floats,
+    long_run: float | None,
+    test: tuple[Day, Day],
+    colour: str,
+) -> Chart:
+    """The conditional volatility, with the conditional mean below it on the same days."""
+    traces = [
+        line(days, volatilities, "Conditional volatility", colour, width=1.25),
+        line(days, means, "Conditional mean", GREY, width=1, yaxis="y2"),
+    ]
+    if long_run is not None and long_run < volatilities.max():
+        traces.append(line(days[[0, -1]], [long_run] * 2, "Long run", VAR, width=1.5, dash="dash"))
+    return chart(
+        traces,
+        day_axis(days) | {"anchor": "y2"},
+        percent_axis("Volatility", domain=[0.32, 1], rangemode="tozero"),
+        [shaded(*test, "Test")],
+        yaxis2=percent_axis("Mean", domain=[0, 0.22], nticks=4, automargin=True)
+        | {"tickformat": ".3~%"},
+    )
+
+
+def tails_chart(
+    days: Days, losses: Floats, forecasts: Sequence[tuple[str, Floats, str]], title: str
+) -> Chart:
+    """Losses under several VaR lines, each given as (name, VaR, colour)."""
+    lines = [
+        line(days, var, name, colour, width=1.5, dash=_DASHES[at % 4])
+        for at, (name, var, colour) in enumerate(forecasts)
+    ]
+    beyond = losses > np.min([var for _, var, _ in forecasts], axis=0)
+    marks = points(days[beyond], losses[beyond], "Exception", EXCEPTION, size=8, symbol="diamond")
+    traces = [line(days, losses, "Loss", GREY, width=1), *lines, marks]
+    return chart(traces, day_axis(days), percent_axis(title))
+
+
+def news_impact_chart(shocks: Floats, volatilities: Floats, period: str, colour: str) -> Chart:
+    """`shocks` are symmetric about 0, so the curve for falls can be laid over the one for rises."""
+    traces, rises = [line(shocks, volatilities, "News impact", colour, width=2)], shocks >= 0
+    if not np.allclose(volatilities, volatilities[::-1], rtol=1e-6, atol=0):
+        mirrored = volatilities[::-1][rises]
+        traces.append(line(shocks[rises], mirrored, "A fall of that size", GREY, dash="dot"))
+    return chart(
+        traces,
+        percent_axis("Shock: return less its conditional mean"),
+        percent_axis(f"Volatility the next {period}", rangemode="tozero"),
+    )
+
+
+def term_structure_chart(
+    volatilities: Floats, averages: Floats, long_run: float | None, period: str, colour: str
+) -> Chart:
+    ahead = np.arange(1, len(volatilities) + 1)
+    traces = [
+        line(ahead, volatilities, f"That {period}", colour, width=2),
+        line(ahead, averages, "Average until then", SERIES[0], dash="dot"),
+    ]
+    if long_run is not None and long_run < 3 * volatilities.max():
+        traces.append(line(ahead[[0, -1]], [long_run] * 2, "Long run", VAR, width=1.5, dash="dash"))
+    return chart(
+        traces, axis(f"{period.capitalize()}s ahead"), percent_axis(f"Volatility per {period}")
+    )
+
+
+def correlogram(correlations: Floats, band: float, title: str, period: str) -> Chart:
+    """Bars that pass `band`, which independent values would stay within, are at full strength."""
+    lags = np.arange(1, len(correlations) + 1)
+    colours = [ACCENT if abs(each) > band else faded(ACCENT, 0.4) for each in correlations.tolist()]
+    marks: list[Part] = [horizontal(band), horizontal(-band)]
+    reach = 1.15 * max(band * 1.5, float(np.abs(correlations).max()))
+    lowest = min(-1.5 * band, 1.15 * float(correlations.min()))
+    return chart(
+        [bars(lags, correlations, colour=colours)],
+        axis(f"Lag ({period}s)", showgrid=False),
+        axis(title, hoverformat=".3f", range=[lowest, reach]),
+        marks,
+    )
+
+
+def residuals_chart(days: Days, residuals: Floats, title: str, *, percent: bool) -> Chart:
+    height = percent_axis(title) if percent else axis(title, hoverformat=".2f")
+    return chart([line(days, residuals, "", ACCENT, width=0.8)], day_axis(days), height)

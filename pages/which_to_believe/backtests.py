@@ -1,0 +1,280 @@
+"""One model's forecasts against what happened, and every test of them."""
+
+from collections.abc import Iterator
+
+from components.framework.controls import MODEL_PICKER
+from components.framework.page import Page, panel
+from components.framework.recipe import Recipe, model_flags
+from components.framework.view import View
+from components.panels.backtests import CHANCE, WalkControls, details, titled, walk_text
+from components.panels.method import how_it_works
+from components.ui.blocks import (
+    Badge,
+    Block,
+    Caption,
+    Card,
+    Cards,
+    Cell,
+    Column,
+    Explanation,
+    Formatted,
+    Lead,
+    Link,
+    Strong,
+    Table,
+    Text,
+    tex,
+    verdict_badge,
+    warnings_of,
+)
+from components.ui.figures.colours import model_colour
+from components.ui.formats import COUNT, LEVEL, NUMBER, P_VALUE, PERCENT, day_text, fixed
+from core.analysis.tasks import or_raise
+from core.backtest.basel import BASEL_DAYS, RULES
+from core.backtest.counts import days_for_power
+from core.backtest.pit import pit_histogram
+from core.backtest.result import TEST_GROUPS, Backtest
+from pages.which_to_believe.backtest_charts import (
+    basel_chart,
+    forecasts_chart,
+    monitor_chart,
+    pit_chart,
+)
+
+_WALK = WalkControls("filtered", "split", refit=1)
+_TEST_COLUMNS = [
+    Column("Test"),
+    Column("Statistic", NUMBER),
+    Column("p-value", P_VALUE, "The textbook p-value. Most hold only with many exceptions."),
+    Column("Exact", P_VALUE, "Exact or simulated for this many forecasts. It decides the verdict."),
+    Column("Verdict"),
+]
+
+
+def _backtest(view: View) -> Backtest:
+    (result,) = _WALK.backtests(view, [view.model(view.focus)]).values()
+    return or_raise(result)
+
+
+_detail = details(_backtest)
+
+
+def _cards(test: Backtest) -> Cards:
+    count, (low, high), light = len(test.days), test.band, test.light
+    zone = Badge(f"No zone under {BASEL_DAYS} forecasts", "neutral", light.outcome.verdict)
+    if light.zone:
+        zone = Badge(f"{light.zone.capitalize()} zone", light.outcome.tone)
+    add_on = "" if light.add_on is None else f"add-on {light.add_on:.2f} ({RULES})"
+    return Cards(
+        [
+            Card(
+                "Exceptions",
+                Formatted(test.exceptions, COUNT),
+                f"vs {fixed(1)(test.expected)} expected",
+                verdict_badge(test.verdict),
+            ),
+            Card(
+                "Exception rate",
+                Formatted(test.rate, PERCENT),
+                f"{LEVEL(test.expected_rate)} promised",
+                f"90% band: {PERCENT(low / count)} to {PERCENT(high / count)}",
+                "The band holds the rate of a right model nine times in ten.",
+            ),
+            Card(
+                f"Basel light, last {light.window}",
+                Formatted(int(light.path[-1]), COUNT),
+                add_on,
+                zone,
+            ),
+            Card(
+                "Power",
+                Formatted(test.power, CHANCE),
+                note=f"80% takes about {COUNT(days_for_power(test.expected_rate))} forecasts",
+                help="How often Kupiec's test, on this many forecasts, would catch a model with "
+                "twice the exception rate. With low power, “not rejected” proves little.",
+            ),
+        ]
+    )
+
+
+@panel(bare=True)
+def _headline(view: View) -> Iterator[Block]:
+    test = _backtest(view)
+    low, high = test.band
+    yield _cards(test)
+    yield Lead(
+        f"The loss passed the {LEVEL(test.confidence)} VaR of {test.model.title} in ",
+        Strong(f"{COUNT(test.exceptions)} of {COUNT(len(test.days))}"),
+        f" forecast{'s' * (len(test.days) > 1)}. Nine times in ten, a right model would give "
+        f"{COUNT(low)} to {COUNT(high)}.",
+    )
+    yield Caption(
+        walk_text(view, test.plan),
+        " To save time, all but the first are simulated with fewer paths."
+        if test.walk.fewer_paths
+        else "",
+    )
+    yield from warnings_of(test.warnings)
+
+
+@_detail("Losses against the forecast", chart=360, controls=[MODEL_PICKER, *_WALK.all])
+def _forecasts(view: View, test: Backtest) -> Iterator[Block]:
+    yield forecasts_chart(test, view.loss_title())
+    yield Caption(Link("Rank all the models this way", _WALK.spelled_out(view), page="ranking"))
+
+
+def _tests_table(test: Backtest, *groups: str) -> Table:
+    outcomes = {key: test.tests[key] for group in groups for key in TEST_GROUPS[group]}
+    rows: list[list[Cell]] = [
+        [titled(key, each), each.statistic, each.p_value, each.exact_p_value, verdict_badge(each)]
+        for key, each in outcomes.items()
+    ]
+    return Table(_TEST_COLUMNS, rows)
+
+
+@_detail("Tests of the VaR", slow=True)
+def _var_tests(view: View, test: Backtest) -> Iterator[Block]:
+    yield _tests_table(test, "VaR")
+    yield Caption(
+        f"Not rejected is not validated: a test this long would miss a model with twice the "
+        f"exception rate {CHANCE(1 - test.power)} of the time. Each test also rejects a "
+        "right model up to 1 time in 20."
+    )
+
+
+@_detail("Tests of the ES and of the whole law", slow=True)
+def _es_tests(view: View, test: Backtest) -> Iterator[Block]:
+    yield _tests_table(test, "ES", "Whole law")
+    yield Caption(
+        f"ES is tested at {LEVEL(test.confidence)}; supervisors use 97.5%. Z1, Z2 and McNeil-Frey "
+        "are simulated under the model's own forecasts, and look only for an ES that is too low."
+    )
+
+
+@_detail(
+    "Basel light over time",
+    width=6,
+    chart=260,
+    help="Amber begins where the binomial law reaches 95%, and red where it reaches 99.99%.",
+)
+def _basel(view: View, test: Backtest) -> Iterator[Block]:
+    light = test.light
+    if light.zone is None:
+        yield Text(f"{light.outcome.verdict}. Choose an earlier split or a shorter horizon.")
+        return
+    if len(light.path) > 1:
+        yield basel_chart(test)
+    else:
+        yield Text(verdict_badge(light.outcome), " A path needs more than 250 forecasts.")
+    text = f"Amber from {light.amber} exceptions, red from {light.red}."
+    if light.add_on is None:
+        text += " The capital add-on is defined only for 250 daily forecasts at 99%."
+    else:
+        text += (
+            " The add-on is that of the 1996 rules, to a multiplier of 3. FRTB keeps the zones "
+            "and has other multipliers."
+        )
+    yield Caption(text)
+
+
+@_detail(
+    "PIT histogram",
+    width=6,
+    chart=260,
+    help="The probability integral transform: where each loss fell in the law forecast for it.",
+)
+def _pit(view: View, test: Backtest) -> Iterator[Block]:
+    yield pit_chart(pit_histogram(test.pit), model_colour(test.model))
+    yield Caption(
+        "A right model is flat, with nine bars in ten ending in the grey band. A hump means "
+        "forecasts that are too wide; a tall last bar, too many large losses."
+    )
+
+
+def _advice(test: Backtest) -> Text:
+    signal, drift = test.monitor.signal, test.monitor.drift
+    if drift is None:
+        return Text(
+            verdict_badge(signal),
+            " No stretch up to the last forecast strays further from the promised rate than "
+            "chance would take it.",
+            " It has strayed in the past, though: see the sub-periods below."
+            if test.monitor.homogeneity.rejected
+            else "",
+        )
+    way = "bold" if drift.exceptions > drift.expected else "cautious"
+    count = f"{COUNT(drift.exceptions)} exception{'s' * (drift.exceptions != 1)}"
+    remedy = "Refit it."
+    if test.plan.refits:
+        remedy = "Refitting has not cured it: try a shorter window or another model."
+    return Text(
+        Badge(f"Too {way}", signal.tone),
+        f" Since {day_text(drift.first)} it has had {count} in {COUNT(drift.periods)} "
+        f"forecasts, where {fixed(1)(drift.expected)} were expected. ",
+        Strong(remedy),
+    )
+
+
+@_detail(
+    "Does it need recalibrating?",
+    chart=260,
+    slow=True,
+    help="Every stretch that ends at the last forecast is compared with the promised rate. The "
+    "p-value allows for having searched them all.",
+)
+def _monitor(view: View, test: Backtest) -> Iterator[Block]:
+    yield _advice(test)
+    yield monitor_chart(test)
+    yield _tests_table(test, "Over time")
+
+
+@how_it_works
+def _explanation(view: View) -> Explanation:
+    test = _backtest(view)
+    x, n, p = test.exceptions, len(test.days), f"{test.expected_rate:.5f}".rstrip("0")
+    formulas = [
+        r"\mathrm{LR}_{\mathrm{Kupiec}} = 2 x \ln\frac{x}{np} + 2 (n - x) \ln\frac{n - x}{n - np}",
+        rf"x = {x},\quad n = {n},\quad p = {p} \quad\Rightarrow\quad "
+        rf"\mathrm{{LR}}_{{\mathrm{{Kupiec}}}} = {tex(test.tests['kupiec'].statistic)}",
+    ]
+    if (z2 := test.tests["acerbi_szekely_z2"].statistic) is not None:
+        formulas.append(
+            r"Z_2 = 1 - \frac{1}{np} \sum_{L_t > \mathrm{VaR}_t} \frac{L_t}{\mathrm{ES}_t} = "
+            + tex(z2)
+        )
+    return Explanation(
+        idea="Replay history, forecasting each period from the ones before it. If the model is "
+        "right, exceptions come like tosses of a coin that shows heads with chance p = 1 − α, and "
+        "are on average as large as the ES. Each test looks for one way in which they do not.",
+        formulas=formulas,
+        assumptions=[
+            "The model was chosen before its test sample was seen.",
+            "The error in its estimated parameters is small beside the luck in the exceptions.",
+        ],
+        strengths=["Any model, on equal terms.", "Telling a wrong level from wrong timing."],
+        fails_when=[
+            "Exceptions are few: a year of days at 99% expects two or three.",
+            "Options are tuned until the tests pass.",
+        ],
+        source="Kupiec (1995); Christoffersen (1998); Acerbi and Szekely (2014); Du and "
+        "Escanciano (2017).",
+    )
+
+
+def _recipe(view: View) -> Recipe:
+    model = view.chosen(view.focus)
+    lines = [
+        f"test = analysis.backtest({str(model)!r}, **walk)",
+        "print(test.exceptions, test.rate, test.tests['kupiec'].p_value)",
+    ]
+    return _WALK.recipe(view, lines, model_flags([model]))
+
+
+PAGE = Page(
+    path="backtests",
+    title="Backtests",
+    summary="One model's forecasts against what happened, by every standard test.",
+    icon="clipboard-check",
+    panels=[_headline, _forecasts, _var_tests, _es_tests, _basel, _pit, _monitor, _explanation],
+    recipe=_recipe,
+)

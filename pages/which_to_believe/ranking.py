@@ -1,0 +1,281 @@
+"""Every model through one walk-forward: scores, tests, and a recommendation."""
+
+from collections.abc import Iterator
+from typing import cast
+
+from components.framework.controls import OptionControl
+from components.framework.page import Page, panel
+from components.framework.recipe import Recipe, model_flags
+from components.framework.view import View
+from components.panels.backtests import (
+    CHANCE,
+    TEST_WORDS,
+    WalkControls,
+    details,
+    short_verdict,
+    walk_text,
+)
+from components.panels.method import how_it_works
+from components.ui.blocks import (
+    Badge,
+    Block,
+    Bullets,
+    Buttons,
+    Caption,
+    Cell,
+    Column,
+    Explanation,
+    Lead,
+    Link,
+    Notice,
+    Table,
+    Text,
+    tex,
+    verdict_badge,
+)
+from components.ui.figures.colours import model_colour
+from components.ui.formats import COUNT, LEVEL, P_VALUE, PERCENT, fixed, percent
+from core.backtest.comparison import FEWEST_PERIODS
+from core.backtest.ranking import DEFAULT_REFIT, SCORE, Ranking, Score, rank
+from core.backtest.recommendation import Standing
+from core.backtest.result import TEST_GROUPS
+from pages.which_to_believe.backtest_charts import cumulative_chart, pairs_chart, timeline_chart
+
+_WALK = WalkControls("rolling", "window", refit=DEFAULT_REFIT)
+_SCORE = OptionControl(SCORE)
+# Basis points in one, and squared percent in one.
+_SCORE_SCALE = 1e4
+_COLUMNS = [
+    Column("Rank", COUNT),
+    Column("Model"),
+    Column("FZ0", fixed(4), group="Scores: lower is better"),
+    Column(
+        "Quantile, bp",
+        fixed(3),
+        "The mean quantile loss in basis points: a score of VaR alone, least for the true VaR.",
+        "Scores: lower is better",
+    ),
+    Column(
+        "Sarma, %²",
+        fixed(4),
+        "The mean squared excess over VaR. Any overstated VaR lowers it, so it is shown only for "
+        "models that pass the coverage tests, and plays no part in the recommendation.",
+        "Scores: lower is better",
+    ),
+    Column(
+        "Member",
+        help="The models that cannot be ruled out as the best, with 90% confidence. One whose "
+        "score rests on a few wild losses is hard to rule out, however low it ranks.",
+        group="90% confidence set",
+    ),
+    Column("p-value", P_VALUE, "Below 0.10, the model is out of the set.", "90% confidence set"),
+    Column("Count", COUNT, group="Exceptions"),
+    Column("Rate", PERCENT, group="Exceptions"),
+    Column("Verdict", group="Exceptions"),
+]
+
+
+def _ranking(view: View) -> Ranking:
+    return rank(_WALK.backtests(view, view.models()), cast(Score, _SCORE.word(view)))
+
+
+_detail = details(_ranking)
+
+
+def _score_name(ranking: Ranking) -> str:
+    return "FZ0" if ranking.score == "fz0" else "quantile loss"
+
+
+def _name(view: View, standing: Standing) -> Link:
+    changes = {**_WALK.spelled_out(view), "focus": standing.model.name}
+    return Link(standing.label, changes, page="backtests", colour=model_colour(standing.model))
+
+
+def _scaled(score: float | None) -> float | None:
+    return None if score is None else _SCORE_SCALE * score
+
+
+def _row(view: View, standing: Standing) -> list[Cell]:
+    test = standing.backtest
+    member: Cell = None
+    if standing.set_p_value is not None:
+        member = Badge("In", "good") if standing.in_set else Badge("Out")
+    return [
+        None if standing.score is None else standing.rank,
+        _name(view, standing),
+        test.scores["fz0"],
+        _scaled(test.scores["quantile_loss"]),
+        _scaled(standing.sarma),
+        member,
+        standing.set_p_value,
+        test.exceptions,
+        test.rate,
+        verdict_badge(test.verdict),
+    ]
+
+
+@panel(controls=[*_WALK.all, _SCORE], slow=True)
+def _contest(view: View) -> Iterator[Block]:
+    ranking = _ranking(view)
+    test = ranking.standings[0].backtest
+    yield Lead(ranking.recommendation.headline)
+    yield Text(
+        f"{len(ranking.standings)} models at {LEVEL(test.confidence)}. ", walk_text(view, test.plan)
+    )
+    yield Caption(
+        f"A right model would have {COUNT(test.band[0])} to {COUNT(test.band[1])} exceptions nine "
+        f"times in ten. One with twice the rate would be caught {CHANCE(test.power)} of the "
+        "time."
+    )
+
+
+@_detail("Standings", slow=True)
+def _standings(view: View, ranking: Ranking) -> Iterator[Block]:
+    standings, chosen = ranking.standings, ranking.recommendation.model
+    stressed = [place for place, each in enumerate(standings) if each.model == chosen]
+    yield Table(_COLUMNS, [_row(view, each) for each in standings], highlight=stressed)
+    for model, reason in ranking.errors.items():
+        yield Notice(f"{model.title} is left out. {reason}")
+    for each in standings:
+        if each.score is None:
+            yield Notice(f"{each.label} has no FZ0, which needs a finite ES above 0 throughout.")
+    failed = [
+        f"{each.label}, {len(each.backtest.failures):,} of {each.backtest.walk.fits:,}"
+        for each in standings
+        if each.backtest.failures
+    ]
+    if failed:
+        yield Notice(f"Some refits failed, and the last good fit was kept: {'; '.join(failed)}.")
+
+
+def _grid(view: View, ranking: Ranking, *groups: str) -> Table:
+    keys = {key: group for group in groups for key in TEST_GROUPS[group]}
+    columns = [
+        Column(TEST_WORDS[key][0], help=TEST_WORDS[key][1], group=group)
+        for key, group in keys.items()
+    ]
+    rows: list[list[Cell]] = [
+        [_name(view, each), *(short_verdict(each.backtest.tests[key]) for key in keys)]
+        for each in ranking.standings
+    ]
+    return Table([Column("Model"), *columns], rows)
+
+
+@_detail("Every model against every test", slow=True)
+def _tests(view: View, ranking: Ranking) -> Iterator[Block]:
+    yield _grid(view, ranking, "VaR")
+    yield _grid(view, ranking, "ES", "Whole law", "Over time")
+    yield Caption(
+        "Kept means not rejected at 5%, which is not the same as validated. Among this many tests "
+        "a right model is often rejected by one or two. Point at a cell for its p-value."
+    )
+
+
+@_detail(
+    "When each model was exceeded",
+    chart=420,
+    least_width=640,
+    slow=True,
+    help="A mark for each exception, and their count in brackets. A right model's marks are "
+    "scattered evenly; bunches are crises that it was slow to see.",
+)
+def _timeline(view: View, ranking: Ranking) -> Iterator[Block]:
+    yield timeline_chart(ranking)
+
+
+@_detail("Where the lead was won", chart=400, least_width=640, slow=True)
+def _cumulative(view: View, ranking: Ranking) -> Iterator[Block]:
+    if ranking.daily.shape[1] > 1:
+        yield cumulative_chart(ranking, _score_name(ranking))
+        yield Caption(
+            "A line rises while its model does worse than the leader. A steady climb is a lasting "
+            "difference; one jump is one bad loss. Click a name to add its line."
+        )
+
+
+@_detail(
+    "Model against model",
+    chart=520,
+    least_width=860,
+    slow=True,
+    help="Diebold-Mariano tests of equal mean score, with Newey-West (HAC) errors.",
+)
+def _pairs(view: View, ranking: Ranking) -> Iterator[Block]:
+    periods, models = ranking.daily.shape
+    if models > 1 and periods >= FEWEST_PERIODS:
+        yield pairs_chart(ranking)
+        yield Caption(
+            f"Diebold-Mariano statistics of {_score_name(ranking)}. Negative, in blue: the row's "
+            "model beats the column's. A star marks a difference that is significant at 5%."
+        )
+
+
+@how_it_works
+def _explanation(view: View) -> Explanation:
+    leader = _ranking(view).standings[0]
+    scores = leader.backtest.scores
+    return Explanation(
+        idea="Tests say whether a model is wrong; scores say which is better. Each score below is "
+        "lowest, on average, for the true figures, so a model gains nothing by overstating risk or "
+        f"by understating it. The numbers are the means of {leader.label}, with p = 1 − α and "
+        "losses in percent.",
+        formulas=[
+            r"\mathrm{FZ0} = \frac{(L - \mathrm{VaR})^+}{p\,\mathrm{ES}} + "
+            r"\frac{\mathrm{VaR}}{\mathrm{ES}} + \ln \mathrm{ES} - 1 = "
+            + tex(scores["fz0"], fixed(4)),
+            r"\text{Quantile loss} = (L - \mathrm{VaR})^+ - p\,(L - \mathrm{VaR}) = "
+            + tex(scores["quantile_loss"], percent(5)),
+        ],
+        assumptions=[
+            "The gaps between models' scores have a stable mean and a finite variance.",
+            "Options were not tuned on these same forecasts.",
+        ],
+        strengths=["Choosing among models that all pass.", "Knowing when a lead is only luck."],
+        fails_when=["A few crashes decide the scores.", "The test sample is short or calm."],
+        source="Patton, Ziegel and Chen (2019); Diebold and Mariano (1995); Hansen, Lunde and "
+        "Nason (2011).",
+    )
+
+
+@_detail("Recommendation", slow=True)
+def _recommendation(view: View, ranking: Ranking) -> Iterator[Block]:
+    advice = ranking.recommendation
+    yield Lead(advice.headline)
+    yield Bullets(advice.reasons)
+    changes = {**_WALK.spelled_out(view), "focus": advice.model.name}
+    yield Buttons([Link(f"See the backtest of {advice.model.title}", changes, page="backtests")])
+
+
+def _recipe(view: View) -> Recipe:
+    models = [view.chosen(type(model)) for model in view.unsplit.models()]
+    if models == view.unsplit.models():
+        models = []
+    given = f"{[str(model) for model in models]!r}, " if models else ""
+    lines = [
+        f"ranking = analysis.ranking({given}**walk, score={_SCORE.word(view)!r})",
+        "for standing in ranking.standings:",
+        "    print(standing.label, standing.score)",
+        "print(ranking.recommendation.headline)",
+    ]
+    return _WALK.recipe(
+        view, lines, [*model_flags(models), "--rank", f"--score={_SCORE.word(view)}"]
+    )
+
+
+PAGE = Page(
+    path="ranking",
+    title="Ranking",
+    summary="Every model through the same walk-forward, and which of them to believe.",
+    icon="trophy",
+    panels=[
+        _contest,
+        _standings,
+        _tests,
+        _timeline,
+        _cumulative,
+        _pairs,
+        _recommendation,
+        _explanation,
+    ],
+    recipe=_recipe,
+)

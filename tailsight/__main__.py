@@ -1,0 +1,7 @@
+"""`python -m tailsight`."""
+
+import sys
+
+from tailsight.cli import main
+
+sys.exit(main())

@@ -1,0 +1,132 @@
+"""The commands and their flags. Flags for settings follow from the declared options."""
+
+import argparse
+import re
+from collections.abc import Sequence
+from dataclasses import fields
+from typing import Any, NoReturn
+
+from core import __version__
+from core.analysis.settings import OPTIONS, Settings
+from core.analysis.study import Analysis
+from core.backtest.ranking import SCORE
+from core.backtest.specification import PLAN_OPTIONS
+from core.errors import SettingError
+from core.models.registry import MODELS
+from core.options import Option
+
+_STUDY = ("horizon", "value", "seed", "returns", "currency")
+_MODELS_HELP = f"name or name:option=value,...; repeatable. Default: all of {', '.join(MODELS)}"
+
+
+class _Parser(argparse.ArgumentParser):
+    def __init__(self, **how: Any) -> None:
+        # An abbreviation that works today would break when a flag is added.
+        super().__init__(**how, allow_abbrev=False)
+
+    def error(self, message: str) -> NoReturn:
+        raise SettingError(f"{message[:1].upper()}{message[1:]}. See `{self.prog} --help`.")
+
+
+def _declared(group: Any, option: Option) -> None:
+    allowed = "" if option.text else f": {option.allowed()}"
+    words = f"{option.label}{allowed}. {option.help} (default: {option.default})"
+    flag = option.key.replace("_", "-")
+    group.add_argument(f"--{flag}", metavar="X", help=words.replace("%", "%%"))
+
+
+def _study_command(commands: Any, name: str, summary: str) -> argparse.ArgumentParser:
+    command: argparse.ArgumentParser = commands.add_parser(name, help=summary, description=summary)
+    command.add_argument(
+        "sources", nargs="+", metavar="SOURCE", help="a file, sample:NAME, or a Yahoo ticker"
+    )
+    study = command.add_argument_group("the study")
+    study.add_argument("--start", metavar="DATE", help="the first price used, as 2008-10-15")
+    study.add_argument("--end", metavar="DATE", help="the last price used")
+    study.add_argument("--split", metavar="DATE", help="the first day of the test sample")
+    study.add_argument("--confidence", metavar="LEVEL", help="0.99 (the default), 99 or 99%%")
+    study.add_argument("--weights", metavar="LIST", help="0.6,0.4 or A=0.6,B=0.4 (default: equal)")
+    study.add_argument("--currencies", metavar="LIST", help="what each asset is quoted in")
+    reading = command.add_argument_group("reading a file")
+    reading.add_argument(
+        "--column", dest="columns", action="append", metavar="NAME", help="repeatable"
+    )
+    for key, option in OPTIONS.items():
+        _declared(study if key in _STUDY else reading, option)
+    return command
+
+
+def _models(command: argparse.ArgumentParser) -> None:
+    command.add_argument("--model", dest="models", action="append", metavar="M", help=_MODELS_HELP)
+
+
+def _walk(command: argparse.ArgumentParser, default: str) -> None:
+    command.add_argument(
+        "--protocol", choices=tuple(PLAN_OPTIONS["protocol"].choices), help=default
+    )
+    _declared(command, PLAN_OPTIONS["window"])
+    _declared(command, PLAN_OPTIONS["refit"])
+
+
+def _format(command: argparse.ArgumentParser, default: str) -> None:
+    command.add_argument("--format", choices=("table", "json", "csv"), default=default)
+
+
+def _parser() -> _Parser:
+    parser = _Parser(prog="tailsight", description="Value at Risk and Expected Shortfall.")
+    parser.add_argument("--version", action="version", version=f"tailsight {__version__}")
+    commands = parser.add_subparsers(dest="command", metavar="COMMAND", required=True)
+
+    serve = commands.add_parser("serve", help="serve the dashboard (the default)")
+    serve.add_argument("--host", default="127.0.0.1", help="default: 127.0.0.1")
+    serve.add_argument("--port", type=int, default=8050, help="default: 8050")
+
+    _format(_study_command(commands, "prices", "the cleaned prices"), "csv")
+
+    risk = _study_command(commands, "risk", "VaR and ES, fitted before --split or on all days")
+    _models(risk)
+    risk.add_argument("--intervals", action="store_true", help="add 90%% estimation intervals")
+    _format(risk, "table")
+
+    backtest = _study_command(commands, "backtest", "walk models forward and test them")
+    _models(backtest)
+    _walk(backtest, "default: filtered with --split, else rolling")
+    backtest.add_argument("--forecasts", metavar="FILE", help="write date,model,loss,var,es")
+    backtest.add_argument("--rank", action="store_true", help="rank the models, and recommend one")
+    _declared(backtest, SCORE)
+    _format(backtest, "table")
+
+    report = _study_command(commands, "report", "write a risk report")
+    report.add_argument("--output", required=True, metavar="FILE", help="ending in .html or .xlsx")
+    report.add_argument(
+        "--model", dest="models", action="append", metavar="M", help="options for one of the models"
+    )
+    _walk(report, "default: filtered for the backtest, rolling for the ranking")
+
+    cache = commands.add_parser("cache", help="list the cached Yahoo prices")
+    cache.add_argument("--refresh", nargs="+", metavar="TICKER", help="download these again first")
+
+    prune = commands.add_parser("prune", help="delete old uploads; links to them stop working")
+    prune.add_argument("--older-than", type=float, required=True, metavar="DAYS")
+
+    commands.add_parser("compile", help="compile every kernel now, rather than on first use")
+    return parser
+
+
+def parse(arguments: Sequence[str]) -> argparse.Namespace:
+    words: list[str] = []
+    for word in arguments:
+        # argparse takes "-0.5,1.5" for a flag.
+        if re.match(r"-[\d.]", word) and words and re.fullmatch(r"--[\w-]+", words[-1]):
+            words[-1] += f"={word}"
+        else:
+            words.append(word)
+    if not words or (words[0].startswith("-") and words[0] not in ("-h", "--help", "--version")):
+        words.insert(0, "serve")
+    return _parser().parse_args(words)
+
+
+def analysis_of(asked: argparse.Namespace) -> Analysis:
+    given = {each.name: getattr(asked, each.name) for each in fields(Settings)}
+    chosen = {name: value for name, value in given.items() if value is not None}
+    return Analysis(*chosen.pop("sources"), **chosen)

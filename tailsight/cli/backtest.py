@@ -1,0 +1,170 @@
+"""`tailsight backtest`."""
+
+import sys
+import time
+from argparse import Namespace
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from typing import Any, cast
+
+from components.exports.csv_file import csv_text
+from components.ui.blocks import Column
+from components.ui.formats import COUNT, LEVEL, NUMBER, P_VALUE, PERCENT, fixed
+from core.backtest.ranking import SCORE, Score, rank
+from core.backtest.result import Backtest
+from core.backtest.specification import Plan
+from core.models.base import Fit, Model
+from tailsight.cli.arguments import analysis_of
+from tailsight.cli.output import (
+    check_target,
+    data_summary,
+    print_json,
+    print_table,
+    say,
+    warn,
+)
+from tailsight.cli.results import Result, chosen_models, each_model, report_problems
+
+_COUNTS = ("days", "first", "last", "exceptions", "expected", "rate", "power", "verdict")
+_OUTCOME = ("statistic", "p_value", "exact_p_value", "rejected", "verdict", "rules")
+_SECONDS_BETWEEN_REPORTS = 2
+
+
+def _progress(name: str) -> Callable[[float], None]:
+    last = time.monotonic()
+
+    def report(done: float) -> None:
+        nonlocal last
+        if time.monotonic() - last > _SECONDS_BETWEEN_REPORTS:
+            last = time.monotonic()
+            say(f"{name}: {done:.0%}")
+
+    return report
+
+
+def _idle_flags(asked: Namespace, plan: Plan) -> Iterator[str]:
+    if asked.window and plan.protocol != "rolling" and plan.start is not None:
+        yield f"--window has no effect here, under {plan.protocol}. Use --protocol rolling."
+    if asked.refit and not plan.refits:
+        yield f"--refit has no effect under {plan.protocol}. Use --protocol rolling or expanding."
+    elif asked.refit and plan.refit % plan.horizon:
+        used = plan.refit + -plan.refit % plan.horizon
+        yield f"--refit {plan.refit} acts as {used}: a fit is made only where a horizon begins."
+
+
+def _describe(run: Backtest) -> Result:
+    figures = (len(run.days), run.days[0], run.days[-1], run.exceptions, run.expected, run.rate)
+    return dict(zip(_COUNTS, (*figures, run.power, run.verdict.verdict), strict=True)) | {
+        "failed_refits": len(run.failures),
+        "tests": {
+            key: {field: getattr(outcome, field) for field in _OUTCOME}
+            for key, outcome in run.tests.items()
+        },
+        "scores": run.scores,
+        "warnings": run.warnings,
+    }
+
+
+def _forecast_rows(runs: Mapping[str, Backtest]) -> Iterator[list[object]]:
+    for name, run in runs.items():
+        columns = (each.tolist() for each in (run.days, run.losses, run.var, run.es))
+        yield from ([day, name, *figures] for day, *figures in zip(*columns, strict=True))
+
+
+def _ranking(runs: Mapping[str, Backtest], score: Score) -> dict[str, Any]:
+    names = {run.model: name for name, run in runs.items()}
+    ranking = rank({run.model: run for run in runs.values()}, score)
+    advice = ranking.recommendation
+    return {
+        "order": [names[each.model] for each in ranking.standings],
+        "confidence_set": [names[each.model] for each in ranking.standings if each.in_set],
+        "recommended": names[advice.model],
+        "reasons": [advice.headline, *advice.reasons],
+    }
+
+
+def backtest(asked: Namespace) -> None:
+    analysis = analysis_of(asked)
+    models = chosen_models(analysis, asked.models)
+    given = {key: getattr(asked, key) for key in ("protocol", "window", "refit")}
+    how = {key: value for key, value in given.items() if value is not None}
+    score = cast(Score, SCORE.read(asked.score or SCORE.default))
+    plan = analysis.plan(**how)
+    plan.period_starts(analysis.returns)
+    target = check_target(asked.forecasts, analysis) if asked.forecasts else None
+    runs: dict[str, Backtest] = {}
+
+    def walk(name: str, model: Model[Fit]) -> Result:
+        run = analysis.backtest(model, **how, progress=_progress(name))
+        described, runs[name] = _describe(run), run
+        return described
+
+    blank: Result = {**dict.fromkeys([*_COUNTS, "failed_refits"]), "tests": {}, "scores": {}}
+    results = each_model(models, walk, blank)
+    ranking = _ranking(runs, score) if asked.rank and runs else None
+    if target and runs:
+        text = csv_text(["date", "model", "loss", "var", "es"], _forecast_rows(runs))
+        target.write_text(text, encoding="utf-8")
+    if asked.format == "json":
+        used = {
+            key: getattr(plan, key) for key in ("protocol", "window", "refit", "horizon", "seed")
+        }
+        document = {
+            "data": data_summary(analysis, analysis.returns),
+            "settings": {"confidence": analysis.settings.confidence, **used},
+            "results": results,
+        }
+        print_json(document | ({"ranking": ranking} if ranking else {}))
+    report_problems(results)
+    warn([*_idle_flags(asked, plan), *analysis.data.warnings])
+    if asked.format == "csv":
+        _print_csv(results)
+    elif asked.format == "table":
+        order = ranking["order"] if ranking else runs
+        _print_tables({name: runs[name] for name in order})
+    if ranking and asked.format != "json":
+        stream = sys.stdout if asked.format == "table" else sys.stderr
+        print("", *ranking["reasons"], sep="\n", file=stream)
+
+
+def _print_csv(results: Sequence[Result]) -> None:
+    flat = [
+        {key: result[key] for key in ("model", *_COUNTS, "error")}
+        | {f"{key}_p_value": test["p_value"] for key, test in result["tests"].items()}
+        | dict(result["scores"])
+        for result in results
+    ]
+    keys = list(dict.fromkeys(key for row in flat for key in row))
+    print(csv_text(keys, (map(row.get, keys) for row in flat)), end="")
+
+
+def _print_tables(runs: Mapping[str, Backtest]) -> None:
+    first = next(iter(runs.values()))
+    print(
+        f"{LEVEL(first.confidence)} VaR, {first.plan.protocol}: {len(first.days):,} forecasts, "
+        f"{first.days[0]} to {first.days[-1]}; {first.expected:,.1f} exceptions expected.\n"
+        f"A test this long catches twice that rate {first.power:.0%} of the time.\n"
+    )
+    shown = {
+        "kupiec": "Kupiec p",
+        "conditional_coverage": "Coverage p",
+        "acerbi_szekely_z2": "ES p",
+    }
+    columns = [Column("Model"), Column("Exceptions", COUNT), Column("Rate", PERCENT)]
+    columns += [Column(label, P_VALUE) for label in shown.values()]
+    rows = (
+        [name, run.exceptions, run.rate]
+        + [run.tests[key].deciding_p_value for key in shown]
+        + [run.scores["fz0"], run.verdict.verdict]
+        for name, run in runs.items()
+    )
+    print_table([*columns, Column("FZ0", fixed(4)), Column("Verdict")], rows)
+    if len(runs) == 1:
+        print()
+        columns = [Column("Test"), Column("Statistic", NUMBER), Column("p-value", P_VALUE)]
+        print_table(
+            [*columns, Column("Exact p", P_VALUE), Column("Verdict")],
+            (
+                [each.name, each.statistic, each.p_value, each.exact_p_value, each.text]
+                for each in first.tests.values()
+            ),
+        )

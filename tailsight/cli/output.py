@@ -1,0 +1,88 @@
+"""Results go to stdout, as a table, JSON or CSV. Everything else goes to stderr."""
+
+import json
+import math
+import sys
+from collections.abc import Iterable, Mapping, Sequence
+from datetime import date
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from components.ui.blocks import Column
+from components.ui.formats import MISSING
+from core.analysis.answers import address_of
+from core.analysis.study import Analysis
+from core.errors import SettingError
+from core.market.returns import Returns
+
+
+def say(text: str) -> None:
+    """One line on stderr. A name from a user's file cannot move the cursor."""
+    print(_printable(text), file=sys.stderr, flush=True)
+
+
+def _printable(text: str) -> str:
+    return "".join(each if each.isprintable() else " " for each in text)
+
+
+def warn(warnings: Iterable[str], subject: str = "") -> None:
+    for text in warnings:
+        say(f"warning: {subject}{': ' * bool(subject)}{text}")
+
+
+def data_summary(analysis: Analysis, returns: Returns) -> dict[str, Any]:
+    data = analysis.data
+    return {
+        "observations": len(returns),
+        "first": returns.day(0),
+        "last": returns.day(-1),
+        "frequency": returns.frequency.adjective,
+        "currency": data.currency,
+        "hash": data.content_hash,
+        "warnings": data.warnings,
+    }
+
+
+def _plain(value: Any) -> Any:
+    if isinstance(value, Mapping):
+        return {key: _plain(each) for key, each in value.items()}
+    if isinstance(value, list | tuple):
+        return [_plain(each) for each in value]
+    if isinstance(value, np.generic):
+        return _plain(value.item())
+    if isinstance(value, date):
+        return value.isoformat()
+    # JSON has no infinity. A warning beside it says what happened.
+    return None if isinstance(value, float) and not math.isfinite(value) else value
+
+
+def print_json(document: Mapping[str, Any]) -> None:
+    print(json.dumps(_plain(document), indent=2))
+
+
+def print_table(columns: Sequence[Column], rows: Iterable[Sequence[Any]]) -> None:
+    def text(cell: Any, column: Column) -> str:
+        if cell is None:
+            return MISSING
+        return column.format(cell) if column.format else _printable(str(cell))
+
+    lines = [[_printable(column.label) for column in columns]]
+    lines += [[text(*pair) for pair in zip(row, columns, strict=True)] for row in rows]
+    widths = [max(map(len, cells)) for cells in zip(*lines, strict=True)]
+    for line in lines:
+        cells = zip(line, widths, columns, strict=True)
+        print("  ".join(t.rjust(w) if c.format else t.ljust(w) for t, w, c in cells).rstrip())
+
+
+def check_target(path: str, analysis: Analysis) -> Path:
+    """Where to write, checked before the work is done rather than after."""
+    target = Path(path)
+    if target.is_dir() or not target.parent.is_dir():
+        cause = "it is a folder" if target.is_dir() else "its folder does not exist"
+        raise SettingError(f"Cannot write {path}: {cause}.")
+    sources = [Path(address_of(each)) for each in analysis.settings.sources]
+    if target.exists() and any(each.is_file() and each.samefile(target) for each in sources):
+        raise SettingError(f"Writing {path} would overwrite the data. Choose another name.")
+    return target

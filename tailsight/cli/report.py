@@ -1,0 +1,31 @@
+"""`tailsight report`."""
+
+from argparse import Namespace
+
+from components.exports.document import write_document
+from components.exports.reports import WRITERS
+from components.framework.url_state import UrlState
+from components.framework.view import View
+from core.backtest.specification import PLAN_OPTIONS
+from core.errors import SettingError
+from core.options import either
+from pages import SITE
+from tailsight.cli.arguments import analysis_of
+from tailsight.cli.output import check_target, say, warn
+
+
+def report(asked: Namespace) -> None:
+    analysis = analysis_of(asked)
+    target = check_target(asked.output, analysis)
+    if target.suffix.lower() not in WRITERS:
+        raise SettingError(f"--output must end in {either(tuple(WRITERS))}, not {target.name}.")
+    state = UrlState.of(analysis.settings)
+    for text in asked.models or ():
+        state = state.changed({"model": text})
+    for key, option in PLAN_OPTIONS.items():
+        if (given := getattr(asked, key)) is not None:
+            state = state.changed({key: option.read(given)})
+    document = write_document(SITE.report, View(state, read_paths=True))
+    target.write_bytes(WRITERS[target.suffix.lower()](document))
+    warn(analysis.data.warnings)
+    say(f"Wrote {target}")

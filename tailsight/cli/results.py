@@ -1,0 +1,58 @@
+"""Runs each model asked for. One that fails leaves the others standing."""
+
+from collections.abc import Callable, Iterator, Sequence
+from typing import Any, TypeAlias
+
+from core.analysis.study import Analysis
+from core.errors import TailsightError
+from core.models.base import Fit, Model
+from core.models.registry import parse_model
+from core.options import either
+from tailsight.cli.output import say, warn
+
+Result: TypeAlias = dict[str, Any]
+
+
+def chosen_models(analysis: Analysis, typed: Sequence[str] | None) -> list[tuple[str, Model[Fit]]]:
+    """Each model with its name as typed. A mistyped one is reported before any data is read."""
+    if typed:
+        return [(text, parse_model(text)) for text in typed]
+    return [(str(model), model) for model in analysis.models()]
+
+
+def _idle_options(model: Model[Fit]) -> Iterator[str]:
+    """A page hides an option that does not apply. On the command line it must be said."""
+    values = model.values()
+    for key, declared in model.options().items():
+        if declared.only_if and values[key] != declared.default:
+            other, words = declared.only_if
+            if values[other] not in words:
+                yield f"The option {key} has no effect unless {other} is {either(words)}."
+
+
+def each_model(
+    models: Sequence[tuple[str, Model[Fit]]],
+    work: Callable[[str, Model[Fit]], Result],
+    blank: Result,
+) -> list[Result]:
+    """`blank` holds the keys of a result, with the values that they have after an error."""
+    results = []
+    for name, model in models:
+        result = {"model": name, **blank, "warnings": [], "error": None}
+        try:
+            result |= work(name, model)
+        except TailsightError as error:
+            result["error"] = str(error)
+        result["warnings"] = [*_idle_options(model), *result["warnings"]]
+        results.append(result)
+    return results
+
+
+def report_problems(results: Sequence[Result]) -> None:
+    """Warnings and errors go to stderr. If no model worked, the input was bad."""
+    if all(result["error"] for result in results):
+        raise TailsightError(results[0]["error"])
+    for result in results:
+        warn(result["warnings"], result["model"])
+        if result["error"]:
+            say(f"failed: {result['model']}: {result['error']}")

@@ -1,0 +1,76 @@
+"""Runs one command. Bad input ends in one line on stderr and exit status 2."""
+
+import io
+import os
+import sys
+from argparse import Namespace
+from collections.abc import Callable, Sequence
+
+from core.errors import TailsightError
+from tailsight.cli.arguments import parse
+from tailsight.cli.backtest import backtest
+from tailsight.cli.output import say
+from tailsight.cli.prices import prices
+from tailsight.cli.risk import risk
+from tailsight.cli.storage import cache, prune
+
+_BAD_INPUT, _INTERRUPTED, _PIPE_CLOSED = 2, 130, 141
+_ON_THE_ENGINE: dict[str, Callable[[Namespace], None]] = {
+    "prices": prices,
+    "risk": risk,
+    "backtest": backtest,
+    "cache": cache,
+    "prune": prune,
+}
+
+
+def _dispatch(asked: Namespace) -> None:
+    # These three need the pages, which take a second to import.
+    if asked.command == "serve":
+        from tailsight.server.standalone import serve
+
+        serve(asked.host, asked.port)
+    elif asked.command == "compile":
+        from pages import SITE
+        from tailsight.server.warming import warm_up
+
+        warm_up(SITE)
+    elif asked.command == "report":
+        from tailsight.cli.report import report
+
+        report(asked)
+    else:
+        _ON_THE_ENGINE[asked.command](asked)
+
+
+def _explain(error: TailsightError) -> str:
+    ways = [
+        each.flags if each.label in each.flags else f"{each.flags} ({each.label})"
+        for each in error.remedies
+        if each.changes
+    ]
+    return f"{error} Try: {'; '.join(ways)}." if ways else str(error)
+
+
+def run(arguments: Sequence[str]) -> int:
+    for stream in (sys.stdout, sys.stderr):
+        # A pipe on Windows has a legacy code page, with no α and no true minus sign.
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(encoding="utf-8", errors="replace")
+    try:
+        _dispatch(parse(arguments))
+        sys.stdout.flush()
+    except TailsightError as error:
+        say(f"tailsight: {_explain(error)}")
+        return _BAD_INPUT
+    except BrokenPipeError:
+        # The reader, such as `head`, has had enough. Python would complain again on exit.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return _PIPE_CLOSED
+    except OSError as error:
+        place = f"{error.filename}: " if error.filename else ""
+        say(f"tailsight: {place}{error.strerror or error}.")
+        return _BAD_INPUT
+    except KeyboardInterrupt:
+        return _INTERRUPTED
+    return 0

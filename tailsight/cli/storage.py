@@ -1,0 +1,23 @@
+"""`tailsight cache` and `tailsight prune`."""
+
+from argparse import Namespace
+
+from components.ui.blocks import Column
+from components.ui.formats import COUNT
+from core.analysis.storage import cached_tickers, prune_uploads, refresh
+from tailsight.cli.output import print_table
+
+
+def cache(asked: Namespace) -> None:
+    if asked.refresh:
+        refresh(asked.refresh)
+    columns = [*map(Column, ("Ticker", "Name", "From", "To")), Column("Prices", COUNT)]
+    print_table(
+        [*columns, Column("Age")],
+        ([c.ticker, c.name, c.first, c.last, c.rows, c.age] for c in cached_tickers()),
+    )
+
+
+def prune(asked: Namespace) -> None:
+    count = prune_uploads(asked.older_than)
+    print(f"Deleted {count:,} upload{'s' * (count != 1)}.")

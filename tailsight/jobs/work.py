@@ -1,0 +1,99 @@
+"""What a worker does with a job: each task in turn, with a heartbeat, while it is wanted."""
+
+import logging
+import os
+import pickle
+import threading
+import time
+from contextlib import suppress
+from functools import partial
+from typing import Any
+
+from core.analysis.tasks import Task, attempt
+from tailsight.jobs.job import ALIVE_SECONDS, Job, result_key
+from tailsight.jobs.store import MAX_BYTES, Store, Trouble
+
+_BEAT_SECONDS = 0.25
+# How long a task that is no longer wanted gets to notice, before its process is ended.
+_GRACE_SECONDS = 3.0
+# More would push the job's first results out of the store before its last were in.
+_MOST_BYTES = MAX_BYTES // 4
+
+_log = logging.getLogger("tailsight")
+
+
+class _Unwanted(BaseException):
+    """Passes through whatever the task catches."""
+
+
+class _Shift:
+    def __init__(self, job: Job, slot: str | None) -> None:
+        self._job, self._slot = job, slot
+        self._progress: dict[str, float] = {}
+        self._unwanted, self._over = False, threading.Event()
+
+    def run(self) -> None:
+        heart = threading.Thread(target=self._beat, daemon=True)
+        heart.start()
+        started, failed = time.monotonic(), False
+        try:
+            self._do_tasks()
+            _log.info("Job %.8s done in %.1f s", self._job.name, time.monotonic() - started)
+        except _Unwanted:
+            _log.info("Job %.8s stopped: nobody is waiting for it", self._job.name)
+        except Trouble as trouble:
+            failed = True
+            _log.error("Job %.8s failed: %s", self._job.name, trouble.__cause__)
+        except Exception:
+            failed = True
+            _log.exception("Job %.8s failed", self._job.name)
+        self._over.set()
+        heart.join()
+        self._leave(failed=failed)
+
+    def _do_tasks(self) -> None:
+        store, room = self._job.store, _MOST_BYTES
+        self._unwanted = not self._job.is_wanted()
+        for name, task in self._job.tasks().items():
+            if not store.has(result_key(name)):
+                result = pickle.dumps(self._result(name, task), pickle.HIGHEST_PROTOCOL)
+                if (room := room - len(result)) < 0:
+                    raise MemoryError(f"A job's results may take {_MOST_BYTES >> 20} MB at most.")
+                store.keep(result_key(name), result)
+
+    def _result(self, name: str, task: Task[Any]) -> object:
+        def report(fraction: float) -> None:
+            if self._unwanted:
+                raise _Unwanted
+            self._progress = {name: float(fraction)}
+
+        report(0)
+        return attempt(partial(task.function, progress=report), *task.arguments)
+
+    def _beat(self) -> None:
+        last_wanted = time.monotonic()
+        while not self._over.wait(_BEAT_SECONDS):
+            try:
+                self._job.beat(self._progress)
+                if self._slot:
+                    self._job.store.set(self._slot, ALIVE_SECONDS)
+                self._unwanted |= not self._job.is_wanted()
+                last_wanted = last_wanted if self._unwanted else time.monotonic()
+            except Trouble:
+                if time.monotonic() - last_wanted < ALIVE_SECONDS:
+                    continue
+                self._unwanted = True
+            if self._unwanted and time.monotonic() - last_wanted > _GRACE_SECONDS:
+                self._leave(failed=False)
+                os._exit(0)
+
+    def _leave(self, *, failed: bool) -> None:
+        with suppress(Trouble):
+            self._job.leave(failed=failed)
+
+
+def work(store: Store, name: str, slot: str | None = None) -> None:
+    """Do the job of this name, in a process of its own. `slot` is a key to hold meanwhile."""
+    job = Job(store, name)
+    if job.take():
+        _Shift(job, slot).run()

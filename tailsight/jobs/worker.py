@@ -1,0 +1,37 @@
+"""The Celery worker: `celery --app tailsight.jobs.worker worker`."""
+
+from contextlib import suppress
+
+from celery import signals
+
+from tailsight.jobs.remote import CeleryWorkers
+from tailsight.jobs.store import Trouble
+from tailsight.runtime.compiling import COMPILER
+from tailsight.runtime.config import Config
+from tailsight.runtime.process import give_way_to_the_web, log_plainly
+
+_config = Config.from_environment()
+if not _config.redis_url:
+    raise SystemExit("A worker needs TAILSIGHT_REDIS_URL, such as redis://localhost:6379/0.")
+_workers = CeleryWorkers(_config.redis_url, _config.max_jobs)
+celery = _workers.celery
+
+
+def _announce(**_: object) -> None:
+    with suppress(Trouble):
+        _workers.announce()
+
+
+def _begin(**_: object) -> None:
+    give_way_to_the_web()
+    COMPILER.watch(_config.work_folder)
+
+
+def _log(**_: object) -> None:
+    log_plainly()
+
+
+signals.heartbeat_sent.connect(_announce)
+signals.worker_ready.connect(_announce)
+signals.worker_process_init.connect(_begin)
+signals.setup_logging.connect(_log)

@@ -1,0 +1,1 @@
+"""The dashboard as a web server: its routes, its guards and its start-up."""

@@ -1,0 +1,136 @@
+"""Puts the shell, the pages and their callbacks together as a Dash app."""
+
+import mimetypes
+from dataclasses import asdict
+from typing import Any
+
+from dash import ALL, ClientsideFunction, Dash, Input, Output, html
+from dash.development.base_component import Component
+from flask import jsonify
+
+from components.framework import ids
+from components.framework.assets import ASSETS
+from components.framework.bodies import text
+from components.framework.layout import page_layout
+from components.framework.live import Request, answer, put_off
+from components.framework.shell import LANES, shell
+from components.framework.site import Site
+from core.analysis import storage
+from tailsight.jobs.runner import JobRunner, Status, Workers, release, workers_for
+from tailsight.runtime.compiling import COMPILER
+from tailsight.runtime.config import Config
+from tailsight.server import bodies
+from tailsight.server.downloads import add_downloads
+from tailsight.server.guard import Guard
+from tailsight.server.traffic import TRAFFIC
+from tailsight.server.warming import Background
+
+_INDEX = """<!DOCTYPE html>
+<html lang="en">
+<head>{%metas%}<title>{%title%}</title>
+<link rel="icon" type="image/svg+xml" href="assets/logo.svg">{%css%}</head>
+<body>{%app_entry%}<div>{%config%}{%scripts%}{%renderer%}</div></body>
+</html>"""
+# Python takes types from the Windows registry, where a script may be text/plain. Under `nosniff`,
+# a browser would not run it.
+_TYPES = {".js": "text/javascript", ".css": "text/css", ".svg": "image/svg+xml"}
+
+
+def build_dashboard(site: Site) -> Dash:
+    for suffix, kind in _TYPES.items():
+        mimetypes.add_type(kind, suffix)
+    config = Config.from_environment()
+    workers = workers_for(config)
+    app = Dash(
+        "tailsight",
+        title="Tailsight",
+        update_title=None,
+        assets_folder=str(ASSETS),
+        index_string=_INDEX,
+        # The guard takes the prefix off, so routes do without it.
+        routes_pathname_prefix="/",
+        requests_pathname_prefix=f"{config.prefix}/",
+        add_log_handler=False,
+        enable_mcp=False,
+        shared_storage=None,
+    )
+    widgets = [each.widget for page in site.pages.values() for each in page.panels if each.widget]
+    app.layout = shell(site)
+    everything: Any = html.Div([app.layout, *(widget.layout() for widget in widgets)])
+    app.validation_layout = everything
+    _connect_pages(app, site)
+    for lane in LANES:
+        _connect_lane(app, site, lane, workers)
+    _connect_waiting(app, config, workers)
+    for widget in widgets:
+        widget.connect(app)
+    bodies.check_bodies(app)
+    server = app.server
+    add_downloads(server, site, workers)
+    server.wsgi_app = Guard(server.wsgi_app, config, app.csp_hashes())
+    server.extensions["background"] = Background(site, config.work_folder, workers)
+    return app
+
+
+def _in_browser(app: Dash, function: str, *dependencies: Any, at_start: bool = False) -> None:
+    app.clientside_callback(  # type: ignore[no-untyped-call]
+        ClientsideFunction("tailsight", function), *dependencies, prevent_initial_call=not at_start
+    )
+
+
+def _connect_pages(app: Dash, site: Site) -> None:
+    @app.callback(
+        Output(ids.CONTENT, "children"),
+        Output(ids.MOUNTED, "data"),
+        Input(ids.PAGE, "data"),
+        prevent_initial_call=True,
+    )
+    def open_page(path: str) -> tuple[list[Component], dict[str, str]]:
+        page = site.page(text(path))
+        return page_layout(page), {"page": path, "title": page.title}
+
+    inputs = [
+        Input({"role": "input", "key": ALL, "part": part}, "value") for part in ("box", "select")
+    ]
+    _in_browser(app, "start", Output(ids.PAGE, "data"), Input("main", "id"), at_start=True)
+    _in_browser(app, "mounted", Input(ids.MOUNTED, "data"))
+    _in_browser(app, "edited", *inputs)
+    _in_browser(app, "changed", Input(ids.CHANGES, "data"))
+
+
+def _connect_lane(app: Dash, site: Site, lane: str, workers: Workers) -> None:
+    request, reply = ids.lane(lane, "request"), ids.lane(lane, "reply")
+
+    @app.callback(Output(reply, "data"), Input(request, "data"), prevent_initial_call=True)
+    def respond(sent: object) -> dict[str, Any]:
+        asked = bodies.lane_request(sent)
+        with TRAFFIC.request(lane), storage.without_waiting() as yahoo:
+            answered = _answer_in_turn(site, asked, lane, workers)
+        if yahoo.pending and "jobs" in answered:
+            label = f"Downloading {len(yahoo.asked):,} ticker{'s' * (len(yahoo.asked) > 1)}"
+            done = 1 - len(yahoo.pending) / len(yahoo.asked)
+            answered["jobs"].append(asdict(Status(f"{label} from Yahoo", "running", done)))
+        return answered | {"downloading": bool(yahoo.pending)}
+
+    _in_browser(app, f"{lane}Replied", Input(reply, "data"))
+
+
+def _answer_in_turn(site: Site, asked: Request, lane: str, workers: Workers) -> dict[str, Any]:
+    if lane == "quick":
+        with TRAFFIC.quick_turn():
+            return answer(site, asked, quick=True)
+    with TRAFFIC.full_turn() as may_run:
+        if not may_run:
+            return put_off(asked)
+        runner = JobRunner(workers, polling=asked.awaited is not None)
+        answered = answer(site, asked, quick=False, runner=runner, pause=TRAFFIC.let_quick_pass)
+        return answered | {"jobs": [asdict(status) for status in runner.statuses]}
+
+
+def _connect_waiting(app: Dash, config: Config, workers: Workers) -> None:
+    @app.callback(Input(ids.RELEASED, "data"), prevent_initial_call=True)
+    def let_go(sent: object) -> None:
+        release(workers, bodies.released_jobs(sent))
+
+    COMPILER.watch(config.work_folder)
+    app.server.add_url_rule("/_compiling", "compiling", lambda: jsonify(COMPILER.busy))

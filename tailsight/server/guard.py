@@ -1,0 +1,127 @@
+"""What every request passes before it reaches a route, and the headers of every response."""
+
+import hashlib
+import hmac
+import logging
+from base64 import b64decode
+from collections.abc import Iterable, Sequence
+from contextlib import suppress
+from typing import Any
+from urllib.parse import urlsplit
+from wsgiref.types import StartResponse, WSGIApplication, WSGIEnvironment
+
+from werkzeug.utils import redirect
+from werkzeug.wrappers import Response
+
+from tailsight.runtime.config import Config, is_loopback
+
+_HEADERS = {
+    "X-Content-Type-Options": "nosniff",
+    "X-Frame-Options": "DENY",
+    # The address holds the user's settings, and the links to their uploads.
+    "Referrer-Policy": "no-referrer",
+    "Cross-Origin-Opener-Policy": "same-origin",
+    "Cross-Origin-Resource-Policy": "same-origin",
+    "Permissions-Policy": "camera=(), geolocation=(), microphone=()",
+}
+
+_log = logging.getLogger("tailsight")
+
+
+def _policy(script_hashes: Sequence[str]) -> str:
+    """Plotly writes styles inline, and makes a chart's image from a blob."""
+    return (
+        f"default-src 'self'; script-src 'self' {' '.join(script_hashes)}; "
+        "style-src 'self' 'unsafe-inline'; img-src 'self' data: blob:; font-src 'self' data:; "
+        "object-src 'none'; base-uri 'none'; form-action 'self'; frame-ancestors 'none'"
+    )
+
+
+def plain(status: int, text: str) -> Response:
+    return Response(f"{text}\n", status, mimetype="text/plain")
+
+
+def _digest(secret: bytes) -> bytes:
+    return hashlib.sha256(secret).digest()
+
+
+class Guard:
+    """Wraps the whole application, so that a route added later is guarded too."""
+
+    def __init__(self, application: WSGIApplication, config: Config, hashes: Sequence[str]) -> None:
+        self._application, self._config = application, config
+        self._headers = _HEADERS | {"Content-Security-Policy": _policy(hashes)}
+
+    def __call__(self, environ: WSGIEnvironment, start_response: StartResponse) -> Iterable[bytes]:
+        def start(status: str, headers: list[tuple[str, str]], *rest: Any) -> Any:
+            wanted, given = dict(self._headers), {name.lower() for name, _ in headers}
+            if not _is_trustworthy(environ):
+                del wanted["Cross-Origin-Opener-Policy"]
+            # Dash gives plotly.js, which is megabytes long, an ETag and no lifetime.
+            library = environ.get("PATH_INFO", "").startswith("/_dash-component-suites/")
+            wanted["Cache-Control"] = "private, no-cache" if library else "no-store"
+            more = [(name, value) for name, value in wanted.items() if name.lower() not in given]
+            return start_response(status, headers + more, *rest)
+
+        return (self._stop(environ) or self._application)(environ, start)
+
+    def _stop(self, environ: WSGIEnvironment) -> Response | None:
+        """The answer, if the request is to go no further."""
+        prefix, path = self._config.prefix, environ.get("PATH_INFO", "")
+        # A proxy may pass the prefix on or strip it.
+        if prefix and path.startswith(f"{prefix}/"):
+            environ["PATH_INFO"] = path.removeprefix(prefix)
+        environ["SCRIPT_NAME"] = prefix
+        if environ.get("PATH_INFO") == "/healthz":
+            return plain(200, "OK")
+        if not self._knows_host(environ):
+            return plain(
+                400, "Unknown host name. If it is right, add it to TAILSIGHT_ALLOWED_HOSTS."
+            )
+        if not self._has_password(environ):
+            refusal = plain(401, "Tailsight needs its password. Any user name will do.")
+            refusal.headers["WWW-Authenticate"] = 'Basic realm="Tailsight", charset="UTF-8"'
+            return refusal
+        reads = environ["REQUEST_METHOD"] in ("GET", "HEAD")
+        if not reads and environ.get("HTTP_SEC_FETCH_SITE") in ("cross-site", "same-site"):
+            return plain(403, "Another site may not send requests here.")
+        if prefix and path == prefix:
+            query = environ.get("QUERY_STRING")
+            return redirect(f"{prefix}/?{query}" if query else f"{prefix}/", 308)
+        return None
+
+    def _knows_host(self, environ: WSGIEnvironment) -> bool:
+        """A site can point its own name at 127.0.0.1, and so read a server meant for one user."""
+        allowed = self._config.allowed_hosts
+        # SERVER_NAME is the address listened on, whatever the request says.
+        if "*" in allowed or not (allowed or is_loopback(environ["SERVER_NAME"])):
+            return True
+        host = _host(environ)
+        return is_loopback(host) or host in allowed
+
+    def _has_password(self, environ: WSGIEnvironment) -> bool:
+        if not self._config.password:
+            return True
+        scheme, _, credentials = environ.get("HTTP_AUTHORIZATION", "").partition(" ")
+        if scheme.lower() != "basic":
+            return False
+        with suppress(ValueError):
+            given = b64decode(credentials).partition(b":")[2]
+            if hmac.compare_digest(_digest(given), _digest(self._config.password.encode())):
+                return True
+        _log.warning("Wrong password from %s", environ.get("REMOTE_ADDR"))
+        return False
+
+
+def _host(environ: WSGIEnvironment) -> str:
+    header = environ.get("HTTP_HOST", "")
+    with suppress(ValueError):
+        if (parts := urlsplit(f"//{header}")).netloc == header and "@" not in header:
+            return parts.hostname or ""
+    return ""
+
+
+def _is_trustworthy(environ: WSGIEnvironment) -> bool:
+    """Elsewhere, browsers answer an opener policy with an error in the console."""
+    schemes = (environ["wsgi.url_scheme"], environ.get("HTTP_X_FORWARDED_PROTO"))
+    return "https" in schemes or is_loopback(_host(environ))

@@ -1,0 +1,104 @@
+"""The URL, the controls that edit it, and the answers to mangled ones."""
+
+import json
+import random
+from urllib.parse import urlencode
+
+import pytest
+
+from components.framework.live import Request, answer
+from components.framework.url_state import SETTING_KEYS, UrlState
+from core.models.registry import MODELS
+from pages import SITE
+
+SAMPLE = "?source=sample:sp500"
+JUNK = [
+    "",
+    "-1",
+    "0",
+    "1e999",
+    "nan",
+    "1e-320",
+    "9" * 400,
+    "é😀",
+    "\x00",
+    "<b>",
+    "../x",
+    "²",
+    "1,2",
+]
+JUNK += ["0.5", "7", "2010-01-01", "0001-01-01", "9999-12-31", "auto", "%", "٣", "upload:x", "a=b"]
+
+
+def edited(search, key, part, value, page="gaussian"):
+    edit = {"key": key, "part": part, "value": value}
+    return answer(SITE, Request(page=page, search=search, edits=[edit], visible=[]), quick=True)
+
+
+def test_a_model_option_is_written_as_on_the_command_line_and_dropped_at_its_default():
+    state = UrlState.parse(SAMPLE).changed({"garch.variance": "gjr", "ewma.lambda": 0.9})
+    assert state.search == f"{SAMPLE}&model=garch:variance=gjr&model=ewma:lambda=0.9"
+    assert state.changed({"garch.variance": "garch", "ewma.lambda": None}).search == SAMPLE
+
+
+def test_one_bad_value_does_not_cost_the_others():
+    settings, faults = UrlState.parse("confidence=0.95&horizon=9000&value=10").settings()
+    assert (settings.confidence, settings.horizon, settings.value) == (0.95, 1, 10)
+    assert [fault.removal for fault in faults] == [{"horizon": None}]
+
+
+@pytest.mark.parametrize(
+    ("key", "typed", "written"),
+    [
+        ("value", "2,500,000", "value=2500000"),
+        ("value", "1 250,5", "value=1250.5"),
+        ("confidence", "97,5", "confidence=0.975"),
+        ("confidence", "0.95", "confidence=0.95"),
+        ("split", "2008-09-15", "split=2008-09-15"),
+    ],
+)
+def test_boxes_take_numbers_as_people_type_them(key, typed, written):
+    assert edited(SAMPLE, key, "box", typed)["search"] == f"{SAMPLE}&{written}"
+
+
+@pytest.mark.parametrize(("page", "key"), [("gaussian", "horizon"), ("backtests", "refit")])
+def test_each_step_of_an_uneven_slider_changes_its_value(page, key):
+    searches = {edited(SAMPLE, key, "slider", at, page)["search"] for at in range(2, 11)}
+    assert searches == {f"{SAMPLE}&{key}={value}" for value in range(2, 11)}
+
+
+def test_a_new_source_keeps_the_dates_that_fit_it():
+    search = "?source=sample:wti&start=1990-01-02&end=2015-01-02&split=1995-01-03&horizon=5"
+    reply = edited(search, "source", "box", "sample:sp500")
+    assert reply["search"] == f"{SAMPLE}&end=2015-01-02&horizon=5"
+
+
+def test_a_start_on_the_first_common_day_stays():
+    reply = edited(
+        "?source=sample:wti&start=1999-01-04", "source", "box", "sample:wti,sample:sp500"
+    )
+    assert "start=1999-01-04" in reply["search"]
+
+
+def test_what_the_browser_already_shows_is_not_sent_again():
+    first = answer(SITE, Request(page="gaussian", search=SAMPLE), quick=False)
+    digests = {each["name"]: each["digest"] for each in first["updates"]}
+    again = answer(SITE, Request(page="gaussian", search=SAMPLE, digests=digests), quick=False)
+    assert first["updates"] and again["updates"] == []
+
+
+def test_mangled_urls_and_edits_give_only_our_own_messages(caplog):
+    draw = random.Random(7)
+    keys = [*SETTING_KEYS.values(), *SITE.controls, *SITE.keys, "model", "focus", "?"]
+    options = [f"{name}:{key}=" for name, kind in MODELS.items() for key in kind.options()]
+    for _ in range(400):
+        pairs = [("source", "sample:sp500"), ("start", "2016-01-01")]
+        pairs += [(draw.choice(keys), draw.choice(JUNK)) for _ in range(2)]
+        pairs.append(("model", draw.choice(options) + draw.choice(JUNK)))
+        page = draw.choice(list(SITE.pages.values()))
+        key = draw.choice([each.key for each in page.controls()] or list(SITE.controls))
+        edit = {"key": key, "part": "box", "value": draw.choice(JUNK)}
+        request = Request(page=page.path, search=urlencode(pairs), edits=[edit])
+        text = json.dumps(answer(SITE, request, quick=True))
+        assert "<b>" not in text.replace('"<b>"', "").replace("'<b>'", ""), request
+        assert caplog.text == "", request

@@ -1,0 +1,58 @@
+import numpy as np
+import pytest
+from scipy import stats
+
+from components.panels.backtests import TEST_WORDS
+from components.ui.blocks import Chart, Notice
+from core.analysis.study import Analysis
+from pages.which_to_believe.backtests import PAGE
+from tests.reference import sample_returns
+from tests.shown import Shown
+
+SP500 = "source=sample:sp500"
+
+
+def test_the_page_counts_the_losses_beyond_the_normal_var():
+    train, test = np.split(sample_returns().losses, [-500])
+    count = np.sum(test > stats.norm.ppf(0.95, train.mean(), train.std(ddof=1)))
+    text = Shown(PAGE, f"{SP500}&focus=gaussian&confidence=0.95").text()
+    assert f"passed the 95% VaR of Gaussian in {count} of 500 forecasts" in text
+    assert "Not rejected is not validated" in text
+    tests = Analysis("sample:sp500").backtest("gaussian", "held").tests
+    assert list(TEST_WORDS) == list(tests)
+    assert all(outcome.name in text for outcome in tests.values())
+
+
+@pytest.mark.parametrize(
+    ("search", "said"),
+    [
+        ("protocol=held", "the figure left as it was"),
+        ("protocol=rolling&window=250", "refitted every day on the latest 250 days"),
+        ("protocol=expanding&tested=window&refit=100", "4,030 forecasts"),
+        ("horizon=10", "50 forecasts of 10 days that do not overlap"),
+        ("split=2018-12-31", "1 forecast of 1 day"),
+    ],
+)
+def test_the_controls_choose_the_walk(search, said):
+    assert said in Shown(PAGE, f"{SP500}&focus=ewma&{search}").text()
+
+
+def test_a_failed_refit_is_counted_and_marked():
+    walk = "protocol=rolling&tested=window&window=500&refit=100"
+    shown = Shown(PAGE, f"{SP500}&focus=pot&model=pot:threshold=0.02&{walk}")
+    (marks,) = [t for t in shown.first("forecasts", Chart).data if t["name"] == "Failed refit"]
+    assert f"{len(marks['x'])} of the 46 fits failed" in shown.text("headline")
+
+
+def test_an_error_is_shown_once():
+    shown = Shown(PAGE, f"{SP500}&focus=ewma&protocol=rolling&tested=window&window=9000")
+    assert "nothing is left to test" in shown.first("headline", Notice).text
+    assert shown.blocks("var_tests") == []
+
+
+def test_the_basel_light_needs_250_forecasts_and_names_its_rules():
+    short = Shown(PAGE, f"{SP500}&focus=ewma&split=2018-11-29").text("headline", "basel")
+    assert "No zone" in short
+    assert "this test has 21" in short
+    assert "Green" not in short
+    assert "(1996 rules)" in Shown(PAGE, f"{SP500}&focus=ewma").text("headline")
