@@ -27,7 +27,7 @@ SHARED_VARIANCES = (
     "variance=garch,p=5,q=0",
     "variance=garch,p=2,q=2",
 )
-SHARED_LAWS = {
+SHARED_DISTRIBUTIONS = {
     "normal": arch.Normal,
     "student": arch.StudentsT,
     "skew-student": arch.SkewStudent,
@@ -44,7 +44,10 @@ def arch_twin(model: Garch, returns: Floats) -> ARCHModel:
         "egarch": arch.EGARCH(p, p, q),
         "aparch": arch.APARCH(p, p, q),
     }[model.variance]
-    parts = {"volatility": volatility, "distribution": SHARED_LAWS[model.innovation](seed=1)}
+    parts = {
+        "volatility": volatility,
+        "distribution": SHARED_DISTRIBUTIONS[model.innovation](seed=1),
+    }
     parts["rescale"], percent, mean = False, 100 * returns, model.specification.mean
     if model.mean == "in-mean":
         form = {"volatility": "vol", "variance": "var", "log": "log"}[model.in_mean]

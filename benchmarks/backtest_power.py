@@ -8,7 +8,7 @@ import numpy as np
 from benchmarks.harness import print_table
 from core.backtest.engine import Walk
 from core.backtest.result import Backtest
-from core.backtest.specification import Plan
+from core.backtest.specification import BacktestSpecification
 from core.distributions.forecasts import Forecasts, ScaledForecasts
 from core.distributions.normal import Normal
 from core.market.returns import Frequency
@@ -23,7 +23,7 @@ def backtest_of(losses: Floats, forecasts: Forecasts, confidence: float) -> Back
     """A backtest of forecasts that were made elsewhere."""
     walk = Walk(
         model=Gaussian(),
-        plan=Plan(),
+        plan=BacktestSpecification(),
         frequency=Frequency(),
         days=np.arange(1, len(losses) + 1),
         losses=losses,

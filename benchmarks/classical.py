@@ -23,7 +23,7 @@ from core.numerics.arrays import Floats
 from core.statistics.student_fit import fit_student
 
 _LEVEL, _DAYS, _RESAMPLES = 0.99, 3_500, 10_000
-# Model, the law that the returns are drawn from, and how many of them.
+# Model, the distribution that the returns are drawn from, and how many of them.
 _COVERAGE_CASES: list[tuple[str, Innovation, int]] = [
     ("historical", Normal(), 1_000),
     ("historical", Student(4), 1_000),
@@ -97,12 +97,12 @@ def _growth() -> Iterator[list[str]]:
         yield [name, _cost(partial(work, 1)), _cost(partial(work, 10))]
 
 
-def coverage(model: str, law: Innovation, days: int, samples: int) -> Floats:
+def coverage(model: str, distribution: Innovation, days: int, samples: int) -> Floats:
     """How often the 90% intervals hold the true VaR and ES of independent returns."""
-    generator, truth = np.random.default_rng(1), law.loss_law(0, 0.01)
+    generator, truth = np.random.default_rng(1), distribution.loss_distribution(0, 0.01)
     var, es, held = truth.quantile(_LEVEL), truth.expected_shortfall(_LEVEL), np.zeros(2)
     for seed in range(samples):
-        fit = parse_model(model).fit(0.01 * law.sample(days, generator), seed=seed)
+        fit = parse_model(model).fit(0.01 * distribution.sample(days, generator), seed=seed)
         found = estimation_interval(fit, _LEVEL)
         held += [found.var[0] <= var <= found.var[1], found.es[0] <= es <= found.es[1]]
     return held / samples
@@ -112,13 +112,13 @@ def print_coverage(samples: int) -> None:
     rows = (
         [
             model,
-            law,
+            distribution,
             f"{days:,}",
-            *(f"{share:.0%}" for share in coverage(model, law, days, samples)),
+            *(f"{share:.0%}" for share in coverage(model, distribution, days, samples)),
         ]
-        for model, law, days in _COVERAGE_CASES
+        for model, distribution, days in _COVERAGE_CASES
     )
-    print_table(["Model", "True law", "Days", "VaR covered", "ES covered"], rows)
+    print_table(["Model", "True distribution", "Days", "VaR covered", "ES covered"], rows)
 
 
 def main() -> None:

@@ -12,7 +12,7 @@ from core.distributions.base import LossDistribution
 from core.distributions.empirical import Empirical
 from core.distributions.student import Student
 from core.errors import FitError
-from core.measures.risk import INTERVAL_LEVEL, estimation_interval
+from core.measures.risk import INTERVAL_COVERAGE, estimation_interval
 from core.models.extremes.blocks import block_starts
 from core.models.extremes.estimate import Estimate, estimate_extreme_value, estimate_pareto
 from core.models.extremes.gev import GevFit
@@ -76,13 +76,15 @@ def races() -> Iterator[Race]:
 
 
 def independent(size: int, samples: int) -> tuple[list[Floats], LossDistribution]:
-    """Samples of Student losses with ν = 4, and their law."""
-    law = Student(4)
-    return [law.sample(size, generator(sample, size)) for sample in range(samples)], law
+    """Samples of Student losses with ν = 4, and their distribution."""
+    distribution = Student(4)
+    return [
+        distribution.sample(size, generator(sample, size)) for sample in range(samples)
+    ], distribution
 
 
 def clustered(size: int, samples: int) -> tuple[list[Floats], LossDistribution]:
-    """Samples of a GARCH(1,1) process like a stock index's, and its long-run law."""
+    """Samples of a GARCH(1,1) process like a stock index's, and its long-run distribution."""
     losses = generator(0).standard_normal((_BURN_IN + size, max(samples, 1_000)))
     variances = np.ones(losses.shape[1])
     for day in losses:
@@ -91,9 +93,9 @@ def clustered(size: int, samples: int) -> tuple[list[Floats], LossDistribution]:
     return list(losses[_BURN_IN:, :samples].T), Empirical.of(losses[_BURN_IN:].ravel())
 
 
-def coverage(name: str, samples: list[Floats], law: LossDistribution) -> list[str]:
+def coverage(name: str, samples: list[Floats], distribution: LossDistribution) -> list[str]:
     """How often each interval holds the truth. A sample that gives none counts as a miss."""
-    var, es = law.quantile(_CONFIDENCE), law.expected_shortfall(_CONFIDENCE)
+    var, es = distribution.quantile(_CONFIDENCE), distribution.expected_shortfall(_CONFIDENCE)
     held = np.zeros(3)
     for seed, losses in enumerate(samples):
         fit = parse_model(name).fit(-losses, seed=seed)
@@ -102,7 +104,7 @@ def coverage(name: str, samples: list[Floats], law: LossDistribution) -> list[st
             held[:2] += found.var[0] <= var <= found.var[1], found.es[0] <= es <= found.es[1]
             if isinstance(fit, PotFit | GevFit):
                 tail = fit.peaks if isinstance(fit, PotFit) else fit.maxima
-                profile = var_profile(tail, _CONFIDENCE, INTERVAL_LEVEL)
+                profile = var_profile(tail, _CONFIDENCE, INTERVAL_COVERAGE)
                 held[2] += profile.low <= var <= profile.high
     return [f"{each / len(samples):.0%}" if each else "–" for each in held]
 

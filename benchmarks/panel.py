@@ -16,7 +16,7 @@ from benchmarks.harness import REFERENCE_DATA, print_table, reference_returns
 from core.backtest.comparison import diebold_mariano
 from core.backtest.engine import walk_forward
 from core.backtest.result import Backtest
-from core.backtest.specification import Plan
+from core.backtest.specification import BacktestSpecification
 from core.errors import TailsightError
 from core.market.returns import Returns
 from core.models.registry import models_for, parse_model
@@ -27,7 +27,7 @@ PANEL = ("CAC40", "DAX", "SP500", "GOLD_FUT", "EURUSD", "TLT", "MSFT", "GOOG")
 GUIDE_STOCKS = ("AMD", "BBY", "GE", "JNJ", "KO", "MRK", "PFE", "RRC", "WMT")
 HELD_OUT_STOCKS = ("AAPL", "BAC", "CVX", "HD", "JPM", "LLY", "PEP", "PG", "UNH", "XOM")
 
-_DAYS, _PLAN = 4_000, Plan(protocol="rolling", window=1_000, refit=50)
+_DAYS, _PLAN = 4_000, BacktestSpecification(protocol="rolling", window=1_000, refit=50)
 _GJR = "garch:mean=constant,variance=gjr,innovation=skew-student"
 _EGARCH = "garch:mean=constant,variance=egarch,innovation=skew-student"
 _APARCH = "garch:mean=constant,variance=aparch,innovation=skew-student"
@@ -54,7 +54,7 @@ class Record:
 
     scores: Floats
     rate: float
-    # Conditional coverage at 5%: by the chi-square law, and by the product's own p-value.
+    # Conditional coverage at 5%: by the chi-square distribution, and by the product's own p-value.
     kept: bool
     kept_exactly: bool
 

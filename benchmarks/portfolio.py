@@ -15,7 +15,7 @@ from core.models.multivariate.normal import McNormal
 from core.models.multivariate.student import McStudent
 from core.models.multivariate.t_copula import TCopula
 
-PATHS, LEVEL, MOST_MEGABYTES = 1_000_000, 0.99, 500
+PATHS, CONFIDENCE, MOST_MEGABYTES = 1_000_000, 0.99, 500
 
 
 def portfolio(size: int, days: int = 2_500) -> Returns:
@@ -37,15 +37,18 @@ def race(
 
     def theirs() -> None:
         losses = -(scenarios(np.random.default_rng(1)) @ fit.assets.weights)
-        answers.append(np.quantile(losses, LEVEL, method="inverted_cdf"))
+        answers.append(np.quantile(losses, CONFIDENCE, method="inverted_cdf"))
 
     start = time.perf_counter()
     theirs()
     first = time.perf_counter() - start
     peer_seconds = first if first > 5 else best_time(theirs)
-    our_seconds = best_time(lambda: fit.distribution().quantile(LEVEL))
-    law = fit.distribution()
-    var, error = law.quantile(LEVEL), math.sqrt(2) * law.simulation_errors(LEVEL)[0]
+    our_seconds = best_time(lambda: fit.distribution().quantile(CONFIDENCE))
+    distribution = fit.distribution()
+    var, error = (
+        distribution.quantile(CONFIDENCE),
+        math.sqrt(2) * distribution.simulation_errors(CONFIDENCE)[0],
+    )
     agreement = (
         f"VaR {var:.4%} and {answers[0]:.4%}: {abs(var - answers[0]) / error:.1f} errors apart"
     )

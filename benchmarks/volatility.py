@@ -12,7 +12,7 @@ from itertools import product
 import numpy as np
 
 from benchmarks.arch_twin import (
-    SHARED_LAWS,
+    SHARED_DISTRIBUTIONS,
     SHARED_MEANS,
     SHARED_VARIANCES,
     fit_twin,
@@ -28,14 +28,16 @@ from core.models.registry import parse_model
 
 SERIES = ("CAC40", "DAX", "SP500", "GOLD_FUT", "EURUSD", "TLT", "AAPL", "MSFT", "GOOG")
 SPECIFICATIONS = [
-    f"garch:{mean},{variance},innovation={law}"
-    for mean, variance, law in product(SHARED_MEANS, SHARED_VARIANCES, SHARED_LAWS)
+    f"garch:{mean},{variance},innovation={distribution}"
+    for mean, variance, distribution in product(
+        SHARED_MEANS, SHARED_VARIANCES, SHARED_DISTRIBUTIONS
+    )
     if not ("in-mean" in mean and "aparch" in variance)  # arch has no such pair
 ]
 GARCH_T = Garch(mean="constant", innovation="student")
 GJR_SKEWED = Garch(mean="constant", variance="gjr", innovation="skew-student")
 DAYS, WINDOW, REFITS, PATHS, HORIZON = 3_500, 1_000, 500, 100_000, 10
-# Prime to the number of means, variances and laws, so that each of them gets its turn.
+# Prime to the number of means, variances and distributions, so that each of them gets its turn.
 STRIDE = 7
 
 
@@ -90,10 +92,10 @@ def path_race(returns: Returns, tail: str, method: str, target: float) -> Race:
         )
         return Simulated.of(as_loss(forecast.simulations.values[-1].sum(axis=1) / 100))
 
-    law = fit.distribution(HORIZON)
+    distribution = fit.distribution(HORIZON)
     agreement = (
-        f"VaR {law.quantile(0.99):.4f} and {peer().quantile(0.99):.4f}, "
-        f"each ± {law.simulation_errors(0.99)[0]:.4f}"
+        f"VaR {distribution.quantile(0.99):.4f} and {peer().quantile(0.99):.4f}, "
+        f"each ± {distribution.simulation_errors(0.99)[0]:.4f}"
     )
     work = f"{PATHS:,} GARCH-t paths of {HORIZON} days, by {method}"
     ours = best_time(lambda: fit.distribution(HORIZON), 15)

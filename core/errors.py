@@ -1,8 +1,10 @@
 """The errors that Tailsight raises on purpose. Each message says what is wrong and what to do."""
 
-import shlex
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from typing import Any
+
+from core.messages import Message
 
 
 @dataclass(frozen=True)
@@ -12,30 +14,43 @@ class Remedy:
     label: str
     changes: Mapping[str, str | Sequence[str] | None]
 
-    @property
-    def flags(self) -> str:
-        """The same on the command line: "--date-order dmy", or "no --start"."""
-        words = []
-        for name, value in self.changes.items():
-            flag = "--column" if name == "columns" else f"--{name.replace('_', '-')}"
-            if value is None:
-                words.append(f"no {flag}")
-                continue
-            for each in [value] if isinstance(value, str) else value:
-                words.append(("" if name == "sources" else f"{flag} ") + shlex.quote(each))
-        return " ".join(words)
-
 
 class TailsightError(ValueError):
-    """Base of every error that is meant to be shown to the user as it is."""
+    """Base of every error that is meant to be shown to the user as it is.
+
+    Parameters
+    ----------
+    message
+        What is wrong, and what to do. A `Message` brings its own code and parameters.
+    remedies
+        Changes to the settings that would cure it.
+    code, **parameters
+        As for a `Message`.
+    too_short
+        Whether more returns would cure it.
+    """
 
     def __init__(
-        self, message: str = "", remedies: Iterable[Remedy] = (), *, too_short: bool = False
+        self,
+        message: str = "",
+        remedies: Iterable[Remedy] = (),
+        *,
+        code: str = "other",
+        too_short: bool = False,
+        **parameters: Any,
     ) -> None:
-        super().__init__(message)
-        self.remedies = tuple(remedies)
-        # Whether more returns would cure it.
-        self.too_short = too_short
+        if not isinstance(message, Message):
+            message = Message(message, code=code, **parameters)
+        super().__init__(str(message))
+        self.message, self.remedies, self.too_short = message, tuple(remedies), too_short
+
+    @property
+    def code(self) -> str:
+        return self.message.code
+
+    @property
+    def parameters(self) -> Mapping[str, Any]:
+        return self.message.parameters
 
 
 class SettingError(TailsightError):

@@ -7,18 +7,9 @@ from numbers import Real
 from typing import Any, TypeAlias
 
 from core.errors import SettingError
+from core.messages import either, quoted
 
 Value: TypeAlias = str | int | float | None
-
-
-def quoted(text: object) -> str:
-    """A user's text, cut to a length and a single line fit for a message."""
-    shown = " ".join(str(text).split())
-    return repr(shown if len(shown) <= 40 else shown[:40] + "…")
-
-
-def either(words: tuple[str, ...]) -> str:
-    return words[0] if len(words) == 1 else f"{', '.join(words[:-1])} or {words[-1]}"
 
 
 def number_text(value: Value) -> str:

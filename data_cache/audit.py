@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from data_cache.errors import counted, listed
 from data_cache.files.words import CURRENCY_CODES
+from data_cache.messages import counted, listed
 from data_cache.series import Days, Flags, Floats, Series, day_name
 
 _SHORTEST_STALE_RUN = 5

@@ -8,12 +8,13 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from data_cache import fetching
-from data_cache.errors import SourceError, shortened, shown
+from data_cache.errors import SourceError
 from data_cache.files.choices import Choices
 from data_cache.files.misfits import YAHOO_YIELDS, about_yields
 from data_cache.files.reader import read_file
 from data_cache.files.words import folded
 from data_cache.limits import MAX_FILE_BYTES
+from data_cache.messages import quoted, shortened
 from data_cache.paths import data_folder
 from data_cache.providers.samples import SAMPLES, load_sample
 from data_cache.providers.tickers import NAMES
@@ -47,7 +48,7 @@ def suggestions(text: str = "") -> list[tuple[str, str]]:
 def as_ticker(source: str) -> str:
     if _FILE_LIKE.search(source) or not TICKER.fullmatch(ticker := source.strip().upper()):
         raise SourceError(
-            f"{shown(source)} is not a ticker. A source is a Yahoo ticker such as ^FCHI, a sample "
+            f"{quoted(source)} is not a ticker. A source is a Yahoo ticker such as ^FCHI, a sample "
             "such as sample:sp500, or a file, which the dashboard takes as an upload.",
             *_similar(source),
         )

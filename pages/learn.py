@@ -46,9 +46,9 @@ _LESSONS = [
     _Lesson(
         "fat_tails",
         "1. Markets have fat tails",
-        "A normal law fitted to the S&P 500 matches its ordinary days and misses its worst ones. "
+        "A normal distribution fitted to the S&P 500 matches its ordinary days and misses its worst ones. "
         "On a log scale the fitted curve plunges while the losses carry on.",
-        "Drag α from 95% up to 99.9%, and read the line over the chart. The normal law's VaR "
+        "Drag α from 95% up to 99.9%, and read the line over the chart. The normal distribution's VaR "
         "starts above that of the losses themselves, and ends far below it.",
         "gaussian",
         {"confidence": 0.95, "density_scale": "log"},
@@ -76,7 +76,7 @@ _LESSONS = [
     _Lesson(
         "threshold",
         "4. Choosing a threshold",
-        "The Pareto law describes the far tail only. A low threshold lets ordinary days bias "
+        "The Pareto distribution describes the far tail only. A low threshold lets ordinary days bias "
         "the fit; a high one leaves too few losses to fit.",
         "Drag the threshold up from 0.3%. On the second chart, find the stretch where ξ holds "
         "steady, and see its band widen beyond. Then press “Automatic” to see what the rule picks.",
@@ -108,7 +108,10 @@ _LESSONS = [
 # By model: what it is good for, and where it fails.
 _TRAITS = {
     "blend": ("The best scores in our tests, on indices and stocks", "Harder to explain"),
-    "historical": ("Assumes no law; easy to explain", "Slow to react; blind past its worst day"),
+    "historical": (
+        "Assumes no distribution; easy to explain",
+        "Slow to react; blind past its worst day",
+    ),
     "weighted-historical": ("Reacts to recent losses", "Rests on very few points"),
     "bootstrap": ("Shows how unsure the historical figure is", "Shares its blind spots"),
     "gaussian": ("Two numbers; adds up across assets", "Tails far too thin"),

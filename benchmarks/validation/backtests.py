@@ -55,8 +55,8 @@ def _basel() -> Iterator[Check]:
         yield Check(f"Basel add-on for {count} exceptions", add_on, lights[count].add_on)
 
 
-def _critical_z2(law: LossDistribution, days: int, level: float) -> float:
-    forecasts = ScaledForecasts.constant(law, days)
+def _critical_z2(distribution: LossDistribution, days: int, level: float) -> float:
+    forecasts = ScaledForecasts.constant(distribution, days)
     losses, es = np.zeros(days), forecasts.expected_shortfall(0.975)
     tails = (
         exception_sizes.Tail(forecasts, losses, losses > 0, es, 0.975, seed)
@@ -68,14 +68,14 @@ def _critical_z2(law: LossDistribution, days: int, level: float) -> float:
 
 
 def _es_tests() -> Iterator[Check]:
-    for name, law, days, level, expected in (
+    for name, distribution, days, level, expected in (
         ("normal", Normal(), 250, 0.05, "-0.70"),
         ("normal", Normal(), 1_000, 0.05, "-0.34"),
         ("normal", Normal(), 1_966, 0.01, "-0.346"),
         ("Student 3", UnscaledStudent(3), 1_966, 0.01, "-0.430"),
     ):
         what = f"Z2 at 97.5%, {name}, {days:,} days: {level:.0%} critical value (simulated)"
-        yield Check(what, expected, _critical_z2(law, days, level), absolute=0.02)
+        yield Check(what, expected, _critical_z2(distribution, days, level), absolute=0.02)
     # Any history with this mean cumulative violation has the same statistic.
     levels = np.where(np.arange(1_966) < 50, 0.975 + 0.025 * 0.015998 * 1_966 / 50, 0.5)
     outcome = pit.du_escanciano(levels, 0.025, seed=1)

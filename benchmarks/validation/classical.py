@@ -7,7 +7,7 @@ import pandas as pd
 
 from benchmarks.harness import REFERENCE_DATA, reference_returns
 from benchmarks.validation.check import Check
-from core.backtest.counts import count_law
+from core.backtest.counts import count_distribution
 from core.distributions.normal import Normal
 from core.distributions.student import Student, UnscaledStudent
 from core.market.returns import Returns
@@ -70,19 +70,19 @@ def _samples(train: Returns, test: Returns) -> Iterator[Check]:
         ("the test returns' standard deviation", "0.008812", second.deviation),
     ]:
         yield Check(f"CAC 40: {what}", expected, ours)
-    band = count_law(len(test), 0.01).band
+    band = count_distribution(len(test), 0.01).band
     for end, expected, count in zip(("from", "to"), ("0.0042", "0.0188"), band, strict=True):
         yield Check(f"CAC 40: binomial band of the rate, {end}", expected, count / len(test))
 
 
 def _one_day(text: str, fit: Fit, test: Returns) -> Iterator[Check]:
     var, es, relative, held, filtered = _FIGURES[text]
-    law, what = fit.distribution(), f"CAC 40, {text}"
-    yield Check(f"{what}: VaR", var, law.quantile(_LEVEL), relative)
+    distribution, what = fit.distribution(), f"CAC 40, {text}"
+    yield Check(f"{what}: VaR", var, distribution.quantile(_LEVEL), relative)
     if es:
-        yield Check(f"{what}: ES", es, law.expected_shortfall(_LEVEL), relative)
+        yield Check(f"{what}: ES", es, distribution.expected_shortfall(_LEVEL), relative)
     for protocol, expected, source in [
-        ("held", held, law),
+        ("held", held, distribution),
         ("filtered", filtered, fit.forecasts(test)),
     ]:
         if expected:
@@ -94,8 +94,8 @@ def _one_day(text: str, fit: Fit, test: Returns) -> Iterator[Check]:
 
 def _ten_days(train: Returns) -> Iterator[Check]:
     for text, expected in {"gaussian": "0.100557", "gaussian:scaling=sqrt": "0.101738"}.items():
-        law = parse_model(text).fit(train).distribution(10)
-        yield Check(f"CAC 40, {text}: 10-day VaR", expected, law.quantile(_LEVEL))
+        distribution = parse_model(text).fit(train).distribution(10)
+        yield Check(f"CAC 40, {text}: 10-day VaR", expected, distribution.quantile(_LEVEL))
     fit = parse_model("gbm").fit(train)
     risk = measure(fit, fit.distribution(10), _LEVEL, 10, 1.0)
     what, error = "CAC 40, gbm, within two standard errors: 10-day VaR", 2 * risk.var_error
@@ -124,11 +124,11 @@ def _cac() -> Iterator[Check]:
 def _europe() -> Iterator[Check]:
     prices = pd.read_csv(REFERENCE_DATA / "benchmarks" / "EuStockMarkets.csv")
     for index, figures in _EUROPE.items():
-        law = parse_model("historical").fit(np.diff(np.log(prices[index]))).distribution()
+        distribution = parse_model("historical").fit(np.diff(np.log(prices[index]))).distribution()
         for level, var, es in [(0.95, *figures[:2]), (0.99, *figures[2:])]:
             what = f"EuStockMarkets, {index}, historical at {level:.0%}"
-            yield Check(f"{what}: VaR", var, law.quantile(level))
-            yield Check(f"{what}: ES", es, law.expected_shortfall(level))
+            yield Check(f"{what}: VaR", var, distribution.quantile(level))
+            yield Check(f"{what}: ES", es, distribution.expected_shortfall(level))
 
 
 def checks() -> Iterator[Check]:

@@ -18,8 +18,8 @@ _FIGURE, _PARAMETER = 0.001, 0.01
 
 def _block_maxima(train: Returns) -> Iterator[Check]:
     fit = Gev().fit(train)
-    yield Check("CAC 40, gev: daily VaR", "0.035106", fit.law.quantile(0.99), _FIGURE)
-    monthly = fit.maxima.block_law.quantile(0.99)
+    yield Check("CAC 40, gev: daily VaR", "0.035106", fit.distribution().quantile(0.99), _FIGURE)
+    monthly = fit.maxima.block_distribution.quantile(0.99)
     yield Check("CAC 40, gev: 99% quantile of the monthly maximum", "0.0808", monthly, _FIGURE)
     yield Check("CAC 40, gev: months", "166", fit.parameters["blocks"])
     yield Check("CAC 40, gev: mean block length", "21.22", fit.parameters["block_length"])
@@ -43,14 +43,23 @@ def _peaks(
     yield Check(f"{what}: xi", xi, fit.parameters["xi"], _PARAMETER)
     yield Check(f"{what}: scale", scale, fit.parameters["scale"], _PARAMETER)
     for level, (var, es) in figures.items():
-        yield Check(f"{what}: {100 * level:g}% VaR", var, fit.law.quantile(level), _FIGURE)
-        yield Check(f"{what}: {100 * level:g}% ES", es, fit.law.expected_shortfall(level), _FIGURE)
+        yield Check(
+            f"{what}: {100 * level:g}% VaR", var, fit.distribution().quantile(level), _FIGURE
+        )
+        yield Check(
+            f"{what}: {100 * level:g}% ES",
+            es,
+            fit.distribution().expected_shortfall(level),
+            _FIGURE,
+        )
 
 
 def _tail_indices(train: Returns) -> Iterator[Check]:
     hill = TailIndex(k=100)
     yield Check(
-        "CAC 40, tail-index at k = 100: VaR", "0.040075", hill.fit(train).law.quantile(0.99)
+        "CAC 40, tail-index at k = 100: VaR",
+        "0.040075",
+        hill.fit(train).distribution().quantile(0.99),
     )
     for name, expected in {"hill": "0.3271", "moments": "0.0702", "pickands": "0.2942"}.items():
         xi = hill.with_options({"estimator": name}).fit(train).parameters["xi"]

@@ -26,7 +26,7 @@ def _tails(train: Returns, test: Returns) -> Iterator[Check]:
         yield Check(f"{what}: test exceptions", exceptions, np.count_nonzero(found))
     fit = Garch(tail="gev").fit(train)
     forecasts = fit.forecasts(test)
-    monthly = forecasts.location + forecasts.scale * fit.tail.block_law.quantile(0.99)
+    monthly = forecasts.location + forecasts.scale * fit.tail.block_distribution.quantile(0.99)
     what = "CAC 40, garch:tail=gev: exceptions to the quantile of the monthly maximum"
     yield Check(what, "0", np.count_nonzero(test.losses > monthly))
 

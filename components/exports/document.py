@@ -8,7 +8,7 @@ from components.exports.cells import without_links
 from components.framework.page import Chapter, Panel
 from components.framework.view import View
 from components.ui.blocks import Block
-from components.ui.formats import LEVEL, day_text
+from components.ui.formats import CONFIDENCE, day_text
 
 
 @dataclass(frozen=True)
@@ -37,7 +37,7 @@ def write_document(chapters: Sequence[Chapter], view: View) -> Document:
     data, chosen = view.analysis.data, view.settings
     return Document(
         title=f"Risk report: {data.title}",
-        subtitle=f"VaR and ES at {LEVEL(chosen.confidence)} over {view.periods()}, on "
+        subtitle=f"VaR and ES at {CONFIDENCE(chosen.confidence)} over {view.periods()}, on "
         f"{view.money(chosen.value)}, for {view.forecast_for(latest=True)}. "
         f"Written on {day_text(date.today())}.",
         chapters={

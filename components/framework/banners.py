@@ -9,12 +9,11 @@ from components.framework.site import Site
 from components.framework.sources import FALLBACK, FIRST_STUDY
 from components.framework.url_state import SETTING_KEYS, Fault
 from components.framework.view import View
-from components.ui.blocks import Link, Notice
+from components.ui.blocks import Link, Notice, Tone
 from core.analysis.storage import DOWNLOADING
 from core.errors import SettingError, TailsightError
+from core.messages import quoted
 from core.models.registry import parse_model
-from core.options import quoted
-from core.statistics.outcome import Tone
 
 _MOST_FAULTS = 5
 

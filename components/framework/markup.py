@@ -13,7 +13,7 @@ from markupsafe import Markup, escape
 from components.framework.url_state import UrlState
 from components.ui import blocks
 from components.ui.formats import MISSING, NUMBER, day_text
-from components.ui.glossary import VERDICTS, help_for
+from components.ui.glossary import help_for
 from components.ui.mathml import mathml
 
 Content: TypeAlias = str | Iterable[str]
@@ -72,8 +72,7 @@ def inline(part: blocks.Inline) -> Markup:
             return term(part.text, part.help)
         case blocks.Badge():
             shape = "pill" if len(part.text) <= _LONGEST_PILL else "verdict"
-            help = part.help or VERDICTS.get(part.text)
-            tip = {"data_tip": help, "tabindex": "0"} if help else {}
+            tip = {"data_tip": part.help, "tabindex": "0"} if part.help else {}
             return element("span", part.text, css=f"{shape} {part.tone}", **tip)
         case blocks.Link():
             return _link(part)
@@ -139,8 +138,6 @@ def _table(table: blocks.Table) -> Markup:
     # The table is one stop for Tab; the arrow keys reach its tooltips (scripts/tooltips.js).
     grid = Markup(str(grid).replace(' tabindex="0"', ' tabindex="-1"'))
     scroller = "scroller tall" if len(table.rows) > _SCROLLING_ROWS else "scroller"
-    labels = [column.label for column in table.columns]
-    of_tests = labels[:1] + labels[-1:] == ["Test", "Verdict"]
     return element(
         "div",
         element("h3", table.title) if table.title else "",
@@ -153,7 +150,7 @@ def _table(table: blocks.Table) -> Markup:
             data_action="csv",
             aria_label="Download the table as CSV",
         ),
-        css="data-table tests" if of_tests else "data-table",
+        css="data-table tests" if table.of_tests else "data-table",
     )
 
 

@@ -8,15 +8,15 @@ from components.framework.controls import Control, OptionControl
 from components.framework.page import Panel
 from components.framework.recipe import Recipe
 from components.framework.view import View
-from components.ui.blocks import Badge, Block, Changes, Term
-from components.ui.formats import COUNT, P_VALUE, Format, day_text
+from components.ui.blocks import Block, Changes, Term
+from components.ui.formats import COUNT, Format, day_text
 from core.analysis.tasks import Later, Task, attempt, or_raise
 from core.backtest.engine import Walk, walk_forward
 from core.backtest.result import Backtest
 from core.backtest.specification import (
+    BACKTEST_OPTIONS,
     DEFAULT_WINDOW,
-    PLAN_OPTIONS,
-    Plan,
+    BacktestSpecification,
     Protocol,
     estimated_seconds,
 )
@@ -58,7 +58,10 @@ TEST_WORDS = {
     "du_escanciano": ("Du-Esc.", "Do losses reach as far into the tail as forecast?"),
     "du_escanciano_conditional": ("Du-Esc. cond.", "Do deep tail losses follow one another?"),
     "berkowitz": ("Berkowitz", "Are the forecasts right in centre and width, with no memory?"),
-    "uniformity": ("Flat PIT", "Does each slice of the forecast law get its share of losses?"),
+    "uniformity": (
+        "Flat PIT",
+        "Does each slice of the forecast distribution get its share of losses?",
+    ),
     "homogeneity": ("Homogeneity", "Is the exception rate the same in every sub-period?"),
     "recalibration": ("Drift", "Has the exception rate been wrong from some date up to the end?"),
 }
@@ -73,7 +76,7 @@ class WalkControls:
 
     def __init__(self, protocol: Protocol, tested: str, refit: int) -> None:
         def declared(name: str, default: str | int) -> Option:
-            return replace(PLAN_OPTIONS[name], default=default)
+            return replace(BACKTEST_OPTIONS[name], default=default)
 
         self._protocol = OptionControl(declared("protocol", protocol))
         self._tested = OptionControl(replace(_TESTED, default=tested), visible=self._refits)
@@ -97,7 +100,7 @@ class WalkControls:
     def _whole(self, view: View) -> bool:
         return self._refits(view) and self._tested.word(view) == "window"
 
-    def plan(self, view: View) -> Plan:
+    def plan(self, view: View) -> BacktestSpecification:
         analysis = view.unsplit.with_settings(split=None) if self._whole(view) else view.analysis
         window = self._window.read(view)
         return analysis.plan(
@@ -152,7 +155,7 @@ def long_record(view: View, model: Model[Fit]) -> Backtest:
 
 
 def _backtests(
-    view: View, models: Sequence[Model[Fit]], plan: Plan
+    view: View, models: Sequence[Model[Fit]], plan: BacktestSpecification
 ) -> dict[Model[Fit], Backtest | TailsightError]:
     confidence = view.settings.confidence
     walks = _walks(view, models, plan)
@@ -167,7 +170,7 @@ def _backtests(
 
 
 def _walks(
-    view: View, models: Sequence[Model[Fit]], plan: Plan
+    view: View, models: Sequence[Model[Fit]], plan: BacktestSpecification
 ) -> dict[Model[Fit], Walk | TailsightError]:
     returns = view.unsplit.returns
     tasks = [
@@ -201,7 +204,7 @@ def details(find: Callable[[View], Result]) -> Callable[..., Callable[[Show[Resu
     return lambda title, **how: lambda show: made(show, title, how)
 
 
-def walk_text(view: View, plan: Plan) -> str:
+def walk_text(view: View, plan: BacktestSpecification) -> str:
     """What is forecast, and from what."""
     returns = view.unsplit.returns
     starts = plan.period_starts(returns)
@@ -223,17 +226,3 @@ def walk_text(view: View, plan: Plan) -> str:
 
 def titled(key: str, outcome: Outcome) -> Term:
     return Term(outcome.name, TEST_WORDS[key][1])
-
-
-def short_verdict(outcome: Outcome) -> Badge:
-    """One word for a grid. Its tooltip has the verdict in full."""
-    if outcome.statistic is None:
-        return Badge("n/a", "neutral", outcome.verdict)
-    opening = outcome.verdict.partition(":")[0]
-    if opening in ("Green", "Amber", "Red"):
-        word = opening
-    elif outcome.rejected:
-        word = "Cautious" if opening.startswith("Too cautious") else "Rejected"
-    else:
-        word = "Kept"
-    return Badge(word, outcome.tone, f"{outcome.text}. p: {P_VALUE(outcome.deciding_p_value)}")

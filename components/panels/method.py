@@ -24,15 +24,24 @@ from components.ui.blocks import (
     Table,
     Term,
     Text,
-    verdict_badge,
     warnings_of,
 )
 from components.ui.figures.colours import model_colour
 from components.ui.figures.exceptions import exceptions_chart
-from components.ui.formats import COUNT, LEVEL, NUMBER, PERCENT, Format, day_text, fixed, percent
+from components.ui.formats import (
+    CONFIDENCE,
+    COUNT,
+    NUMBER,
+    PERCENT,
+    Format,
+    day_text,
+    fixed,
+    percent,
+)
 from components.ui.units import SHARE, after_figure
+from components.ui.verdicts import verdict_badge
 from core.errors import TailsightError
-from core.measures.risk import INTERVAL_LEVEL, Interval, Risk
+from core.measures.risk import INTERVAL_COVERAGE, Interval, Risk
 from core.models.base import Fit, Model
 from core.options import Value
 
@@ -56,7 +65,7 @@ def risk_cards(
     """VaR and ES, in percent and money, with their intervals once the controls rest."""
     risk = view.analysis.risk(model, "all" if latest else "train")
     interval = view.units.interval(view.interval(model, latest=latest), risk)
-    name, (var, es) = f"{LEVEL(risk.confidence)}, {view.periods()}", view.units.figures(risk)
+    name, (var, es) = f"{CONFIDENCE(risk.confidence)}, {view.periods()}", view.units.figures(risk)
     return [
         Card(
             f"{prefix}{measure} {name}",
@@ -71,10 +80,10 @@ def risk_cards(
 
 def _interval_note(view: View, interval: Interval | None, measure: str) -> Inline:
     if interval is None:
-        return f"{LEVEL(INTERVAL_LEVEL)} interval: {'…' if view.quick else 'none'}"
+        return f"{CONFIDENCE(INTERVAL_COVERAGE)} interval: {'…' if view.quick else 'none'}"
     low, high = interval.var if measure == "VaR" else interval.es
     return Term(
-        f"{LEVEL(interval.level)} interval: {PERCENT(low)} to {PERCENT(high)}",
+        f"{CONFIDENCE(interval.level)} interval: {PERCENT(low)} to {PERCENT(high)}",
         f"Estimation error alone, found by {interval.method}. It takes the model to be right, "
         "which only a backtest can show.",
     )
@@ -220,4 +229,4 @@ def how_it_works(explain: Callable[[View], Explanation]) -> Panel:
 
 def figure_title(view: View, measure: str) -> str:
     """Such as "VaR 99%, 1 day, log loss": for a single period, whatever the horizon."""
-    return f"{measure} {LEVEL(view.settings.confidence)}, {view.periods(1)}, {view.units.own}"
+    return f"{measure} {CONFIDENCE(view.settings.confidence)}, {view.periods(1)}, {view.units.own}"

@@ -9,14 +9,14 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field, replace
 from datetime import date
 from itertools import compress
-from typing import Any, TypeAlias
+from typing import Any, Literal, TypeAlias
 
-from components.ui.formats import NUMBER, P_VALUE, Format
-from core.statistics.outcome import Outcome, Tone
+from components.ui.formats import NUMBER, Format
 
 # By URL key or `Settings` field; None removes a key. "garch.p" sets one option of one model, and
 # "model" replaces the options of the model that it names.
 Changes: TypeAlias = Mapping[str, str | float | Sequence[str] | None]
+Tone: TypeAlias = Literal["good", "warn", "bad", "neutral"]
 
 
 class Name(str):
@@ -150,6 +150,8 @@ class Table:
     title: str = ""
     # Positions of the rows to stress.
     highlight: Sequence[int] = ()
+    # A test to a row. Such tables have the same widths, so that they line up.
+    of_tests: bool = False
 
     @property
     def shown(self) -> Table:
@@ -191,24 +193,6 @@ class Explanation:
 Block: TypeAlias = (
     Text | Notice | Buttons | Bullets | Code | Cards | Table | Chart | Formula | Explanation
 )
-
-
-def verdict_badge(outcome: Outcome) -> Badge:
-    return Badge(outcome.text, outcome.tone)
-
-
-def outcomes_table(outcomes: Iterable[Outcome], title: str = "") -> Table:
-    """Tests, each with its verdict in words."""
-    columns = [
-        Column("Test"),
-        Column("Statistic", NUMBER),
-        Column("p-value", P_VALUE),
-        Column("Verdict"),
-    ]
-    rows: list[list[Cell]] = [
-        [each.name, each.statistic, each.p_value, verdict_badge(each)] for each in outcomes
-    ]
-    return Table(columns, rows, title=title)
 
 
 def warnings_of(warnings: Iterable[str]) -> list[Notice]:

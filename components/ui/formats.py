@@ -52,7 +52,7 @@ NUMBER = Format(_significant, "General")
 MONEY = Format(lambda value: f"{value:,.{0 if abs(value) >= 100 else 2}f}", "#,##0")
 P_VALUE = Format(lambda value: "< 0.001" if value < 0.001 else f"{value:.3f}", "0.0000")
 # A confidence level, with only the digits it has: 99%, 97.5%.
-LEVEL = Format(lambda value: f"{100 * value:.6g}%", "0.0##%")
+CONFIDENCE = Format(lambda value: f"{100 * value:.6g}%", "0.0##%")
 
 
 def day_text(day: Day) -> str:

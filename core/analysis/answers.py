@@ -9,7 +9,7 @@ from urllib.parse import unquote
 from core.analysis.by_asset import escaped
 from core.analysis.settings import Settings
 from core.errors import SettingError
-from data_cache.errors import shown
+from core.messages import quoted
 from data_cache.files.choices import Choices
 
 # New values by `Settings` field, as text; None means the default.
@@ -33,7 +33,7 @@ def own_answers(source: str) -> Edit:
     for part in filter(None, source[len(address) + 1 :].split(",")):
         key, _, text = part.partition("=")
         if key not in _KEYS:
-            raise SettingError(f"{shown(key)} is none of {', '.join(_KEYS)}.")
+            raise SettingError(f"{quoted(key)} is none of {', '.join(_KEYS)}.")
         text = unquote(text)
         answers[_KEYS[key]] = [*answers.get("columns", ()), text] if key == "column" else text
     return answers

@@ -7,8 +7,8 @@ from typing import Any, Generic, TypeAlias, TypeVar
 from urllib.parse import unquote
 
 from core.errors import DataError, Remedy, SettingError
-from core.options import number_text, quoted
-from data_cache.errors import listed, shown
+from core.messages import listed, quoted
+from core.options import number_text
 from data_cache.limits import MAX_ASSETS
 
 Value = TypeVar("Value", float, str)
@@ -87,7 +87,7 @@ def in_order(
     if len(found) == len(places):
         return tuple(values.get(at, missing) for at in range(len(assets))), []
     absent = (label for at, (label, _) in zip(places, given.pairs, strict=True) if at is None)
-    lost = listed([shown(re.sub(r"^upload:\w+/", "", label)) for label in absent])
+    lost = listed([quoted(re.sub(r"^upload:\w+/", "", label)) for label in absent])
     fault = f"The {key} name {lost}, but the assets are {listed(names, 8)}."
     if given.ordered and len(places) == len(assets) and all(places[at] == at for at in values):
         return tuple(given), [f"{fault} They were taken in order."]

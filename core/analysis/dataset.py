@@ -25,9 +25,9 @@ from core.market.calendar import frequency_of, neighbour
 from core.market.period import within_period
 from core.market.returns import Assets, Day, ReturnKind, Returns
 from core.market.weights import portfolio_returns, weights_for, weights_notices
+from core.messages import listed
 from core.numerics.arrays import Days, Floats, floats
 from data_cache.audit import Finding, audit
-from data_cache.errors import listed
 from data_cache.series import Reading, Series, Source
 from data_cache.sources import Located
 

@@ -21,8 +21,7 @@ from core.analysis.loading import (
 )
 from core.analysis.settings import Settings
 from core.errors import DataError, SettingError
-from core.options import quoted
-from data_cache.errors import listed
+from core.messages import listed, quoted
 from data_cache.files.positions import read_number
 from data_cache.files.words import folded
 from data_cache.sources import suggestions

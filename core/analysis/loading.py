@@ -26,7 +26,8 @@ from core.analysis.by_asset import Names
 from core.analysis.memo import remember
 from core.analysis.settings import OPTIONS, Settings
 from core.errors import DataError, Remedy, SettingError
-from data_cache.errors import SourceError, listed, shown
+from core.messages import listed, quoted
+from data_cache.errors import SourceError
 from data_cache.files.choices import Choices
 from data_cache.limits import MAX_ASSETS
 from data_cache.series import Reading, Series, Source
@@ -188,7 +189,7 @@ class Inputs:
                 raise DataError(f"There are more than {MAX_ASSETS} assets, which is the limit.")
         if lost := self._lost_columns():
             raise DataError(
-                f"No file among the sources has a column {listed([shown(name) for name in lost])}.",
+                f"No file among the sources has a column {listed([quoted(name) for name in lost])}.",
                 [Remedy("Detect the columns", {"columns": None})],
             )
         names = distinct([each.name for each in series])
@@ -240,7 +241,7 @@ def _inputs(sources: tuple[str, ...], places: tuple[Located, ...], common: Choic
         try:
             each = each.answered(answers := own_answers(source))
         except SettingError as error:
-            answers, fault = {}, f"After {shown(each.address)}: {error}"
+            answers, fault = {}, f"After {quoted(each.address)}: {error}"
         inputs.append(each)
         own.append(answers)
     files = [at for at, each in enumerate(inputs) if each.choices]

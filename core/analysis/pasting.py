@@ -8,7 +8,7 @@ from core.analysis.answers import Edit
 from core.analysis.holdings import Holdings, Position
 from core.analysis.loading import own_errors
 from core.errors import SettingError
-from data_cache.errors import listed
+from core.messages import listed
 from data_cache.files import words
 from data_cache.files.headers import is_exactly
 from data_cache.files.positions import read_positions

@@ -125,8 +125,8 @@ class Portfolio:
 
     def simulation(self, model: str | Model[Fit]) -> PortfolioPaths:
         """A Monte Carlo model's losses over the horizon, which advise on the number of paths."""
-        law = self.analysis.distribution(self._monte_carlo(model).model, self._on)
-        return cast(PortfolioPaths, law)
+        distribution = self.analysis.distribution(self._monte_carlo(model).model, self._on)
+        return cast(PortfolioPaths, distribution)
 
     def pair(self, model: str | Model[Fit], first: str, second: str) -> Pair:
         """Two assets, observed and as a Monte Carlo model simulates them, with tail dependence."""

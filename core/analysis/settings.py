@@ -11,9 +11,10 @@ from typing import Any, Literal
 from core.analysis.by_asset import PerAsset, read_per_asset
 from core.errors import SettingError
 from core.market.returns import Day, ReturnKind
+from core.messages import quoted
 from core.models.base import MAX_HORIZON
 from core.numerics.streams import DEFAULT_SEED
-from core.options import declared_options, option, quoted
+from core.options import declared_options, option
 from data_cache.limits import MAX_ASSETS, MAX_ROWS
 
 _DETECT = {"auto": "Detect"}

@@ -15,7 +15,7 @@ from core.analysis.settings import Settings
 from core.backtest.engine import Walk, walk_forward
 from core.backtest.ranking import DEFAULT_REFIT, Ranking, Score, rank
 from core.backtest.result import Backtest
-from core.backtest.specification import DEFAULT_WINDOW, Plan, Protocol
+from core.backtest.specification import DEFAULT_WINDOW, BacktestSpecification, Protocol
 from core.distributions.base import LossDistribution
 from core.errors import SettingError, TailsightError
 from core.market.returns import Day, Returns
@@ -33,7 +33,9 @@ def _fit(model: Model[Fit], returns: Returns, seed: int) -> Fit:
     return model.fit(returns, seed=seed)
 
 
-def _law(model: Model[Fit], returns: Returns, seed: int, horizon: int) -> LossDistribution:
+def _distribution_of(
+    model: Model[Fit], returns: Returns, seed: int, horizon: int
+) -> LossDistribution:
     return remember(_fit, model, returns, seed).distribution(horizon)
 
 
@@ -117,15 +119,15 @@ class Analysis:
             return remember(_fit, *self._key(model, on))
 
     def distribution(self, model: str | Model[Fit], on: Sample | None = None) -> LossDistribution:
-        """The law of the loss over the horizon that follows the sample."""
+        """The distribution of the loss over the horizon that follows the sample."""
         with self._explaining():
-            return remember(_law, *self._key(model, on), self.settings.horizon)
+            return remember(_distribution_of, *self._key(model, on), self.settings.horizon)
 
     def risk(self, model: str | Model[Fit], on: Sample | None = None) -> Risk:
         """VaR and ES over the horizon that follows the sample."""
         chosen = self.settings
-        fit, law = self.fit(model, on), self.distribution(model, on)
-        return measure(fit, law, chosen.confidence, chosen.horizon, chosen.value)
+        fit, distribution = self.fit(model, on), self.distribution(model, on)
+        return measure(fit, distribution, chosen.confidence, chosen.horizon, chosen.value)
 
     def interval(self, model: str | Model[Fit], on: Sample | None = None) -> Interval:
         """90% intervals for the estimation error of `risk`."""
@@ -139,10 +141,10 @@ class Analysis:
 
     def plan(
         self, protocol: Protocol | None = None, window: int = DEFAULT_WINDOW, refit: int = 1
-    ) -> Plan:
+    ) -> BacktestSpecification:
         """How `backtest` would walk. By default `filtered` if a split was set, else `rolling`."""
         chosen = self.settings
-        plan = Plan(
+        plan = BacktestSpecification(
             protocol=protocol or ("rolling" if chosen.split is None else "filtered"),
             window=window,
             refit=refit,
@@ -192,7 +194,10 @@ class Analysis:
         return rank(results, score)
 
     def _walk(
-        self, model: Model[Fit], plan: Plan, progress: Callable[[float], object] | None
+        self,
+        model: Model[Fit],
+        plan: BacktestSpecification,
+        progress: Callable[[float], object] | None,
     ) -> Walk:
         def run() -> Walk:
             first = None if plan.refits else self.fit(model, "train")

@@ -12,7 +12,7 @@ from core.analysis.holdings import Holdings, Position, per_asset
 from core.analysis.loading import Input, naming
 from core.analysis.settings import Settings
 from core.market.alignment import returns_between, shared_days
-from data_cache.errors import listed
+from core.messages import listed
 from data_cache.series import Series
 
 _DEFAULTS: Edit = {each.name: each.default for each in fields(Settings)}

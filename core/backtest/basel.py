@@ -1,22 +1,25 @@
 """The Basel traffic light: a zone for the exceptions of the last 250 days."""
 
 from dataclasses import dataclass
-from typing import Literal, TypeAlias
+from enum import StrEnum, auto
 
 import numpy as np
 
-from core.backtest.counts import count_law
+from core.backtest.counts import count_distribution
 from core.numerics.arrays import Flags, Integers
-from core.statistics.outcome import Outcome, Tone
-
-Zone: TypeAlias = Literal["green", "amber", "red"]
+from core.statistics.outcome import Outcome, Verdict
 
 BASEL_DAYS = 250
 RULES = "1996 rules"
 _NAME = "Basel traffic light"
 _BASEL_RATE = 0.01
 _ADD_ONS = (0.0, 0.0, 0.0, 0.0, 0.0, 0.40, 0.50, 0.65, 0.75, 0.85, 1.0)
-_TONES: dict[Zone, Tone] = {"green": "good", "amber": "warn", "red": "bad"}
+
+
+class Zone(StrEnum):
+    GREEN = auto()
+    AMBER = auto()
+    RED = auto()
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -38,17 +41,20 @@ class Light:
 def light(exceeded: Flags, rate: float, horizon: int = 1, *, daily: bool = True) -> Light:
     window = min(BASEL_DAYS, len(exceeded))
     totals = np.append(0, np.cumsum(exceeded))
-    path, distribution = totals[window:] - totals[:-window], count_law(BASEL_DAYS, rate)
+    path, distribution = totals[window:] - totals[:-window], count_distribution(BASEL_DAYS, rate)
     # At a very high confidence the rule would make amber of no exception at all.
     amber, red = np.maximum(np.searchsorted(distribution.at_most, [0.95, 0.9999]), 1).tolist()
     count = int(path[-1])
     zone: Zone | None = None
     add_on = None
     outcome = Outcome.inapplicable(
-        _NAME, f"the zones are for {BASEL_DAYS} forecasts, and this test has {window}"
+        _NAME,
+        f"the zones are for {BASEL_DAYS} forecasts, and this test has {window}",
+        code="too_few_forecasts",
+        needed=BASEL_DAYS,
     )
     if window == BASEL_DAYS:
-        zone = "green" if count < amber else "amber" if count < red else "red"
+        zone = Zone.GREEN if count < amber else Zone.AMBER if count < red else Zone.RED
         if daily and (rate, horizon) == (_BASEL_RATE, 1):
             add_on = _ADD_ONS[min(count, len(_ADD_ONS) - 1)]
         verdict = f"{zone.capitalize()}: {count} in the last {window}"
@@ -57,7 +63,7 @@ def light(exceeded: Flags, rate: float, horizon: int = 1, *, daily: bool = True)
             verdict=f"{verdict}, add-on {add_on:.2f}" if add_on else verdict,
             statistic=float(count),
             p_value=min(float(distribution.at_least[count]), 1.0),
-            tone=_TONES[zone],
+            verdict_code=Verdict(zone),
             rules=RULES if add_on else "",
         )
     return Light(

@@ -13,7 +13,7 @@ from core.numerics.arrays import Days, Floats
 
 @dataclass(frozen=True, eq=False)
 class Part:
-    """One-period forecasts for each of the later returns, under the blend's law of shocks."""
+    """One-period forecasts for each of the later returns, under the blend's distribution of shocks."""
 
     title: str
     volatilities: Floats
@@ -37,10 +37,13 @@ class Breakdown:
 
 def breakdown(fit: BlendFit, later: Returns, confidence: float) -> Breakdown:
     track, _ = fit.ensemble.follow(later)
-    law, locations = fit.innovation.mirrored(), as_loss(np.full(len(later), fit.ensemble.mean))
+    distribution, locations = (
+        fit.innovation.mirrored(),
+        as_loss(np.full(len(later), fit.ensemble.mean)),
+    )
 
     def part(title: str, volatilities: Floats) -> Part:
-        forecasts = ScaledForecasts(law, locations, volatilities[:-1])
+        forecasts = ScaledForecasts(distribution, locations, volatilities[:-1])
         var, es = forecasts.quantile(confidence), forecasts.expected_shortfall(confidence)
         scores = fz0(later.losses, var, es, 1 - confidence)
         score = None if scores is None else float(scores.mean())

@@ -8,7 +8,7 @@ from scipy import special
 
 from core.numerics.arrays import Floats
 
-SET_LEVEL = 0.9
+SET_COVERAGE = 0.9
 FEWEST_PERIODS = 20
 _RESAMPLES = 1_000
 _MOST_BATCHES = 500
@@ -63,6 +63,6 @@ def confidence_set(scores: Floats, seed: int) -> Floats:
     # A steady gap between two models has no variance either; a trace of noise gives it one.
     sums += floor * np.random.default_rng(seed).standard_normal(sums.shape)
     block = max(round(math.sqrt(count) / batch), 1)
-    procedure = MCS(sums, 1 - SET_LEVEL, reps=_RESAMPLES, block_size=block, seed=seed)
+    procedure = MCS(sums, 1 - SET_COVERAGE, reps=_RESAMPLES, block_size=block, seed=seed)
     procedure.compute()
     return np.asarray(procedure.pvalues["Pvalue"].sort_index(), dtype=np.float64)[twin_of]

@@ -8,10 +8,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
+from core.backtest.obstacles import (
+    NO_EXCEPTION,
+)
 from core.numerics.arrays import Flags, Floats, floats
-from core.statistics.outcome import SIGNIFICANCE, Outcome, Tone
+from core.statistics.outcome import SIGNIFICANCE, Outcome, Verdict, worded
 
-BAND_LEVEL = 0.9
+BAND_COVERAGE = 0.9
 # Two statistics this close are the same outcome, apart from rounding.
 TIE = 1e-9
 
@@ -41,8 +44,8 @@ def _chances(days: int, rate: float) -> Floats:
 
 
 @dataclass(frozen=True, eq=False)
-class CountLaw:
-    """The binomial law of the exception count of a right model. Arrays are indexed by count."""
+class CountDistribution:
+    """The binomial distribution of the exception count of a right model. Arrays are indexed by count."""
 
     at_most: Floats
     at_least: Floats
@@ -55,17 +58,19 @@ class CountLaw:
 
 
 @lru_cache(maxsize=32)
-def count_law(days: int, rate: float) -> CountLaw:
+def count_distribution(days: int, rate: float) -> CountDistribution:
     counts, chances = np.arange(days + 1), _chances(days, rate)
     ratios = coverage_ratio(counts, days, rate)
     order = np.argsort(-ratios)
     as_extreme = np.searchsorted(-ratios[order], TIE - ratios) - 1
     p_values = np.minimum(np.cumsum(chances[order])[as_extreme], 1.0)
     at_most = np.cumsum(chances)
-    low, high = np.searchsorted(at_most, [(1 - BAND_LEVEL) / 2, (1 + BAND_LEVEL) / 2]).tolist()
-    too_bold = (p_values < SIGNIFICANCE) & (counts > days * rate)
-    power = min(float(_chances(days, min(2 * rate, 1.0))[too_bold].sum()), 1.0)
-    return CountLaw(at_most, np.cumsum(chances[::-1])[::-1], p_values, (low, high), power)
+    low, high = np.searchsorted(
+        at_most, [(1 - BAND_COVERAGE) / 2, (1 + BAND_COVERAGE) / 2]
+    ).tolist()
+    caught = (p_values < SIGNIFICANCE) & (counts > days * rate)
+    power = min(float(_chances(days, min(2 * rate, 1.0))[caught].sum()), 1.0)
+    return CountDistribution(at_most, np.cumsum(chances[::-1])[::-1], p_values, (low, high), power)
 
 
 def days_for_power(rate: float, power: float = 0.8) -> int:
@@ -76,43 +81,44 @@ def days_for_power(rate: float, power: float = 0.8) -> int:
     return math.ceil(float(f"{days:.2g}"))
 
 
+def misstatement(understated: bool) -> Verdict:
+    return Verdict.UNDERSTATES_RISK if understated else Verdict.OVERSTATES_RISK
+
+
 def sided(
-    name: str, statistic: float, p_value: float, exact: float, *, bold: bool, what: str
+    name: str, statistic: float, p_value: float, exact: float, *, understated: bool, what: str
 ) -> Outcome:
-    """The outcome of a two-sided test. Overstating risk is a lesser fault than understating it."""
-    tone: Tone = "bad" if bold else "warn"
-    return Outcome.judged(
-        name,
-        statistic,
-        p_value,
-        exact_p_value=exact,
-        rejected=f"Too {'bold' if bold else 'cautious'}: {what}",
-        kept="Not rejected",
-        tones=(tone, "good"),
-    )
+    """The outcome of a two-sided test."""
+    rejected = worded(misstatement(understated), f": {what}")
+    return Outcome.judged(name, statistic, p_value, exact_p_value=exact, rejected=rejected)
 
 
-def _counted(name: str, statistic: float, p_value: float, exact: float, bold: bool) -> Outcome:
-    what = f"too {'many' if bold else 'few'} exceptions"
-    return sided(name, statistic, p_value, exact, bold=bold, what=what)
+def _counted(
+    name: str, statistic: float, p_value: float, exact: float, understated: bool
+) -> Outcome:
+    what = f"too {'many' if understated else 'few'} exceptions"
+    return sided(name, statistic, p_value, exact, understated=understated, what=what)
 
 
 def binomial(count: int, days: int, rate: float) -> Outcome:
-    law = count_law(days, rate)
+    distribution = count_distribution(days, rate)
     z = (count - days * rate) / math.sqrt(days * rate * (1 - rate))
-    exact = min(1.0, 2 * min(law.at_most[count], law.at_least[count]))
+    exact = min(1.0, 2 * min(distribution.at_most[count], distribution.at_least[count]))
     return _counted("Binomial", z, chi_square_tail(z * z, 1), exact, z > 0)
 
 
 def kupiec(count: int, days: int, rate: float) -> Outcome:
-    ratio, exact = float(coverage_ratio(count, days, rate)), count_law(days, rate).p_values[count]
+    ratio, exact = (
+        float(coverage_ratio(count, days, rate)),
+        count_distribution(days, rate).p_values[count],
+    )
     return _counted("Kupiec", ratio, chi_square_tail(ratio, 1), exact, count > days * rate)
 
 
 def first_failure(exceeded: Flags, rate: float) -> Outcome:
     name = "Time to first failure"
     if not exceeded.any():
-        return Outcome.inapplicable(name, "there was no exception")
+        return Outcome.inapplicable(name, NO_EXCEPTION)
     waits = np.arange(1, len(exceeded) + 1)
     ratios = coverage_ratio(1, waits, rate)
     first = int(exceeded.argmax())
@@ -122,4 +128,4 @@ def first_failure(exceeded: Flags, rate: float) -> Outcome:
     exact = float(chances[ratios >= ratio - TIE].sum() / chances.sum())
     early = (first + 1) * rate < 1
     what = f"the first came {'early' if early else 'late'}"
-    return sided(name, ratio, chi_square_tail(ratio, 1), exact, bold=early, what=what)
+    return sided(name, ratio, chi_square_tail(ratio, 1), exact, understated=early, what=what)

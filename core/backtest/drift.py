@@ -6,7 +6,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from core.backtest.counts import chi_square_tail, count_law, coverage_ratio
+from core.backtest.counts import chi_square_tail, count_distribution, coverage_ratio, misstatement
 from core.backtest.nulls import (
     Histories,
     history_count,
@@ -14,9 +14,13 @@ from core.backtest.nulls import (
     right_histories,
     simulated_p_value,
 )
+from core.backtest.obstacles import (
+    ONLY_EXCEPTIONS,
+    too_few_exceptions,
+)
 from core.market.returns import Day
 from core.numerics.arrays import Days, Flags, Floats, Integers
-from core.statistics.outcome import Outcome
+from core.statistics.outcome import Outcome, Verdict, worded
 
 _MOST_STRETCHES = 12
 # Exceptions expected in one sub-period: those of a year of days at 99%.
@@ -53,9 +57,9 @@ class Monitor:
 def _homogeneity(counts: Integers, sizes: Integers, seed: int) -> Outcome:
     name, total = "Same rate in every sub-period", int(counts.sum())
     if total < 2:
-        return Outcome.inapplicable(name, "it needs 2 exceptions")
+        return Outcome.inapplicable(name, too_few_exceptions(2))
     if total == sizes.sum():
-        return Outcome.inapplicable(name, "there were only exceptions")
+        return Outcome.inapplicable(name, ONLY_EXCEPTIONS)
     rate = total / sizes.sum()
     drawn = null_generator(seed, 5).multivariate_hypergeometric(sizes, total, history_count(1))
     departures = np.square(np.vstack([counts, drawn]) - rate * sizes) / (sizes * rate * (1 - rate))
@@ -65,8 +69,7 @@ def _homogeneity(counts: Integers, sizes: Integers, seed: int) -> Outcome:
         statistics[0],
         chi_square_tail(statistics[0], len(sizes) - 1),
         exact_p_value=simulated_p_value(statistics[0], statistics[1:]),
-        rejected="The exception rate changes over time",
-        kept="Not rejected",
+        rejected=(Verdict.REJECTED, "The exception rate changes over time"),
     )
 
 
@@ -77,11 +80,11 @@ def _scan(histories: Histories, rate: float) -> tuple[Floats, Integers]:
     positions, days = histories.positions, histories.days
     left = np.maximum(histories.counts[:, None] - np.arange(positions.shape[1]), 0)
     after = np.minimum(positions - histories.waits + 1, days)
-    bold = (left >= 2) & (left > (days - positions) * rate)
-    cautious = left < (days - after) * rate
+    understated = (left >= 2) & (left > (days - positions) * rate)
+    overstated = left < (days - after) * rate
     starts = np.hstack([positions, after])
     ratios = coverage_ratio(np.tile(left, 2), days - starts, rate)
-    ratios = np.where(np.hstack([bold, cautious]), ratios, 0.0)
+    ratios = np.where(np.hstack([understated, overstated]), ratios, 0.0)
     peaks = np.arange(len(ratios)), ratios.argmax(axis=1)
     return ratios[peaks], starts[peaks]
 
@@ -99,7 +102,7 @@ def monitor(exceeded: Flags, days: Days, rate: float, seed: int) -> Monitor:
             periods=end - begin,
             exceptions=int(exceeded[begin:end].sum()),
             expected=(end - begin) * rate,
-            band=count_law(end - begin, rate).band,
+            band=count_distribution(end - begin, rate).band,
         )
 
     size = len(exceeded)
@@ -110,15 +113,13 @@ def monitor(exceeded: Flags, days: Days, rate: float, seed: int) -> Monitor:
 
     ratios, starts = _scan(Histories.of(exceeded), rate)
     latest = stretch(min(int(starts[0]), size - 1), size)
-    bold = latest.exceptions > latest.expected
     since = f"row {latest.first}" if isinstance(latest.first, int) else latest.first
     signal = Outcome.judged(
         "Recalibration signal",
         ratios[0],
         simulated_p_value(ratios[0], _scan_null(size, rate, seed)),
-        rejected=f"Too {'bold' if bold else 'cautious'} since {since}",
-        kept="No sign of drift",
-        tones=("bad" if bold else "warn", "good"),
+        rejected=worded(misstatement(latest.exceptions > latest.expected), f" since {since}"),
+        not_rejected=(Verdict.NOT_REJECTED, "No sign of drift"),
     )
     return Monitor(
         stretches=stretches,

@@ -7,12 +7,17 @@ import numpy as np
 from core.backtest.counts import chi_square_tail, coverage_ratio
 from core.backtest.markov import joint_outcome
 from core.backtest.nulls import Histories, right_histories, shuffled_histories, simulated_p_value
+from core.backtest.obstacles import (
+    NO_EXCEPTION,
+    ONLY_EXCEPTIONS,
+)
 from core.numerics.arrays import Flags, Floats
-from core.statistics.outcome import Outcome
+from core.statistics.outcome import Outcome, Verdict, worded
 
 # Equal waits would send the shape to infinity.
 _SHAPES = (0.01, 10.0)
 _MOST_STEPS = 40
+_TOO_REGULAR = (Verdict.EXCEPTIONS_TOO_REGULAR, "Exceptions are too evenly spaced")
 
 
 def _haas_ratios(histories: Histories, rate: float) -> Floats:
@@ -31,7 +36,7 @@ def haas(exceeded: Flags, rate: float, seed: int) -> Outcome:
     """Haas's mixed test: Kupiec's ratio plus the first-failure ratio of every wait."""
     name, count = "Time between failures (Haas)", int(exceeded.sum())
     if count == 0:
-        return Outcome.inapplicable(name, "there was no exception")
+        return Outcome.inapplicable(name, NO_EXCEPTION)
     ratio = float(_haas_ratios(Histories.of(exceeded), rate)[0])
     simulated = _haas_null(len(exceeded), rate, seed)
     return joint_outcome(name, exceeded, rate, ratio, count + 1, simulated)
@@ -75,16 +80,16 @@ def weibull(exceeded: Flags, seed: int) -> Outcome:
     """Christoffersen and Pelletier's test. A shape below 1 means that exceptions cluster."""
     name, count = "Weibull duration", int(exceeded.sum())
     if count < 3:
-        return Outcome.inapplicable(name, "it needs three exceptions")
+        return Outcome.inapplicable(
+            name, "it needs three exceptions", code="too_few_exceptions", needed=3
+        )
     if count == len(exceeded):
-        return Outcome.inapplicable(name, "there were only exceptions")
+        return Outcome.inapplicable(name, ONLY_EXCEPTIONS)
     shape, ratio = (float(each[0]) for each in _weibull_fits(Histories.of(exceeded)))
     return Outcome.judged(
         name,
         ratio,
         chi_square_tail(ratio, 1),
         exact_p_value=simulated_p_value(ratio, _weibull_null(len(exceeded), count, seed)),
-        rejected="Exceptions cluster" if shape < 1 else "Exceptions are too evenly spaced",
-        kept="Not rejected",
-        tones=("bad" if shape < 1 else "warn", "good"),
+        rejected=worded(Verdict.EXCEPTIONS_CLUSTER) if shape < 1 else _TOO_REGULAR,
     )

@@ -4,12 +4,15 @@ import numpy as np
 
 from core.backtest.markov import joint_outcome
 from core.backtest.nulls import Histories, right_histories
+from core.backtest.obstacles import (
+    FEWEST_FORECASTS,
+    TOO_FEW_FORECASTS,
+)
 from core.numerics.arrays import Flags, Floats, Integers
 from core.numerics.kernel import kernel
 from core.statistics.outcome import Outcome
 
 LAGS = 4
-_FEWEST_DAYS = 20
 # The regressors are a constant, the VaR and the lagged exceptions. Today's exception comes last.
 _REGRESSORS = LAGS + 2
 _COLLINEAR = 1e-9
@@ -62,8 +65,8 @@ def _statistics(histories: Histories, var: Floats, rate: float) -> tuple[Floats,
 def dynamic_quantile(exceeded: Flags, var: Floats, rate: float, seed: int) -> Outcome:
     """Simulated with the model's own VaR path held fixed."""
     name, days = "Dynamic quantile", len(exceeded)
-    if days < _FEWEST_DAYS:
-        return Outcome.inapplicable(name, f"it needs {_FEWEST_DAYS} forecasts")
+    if days < FEWEST_FORECASTS:
+        return Outcome.inapplicable(name, TOO_FEW_FORECASTS)
     mean, spread = var[LAGS:].mean(), var[LAGS:].std()
     moving = (var - mean) / spread if spread > _COLLINEAR * abs(mean) else np.zeros(days)
     statistic, rank = (float(x[0]) for x in _statistics(Histories.of(exceeded), moving, rate))

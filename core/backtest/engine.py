@@ -9,15 +9,15 @@ from typing import Any
 
 import numpy as np
 
-from core.backtest.specification import Plan
+from core.backtest.specification import BacktestSpecification
 from core.distributions.forecasts import Forecasts, JoinedForecasts, ScaledForecasts
-from core.distributions.tabulated import ROUND_LEVELS
+from core.distributions.tabulated import ROUND_CONFIDENCES
 from core.errors import FitError
 from core.market.returns import Day, Frequency, Returns
 from core.models.base import Fit, Model
 from core.numerics.arrays import Days, Floats
 
-# The laws of a walk are kept whole while they fit in this; beyond it their tails are tabulated.
+# The distributions of a walk are kept whole while they fit in this; beyond it their tails are tabulated.
 _BUDGET_BYTES = 2 * 2**20
 _TABLE_BYTES = 2_500
 
@@ -35,7 +35,7 @@ class Walk:
     """A model's forecasts beside the losses that followed, one per tested period."""
 
     model: Model[Fit]
-    plan: Plan
+    plan: BacktestSpecification
     frequency: Frequency
     # The first day of each period.
     days: Days = field(repr=False)
@@ -49,7 +49,7 @@ class Walk:
     warnings: tuple[str, ...]
     # Whether the periods after the first were simulated with fewer paths than the model's default.
     fewer_paths: bool
-    # If any law was tabulated, the levels at which VaR and ES are still exact.
+    # If any distribution was tabulated, the levels at which VaR and ES are still exact.
     levels: Floats | None = field(repr=False)
     # The latest reading, by level, so that the panels of a page share its tests.
     _readings: dict[float, Any] = field(default_factory=dict, init=False, repr=False)
@@ -70,7 +70,9 @@ def _require_window(model: Model[Fit], window: int) -> None:
 class _Refitter:
     """Holds the latest good fit, and a record of how the refits went."""
 
-    def __init__(self, model: Model[Fit], returns: Returns, plan: Plan, first: Fit | None) -> None:
+    def __init__(
+        self, model: Model[Fit], returns: Returns, plan: BacktestSpecification, first: Fit | None
+    ) -> None:
         self._returns, self._plan, self._seen = returns, plan, plan.first
         if plan.protocol == "rolling" or plan.start is None:
             _require_window(model, plan.window)
@@ -123,7 +125,9 @@ class _Refitter:
             yield f"{self._doubtful:,} of the {fits:,} fits had a warning. The latest: {latest}"
 
 
-def _runs(refitter: _Refitter, returns: Returns, plan: Plan) -> Iterator[Forecasts]:
+def _runs(
+    refitter: _Refitter, returns: Returns, plan: BacktestSpecification
+) -> Iterator[Forecasts]:
     """The forecasts, in runs that follow one another."""
     starts, fit_starts = plan.period_starts(returns), plan.fit_starts(returns)
     if plan.protocol == "held":
@@ -142,22 +146,22 @@ def _runs(refitter: _Refitter, returns: Returns, plan: Plan) -> Iterator[Forecas
         periods = range(begin, end, plan.horizon)
         for position in periods:
             fit = refitter.first if position == plan.first else refitter.on_eve_of(position)
-            law = fit.distribution(plan.horizon)
-            # A fit without a state gives the same law until the next refit.
+            distribution = fit.distribution(plan.horizon)
+            # A fit without a state gives the same distribution until the next refit.
             if not fit._has_state:
-                yield ScaledForecasts.constant(law, len(periods))
+                yield ScaledForecasts.constant(distribution, len(periods))
                 break
-            yield ScaledForecasts.constant(law, 1)
+            yield ScaledForecasts.constant(distribution, 1)
 
 
 def _size(run: Forecasts) -> int:
-    return len(pickle.dumps(run.law if isinstance(run, ScaledForecasts) else run))
+    return len(pickle.dumps(run.distribution if isinstance(run, ScaledForecasts) else run))
 
 
 def walk_forward(
     model: Model[Fit],
     returns: Returns,
-    plan: Plan,
+    plan: BacktestSpecification,
     progress: Callable[[float], object] | None = None,
     *,
     first: Fit | None = None,
@@ -165,7 +169,7 @@ def walk_forward(
     """Walk `model` through `returns`. `first` is the first fit, if it has been made already."""
     starts, fits = plan.period_starts(returns), len(plan.fit_starts(returns))
     losses = returns[plan.first :].period_losses(plan.horizon)
-    levels = ROUND_LEVELS if plan.level is None else np.union1d(ROUND_LEVELS, plan.level)
+    levels = ROUND_CONFIDENCES if plan.level is None else np.union1d(ROUND_CONFIDENCES, plan.level)
     refitter = _Refitter(model, returns, plan, first)
     pit, tabulated = np.empty(len(starts)), False
 

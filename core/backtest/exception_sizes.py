@@ -10,12 +10,17 @@ import numpy as np
 from scipy import special
 
 from core.backtest.nulls import history_count, null_generator, right_histories, simulated_p_value
+from core.backtest.obstacles import (
+    NO_EXCEPTION,
+    too_few_exceptions,
+)
 from core.distributions.forecasts import Forecasts
+from core.messages import Message
 from core.numerics.arrays import Flags, Floats
-from core.statistics.outcome import Outcome
+from core.statistics.outcome import Outcome, Verdict, worded
 
 _POOL = 4_096
-_TOO_DEEP = "Too bold: exceptions run deeper than ES"
+_TOO_DEEP = worded(Verdict.UNDERSTATES_RISK, ": exceptions run deeper than ES")
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,14 +34,14 @@ class Tail:
     confidence: float
     seed: int
 
-    def obstacle(self, needed: int) -> str | None:
+    def obstacle(self, needed: int) -> Message | None:
         """Why a test that needs this many exceptions cannot be run."""
         if not np.isfinite(self.es).all():
-            return "ES is infinite"
+            return Message("ES is infinite", code="infinite_es")
         if self.es.min() <= 0:
-            return "ES is not always a loss"
+            return Message("ES is not always a loss", code="es_not_positive")
         if len(self.observed) < needed:
-            return "there was no exception" if needed == 1 else f"it needs {needed} exceptions"
+            return NO_EXCEPTION if needed == 1 else too_few_exceptions(needed)
         return None
 
     @cached_property
@@ -70,7 +75,7 @@ def acerbi_szekely_z1(tail: Tail) -> Outcome:
         return Outcome.inapplicable(name, reason)
     depth = float(tail.observed.mean())
     p_value = simulated_p_value(depth, tail.as_many().mean(axis=1))
-    return Outcome.judged(name, 1 - depth, p_value, rejected=_TOO_DEEP, kept="Not rejected")
+    return Outcome.judged(name, 1 - depth, p_value, rejected=_TOO_DEEP)
 
 
 def simulated_z2(tail: Tail) -> Floats:
@@ -87,8 +92,8 @@ def acerbi_szekely_z2(tail: Tail) -> Outcome:
         return Outcome.inapplicable(name, reason)
     z2 = 1 - float(tail.observed.sum()) / (len(tail.es) * (1 - tail.confidence))
     p_value = simulated_p_value(-z2, -simulated_z2(tail))
-    rejected = "Too bold: tail losses add up to more than ES allows"
-    return Outcome.judged(name, z2, p_value, rejected=rejected, kept="Not rejected")
+    rejected = worded(Verdict.UNDERSTATES_RISK, ": tail losses add up to more than ES allows")
+    return Outcome.judged(name, z2, p_value, rejected=rejected)
 
 
 def _t_ratios(multiples: Floats) -> Floats:
@@ -102,7 +107,9 @@ def mcneil_frey(tail: Tail) -> Outcome:
     if reason := tail.obstacle(2):
         return Outcome.inapplicable(name, reason)
     if np.ptp(tail.observed) == 0:
-        return Outcome.inapplicable(name, "the exceptions are all of one size")
+        return Outcome.inapplicable(
+            name, "the exceptions are all of one size", code="equal_exceptions"
+        )
     ratio = float(_t_ratios(tail.observed))
     return Outcome.judged(
         name,
@@ -110,5 +117,4 @@ def mcneil_frey(tail: Tail) -> Outcome:
         float(special.stdtr(len(tail.observed) - 1, -ratio)),
         exact_p_value=simulated_p_value(ratio, _t_ratios(tail.as_many())),
         rejected=_TOO_DEEP,
-        kept="Not rejected",
     )

@@ -5,10 +5,16 @@ from functools import lru_cache
 import numpy as np
 from scipy import special
 
-from core.backtest.counts import TIE, chi_square_tail, coverage_ratio, log_choose
+from core.backtest.counts import TIE, chi_square_tail, coverage_ratio, log_choose, misstatement
 from core.backtest.nulls import Histories, right_histories, simulated_p_value
+from core.backtest.obstacles import (
+    NO_EXCEPTION,
+    ONLY_EXCEPTIONS,
+)
 from core.numerics.arrays import Flags, Floats, Integers
-from core.statistics.outcome import Outcome
+from core.statistics.outcome import Outcome, Verdict, worded
+
+_NOT_RANDOM = (Verdict.REJECTED, "Exceptions are not random")
 
 
 def transition_ratio(n00: Integers, n01: Integers, n10: Integers, n11: Integers) -> Floats:
@@ -52,16 +58,14 @@ def repeats_often(exceeded: Flags) -> bool:
 def independence(exceeded: Flags) -> Outcome:
     name, days, count = "Christoffersen independence", len(exceeded), int(exceeded.sum())
     if count in (0, days):
-        found = "there was no exception" if count == 0 else "there were only exceptions"
-        return Outcome.inapplicable(name, found)
+        return Outcome.inapplicable(name, ONLY_EXCEPTIONS if count else NO_EXCEPTION)
     ratio = float(_independence_ratios(Histories.of(exceeded))[0])
     return Outcome.judged(
         name,
         ratio,
         chi_square_tail(ratio, 1),
         exact_p_value=_exact_independence(ratio, days, count),
-        rejected="Exceptions cluster" if repeats_often(exceeded) else "Exceptions are not random",
-        kept="Not rejected",
+        rejected=worded(Verdict.EXCEPTIONS_CLUSTER) if repeats_often(exceeded) else _NOT_RANDOM,
     )
 
 
@@ -80,16 +84,14 @@ def joint_outcome(
     """For a test of count and timing together: it blames the count if that is half the ratio."""
     days, count = len(exceeded), int(exceeded.sum())
     count_to_blame = 2 * coverage_ratio(count, days, rate) >= ratio
-    cautious = bool(count_to_blame and count < days * rate)
-    fault = "Too cautious: too few exceptions" if cautious else "Too bold: too many exceptions"
+    few = count < days * rate
+    wrong_count = worded(misstatement(not few), f": too {'few' if few else 'many'} exceptions")
     return Outcome.judged(
         name,
         ratio,
         chi_square_tail(ratio, freedom),
         exact_p_value=simulated_p_value(ratio, simulated),
-        rejected=fault if count_to_blame else "Exceptions are not random",
-        kept="Not rejected",
-        tones=("warn" if cautious else "bad", "good"),
+        rejected=wrong_count if count_to_blame else _NOT_RANDOM,
     )
 
 

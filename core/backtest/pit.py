@@ -7,15 +7,19 @@ from functools import lru_cache
 import numpy as np
 from scipy import special
 
-from core.backtest.counts import chi_square_tail, count_law, sided
+from core.backtest.counts import chi_square_tail, count_distribution, sided
 from core.backtest.nulls import Histories, null_generator, right_histories, simulated_p_value
+from core.backtest.obstacles import (
+    FEWEST_FORECASTS,
+    TOO_FEW_FORECASTS,
+    too_few_exceptions,
+)
 from core.numerics.arrays import Floats, Integers
-from core.statistics.outcome import Outcome
+from core.statistics.outcome import Outcome, Verdict, worded
 
 VIOLATION_LAGS = 5
-_FEWEST_DAYS = 20
 _MOST_BINS, _FEWEST_PER_BIN = 20, 5
-# Stands for a level of exactly 0 or 1, as an empirical law gives a loss beyond its sample.
+# Stands for a level of exactly 0 or 1, as an empirical distribution gives a loss beyond its sample.
 _EDGE = 1e-4
 
 
@@ -68,38 +72,39 @@ def du_escanciano(pit: Floats, rate: float, seed: int) -> Outcome:
     simulated = _score_null(len(pit), rate, seed)
     exact = min(1.0, 2 * simulated_p_value(z, simulated), 2 * simulated_p_value(-z, -simulated))
     what = f"the tail is {'heavier' if z > 0 else 'lighter'} than forecast"
-    return sided("Du-Escanciano", z, chi_square_tail(z * z, 1), exact, bold=z > 0, what=what)
+    return sided("Du-Escanciano", z, chi_square_tail(z * z, 1), exact, understated=z > 0, what=what)
 
 
 def du_escanciano_conditional(pit: Floats, rate: float, seed: int) -> Outcome:
     """Whether the cumulative violations are correlated over five lags."""
     name, (history, depths) = "Du-Escanciano, conditional", _violations(pit, rate)
-    if len(pit) < _FEWEST_DAYS:
-        return Outcome.inapplicable(name, f"it needs {_FEWEST_DAYS} forecasts")
+    if len(pit) < FEWEST_FORECASTS:
+        return Outcome.inapplicable(name, TOO_FEW_FORECASTS)
     if history.counts[0] < 2:
-        return Outcome.inapplicable(name, "it needs 2 exceptions")
+        return Outcome.inapplicable(name, too_few_exceptions(2))
     statistic = float(_portmanteaus(history, depths, rate)[0])
     return Outcome.judged(
         name,
         statistic,
         chi_square_tail(statistic, VIOLATION_LAGS),
         exact_p_value=simulated_p_value(statistic, _portmanteau_null(len(pit), rate, seed)),
-        rejected="Tail losses cluster",
-        kept="Not rejected",
+        rejected=(Verdict.EXCEPTIONS_CLUSTER, "Tail losses cluster"),
     )
 
 
 def berkowitz(pit: Floats) -> Outcome:
     """The likelihood ratio of a Gaussian AR(1) to white noise, given the first normal score."""
     name = "Berkowitz"
-    if len(pit) < _FEWEST_DAYS:
-        return Outcome.inapplicable(name, f"it needs {_FEWEST_DAYS} forecasts")
+    if len(pit) < FEWEST_FORECASTS:
+        return Outcome.inapplicable(name, TOO_FEW_FORECASTS)
     scores = special.ndtri(np.where(pit <= 0, _EDGE, np.where(pit >= 1, 1 - _EDGE, pit)))
     today, count = scores[1:], len(scores) - 1
     (before, both), (_, spread) = np.cov(scores[:-1], today, ddof=0).tolist()
     variance = spread - both**2 / before if before > 1e-12 else 0.0
     if variance < 1e-12:
-        return Outcome.inapplicable(name, "every loss fell at the same level of its forecast")
+        return Outcome.inapplicable(
+            name, "every loss fell at the same level of its forecast", code="constant_pit"
+        )
     ratio = max(float(today @ today) - count * (1 + math.log(variance)), 0.0)
     # The ratio is the sum of these three parts; the largest names the fault.
     width = f"the forecasts are too {'narrow' if spread > 1 else 'wide'}"
@@ -108,9 +113,9 @@ def berkowitz(pit: Floats) -> Outcome:
         "the forecasts are off centre": float(today.mean()) ** 2,
         "errors persist from one period to the next": math.log(spread / variance),
     }
-    rejected = f"Rejected: {max(parts, key=parts.__getitem__)}"
+    rejected = worded(Verdict.REJECTED, f": {max(parts, key=parts.__getitem__)}")
     p_value = chi_square_tail(ratio, 3)
-    return Outcome.judged(name, ratio, p_value, rejected=rejected, kept="Not rejected")
+    return Outcome.judged(name, ratio, p_value, rejected=rejected)
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -128,16 +133,15 @@ def pit_histogram(pit: Floats) -> PitHistogram:
     bins = int(np.clip(len(pit) // _FEWEST_PER_BIN, 2, _MOST_BINS))
     counts, edges = np.histogram(np.clip(pit, 0, 1), bins, (0, 1))
     name, expected = "Flat PIT histogram", len(pit) / bins
-    if len(pit) < _FEWEST_DAYS:
-        outcome = Outcome.inapplicable(name, f"it needs {_FEWEST_DAYS} forecasts")
+    if len(pit) < FEWEST_FORECASTS:
+        outcome = Outcome.inapplicable(name, TOO_FEW_FORECASTS)
     else:
         statistic = float(np.square(counts - expected).sum() / expected)
         outcome = Outcome.judged(
             name,
             statistic,
             chi_square_tail(statistic, bins - 1),
-            rejected="Rejected: the forecasts have the wrong shape",
-            kept="Not rejected",
+            rejected=worded(Verdict.REJECTED, ": the forecasts have the wrong shape"),
         )
-    band = count_law(len(pit), 1 / bins).band
+    band = count_distribution(len(pit), 1 / bins).band
     return PitHistogram(edges=edges, counts=counts, expected=expected, band=band, outcome=outcome)

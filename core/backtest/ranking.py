@@ -12,7 +12,7 @@ import numpy as np
 
 from core.backtest.comparison import (
     FEWEST_PERIODS,
-    SET_LEVEL,
+    SET_COVERAGE,
     Pairs,
     confidence_set,
     diebold_mariano,
@@ -94,7 +94,7 @@ def rank(results: Mapping[Model[Fit], Backtest | TailsightError], score: Score =
             rank=place + 1,
             score=run.scores[key],
             set_p_value=p_value,
-            in_set=p_value is not None and p_value >= round(1 - SET_LEVEL, 12),
+            in_set=p_value is not None and p_value >= round(1 - SET_COVERAGE, 12),
         )
         standings.append(standing)
     return Ranking(

@@ -3,11 +3,10 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
-from core.backtest.comparison import SET_LEVEL
+from core.backtest.comparison import SET_COVERAGE
 from core.backtest.counts import days_for_power
 from core.backtest.result import TEST_GROUPS, Backtest
 from core.models.base import Fit, Model
-from core.statistics.outcome import Tone
 
 # The tests that a recommended model should pass: the count and its timing, then the tail's size.
 _COVERAGE = ("kupiec", "conditional_coverage")
@@ -59,7 +58,6 @@ class Recommendation:
     reasons: tuple[str, ...]
     # Whether the model passes its tests and the data singles it out from the others that do.
     decisive: bool
-    tone: Tone
 
 
 def _listed(names: Sequence[str]) -> str:
@@ -91,7 +89,7 @@ def _reasons(chosen: Standing, scored: Sequence[Standing], score: str) -> Iterat
         yield f"Of the {len(_OTHER_TESTS)} other tests, it is rejected by: {'; '.join(doubts)}."
     yield from _set_reasons(chosen, scored)
     if run.monitor.drift is not None:
-        yield f"Watch it: the monitor finds it {run.monitor.signal.verdict.lower()}."
+        yield f"Watch it: the monitor finds that it {run.monitor.signal.text.lower()}."
     if run.power < _WEAK_POWER:
         yield (
             f"The evidence is thin: a test this long would catch a model with twice the exception "
@@ -101,7 +99,7 @@ def _reasons(chosen: Standing, scored: Sequence[Standing], score: str) -> Iterat
 
 
 def _set_reasons(chosen: Standing, scored: Sequence[Standing]) -> Iterator[str]:
-    the_set = f"the {SET_LEVEL:.0%} model confidence set"
+    the_set = f"the {SET_COVERAGE:.0%} model confidence set"
     members = [each for each in scored if each.in_set and each is not chosen]
     rivals = [each.label for each in members if not each.faults]
     beaten = [each.label for each in scored if not each.in_set and each is not chosen]
@@ -129,24 +127,21 @@ def recommend(standings: Sequence[Standing], score: str) -> Recommendation:
     chosen = (passing or scored)[0]
     untested = len(scored) > 1 and chosen.set_p_value is None
     rivals = sum(each.in_set for each in passing[1:])
-    tone: Tone = "neutral"
+    decisive = False
     if not passing:
         headline = f"No model passes the tests on this data. {chosen.label} scores best."
-        tone = "bad"
     elif untested or chosen.backtest.expected < 1:
         headline = f"There is too little data to tell the models apart. {chosen.label} leads."
     elif not chosen.in_set and len(scored) > 1:
         headline = f"Use {chosen.label}, with care: the models that score best fail a test."
-        tone = "warn"
     elif rivals:
         others = "one other model that passes" if rivals == 1 else f"{rivals} others that pass"
         headline = f"Use {chosen.label}, though the data cannot tell it apart from {others}."
     else:
-        headline, tone = f"Use {chosen.label}.", "good"
+        headline, decisive = f"Use {chosen.label}.", True
     return Recommendation(
         model=chosen.model,
         headline=headline,
         reasons=tuple(_reasons(chosen, scored, score)),
-        decisive=tone == "good",
-        tone=tone,
+        decisive=decisive,
     )

@@ -11,12 +11,12 @@ import numpy as np
 from core.backtest import basel, counts, durations, dynamic, exception_sizes, markov, pit, scores
 from core.backtest.drift import Monitor, monitor
 from core.backtest.engine import FailedRefit, Walk
-from core.backtest.specification import Plan
+from core.backtest.specification import BacktestSpecification
 from core.backtest.warnings import forecast_doubts
 from core.errors import FitError, SettingError
 from core.models.base import Fit, Model
 from core.numerics.arrays import Days, Flags, Floats
-from core.statistics.outcome import Outcome, Tone
+from core.statistics.outcome import Outcome, Verdict, worded
 
 # Below this power, passing says next to nothing.
 _FEEBLE = 0.2
@@ -56,7 +56,7 @@ class Backtest:
         return self.walk.model
 
     @property
-    def plan(self) -> Plan:
+    def plan(self) -> BacktestSpecification:
         return self.walk.plan
 
     @property
@@ -108,16 +108,16 @@ class Backtest:
     @property
     def band(self) -> tuple[int, int]:
         """The fewest and the most exceptions that a right model gives nine times in ten."""
-        return counts.count_law(len(self.days), self.expected_rate).band
+        return counts.count_distribution(len(self.days), self.expected_rate).band
 
     @property
     def power(self) -> float:
         """How often a test this long would catch a model with twice the exception rate."""
-        return counts.count_law(len(self.days), self.expected_rate).power
+        return counts.count_distribution(len(self.days), self.expected_rate).power
 
     @cached_property
     def warnings(self) -> tuple[str, ...]:
-        found = [*self.walk.warnings, *self.walk.forecasts.caveats(self.confidence)]
+        found = [*self.walk.warnings, *self.walk.forecasts.warnings(self.confidence)]
         found += forecast_doubts(self.days, self.var, self.es)
         if self.expected < 1:
             found.append(
@@ -130,19 +130,20 @@ class Backtest:
     def verdict(self) -> Outcome:
         """Two or three words, beside Kupiec's statistic and p-values."""
         kupiec = counts.kupiec(self.exceptions, len(self.days), self.expected_rate)
-        words, tone = self._verdict(kupiec.rejected)
-        return replace(kupiec, name="Backtest", verdict=words, tone=tone)
+        code, words = worded(self._verdict(kupiec))
+        return replace(kupiec, name="Backtest", verdict=words, verdict_code=code)
 
-    def _verdict(self, wrong_count: bool) -> tuple[str, Tone]:
+    def _verdict(self, kupiec: Outcome) -> Verdict:
         low, high = self.band
-        if wrong_count:
-            bold = self.exceptions > self.expected
-            return ("Too bold", "bad") if bold else ("Too cautious", "warn")
+        if kupiec.rejected:
+            return kupiec.verdict_code
         if markov.repeats_often(self.exceeded) and markov.independence(self.exceeded).rejected:
-            return "Exceptions cluster", "bad"
-        if not low <= self.exceptions <= high:
-            return "Rather bold" if self.exceptions > high else "Rather cautious", "warn"
-        return ("Too little data", "neutral") if self.power < _FEEBLE else ("Not rejected", "good")
+            return Verdict.EXCEPTIONS_CLUSTER
+        if self.exceptions > high:
+            return Verdict.MAY_UNDERSTATE_RISK
+        if self.exceptions < low:
+            return Verdict.MAY_OVERSTATE_RISK
+        return Verdict.TOO_LITTLE_DATA if self.power < _FEEBLE else Verdict.NOT_REJECTED
 
     @cached_property
     def tests(self) -> Mapping[str, Outcome]:
@@ -208,7 +209,7 @@ _ES_TESTS: dict[str, Callable[[Backtest], Outcome]] = {
         run.pit, run.expected_rate, run.plan.seed
     ),
 }
-_LAW_TESTS: dict[str, Callable[[Backtest], Outcome]] = {
+_DISTRIBUTION_TESTS: dict[str, Callable[[Backtest], Outcome]] = {
     "berkowitz": lambda run: pit.berkowitz(run.pit),
     "uniformity": lambda run: pit.pit_histogram(run.pit).outcome,
 }
@@ -216,13 +217,13 @@ _MONITOR_TESTS: dict[str, Callable[[Backtest], Outcome]] = {
     "homogeneity": lambda run: run.monitor.homogeneity,
     "recalibration": lambda run: run.monitor.signal,
 }
-_TESTS = _VAR_TESTS | _ES_TESTS | _LAW_TESTS | _MONITOR_TESTS
+_TESTS = _VAR_TESTS | _ES_TESTS | _DISTRIBUTION_TESTS | _MONITOR_TESTS
 
 # The keys of `Backtest.tests`, by what they examine.
 TEST_GROUPS = {
     "VaR": tuple(_VAR_TESTS),
     "ES": tuple(_ES_TESTS),
-    "Whole law": tuple(_LAW_TESTS),
+    "Whole distribution": tuple(_DISTRIBUTION_TESTS),
     "Over time": tuple(_MONITOR_TESTS),
 }
 

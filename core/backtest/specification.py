@@ -21,7 +21,7 @@ _PER_DRAW = 2e-8
 
 
 @dataclass(frozen=True, kw_only=True)
-class Plan:
+class BacktestSpecification:
     """Everything that a walk depends on besides the model and the returns."""
 
     protocol: Protocol = option(
@@ -57,11 +57,11 @@ class Plan:
     start: int | None = None
     horizon: int = 1
     seed: int = DEFAULT_SEED
-    # A level, besides the round ones, at which tabulated laws must stay exact.
+    # A level, besides the round ones, at which tabulated distributions must stay exact.
     level: float | None = None
 
     def __post_init__(self) -> None:
-        for name, declared in PLAN_OPTIONS.items():
+        for name, declared in BACKTEST_OPTIONS.items():
             object.__setattr__(self, name, declared.read(getattr(self, name)))
 
     @property
@@ -116,10 +116,10 @@ class Plan:
         return returns[oldest:position]
 
 
-PLAN_OPTIONS = declared_options(Plan)
+BACKTEST_OPTIONS = declared_options(BacktestSpecification)
 
 
-def estimated_seconds(model: Model[Fit], returns: Returns, plan: Plan) -> float:
+def estimated_seconds(model: Model[Fit], returns: Returns, plan: BacktestSpecification) -> float:
     """Roughly how long `walk_forward` takes."""
     fits = plan.fit_starts(returns)
     size = len(plan.sample(returns, fits[len(fits) // 2]))
@@ -128,6 +128,6 @@ def estimated_seconds(model: Model[Fit], returns: Returns, plan: Plan) -> float:
     draws = sum(effort for effort in efforts if isinstance(effort, int)) * plan.horizon
     if returns.assets is not None and model._needs_portfolio:
         size, draws = (count * len(returns.assets.names) for count in (size, draws))
-    one_law_a_fit = plan.horizon == 1 or plan.protocol == "held"
-    laws = len(fits if one_law_a_fit else plan.period_starts(returns))
-    return len(fits) * (_PER_FIT + _PER_RETURN * size) + laws * _PER_DRAW * draws
+    one_distribution_a_fit = plan.horizon == 1 or plan.protocol == "held"
+    distributions = len(fits if one_distribution_a_fit else plan.period_starts(returns))
+    return len(fits) * (_PER_FIT + _PER_RETURN * size) + distributions * _PER_DRAW * draws

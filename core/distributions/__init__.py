@@ -1,1 +1,1 @@
-"""Probability laws, one to a file, and series of them."""
+"""Probability distributions, one to a file, and series of them."""

@@ -18,7 +18,7 @@ _LAST_LEVEL = 1 - 2.0**-53
 
 
 class LossDistribution(ABC):
-    """The whole law of a loss. A gain is a negative loss."""
+    """The whole distribution of a loss. A gain is a negative loss."""
 
     @abstractmethod
     def _quantile(self, levels: Floats) -> Floats:
@@ -29,7 +29,7 @@ class LossDistribution(ABC):
         """`cdf` for a one-dimensional array."""
 
     def _shortfall(self, confidence: float) -> float:
-        """The expected shortfall where it is finite. Laws with a closed form override this."""
+        """The expected shortfall where it is finite. Distributions with a closed form override this."""
         return self.tail_mean(lambda losses: losses, confidence)
 
     @overload
@@ -59,15 +59,15 @@ class LossDistribution(ABC):
 
     @property
     def tail_index(self) -> float:
-        """ξ of the loss tail: 1/ν for a Student law, 0 for a thin or a bounded tail."""
+        """ξ of the loss tail: 1/ν for a Student distribution, 0 for a thin or a bounded tail."""
         return 0.0
 
-    def caveats(self, confidence: float) -> tuple[str, ...]:
+    def warnings(self, confidence: float) -> tuple[str, ...]:
         """Reasons to doubt the figures at this level."""
         return ()
 
     def simulation_errors(self, confidence: float) -> tuple[float, float] | None:
-        """The standard errors of VaR and ES, if the law was simulated."""
+        """The standard errors of VaR and ES, if the distribution was simulated."""
         return None
 
     def knots(self, above: float) -> Floats:
@@ -85,30 +85,30 @@ class LossDistribution(ABC):
         return float(np.sum(function(self._quantile(levels.ravel())) * weights) / weights.sum())
 
     def scaled(self, location: float, scale: float) -> Scaled:
-        """The law of `location + scale * loss`."""
+        """The distribution of `location + scale * loss`."""
         return Scaled(self, float(location), float(scale))
 
     def square_root_rule(self, horizon: int) -> LossDistribution:
-        """This one-day law, stretched by the root of the horizon."""
+        """This one-day distribution, stretched by the root of the horizon."""
         return self if horizon == 1 else self.scaled(0, math.sqrt(horizon))
 
 
 class ContinuousDistribution(LossDistribution):
-    """A law that has a density."""
+    """A distribution that has a density."""
 
     @abstractmethod
     def density(self, values: Floats) -> Floats: ...
 
 
 class Innovation(ContinuousDistribution):
-    """A law with mean 0 and variance 1, which may describe returns or, mirrored, losses."""
+    """A distribution with mean 0 and variance 1, which may describe returns or, mirrored, losses."""
 
     def mirrored(self) -> Innovation:
-        """The law of minus the variable."""
+        """The distribution of minus the variable."""
         return self
 
-    def loss_law(self, mean: float, deviation: float) -> Scaled:
-        """The loss on a return of `mean + deviation * z`, where z has this law."""
+    def loss_distribution(self, mean: float, deviation: float) -> Scaled:
+        """The loss on a return of `mean + deviation * z`, where z has this distribution."""
         return self.mirrored().scaled(-mean, deviation)
 
 
@@ -143,8 +143,8 @@ class Scaled(LossDistribution):
     def tail_index(self) -> float:
         return self.base.tail_index
 
-    def caveats(self, confidence: float) -> tuple[str, ...]:
-        return self.base.caveats(confidence)
+    def warnings(self, confidence: float) -> tuple[str, ...]:
+        return self.base.warnings(confidence)
 
     def simulation_errors(self, confidence: float) -> tuple[float, float] | None:
         errors = self.base.simulation_errors(confidence)

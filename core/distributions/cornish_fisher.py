@@ -1,6 +1,6 @@
-"""The Cornish-Fisher expansion as a whole law: that of a cubic in a standard normal variable.
+"""The Cornish-Fisher expansion as a whole distribution: that of a cubic in a standard normal variable.
 
-Where the cubic only rises, its values are the quantiles. Where it turns back, the law of its values
+Where the cubic only rises, its values are the quantiles. Where it turns back, the distribution of its values
 is the expansion with its quantiles sorted into order (Chernozhukov, Fernández-Val and Galichon).
 """
 
@@ -16,7 +16,7 @@ from core.distributions.base import ContinuousDistribution
 from core.numerics.arrays import Floats, floats
 from core.numerics.kernel import kernel
 
-# The normal law has no weight that a float can hold next to 1 beyond this many deviations.
+# The normal distribution has no weight that a float can hold next to 1 beyond this many deviations.
 _REACH = 10.0
 # A turn further out than this touches less than 1 outcome in 250,000.
 _VISIBLE = 4.5
@@ -90,13 +90,13 @@ class Expansion(ContinuousDistribution):
         levels = self._cdf(self.expanded(self._edges[1:-1]))
         return levels[(levels > above) & (levels < 1)]
 
-    def caveats(self, confidence: float) -> tuple[str, ...]:
+    def warnings(self, confidence: float) -> tuple[str, ...]:
         if self.monotone:
             return ()
         return (
             f"The Cornish-Fisher expansion is not monotone at skewness {0 - self.skewness:.2f} and "
             f"excess kurtosis {self.excess_kurtosis:.2f}. Its quantiles are sorted into order, "
-            "but it is outside its range: prefer the skewed Student law.",
+            "but it is outside its range: prefer the skewed Student distribution.",
         )
 
 

@@ -1,4 +1,4 @@
-"""The law of a sample: observed losses, or simulated ones."""
+"""The distribution of a sample: observed losses, or simulated ones."""
 
 from __future__ import annotations
 
@@ -22,7 +22,7 @@ def rank_of(levels: Floats, count: int) -> Integers:
     return np.minimum(np.maximum(ranks, 0), count - 1)
 
 
-def thin_tail_caveats(count: float, confidence: float, what: str) -> tuple[str, ...]:
+def thin_tail_warnings(count: float, confidence: float, what: str) -> tuple[str, ...]:
     """A warning if `count` equally likely outcomes leave too few beyond the VaR."""
     beyond = count * (1 - confidence) + 1e-9
     # A lagged mean takes a few returns from a round window, which is no cause for a warning.
@@ -65,15 +65,15 @@ class Empirical(LossDistribution):
         count = len(self.ordered)
         return np.arange(math.floor(above * count) + 1, count) / count
 
-    def caveats(self, confidence: float) -> tuple[str, ...]:
-        return thin_tail_caveats(len(self.ordered), confidence, "observations")
+    def warnings(self, confidence: float) -> tuple[str, ...]:
+        return thin_tail_warnings(len(self.ordered), confidence, "observations")
 
 
 class Simulated(Empirical):
     """The losses of independent simulated paths."""
 
-    def caveats(self, confidence: float) -> tuple[str, ...]:
-        return thin_tail_caveats(len(self.ordered), confidence, "simulated paths")
+    def warnings(self, confidence: float) -> tuple[str, ...]:
+        return thin_tail_warnings(len(self.ordered), confidence, "simulated paths")
 
     def simulation_errors(self, confidence: float) -> tuple[float, float]:
         count = len(self.ordered)

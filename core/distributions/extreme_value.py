@@ -1,4 +1,4 @@
-"""The generalised extreme-value law: the limit of block maxima."""
+"""The generalised extreme-value distribution: the limit of block maxima."""
 
 from __future__ import annotations
 
@@ -31,7 +31,7 @@ class ExtremeValue(ContinuousDistribution):
         return max(self.xi, 0.0)
 
     def powered(self, power: float) -> ExtremeValue:
-        """The law whose CDF is this one's raised to `power`: the maximum of so many draws."""
+        """The distribution whose CDF is this one's raised to `power`: the maximum of so many draws."""
         location = self.location + self.scale * float(growth(1 / power, self.xi))
         return ExtremeValue(location, self.scale * power**self.xi, self.xi)
 

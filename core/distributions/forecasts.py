@@ -37,7 +37,7 @@ class Forecasts(ABC):
         """Each day's VaR."""
         return self.quantile_on(np.arange(len(self)), np.full(len(self), level))
 
-    def caveats(self, confidence: float) -> tuple[str, ...]:
+    def warnings(self, confidence: float) -> tuple[str, ...]:
         """Reasons to doubt the latest figures at this level."""
         return ()
 
@@ -48,41 +48,45 @@ class Forecasts(ABC):
 
 @dataclass(frozen=True, eq=False)
 class ScaledForecasts(Forecasts):
-    """One law, moved and stretched day by day: `location[t] + scale[t] * law`."""
+    """One distribution, moved and stretched day by day: `location[t] + scale[t] * distribution`."""
 
-    law: LossDistribution
+    distribution: LossDistribution
     location: Floats
     scale: Floats
 
     @classmethod
-    def constant(cls, law: LossDistribution, count: int) -> Self:
-        if type(law) is Scaled:
-            return cls(law.base, np.full(count, law.location), np.full(count, law.scale))
-        return cls(law, np.zeros(count), np.ones(count))
+    def constant(cls, distribution: LossDistribution, count: int) -> Self:
+        if type(distribution) is Scaled:
+            return cls(
+                distribution.base,
+                np.full(count, distribution.location),
+                np.full(count, distribution.scale),
+            )
+        return cls(distribution, np.zeros(count), np.ones(count))
 
     def __len__(self) -> int:
         return len(self.scale)
 
     def quantile(self, level: float) -> Floats:
-        return self.location + self.scale * self.law.quantile(level)
+        return self.location + self.scale * self.distribution.quantile(level)
 
     def quantile_on(self, days: Integers, levels: Floats) -> Floats:
-        return self.location[days] + self.scale[days] * self.law.quantile(levels)
+        return self.location[days] + self.scale[days] * self.distribution.quantile(levels)
 
     def expected_shortfall(self, confidence: float) -> Floats:
-        return self.location + self.scale * self.law.expected_shortfall(confidence)
+        return self.location + self.scale * self.distribution.expected_shortfall(confidence)
 
     def cdf(self, losses: Floats) -> Floats:
         centred = losses - self.location
         certain = self.scale == 0
-        levels = self.law.cdf(centred / np.where(certain, 1, self.scale))
+        levels = self.distribution.cdf(centred / np.where(certain, 1, self.scale))
         return np.where(certain, centred >= 0, levels)
 
-    def caveats(self, confidence: float) -> tuple[str, ...]:
-        return self.law.caveats(confidence)
+    def warnings(self, confidence: float) -> tuple[str, ...]:
+        return self.distribution.warnings(confidence)
 
     def tabulated(self, levels: Floats) -> Forecasts:
-        return replace(self, law=Tabulated.of(self.law, levels))
+        return replace(self, distribution=Tabulated.of(self.distribution, levels))
 
 
 @dataclass(frozen=True, eq=False)
@@ -95,15 +99,17 @@ class JoinedForecasts(Forecasts):
 
     @classmethod
     def of(cls, runs: Iterable[Forecasts]) -> Forecasts:
-        """Neighbours that scale the same law become one part, which answers in one call."""
+        """Neighbours that scale the same distribution become one part, which answers in one call."""
         parts: list[Forecasts] = []
-        for _, group in groupby(runs, lambda run: run.law if type(run) is ScaledForecasts else run):
+        for _, group in groupby(
+            runs, lambda run: run.distribution if type(run) is ScaledForecasts else run
+        ):
             alike = list(group)
             scaled = [run for run in alike if type(run) is ScaledForecasts]
             if scaled:
                 location = np.concatenate([run.location for run in scaled])
                 scale = np.concatenate([run.scale for run in scaled])
-                parts.append(ScaledForecasts(scaled[0].law, location, scale))
+                parts.append(ScaledForecasts(scaled[0].distribution, location, scale))
             else:
                 parts += alike
         if len(parts) == 1:
@@ -132,5 +138,5 @@ class JoinedForecasts(Forecasts):
         pieces = zip(self.parts, np.split(losses, self.edges[1:-1]), strict=True)
         return np.concatenate([part.cdf(piece) for part, piece in pieces])
 
-    def caveats(self, confidence: float) -> tuple[str, ...]:
-        return self.parts[-1].caveats(confidence)
+    def warnings(self, confidence: float) -> tuple[str, ...]:
+        return self.parts[-1].warnings(confidence)

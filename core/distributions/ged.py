@@ -12,7 +12,7 @@ from core.numerics.arrays import Floats, floats
 
 @dataclass(frozen=True)
 class Ged(Innovation):
-    """Density ∝ exp(-|x / width|^ν): Laplace's law at ν = 1, the normal law at ν = 2."""
+    """Density ∝ exp(-|x / width|^ν): Laplace's distribution at ν = 1, the normal distribution at ν = 2."""
 
     nu: float
 
@@ -21,7 +21,7 @@ class Ged(Innovation):
         return math.exp((math.lgamma(1 / self.nu) - math.lgamma(3 / self.nu)) / 2)
 
     def _exponent(self, values: Floats) -> Floats:
-        """|x / width|^ν, which has a gamma law of shape 1/ν."""
+        """|x / width|^ν, which has a gamma distribution of shape 1/ν."""
         with np.errstate(over="ignore"):
             return np.abs(values / self._width) ** self.nu
 
@@ -47,6 +47,6 @@ class Ged(Innovation):
         return self.upper_moment(confidence) / (1 - confidence)
 
     def sample(self, size: int, generator: np.random.Generator) -> Floats:
-        # A uniform law of random half-width: quicker than a gamma of shape below 1 and a sign.
+        # A uniform distribution of random half-width: quicker than a gamma of shape below 1 and a sign.
         half_width = generator.standard_gamma(1 + 1 / self.nu, size) ** (1 / self.nu)
         return half_width * generator.uniform(-self._width, self._width, size)

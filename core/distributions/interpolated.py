@@ -1,4 +1,4 @@
-"""The law of a sample with straight lines between its sorted values."""
+"""The distribution of a sample with straight lines between its sorted values."""
 
 import numpy as np
 

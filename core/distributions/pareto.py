@@ -1,4 +1,4 @@
-"""The generalised Pareto law: the limit of excesses over a high threshold."""
+"""The generalised Pareto distribution: the limit of excesses over a high threshold."""
 
 from __future__ import annotations
 
@@ -36,7 +36,7 @@ class GeneralisedPareto(ContinuousDistribution):
         return max(self.xi, 0.0)
 
     def as_tail(self, share: float) -> GeneralisedPareto:
-        """The wider law of which this one is the worst `share`."""
+        """The wider distribution of which this one is the worst `share`."""
         location = self.location + self.scale * float(growth(1 / share, self.xi))
         return GeneralisedPareto(location, self.scale * share**self.xi, self.xi)
 

@@ -16,7 +16,7 @@ def _as_log(shares: Floats) -> Floats:
 
 @dataclass(frozen=True, eq=False)
 class ShareLost(LossDistribution):
-    """The law of `1 - exp(-loss)`."""
+    """The distribution of `1 - exp(-loss)`."""
 
     base: Scaled
 
@@ -36,8 +36,8 @@ class ShareLost(LossDistribution):
     def knots(self, above: float) -> Floats:
         return self.base.knots(above)
 
-    def caveats(self, confidence: float) -> tuple[str, ...]:
-        return self.base.caveats(confidence)
+    def warnings(self, confidence: float) -> tuple[str, ...]:
+        return self.base.warnings(confidence)
 
     def simulation_errors(self, confidence: float) -> tuple[float, float] | None:
         errors = self.base.simulation_errors(confidence)

@@ -1,4 +1,4 @@
-"""Hansen's (1994) skewed Student law."""
+"""Hansen's (1994) skewed Student distribution."""
 
 from __future__ import annotations
 

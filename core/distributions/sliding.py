@@ -1,4 +1,4 @@
-"""The latest losses as a law, and as a run of laws while new losses push the old ones out."""
+"""The latest losses as a distribution, and as a run of distributions while new losses push the old ones out."""
 
 from __future__ import annotations
 
@@ -34,7 +34,7 @@ class Window:
         return Weighted.of(self.losses, self.weights(len(self.losses)))
 
     @cached_property
-    def law(self) -> Empirical | Weighted:
+    def distribution(self) -> Empirical | Weighted:
         if self.decay < 1:
             return self.weighted
         return (Interpolated if self.linear else Empirical).of(self.losses)
@@ -45,7 +45,7 @@ class Window:
 
 @dataclass(frozen=True, eq=False)
 class SlidingForecasts(Forecasts):
-    """The law of `window` on the evening before each of the `later` losses."""
+    """The distribution of `window` on the evening before each of the `later` losses."""
 
     window: Window
     later: Floats

@@ -1,4 +1,4 @@
-"""A whole law made of the observed losses up to a threshold and a fitted tail beyond it."""
+"""A whole distribution made of the observed losses up to a threshold and a fitted tail beyond it."""
 
 from dataclasses import dataclass
 
@@ -53,13 +53,13 @@ class Spliced(LossDistribution):
         steps = self.body.knots(above)
         return np.append(steps[steps < self.join], self.join)
 
-    def caveats(self, confidence: float) -> tuple[str, ...]:
+    def warnings(self, confidence: float) -> tuple[str, ...]:
         count = len(self.body.ordered)
         if confidence <= self.join:
             return (
                 f"The fitted tail starts at the {100 * self.join:.4g}% level, so the "
                 f"{100 * confidence:g}% VaR falls below its threshold and is read from the "
-                "empirical law. Raise α, or let the tail start lower.",
+                "empirical distribution. Raise α, or let the tail start lower.",
             )
         if count * (1 - confidence) < 1 - 1e-9:
             return (

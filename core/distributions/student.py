@@ -1,4 +1,4 @@
-"""Student's law, as it is usually tabled and scaled to unit variance."""
+"""Student's distribution, as it is usually tabled and scaled to unit variance."""
 
 import math
 from dataclasses import dataclass
@@ -22,7 +22,7 @@ class UnscaledStudent(ContinuousDistribution):
 
     @property
     def peak(self) -> float:
-        """The density of the unscaled law at 0."""
+        """The density of the unscaled distribution at 0."""
         ratio = math.exp(math.lgamma((self.nu + 1) / 2) - math.lgamma(self.nu / 2))
         return ratio / math.sqrt(math.pi * self.nu)
 

@@ -1,4 +1,4 @@
-"""The upper tail of a bulky law, cut down to a table that is exact at round levels."""
+"""The upper tail of a bulky distribution, cut down to a table that is exact at round levels."""
 
 from __future__ import annotations
 
@@ -11,7 +11,7 @@ from core.distributions.base import LossDistribution
 from core.numerics.arrays import Floats, Integers
 
 # Every tenth of a percent from 90%, and three rarer levels.
-ROUND_LEVELS = np.append(np.arange(900, 1000) / 1000, [0.9995, 0.99975, 0.9999])
+ROUND_CONFIDENCES = np.append(np.arange(900, 1000) / 1000, [0.9995, 0.99975, 0.9999])
 
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(4)
 
@@ -26,15 +26,15 @@ class Tabulated(LossDistribution):
     means: Floats
 
     @classmethod
-    def of(cls, law: LossDistribution, levels: Floats) -> Self:
-        knots = law.knots(float(levels[0]))
+    def of(cls, distribution: LossDistribution, levels: Floats) -> Self:
+        knots = distribution.knots(float(levels[0]))
         edges = np.union1d(levels, knots[knots < levels[-1]])
         half_widths = np.diff(edges) / 2
         nodes = edges[:-1, None] + half_widths[:, None] * (1 + _NODES)
-        areas = law.quantile(nodes) @ _WEIGHTS * half_widths
+        areas = distribution.quantile(nodes) @ _WEIGHTS * half_widths
         means = np.add.reduceat(areas, np.searchsorted(edges, levels[:-1])) / np.diff(levels)
-        beyond = law.expected_shortfall(float(levels[-1]))
-        return cls(levels, law.quantile(levels), np.append(means, beyond))
+        beyond = distribution.expected_shortfall(float(levels[-1]))
+        return cls(levels, distribution.quantile(levels), np.append(means, beyond))
 
     def _cells(self, levels: Floats) -> Integers:
         return np.maximum(np.searchsorted(self.levels, levels, side="right") - 1, 0)

@@ -1,4 +1,4 @@
-"""Skewing a symmetric law by stretching its two halves differently."""
+"""Skewing a symmetric distribution by stretching its two halves differently."""
 
 import math
 from abc import abstractmethod
@@ -12,7 +12,7 @@ from core.numerics.arrays import Floats
 
 
 class Symmetric(Protocol):
-    """A law that is symmetric about 0."""
+    """A distribution that is symmetric about 0."""
 
     @property
     def tail_index(self) -> float: ...
@@ -47,7 +47,7 @@ class Stretched(ContinuousDistribution):
         return self._symmetric.tail_index
 
     def _unfold(self, values: Floats) -> tuple[Floats, Floats]:
-        """The matching points of the symmetric law, and the stretch of their half."""
+        """The matching points of the symmetric distribution, and the stretch of their half."""
         mean, deviation = self._moments
         raw = mean + deviation * values
         stretch = np.where(raw < 0, 1 - self.skew, 1 + self.skew)
@@ -85,7 +85,7 @@ class Stretched(ContinuousDistribution):
 
 
 class TwoPiece(Stretched, Innovation):
-    """A stretched law of variance 1, standardised again."""
+    """A stretched distribution of variance 1, standardised again."""
 
     @cached_property
     def _moments(self) -> tuple[float, float]:

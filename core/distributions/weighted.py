@@ -1,4 +1,4 @@
-"""The law of a sample whose members count unequally."""
+"""The distribution of a sample whose members count unequally."""
 
 from __future__ import annotations
 
@@ -61,7 +61,7 @@ class Weighted(LossDistribution):
         levels: Floats = self._cumulative / self._cumulative[-1]
         return levels[(levels > above) & (levels < 1)]
 
-    def caveats(self, confidence: float) -> tuple[str, ...]:
+    def warnings(self, confidence: float) -> tuple[str, ...]:
         count = self.effective_count
         beyond = count * (1 - confidence)
         if beyond + 1e-9 >= FEW_TAIL_POINTS:
@@ -73,7 +73,7 @@ class Weighted(LossDistribution):
         )
 
     def reweighted(self, count: int, generator: np.random.Generator) -> Iterator[Weighted]:
-        """Laws that may have given this sample: a Bayesian bootstrap that allows for worse.
+        """Distributions that may have given this sample: a Bayesian bootstrap that allows for worse.
 
         Resampling alone never passes the worst loss seen, so its intervals end too low. Half an
         observation is added past the end of the sample, on a Pareto tail.

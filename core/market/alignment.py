@@ -6,9 +6,9 @@ import numpy as np
 
 from core.errors import DataError, Remedy
 from core.market.returns import ReturnKind
+from core.messages import counted, listed
 from core.numerics.arrays import Days, Floats
 from data_cache.audit import Finding, days_listed, finding
-from data_cache.errors import counted, listed
 from data_cache.series import Series, day_name
 
 # Markets keep different holidays: losing a few days to that is no news.

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from core.errors import DataError, Remedy
-from data_cache.errors import counted, listed
+from core.messages import counted, listed
 from data_cache.series import Series
 
 # Subunits that prices are quoted in: their currency, and their worth in it.

@@ -7,8 +7,8 @@ import numpy as np
 from core.errors import DataError, Remedy
 from core.market.alignment import shared_days
 from core.market.returns import Day
+from core.messages import counted
 from core.numerics.arrays import Days
-from data_cache.errors import counted
 from data_cache.series import Series, day_name
 
 _SHORTEST_OFFERED = 30

@@ -7,8 +7,8 @@ import numpy as np
 from core.errors import DataError, Remedy
 from core.market.alignment import converted, returns_between
 from core.market.returns import ReturnKind
+from core.messages import counted, listed
 from core.numerics.arrays import Days, Floats, floats
-from data_cache.errors import counted, listed
 from data_cache.series import Series, day_name
 
 # Weights typed to a few decimals, such as thirds, still add to 1.

@@ -36,7 +36,7 @@ def beyond_var(losses: Floats, var: Floats | float, es: Floats | float) -> Beyon
     return Beyond(int(passed.sum()), float(losses[passed].mean()), float(forecast.mean()))
 
 
-def over_confidence(law: LossDistribution) -> tuple[Floats, Floats, Floats]:
+def over_confidence(distribution: LossDistribution) -> tuple[Floats, Floats, Floats]:
     """Levels from 90% to 99.9%, and the VaR and the ES at each."""
-    shortfalls = [law.expected_shortfall(level) for level in _LEVELS.tolist()]
-    return _LEVELS, law.quantile(_LEVELS), np.array(shortfalls)
+    shortfalls = [distribution.expected_shortfall(level) for level in _LEVELS.tolist()]
+    return _LEVELS, distribution.quantile(_LEVELS), np.array(shortfalls)

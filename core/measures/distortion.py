@@ -37,9 +37,9 @@ def _gauss(starts: Floats, ends: Floats) -> tuple[Floats, Floats]:
 
 @dataclass(frozen=True, eq=False)
 class _Reading:
-    """A law's quantiles, read at most once however many distortions weigh them."""
+    """A distribution's quantiles, read at most once however many distortions weigh them."""
 
-    law: LossDistribution
+    distribution: LossDistribution
     _measured: dict[Distortion, float] = field(default_factory=dict)
 
     def measure(self, distortion: Distortion) -> float:
@@ -51,19 +51,19 @@ class _Reading:
     def body(self) -> tuple[Floats, Floats, Floats]:
         """Chances of a worse loss, the stretch that each stands for, and the loss there."""
         halving = 0.5 ** np.arange(1, _DEPTH + 1)
-        knots = 1 - self.law.knots(_FAR)
+        knots = 1 - self.distribution.knots(_FAR)
         edges = np.unique(np.concatenate([halving, 1 - halving, knots[knots > _FAR]]))
         middles, spans = (edges[:-1] + edges[1:]) / 2, np.diff(edges)
         narrow = spans < _NARROW * np.minimum(middles, 1 - middles)
         nodes, weights = _gauss(edges[:-1][~narrow], edges[1:][~narrow])
         chances = np.append(nodes, middles[narrow])
-        return chances, np.append(weights, spans[narrow]), self.law.quantile(1 - chances)
+        return chances, np.append(weights, spans[narrow]), self.distribution.quantile(1 - chances)
 
     @cached_property
     def far_tail(self) -> GeneralisedPareto:
-        """The law that carries on beyond the last of them."""
-        far, middle, near = self.law.quantile(1 - _FAR * np.array([1, 2, 4])).tolist()
-        xi = self.law.tail_index
+        """The distribution that carries on beyond the last of them."""
+        far, middle, near = self.distribution.quantile(1 - _FAR * np.array([1, 2, 4])).tolist()
+        xi = self.distribution.tail_index
         if xi == 0 and 0 < far - middle < middle - near:
             xi = math.log2((far - middle) / (middle - near))  # a thin tail is still thinning here
         return GeneralisedPareto(far, (middle - far) / float(growth(2.0, xi)), xi)
@@ -115,7 +115,7 @@ class ValueAtRisk(Distortion):
         return np.where(chances > 1 - self.confidence, 1.0, 0.0)
 
     def _weigh(self, reading: _Reading) -> float:
-        return reading.law.quantile(self.confidence)
+        return reading.distribution.quantile(self.confidence)
 
     @property
     def coherent(self) -> bool:
@@ -136,7 +136,7 @@ class TailValueAtRisk(ValueAtRisk):
         return np.minimum(chances / (1 - self.confidence), 1)
 
     def _weigh(self, reading: _Reading) -> float:
-        return reading.law.expected_shortfall(self.confidence)
+        return reading.distribution.expected_shortfall(self.confidence)
 
     @property
     def coherent(self) -> bool:
@@ -158,9 +158,11 @@ class _Smooth(Distortion):
         return float(self.weight(np.array(_FAR))) / (self.heaviest_tail - xi)
 
     def _weigh(self, reading: _Reading) -> float:
-        xi = reading.law.tail_index
+        xi = reading.distribution.tail_index
         if xi >= 1 and not self.coherent:
-            raise FitError("A law with no mean has no risk-seeking measure. Raise the aversion.")
+            raise FitError(
+                "A distribution with no mean has no risk-seeking measure. Raise the aversion."
+            )
         if xi >= self.heaviest_tail:
             return math.inf
         (chances, widths, losses), far = reading.body, reading.far_tail
@@ -171,7 +173,7 @@ class _Smooth(Distortion):
 
 @dataclass(frozen=True)
 class WangTransform(_Smooth):
-    """g(s) = Φ(Φ⁻¹(s) + shift). A normal law's mean moves by `shift` standard deviations."""
+    """g(s) = Φ(Φ⁻¹(s) + shift). A normal distribution's mean moves by `shift` standard deviations."""
 
     title = "Wang transform"
     shift: float
@@ -291,6 +293,6 @@ def distortions(aversion: float, confidence: float) -> tuple[Distortion, ...]:
     )
 
 
-def measures(chosen: Iterable[Distortion], law: LossDistribution) -> list[float]:
-    """The measure of `law` by each of these distortions."""
-    return list(map(_Reading(law).measure, chosen))
+def measures(chosen: Iterable[Distortion], distribution: LossDistribution) -> list[float]:
+    """The measure of `distribution` by each of these distortions."""
+    return list(map(_Reading(distribution).measure, chosen))

@@ -14,7 +14,7 @@ from core.models.base import Fit, HorizonRule
 from core.numerics.arrays import Floats
 from core.numerics.streams import generator
 
-INTERVAL_LEVEL = 0.9
+INTERVAL_COVERAGE = 0.9
 _REPLICATES = 199
 _INTERVAL_STREAM = 9_001
 
@@ -76,17 +76,23 @@ def _oddities(returns: Returns, var: float, es: float, tail_index: float) -> Ite
         )
 
 
-def measure(fit: Fit, law: LossDistribution, confidence: float, horizon: int, value: float) -> Risk:
-    """The figures of `law`, which is `fit.distribution(horizon)`."""
-    var, es, kind = law.quantile(confidence), law.expected_shortfall(confidence), fit.returns.kind
+def measure(
+    fit: Fit, distribution: LossDistribution, confidence: float, horizon: int, value: float
+) -> Risk:
+    """The figures of `distribution`, which is `fit.distribution(horizon)`."""
+    var, es, kind = (
+        distribution.quantile(confidence),
+        distribution.expected_shortfall(confidence),
+        fit.returns.kind,
+    )
     if not math.isfinite(var) or math.isnan(es):
         raise FitError(f"{fit.model.title} gives no finite VaR here. Try another period or model.")
     var_share, es_share = float(share_lost(np.array([var]), kind)[0]), es
     if kind == "log":
-        es_share = law.tail_mean(lambda losses: share_lost(losses, kind), confidence)
-    oddities = _oddities(fit.returns, var, es, law.tail_index)
-    warnings = (*fit.warnings, *law.caveats(confidence), *oddities)
-    var_error, es_error = law.simulation_errors(confidence) or (None, None)
+        es_share = distribution.tail_mean(lambda losses: share_lost(losses, kind), confidence)
+    oddities = _oddities(fit.returns, var, es, distribution.tail_index)
+    warnings = (*fit.warnings, *distribution.warnings(confidence), *oddities)
+    var_error, es_error = distribution.simulation_errors(confidence) or (None, None)
     return Risk(
         var=var,
         es=es,
@@ -129,15 +135,15 @@ def _widened(ends: tuple[float, float], estimate: float, factor: float) -> tuple
 
 def estimation_interval(fit: Fit, confidence: float, horizon: int = 1) -> Interval:
     """The central 90% of the figures of the fit's replicates, unless it sets another level."""
-    draws, level = generator(fit.seed, _INTERVAL_STREAM), fit._interval_level or INTERVAL_LEVEL
+    draws, level = generator(fit.seed, _INTERVAL_STREAM), fit._interval_level or INTERVAL_COVERAGE
     figures = np.asarray(fit._replicate_figures(confidence, horizon, _REPLICATES, draws))
     if len(figures) < _REPLICATES // 2:
         raise FitError(f"{fit.model.title} is too unsteady on this sample to give an interval.")
     var, es = (central_range(column, level) for column in figures.T)
     method = fit._interval_method
     if (factor := math.sqrt(fit._design_effect)) > 1:
-        law = fit.distribution(horizon)
-        var = _widened(var, law.quantile(confidence), factor)
-        es = _widened(es, law.expected_shortfall(confidence), factor)
+        distribution = fit.distribution(horizon)
+        var = _widened(var, distribution.quantile(confidence), factor)
+        es = _widened(es, distribution.expected_shortfall(confidence), factor)
         method += f", then widened {factor:.1f} times because large losses cluster in this sample"
     return Interval(var=var, es=es, level=level, method=method)

@@ -1,4 +1,4 @@
-"""A model is an immutable set of options; fitting it gives a fit; a fit gives loss laws."""
+"""A model is an immutable set of options; fitting it gives a fit; a fit gives loss distributions."""
 
 from __future__ import annotations
 
@@ -16,8 +16,9 @@ from core.distributions.base import LossDistribution
 from core.distributions.forecasts import Forecasts, ScaledForecasts
 from core.errors import FitError, SettingError
 from core.market.returns import Returns
+from core.messages import either, quoted
 from core.numerics.streams import DEFAULT_SEED
-from core.options import Option, Value, declared_options, either, number_text, quoted
+from core.options import Option, Value, declared_options, number_text
 from core.statistics.dependence import design_effect
 
 HorizonRule: TypeAlias = Literal["closed form", "simulated paths", "square-root rule"]
@@ -151,7 +152,7 @@ class Fit(ABC):
         return "square-root rule"
 
     def distribution(self, horizon: int = 1) -> LossDistribution:
-        """The law of the loss over the next `horizon` days."""
+        """The distribution of the loss over the next `horizon` days."""
         if not isinstance(horizon, int | np.integer) or not 1 <= horizon <= MAX_HORIZON:
             raise SettingError(
                 f"horizon must be a whole number from 1 to {MAX_HORIZON}, not {quoted(horizon)}."
@@ -198,13 +199,16 @@ class Fit(ABC):
         self, confidence: float, horizon: int, count: int, generator: np.random.Generator
     ) -> ArrayLike:
         """A row of VaR and ES for each replicate."""
-        laws = self._replicates(horizon, count, generator)
-        return [(law.quantile(confidence), law.expected_shortfall(confidence)) for law in laws]
+        distributions = self._replicates(horizon, count, generator)
+        return [
+            (distribution.quantile(confidence), distribution.expected_shortfall(confidence))
+            for distribution in distributions
+        ]
 
     def _replicates(
         self, horizon: int, count: int, generator: np.random.Generator
     ) -> Iterator[LossDistribution]:
-        """About `count` laws that another sample might have given: the estimation error."""
+        """About `count` distributions that another sample might have given: the estimation error."""
         size = len(self.returns)
         for _ in range(count):
             resample = self.returns.resampled(generator.integers(size, size=size))
@@ -214,8 +218,9 @@ class Fit(ABC):
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class StaticFit(Fit):
-    """A fit whose one-day law never moves, taken further by the square-root rule."""
+    """A fit whose one-day distribution never moves, taken further by the square-root rule."""
 
+    # The one-period distribution, under its released name.
     law: LossDistribution = field(repr=False)
 
     def _distribution(self, horizon: int) -> LossDistribution:

@@ -4,6 +4,7 @@ from difflib import get_close_matches
 
 from core.errors import SettingError
 from core.market.returns import Returns
+from core.messages import quoted
 from core.models.base import Fit, Model
 from core.models.blend.model import Blend
 from core.models.extremes.gev import Gev
@@ -24,7 +25,7 @@ from core.models.parametric.gaussian import Gaussian
 from core.models.parametric.gbm import Gbm
 from core.models.parametric.skew_student import SkewStudent
 from core.models.parametric.student import Student
-from core.options import Value, quoted
+from core.options import Value
 
 # In the order of the tables on screen.
 _MODEL_TYPES: tuple[type[Model[Fit]], ...] = (

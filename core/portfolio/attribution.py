@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from core.distributions.empirical import rank_of, thin_tail_caveats
+from core.distributions.empirical import rank_of, thin_tail_warnings
 from core.distributions.normal import Normal
 from core.market.returns import as_loss
 from core.numerics.arrays import Floats, floats
@@ -140,5 +140,5 @@ def scenario_attribution(
         weights=weights,
         var=breakdown(0),
         es=breakdown(1),
-        warnings=(_HEDGED,) if hedged else thin_tail_caveats(len(losses), confidence, "scenarios"),
+        warnings=(_HEDGED,) if hedged else thin_tail_warnings(len(losses), confidence, "scenarios"),
     )

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 import numpy as np
 from numpy.typing import ArrayLike
 
-from core.distributions.empirical import thin_tail_caveats
+from core.distributions.empirical import thin_tail_warnings
 from core.errors import FitError
 from core.market.returns import Assets, as_loss
 from core.numerics.arrays import Flags, Floats, floats
@@ -44,7 +44,7 @@ class Frontier:
 
     @property
     def warnings(self) -> tuple[str, ...]:
-        return thin_tail_caveats(len(self.scenarios), self.confidence, "observations")
+        return thin_tail_warnings(len(self.scenarios), self.confidence, "observations")
 
     def place(self, weights: ArrayLike) -> Mix:
         """Any other weights, judged in the same way."""

@@ -5,11 +5,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from core.backtest.counts import count_law, kupiec
+from core.backtest.counts import count_distribution, kupiec
 from core.backtest.engine import walk_forward
-from core.backtest.specification import Plan
+from core.backtest.specification import BacktestSpecification
 from core.errors import DataError, SettingError
 from core.market.returns import ReturnKind, Returns, as_loss, holdings_of, simple_returns
+from core.messages import Message
 from core.numerics.arrays import Days, Flags, Floats, floats
 from core.numerics.streams import DEFAULT_SEED
 from core.portfolio.allocation import Method, find_optimum, unbounded
@@ -19,6 +20,7 @@ from core.statistics.outcome import Outcome
 
 REBALANCE = 21
 MOST_REBALANCINGS = 120
+_IDLE = Message("nothing was ever invested", code="never_invested")
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -78,12 +80,12 @@ class LeveredRun:
     @property
     def band(self) -> tuple[int, int]:
         """The central 90% of the exception counts that a limit truly met would give."""
-        return count_law(self.periods_invested, 1 - self.confidence).band
+        return count_distribution(self.periods_invested, 1 - self.confidence).band
 
     @property
     def verdict(self) -> Outcome:
         if not self.periods_invested:
-            return Outcome(name="Kupiec", verdict="Not tested: nothing was ever invested")
+            return Outcome(name="Kupiec", verdict=f"Not tested: {_IDLE}", reason=_IDLE)
         return kupiec(self.exceptions, self.periods_invested, 1 - self.confidence)
 
 
@@ -126,7 +128,7 @@ def track_optimum(
             in_cash += 1
             var.append(np.zeros(len(daily) // horizon))
         else:
-            plan = Plan(
+            plan = BacktestSpecification(
                 protocol="filtered", start=start, horizon=horizon, seed=seed, level=confidence
             )
             walk = walk_forward(optimum.fit.model, levered(mix, 1, optimum.kind), plan)

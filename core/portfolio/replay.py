@@ -6,7 +6,7 @@ from datetime import date, timedelta
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from core.distributions.empirical import thin_tail_caveats
+from core.distributions.empirical import thin_tail_warnings
 from core.errors import DataError, SettingError
 from core.market.returns import Day, Returns, as_loss, holdings_of, simple_returns
 from core.numerics.arrays import Days, Floats, floats
@@ -221,5 +221,5 @@ def stressed_risk(
         days=returns.days[window - 1 :],
         window_var=var,
         window_es=es,
-        warnings=thin_tail_caveats(window, confidence, "observations in the window"),
+        warnings=thin_tail_warnings(window, confidence, "observations in the window"),
     )

@@ -11,8 +11,8 @@ from scipy import special
 
 from core.errors import FitError, SettingError
 from core.market.returns import as_loss
+from core.messages import quoted
 from core.numerics.arrays import Flags, Floats
-from core.options import quoted
 from core.statistics.covariance import NULL_EIGENVALUE, Covariance, listed, position_of
 
 # What the assets without a shock do.
@@ -135,7 +135,7 @@ def apply_shocks(
 def reverse_stress(
     covariance: Covariance, weights: Floats, loss: float, horizon: int = 1
 ) -> Scenario:
-    """The likeliest returns that lose this share of the value, under any elliptical law."""
+    """The likeliest returns that lose this share of the value, under any elliptical distribution."""
     deviation, drift = covariance.deviation(weights), horizon * covariance.mean
     if not deviation:
         raise FitError("The holdings cancel out, so no market move loses money on them.")

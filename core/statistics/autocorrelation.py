@@ -8,12 +8,11 @@ from scipy import special
 
 from core.errors import FitError
 from core.numerics.arrays import Floats, floats
-from core.statistics.outcome import Outcome, Tone
+from core.statistics.outcome import Outcome, Verdict
 
 _VALUES_PER_LAG = 3
 _FEWEST_VALUES = 20
 _NORMAL_975 = 1.959964
-_TONES: tuple[Tone, Tone] = ("warn", "good")
 
 
 def _flat(values: Floats) -> bool:
@@ -73,9 +72,11 @@ def ljung_box(
         name,
         statistic,
         float(special.chdtrc(lags, statistic)),
-        rejected=f"The {what} are autocorrelated{': volatility clusters' * squared}.",
-        kept=f"No autocorrelation is found in the {what}.",
-        tones=_TONES,
+        rejected=(
+            Verdict.ASSUMPTION_REJECTED,
+            f"The {what} are autocorrelated{': volatility clusters' * squared}.",
+        ),
+        not_rejected=(Verdict.NOT_REJECTED, f"No autocorrelation is found in the {what}."),
     )
 
 
@@ -102,9 +103,11 @@ def engle_test(residuals: Floats, lags: int) -> Outcome:
         name,
         statistic,
         float(special.chdtrc(lags, statistic)),
-        rejected="An ARCH effect: large shocks follow large shocks.",
-        kept="No ARCH effect is found: past shocks do not predict the size of the next.",
-        tones=_TONES,
+        rejected=(Verdict.ASSUMPTION_REJECTED, "An ARCH effect: large shocks follow large shocks."),
+        not_rejected=(
+            Verdict.NOT_REJECTED,
+            "No ARCH effect is found: past shocks do not predict the size of the next.",
+        ),
     )
 
 
@@ -129,9 +132,8 @@ def sign_bias_tests(standardised: Floats, shocks: Floats) -> list[Outcome]:
             name,
             ratio,
             2 * special.stdtr(len(squares) - 4, -abs(ratio)),
-            rejected=f"The model misjudges the effect of {subject}.",
-            kept=f"No error is found in the effect of {subject}.",
-            tones=_TONES,
+            rejected=(Verdict.ASSUMPTION_REJECTED, f"The model misjudges the effect of {subject}."),
+            not_rejected=(Verdict.NOT_REJECTED, f"No error is found in the effect of {subject}."),
         )
         for (name, subject), ratio in zip(subjects.items(), ratios.tolist(), strict=True)
     ]
@@ -139,9 +141,11 @@ def sign_bias_tests(standardised: Floats, shocks: Floats) -> list[Outcome]:
         "Sign and size together",
         len(squares) * share,
         float(special.chdtrc(3, len(squares) * share)),
-        rejected="Falls and rises do not act as the model says. Try another variance equation.",
-        kept="No asymmetry is left unexplained.",
-        tones=_TONES,
+        rejected=(
+            Verdict.ASSUMPTION_REJECTED,
+            "Falls and rises do not act as the model says. Try another variance equation.",
+        ),
+        not_rejected=(Verdict.NOT_REJECTED, "No asymmetry is left unexplained."),
     )
     return [*outcomes, joint]
 

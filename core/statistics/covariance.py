@@ -10,8 +10,8 @@ import numpy as np
 
 from core.errors import FitError, SettingError
 from core.market.returns import Assets, Frequency
+from core.messages import quoted
 from core.numerics.arrays import Floats, floats
-from core.options import quoted
 
 Estimator: TypeAlias = Literal["sample", "ewma", "shrunk"]
 

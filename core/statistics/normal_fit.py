@@ -1,4 +1,4 @@
-"""How far a normal law's mean and deviation may be from their estimates."""
+"""How far a normal distribution's mean and deviation may be from their estimates."""
 
 import math
 from collections.abc import Iterator

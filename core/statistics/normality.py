@@ -1,11 +1,11 @@
-"""Tests of whether a sample could come from a normal law."""
+"""Tests of whether a sample could come from a normal distribution."""
 
 import math
 import warnings
 
 from core.numerics.arrays import Floats
 from core.statistics.moments import moments
-from core.statistics.outcome import Outcome
+from core.statistics.outcome import Outcome, Verdict
 
 _FEWEST_VALUES = 8
 # Royston's p-value was fitted to samples up to this size.
@@ -34,9 +34,11 @@ def jarque_bera(values: Floats, what: str = "returns") -> Outcome:
         "Jarque-Bera",
         by_skew + by_tails,
         math.exp(-(by_skew + by_tails) / 2),
-        rejected=f"Not normal: the {what} {fault}.",
-        kept=f"The skewness and kurtosis of the {what} could be a normal law's.",
-        tones=("warn", "good"),
+        rejected=(Verdict.ASSUMPTION_REJECTED, f"Not normal: the {what} {fault}."),
+        not_rejected=(
+            Verdict.NOT_REJECTED,
+            f"The skewness and kurtosis of the {what} could be a normal distribution's.",
+        ),
     )
 
 
@@ -55,7 +57,12 @@ def shapiro_wilk(values: Floats, what: str = "returns") -> Outcome:
         "Shapiro-Wilk",
         float(result.statistic),
         float(result.pvalue),
-        rejected=f"Not normal: the {what} stray from a normal law's quantiles.{rough}",
-        kept=f"The {what} line up with a normal law's quantiles.{rough}",
-        tones=("warn", "good"),
+        rejected=(
+            Verdict.ASSUMPTION_REJECTED,
+            f"Not normal: the {what} stray from a normal distribution's quantiles.{rough}",
+        ),
+        not_rejected=(
+            Verdict.NOT_REJECTED,
+            f"The {what} line up with a normal distribution's quantiles.{rough}",
+        ),
     )

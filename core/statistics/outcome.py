@@ -1,31 +1,96 @@
-"""The outcome of a statistical test, in figures and in words."""
+"""The outcome of a statistical test: its figures, a verdict, and the verdict in words."""
 
 from dataclasses import dataclass
-from typing import Literal, Self, TypeAlias
+from enum import StrEnum, auto
+from typing import Any, Self
 
-Tone: TypeAlias = Literal["good", "warn", "bad", "neutral"]
+from core.messages import Message
 
 SIGNIFICANCE = 0.05
 
 
+class Verdict(StrEnum):
+    """What a test found. JSON gives it as `verdict_code`."""
+
+    NOT_APPLICABLE = auto()
+    NOT_REJECTED = auto()
+    REJECTED = auto()
+    # Of a backtest. The two that say "may" are outside the 90% band, and not rejected.
+    UNDERSTATES_RISK = auto()
+    OVERSTATES_RISK = auto()
+    MAY_UNDERSTATE_RISK = auto()
+    MAY_OVERSTATE_RISK = auto()
+    EXCEPTIONS_CLUSTER = auto()
+    EXCEPTIONS_TOO_REGULAR = auto()
+    TOO_LITTLE_DATA = auto()
+    # Of a traffic light.
+    GREEN = auto()
+    AMBER = auto()
+    RED = auto()
+    # Of the data: an assumption, such as normality, that only some models rest on.
+    ASSUMPTION_REJECTED = auto()
+    # Of the data, where neither answer is a fault: a trend or a skew, say.
+    EFFECT_FOUND = auto()
+    NO_EFFECT_FOUND = auto()
+    STATIONARY = auto()
+    UNIT_ROOT = auto()
+
+    @property
+    def words(self) -> str:
+        """Such as "Understates risk"."""
+        return self.replace("_", " ").capitalize()
+
+
+# Programs compare `Outcome.verdict`, so there these keep the words that they were released with.
+_RELEASED_WORDS = {
+    Verdict.UNDERSTATES_RISK: "Too bold",
+    Verdict.OVERSTATES_RISK: "Too cautious",
+    Verdict.MAY_UNDERSTATE_RISK: "Rather bold",
+    Verdict.MAY_OVERSTATE_RISK: "Rather cautious",
+}
+
+
+def worded(verdict: Verdict, rest: str = "") -> tuple[Verdict, str]:
+    """A verdict, and for `Outcome.verdict` its own words followed by `rest`."""
+    return verdict, _RELEASED_WORDS.get(verdict, verdict.words) + rest
+
+
 @dataclass(frozen=True, kw_only=True)
 class Outcome:
-    """A test's result. Without a statistic, `verdict` says why the test does not apply."""
+    """The result of a statistical test, at a significance of 5%.
+
+    Attributes
+    ----------
+    name
+        The test's.
+    verdict, verdict_code
+        What it found, in words that stay the same from release to release, and as a `Verdict`.
+    statistic, p_value
+        None if the test does not apply.
+    exact_p_value
+        Exact or simulated, where `p_value` is a large-sample approximation. It decides.
+    reason
+        Why the test does not apply, if it does not.
+    rules
+        The regulation that the verdict applies, if any.
+    """
 
     name: str
     verdict: str
+    verdict_code: Verdict = Verdict.NOT_APPLICABLE
     statistic: float | None = None
     p_value: float | None = None
-    # Exact or simulated, where `p_value` is a large-sample approximation. It decides the verdict.
     exact_p_value: float | None = None
-    tone: Tone = "neutral"
-    # The regulation that the verdict applies, if any.
+    reason: Message | None = None
     rules: str = ""
 
     @property
     def text(self) -> str:
         """The verdict as people read it."""
-        return f"{self.verdict} ({self.rules})" if self.rules else self.verdict
+        words = self.verdict
+        if released := _RELEASED_WORDS.get(self.verdict_code):
+            words = self.verdict_code.words + words.removeprefix(released)
+        return f"{words} ({self.rules})" if self.rules else words
 
     @property
     def deciding_p_value(self) -> float | None:
@@ -36,8 +101,11 @@ class Outcome:
         return self.deciding_p_value is not None and self.deciding_p_value < SIGNIFICANCE
 
     @classmethod
-    def inapplicable(cls, name: str, reason: str) -> Self:
-        return cls(name=name, verdict=f"Does not apply: {reason}")
+    def inapplicable(cls, name: str, reason: str, *, code: str = "", **parameters: Any) -> Self:
+        """`reason` follows "Does not apply:". A `Message` brings its own code."""
+        if not isinstance(reason, Message):
+            reason = Message(reason, code=code, **parameters)
+        return cls(name=name, verdict=f"Does not apply: {reason}", reason=reason)
 
     @classmethod
     def judged(
@@ -46,19 +114,18 @@ class Outcome:
         statistic: float,
         p_value: float,
         *,
-        rejected: str,
-        kept: str,
-        tones: tuple[Tone, Tone] = ("bad", "good"),
+        rejected: tuple[Verdict, str],
+        not_rejected: tuple[Verdict, str] = (Verdict.NOT_REJECTED, "Not rejected"),
         exact_p_value: float | None = None,
     ) -> Self:
-        """An outcome worded for whichever side of 5% `p_value` is on. `tones`: rejected, kept."""
+        """The outcome for whichever side of 5% the deciding p-value is on."""
         deciding = p_value if exact_p_value is None else exact_p_value
-        verdict, tone = (rejected, tones[0]) if deciding < SIGNIFICANCE else (kept, tones[1])
+        code, words = rejected if deciding < SIGNIFICANCE else not_rejected
         return cls(
             name=name,
-            verdict=verdict,
+            verdict=words,
+            verdict_code=code,
             statistic=float(statistic),
             p_value=float(p_value),
             exact_p_value=None if exact_p_value is None else float(exact_p_value),
-            tone=tone,
         )

@@ -8,7 +8,7 @@ from scipy import special
 
 from core.market.returns import Returns
 from core.numerics.arrays import Floats, Integers, floats
-from core.statistics.outcome import Outcome
+from core.statistics.outcome import Outcome, Verdict
 
 Season: TypeAlias = Literal["weekday", "month"]
 
@@ -67,9 +67,14 @@ def seasonal_effect(returns: Returns, season: Season) -> SeasonalEffect:
         name,
         statistic,
         float(special.fdtrc(*freedoms, statistic)),
-        rejected=f"The mean return differs by {season}, which no model here allows for.",
-        kept=f"No {season} effect: the differences could be chance.",
-        tones=("warn", "good"),
+        rejected=(
+            Verdict.ASSUMPTION_REJECTED,
+            f"The mean return differs by {season}, which no model here allows for.",
+        ),
+        not_rejected=(
+            Verdict.NOT_REJECTED,
+            f"No {season} effect: the differences could be chance.",
+        ),
     )
     margins = special.stdtrit(counts - 1, 0.975) * np.sqrt(within / (counts - 1) / counts)
     names = tuple(_NAMES[season][group] for group in present)

@@ -10,7 +10,7 @@ import numpy as np
 from core.errors import DataError
 from core.market.returns import Returns
 from core.numerics.arrays import Floats
-from core.statistics.outcome import Outcome, Tone
+from core.statistics.outcome import Outcome, Verdict
 from core.statistics.trend import log_levels
 
 # What the series may return to: a constant, or a constant and a straight trend.
@@ -55,14 +55,18 @@ def _unit_root_test(name: str, values: Floats, what: str, trend: Trend) -> Outco
         return too_regular
     level = "a trend" if trend == "ct" else "a steady level"
     # Prices are expected to wander; returns that do would undo every model.
-    tones: tuple[Tone, Tone] = ("neutral", "neutral") if "price" in what else ("good", "bad")
+    settles, wanders = Verdict.STATIONARY, Verdict.UNIT_ROOT
+    if "price" in what:
+        settles, wanders = Verdict.EFFECT_FOUND, Verdict.NO_EFFECT_FOUND
     return Outcome.judged(
         name,
         statistic,
         p_value,
-        rejected=f"Stationary: the {what} keep coming back to {level}.",
-        kept=f"A unit root is not rejected: the {what} may wander without coming back to {level}.",
-        tones=tones,
+        rejected=(settles, f"Stationary: the {what} keep coming back to {level}."),
+        not_rejected=(
+            wanders,
+            f"A unit root is not rejected: the {what} may wander without coming back to {level}.",
+        ),
     )
 
 

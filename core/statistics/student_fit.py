@@ -1,4 +1,4 @@
-"""Maximum likelihood for Student's law and for Hansen's skewed one.
+"""Maximum likelihood for Student's distribution and for Hansen's skewed one.
 
 The search runs over (mode, log scale, 1/ν, λ) on standardised values. Unlike Hansen's mean and
 variance, these exist for every ν, and the likelihood is nearly quadratic in them.
@@ -20,7 +20,7 @@ from core.errors import FitError
 from core.numerics.arrays import Floats, floats
 from core.numerics.kernel import vector_kernel
 from core.numerics.optimiser import Region, climb
-from core.statistics.outcome import Outcome
+from core.statistics.outcome import Outcome, Verdict
 
 LOWEST_NU, HIGHEST_NU, MOST_SKEW = 0.5, 500.0, 0.99
 
@@ -39,27 +39,27 @@ _MANY_TIES = 0.1
 
 @dataclass(frozen=True, kw_only=True)
 class StudentEstimate:
-    """The law of `location + scale * T`. T is Student's t, its halves stretched by `1 ± skew`."""
+    """The distribution of `location + scale * T`. T is Student's t, its halves stretched by `1 ± skew`."""
 
     location: float
     scale: float
     nu: float
-    # None for the symmetric law.
+    # None for the symmetric distribution.
     skew: float | None
     count: int
     log_likelihood: float = math.nan
     warnings: tuple[str, ...] = ()
 
     @property
-    def loss_law(self) -> Scaled:
-        """The law of minus the values."""
+    def loss_distribution(self) -> Scaled:
+        """The distribution of minus the values."""
         nu, skew = self.nu, self.skew
-        law = UnscaledStudent(nu) if skew is None else UnscaledSkewStudent(nu, -skew)
-        return law.scaled(-self.location, self.scale)
+        distribution = UnscaledStudent(nu) if skew is None else UnscaledSkewStudent(nu, -skew)
+        return distribution.scaled(-self.location, self.scale)
 
     @property
     def parameters(self) -> dict[str, float]:
-        """Hansen's μ and σ (the mean and deviation) where they exist, and the law's own."""
+        """Hansen's μ and σ (the mean and deviation) where they exist, and the distribution's own."""
         nu, skew, moments = self.nu, self.skew or 0.0, {}
         shift = UnscaledSkewStudent(nu, skew).raw_mean if nu > 1 else 0.0
         if nu > 1 or self.skew is None:
@@ -83,7 +83,7 @@ class StudentEstimate:
         return {name: math.sqrt(v) for name, v in variances.items() if name not in self._bound}
 
     def plausible(self, count: int, generator: np.random.Generator) -> Iterator[StudentEstimate]:
-        """Parameters drawn from the estimate's normal sampling law, kept within their bounds."""
+        """Parameters drawn from the estimate's normal sampling distribution, kept within their bounds."""
         directions = self._error_directions()
         for shocks in generator.standard_normal((count, len(directions))):
             moved = self._moved(shocks @ directions)
@@ -185,14 +185,14 @@ class _Likelihood:
 def fit_student(
     values: Floats, *, skewed: bool = False, start: StudentEstimate | None = None
 ) -> StudentEstimate:
-    """The likeliest law for `values`. `start`, a fit to similar ones, only speeds the search."""
+    """The likeliest distribution for `values`. `start`, a fit to similar ones, only speeds the search."""
     count, size = len(values), 4 if skewed else 3
     centre = float(np.partition(values, count // 2)[count // 2])
     unit, tied = float(np.abs(values - centre).mean()), np.count_nonzero(values == centre) / count
     # From this share of ties on, a spike on them has an infinite likelihood.
     if tied >= LOWEST_NU / (1 + LOWEST_NU):
         raise FitError(
-            f"{tied:.0%} of the returns are identical, so a Student law would collapse onto them. "
+            f"{tied:.0%} of the returns are identical, so a Student distribution would collapse onto them. "
             "Check for stale prices, or use the historical method."
         )
     likelihood, region = _Likelihood((values - centre) / unit), _REGIONS[size]
@@ -219,9 +219,11 @@ def skew_test(symmetric: StudentEstimate, skewed: StudentEstimate) -> Outcome:
         "Likelihood ratio of the skew",
         ratio,
         float(special.chdtrc(1, ratio)),
-        rejected=f"The skew is real: {heavier} have the longer tail.",
-        kept="The skew could be chance: the symmetric law fits as well.",
-        tones=("neutral", "neutral"),
+        rejected=(Verdict.EFFECT_FOUND, f"The skew is real: {heavier} have the longer tail."),
+        not_rejected=(
+            Verdict.NO_EFFECT_FOUND,
+            "The skew could be chance: the symmetric distribution fits as well.",
+        ),
     )
 
 
@@ -233,7 +235,9 @@ def _doubts(estimate: StudentEstimate, tied: float) -> tuple[str, ...]:
             reason = "no heavier than the normal distribution's, so the figures are nearly Gaussian"
         doubts.append(f"ν sits at its bound of {nu:.4g}: the returns' tails are {reason}.")
     if nu <= 2:
-        doubts.append(f"With ν = {nu:.2f} the fitted law has no variance, so ES is unsteady.")
+        doubts.append(
+            f"With ν = {nu:.2f} the fitted distribution has no variance, so ES is unsteady."
+        )
     if "lambda" in estimate._bound:
         doubts.append(
             f"The skew λ sits at its bound of {estimate.skew:.2f}: the distribution has only one "

@@ -10,7 +10,7 @@ from core.errors import DataError
 from core.market.returns import Returns
 from core.numerics.arrays import Floats, floats
 from core.statistics.moments import moments
-from core.statistics.outcome import Outcome
+from core.statistics.outcome import Outcome, Verdict
 
 # The exponential of more than this is too near to overflowing to be summed.
 _LARGEST_LOG = 600.0
@@ -72,7 +72,12 @@ def drift_test(returns: Returns) -> Outcome:
         name,
         statistic,
         2 * float(special.stdtr(count - 1, -abs(statistic))),
-        rejected=f"The price drifts {'up' if mean > 0 else 'down'} by more than chance explains.",
-        kept="The trend could be chance: the mean return cannot be told from zero.",
-        tones=("neutral", "neutral"),
+        rejected=(
+            Verdict.EFFECT_FOUND,
+            f"The price drifts {'up' if mean > 0 else 'down'} by more than chance explains.",
+        ),
+        not_rejected=(
+            Verdict.NO_EFFECT_FOUND,
+            "The trend could be chance: the mean return cannot be told from zero.",
+        ),
     )

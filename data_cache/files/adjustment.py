@@ -10,8 +10,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from data_cache.errors import listed, shown
 from data_cache.files.headers import Meaning
+from data_cache.messages import listed, quoted
 from data_cache.series import Days, Flags, Floats, Series, day_name
 
 # Log moves: the least that a split makes, and the least that is not rounding.
@@ -53,7 +53,7 @@ def adjust(prices: Series, adjusters: Sequence[Adjuster], kind: str) -> Adjusted
     for each in adjusters:
         if each.meaning.factor and (steps := _by_factor(corrected, days, each)) is not None:
             corrected = corrected + steps
-            used.append(shown(each.series.name))
+            used.append(quoted(each.series.name))
     returns = (each for each in adjusters if not each.meaning.factor)
     found = filter(None, (_by_returns(corrected, days, each, kind) for each in returns))
     # Of returns with and without dividends, those with.
@@ -124,7 +124,7 @@ def _by_returns(moves: Floats, days: Days, returns: Adjuster, kind: str) -> _Mat
             logs = _between(days, given.days, values if each == "log" else np.log1p(values))
             logs = np.where(known, logs, moves)
             miss = float(np.median(np.abs(logs - moves)[known]))
-            how = f"{shown(given.name)} ({each} returns, {unit})"
+            how = f"{quoted(given.name)} ({each} returns, {unit})"
             readings.append((miss * (1 if each == stated else 2), miss, how, logs))
     _, miss, how, logs = min(readings, key=lambda each: each[0])
     if miss > 0.25 * np.mean(np.abs(moves[known]).clip(max=_SPLIT)):
@@ -149,7 +149,7 @@ def _by_returns(moves: Floats, days: Days, returns: Adjuster, kind: str) -> _Mat
     steady = own and whole.sum() >= 12 and np.quantile(extra[whole], 0.1) > _DIVIDEND / 10
     apart = [day_name(day) for day in days[1:][odd & large & whole]]
     disputed = (
-        f"{shown(given.name)} is far from the price's move on {listed(apart)}, and not by the "
+        f"{quoted(given.name)} is far from the price's move on {listed(apart)}, and not by the "
         "ratio of a split. The price's move was used; to use the returns, choose their column."
     ) * bool(apart)
     if split.any() or (paid & whole).any() or steady:

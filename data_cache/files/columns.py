@@ -8,7 +8,7 @@ from functools import cached_property
 
 import numpy as np
 
-from data_cache.errors import SourceError, Way, listed, shortened, shown
+from data_cache.errors import SourceError, Way
 from data_cache.files import words
 from data_cache.files.bars import look_like_bars
 from data_cache.files.extraction import Rows, without_codes
@@ -18,6 +18,7 @@ from data_cache.files.kinds import holds_prices, is_level, wanders
 from data_cache.files.layout import Table, is_bookkeeping
 from data_cache.files.numbers import Numbers
 from data_cache.files.words import folded
+from data_cache.messages import listed, quoted, shortened
 from data_cache.series import Floats
 
 _MOST_OFFERED, _MOST_JUDGED = 12, 60
@@ -150,7 +151,7 @@ def offers(columns: Sequence[Column], *, together: bool = False) -> list[Way]:
 
 def which(columns: Sequence[Column], reason: str, *, together: bool = False) -> SourceError:
     """`together` says that the columns may be different assets."""
-    choice = listed([shown(column.name) for column in columns], 8)
+    choice = listed([quoted(column.name) for column in columns], 8)
     if ways := offers(columns, together=together):
         return SourceError(f"Which column holds the prices? {reason} There is {choice}.", *ways)
     return SourceError(f"No column looks like prices or returns. There is {choice}.")

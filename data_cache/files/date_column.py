@@ -8,9 +8,10 @@ from datetime import date
 import numpy as np
 from numpy.typing import NDArray
 
-from data_cache.errors import SourceError, Way, shown
+from data_cache.errors import SourceError, Way
 from data_cache.files.dates import Parts, date_parts, early_unix_parts, numeric_date_parts
 from data_cache.files.grid import NATIVE
+from data_cache.messages import quoted
 from data_cache.series import Days, Flags
 
 ORDERS = {"dmy": "Day first", "mdy": "Month first", "ymd": "Year first"}
@@ -125,16 +126,16 @@ def _decide(cells: Sequence[str], parts: Sequence[Parts], orders: list[str]) -> 
         against = np.flatnonzero(~_known(chosen) & _known(readings[rival]))
         if len(proof) and len(against):
             raise SourceError(
-                f"The dates mix two orders: {shown(cells[proof[0]])} is {ORDERS[order].lower()} "
-                f"but {shown(cells[against[0]])} is {ORDERS[rival].lower()}. Write them in one.",
+                f"The dates mix two orders: {quoted(cells[proof[0]])} is {ORDERS[order].lower()} "
+                f"but {quoted(cells[against[0]])} is {ORDERS[rival].lower()}. Write them in one.",
                 *((ORDERS[each], {"date_order": each}) for each in (order, rival)),
             )
         if len(proof):
-            evidence = f"{shown(cells[proof[0]])} cannot be {ORDERS[rival].lower()}."
+            evidence = f"{quoted(cells[proof[0]])} cannot be {ORDERS[rival].lower()}."
     for other in best[1:]:
         if len(differ := np.flatnonzero(_known(chosen) & (chosen != readings[other]))):
             raise SourceError(
-                f"The date order is ambiguous: {shown(cells[differ[0]])} could be "
+                f"The date order is ambiguous: {quoted(cells[differ[0]])} could be "
                 f"{' or '.join(_spelled(readings[each][differ[0]]) for each in best)}, and no "
                 "other date settles it.",
                 *((_offer(each, readings[each]), {"date_order": each}) for each in best),
@@ -159,7 +160,7 @@ def _require_sense(cells: Sequence[str], parts: Sequence[Parts], days: Days) -> 
     if in_order(days):
         return
     if doubtful := [cell for cell, each in zip(cells, parts, strict=True) if each.doubtful]:
-        raise SourceError(f"Dates such as {shown(doubtful[0])} have no year.", UNDATED)
+        raise SourceError(f"Dates such as {quoted(doubtful[0])} have no year.", UNDATED)
     # A spreadsheet set to the other order converts the days up to 12, wrongly, and leaves the rest.
     converted = [each.orders == ("ymd",) for each in parts]
     if any(converted) and any(len(each.orders) > 1 for each in parts):
@@ -168,7 +169,7 @@ def _require_sense(cells: Sequence[str], parts: Sequence[Parts], days: Days) -> 
         if (_known(repaired) == _known(days)).all() and in_order(repaired):
             raise SourceError(
                 "A spreadsheet has swapped day and month in some dates, such as "
-                f"{shown(cells[np.flatnonzero(_known(days) & (repaired != days))[0]])}, and left "
+                f"{quoted(cells[np.flatnonzero(_known(days) & (repaired != days))[0]])}, and left "
                 "the others as text. Use the file as it was downloaded.",
                 UNDATED,
             )

@@ -3,9 +3,10 @@
 import codecs
 import re
 
-from data_cache.errors import SourceError, shown
+from data_cache.errors import SourceError
 from data_cache.files.headers import is_known
 from data_cache.files.words import CURRENCY_SIGNS, SPELLINGS, folded
+from data_cache.messages import quoted
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -47,7 +48,7 @@ def decode(content: bytes, chosen: str) -> tuple[str, str, str]:
     except (LookupError, ValueError) as error:
         fault = "It is not in the" if isinstance(error, UnicodeError) else "There is no"
         raise SourceError(
-            f"{fault} encoding {shown(encoding)}.", ("Detect the encoding", {"encoding": None})
+            f"{fault} encoding {quoted(encoding)}.", ("Detect the encoding", {"encoding": None})
         ) from None
     sample = text[:_SAMPLE_BYTES].replace("\0", "")
     if len(sample) - len(without_noise(sample)) > 8 + len(sample) / 12:

@@ -9,13 +9,14 @@ from typing import TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from data_cache.errors import SourceError, counted, listed, shown
+from data_cache.errors import SourceError
 from data_cache.files.choices import Choices
 from data_cache.files.date_column import UNDATED, Dates
 from data_cache.files.grid import spread
 from data_cache.files.kinds import wanders
 from data_cache.files.layout import Table
 from data_cache.files.numbers import Numbers
+from data_cache.messages import counted, listed, quoted
 from data_cache.series import EMPTY, Flags, Floats, Series
 
 Rows: TypeAlias = NDArray[np.int64]
@@ -35,7 +36,7 @@ def without_codes(values: Floats, header: str) -> tuple[Floats, str]:
     signed = header.lower() in ("prc", "altprc") and (values <= 0).any()
     if signed and wanders(np.abs(values[np.abs(values) > 0]), 0.5):
         notice = (
-            f"As in CRSP's files, a negative {shown(header)} was read as a price that is the mean "
+            f"As in CRSP's files, a negative {quoted(header)} was read as a price that is the mean "
             "of bid and ask, and a zero as no price."
         )
         return np.where(values == 0, np.nan, np.abs(values)), notice
@@ -76,13 +77,13 @@ def decimal_mark(table: Table, columns: Sequence[int]) -> tuple[str, str]:
             votes.clear()
     if len(votes) > 1 and None in examples:
         raise SourceError(
-            f"The numbers mix decimal marks, as in {shown(examples['point'])} and "
-            f"{shown(examples['comma'])}, so {shown(examples[None])} is ambiguous.",
+            f"The numbers mix decimal marks, as in {quoted(examples['point'])} and "
+            f"{quoted(examples['comma'])}, so {quoted(examples[None])} is ambiguous.",
             *((label, {"decimal": mark}) for mark, label in MARKS.items()),
         )
     if votes:
         mark = votes.most_common(1)[0][0]
-        return mark, f"{shown(examples[mark])} can be read in no other way."
+        return mark, f"{quoted(examples[mark])} can be read in no other way."
     if None not in examples:
         return "point", "Either mark gives the same numbers."
     cell = examples[None]
@@ -90,7 +91,7 @@ def decimal_mark(table: Table, columns: Sequence[int]) -> tuple[str, str]:
         return "point", ASSUMED_POINT
     readings = {mark: Numbers([cell]).read(mark)[0][0] for mark in MARKS}
     raise SourceError(
-        f"The decimal mark is ambiguous: {shown(cell)} could be {readings['point']:g} or "
+        f"The decimal mark is ambiguous: {quoted(cell)} could be {readings['point']:g} or "
         f"{readings['comma']:g}, and no other number settles it.",
         *((f"Decimal {m}: it is {value:g}", {"decimal": m}) for m, value in readings.items()),
     )
@@ -139,11 +140,13 @@ def refuse_spoilt(
             reason += f"or name that holds a {table.grid.separator}"
         elif fault == "date" and date_column is not None:
             date = cells[date_column]
-            reason = f"{shown(date)} is not a date" if date else "it has no date"
+            reason = f"{quoted(date)} is not a date" if date else "it has no date"
         elif fault == "asset":
             reason = "it names no asset"
         else:
-            reason = f"{shown(cells[column])} in column {shown(table.name(column))} is not a number"
+            reason = (
+                f"{quoted(cells[column])} in column {quoted(table.name(column))} is not a number"
+            )
         more = int(rows.sum()) - 1
         # Without most of its rows, it would no longer be the same series.
         ways = [_LEAVE_OUT] if more < max(2, len(rows) / 2) else []
@@ -185,7 +188,7 @@ def series_of(
         # Where most dates repeat, or time does not run down the file, the rows are not days.
         in_file_order = bool((np.diff(rows) > 0).all()) and more < len(np.unique(days)) / 2
         raise SourceError(
-            f"The date {days[at]} is duplicated with different values for {shown(name)}: "
+            f"The date {days[at]} is duplicated with different values for {quoted(name)}: "
             f"{values[at]:.10g} and {values[at + 1]:.10g}, "
             f"in rows {numbers[0]:,} and {numbers[1]:,}."
             + (f" The same goes for {counted(more, 'more date')}." if more else "")

@@ -7,7 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
-from data_cache.errors import SourceError, listed, shortened, shown
+from data_cache.errors import SourceError
 from data_cache.files import words
 from data_cache.files.choices import Choices
 from data_cache.files.date_column import UNDATED, in_order, read_dates
@@ -17,6 +17,7 @@ from data_cache.files.headers import Field, is_exactly, meaning, mentions
 from data_cache.files.numbers import Numbers, is_number
 from data_cache.files.words import folded, is_missing, words_of
 from data_cache.limits import MAX_ROWS
+from data_cache.messages import listed, quoted, shortened
 from data_cache.series import Floats
 
 _MOST_HEADER_ROWS, _MOST_TITLE_ROWS = 8, 500
@@ -120,9 +121,9 @@ class Table:
                 return column
         if wanted in [str(column + 1) for column in columns]:
             return int(wanted) - 1
-        names = [shown(self.name(column)) for column in columns]
+        names = [quoted(self.name(column)) for column in columns]
         raise SourceError(
-            f"It has no column {shown(wanted)}, only {listed(names, 8)}.",
+            f"It has no column {quoted(wanted)}, only {listed(names, 8)}.",
             (f"Detect the {setting.replace('_', ' ')}", {setting: None}),
         )
 
@@ -306,7 +307,7 @@ def _date_columns(table: Table, dated: list[int], chosen: str) -> tuple[int, ...
     days = {tuple((date_parts(cell) or ())[:3] for cell in table.samples[at]) for at in likely}
     if len(days) > 1:
         raise SourceError(
-            f"Which column holds the dates: {listed([shown(table.name(c)) for c in likely])}?",
+            f"Which column holds the dates: {listed([quoted(table.name(c)) for c in likely])}?",
             *((shortened(table.name(c)), {"date_column": str(c + 1)}) for c in likely[:8]),
         )
     return (likely[0],)
@@ -334,8 +335,8 @@ def _numeric_date_column(table: Table) -> tuple[int, ...]:
         if _looks_dated(table, column, headed=column in exact):
             backwards = _direction(table, column) < 0
             raise SourceError(
-                f"The dates in column {shown(table.name(column))}, such as "
-                f"{shown(table.samples[column][0].removeprefix(NATIVE))}, cannot be read. Write "
+                f"The dates in column {quoted(table.name(column))}, such as "
+                f"{quoted(table.samples[column][0].removeprefix(NATIVE))}, cannot be read. Write "
                 "them as 2024-01-31" + ", or put the oldest row first" * backwards + ".",
                 *[UNDATED] * (not backwards),
             )
@@ -344,7 +345,7 @@ def _numeric_date_column(table: Table) -> tuple[int, ...]:
         lost = is_exactly(table.name(column), words.DATE) or (hashes and not column)
         if lost and not table.samples[column]:
             raise SourceError(
-                f"The dates in column {shown(table.name(column))} are missing, so time may run "
+                f"The dates in column {quoted(table.name(column))} are missing, so time may run "
                 "either way." + " Widen the column in the spreadsheet and save it again." * hashes,
                 UNDATED,
             )

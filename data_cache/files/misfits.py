@@ -6,7 +6,7 @@ from contextlib import suppress
 
 import numpy as np
 
-from data_cache.errors import SourceError, listed, shown
+from data_cache.errors import SourceError
 from data_cache.files import words
 from data_cache.files.columns import Column
 from data_cache.files.date_column import ORDERS, in_order, read_dates
@@ -16,6 +16,7 @@ from data_cache.files.headers import Field, is_exactly, meaning, mentions
 from data_cache.files.kinds import is_level
 from data_cache.files.layout import Table
 from data_cache.files.numbers import is_number
+from data_cache.messages import listed, quoted
 from data_cache.series import Series
 
 # Months are the terms of forwards and futures too, so they count only alone or of a country or a
@@ -89,7 +90,7 @@ def context_of(table: Table, file_name: str) -> str:
 
 def about_yields(names: Sequence[str]) -> str:
     return (
-        f"The numbers of {listed([shown(name) for name in names])} look like yields, not prices. "
+        f"The numbers of {listed([quoted(name) for name in names])} look like yields, not prices. "
         "A change in a yield is not a return, so their VaR is not that of holding a bond. Yields "
         "belong in a bond's valuation: load the prices of the bond, or of a bond fund, instead."
     )

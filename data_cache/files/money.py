@@ -6,11 +6,12 @@ from typing import Literal
 
 import numpy as np
 
-from data_cache.errors import SourceError, listed, shown
+from data_cache.errors import SourceError
 from data_cache.files import words
 from data_cache.files.columns import Column, offers
 from data_cache.files.headers import Field
 from data_cache.files.kinds import holds_prices, is_level, ways_as_returns
+from data_cache.messages import listed, quoted
 
 # Names of money even for numbers that move like prices, as a running total does.
 _PNL = re.compile(
@@ -78,7 +79,7 @@ def _is_risk(column: Column) -> bool:
 
 
 def _names(columns: Sequence[Column]) -> str:
-    return listed([shown(each.name) for each in columns])
+    return listed([quoted(each.name) for each in columns])
 
 
 def _about(columns: Sequence[Column]) -> str:

@@ -5,12 +5,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from data_cache.errors import SourceError, listed, shown
+from data_cache.errors import SourceError
 from data_cache.files import words
 from data_cache.files.encoding import without_noise
 from data_cache.files.headers import is_exactly, mentions
 from data_cache.files.numbers import Numbers, is_number
 from data_cache.limits import MAX_ASSETS
+from data_cache.messages import listed, quoted
 
 _LONGEST_LINE = 1_000
 
@@ -25,7 +26,7 @@ class Pasted(NamedTuple):
 
 def read_number(cell: str) -> float:
     """One typed number. Three digits after a lone mark are thousands, but not in a percentage."""
-    return _values([cell.strip()], [shown(cell)])[0]
+    return _values([cell.strip()], [quoted(cell)])[0]
 
 
 def _values(cells: list[str], places: list[str]) -> list[float]:
@@ -72,7 +73,7 @@ def read_positions(text: str, kind: str = "auto") -> Pasted:
         raise SourceError("Paste two columns: the names, and weights or amounts of money.")
     cells = [row[numeric[0]] for row in rows]
     places = [
-        f"{shown(cell)}, beside {shown(name)}," for cell, name in zip(cells, names, strict=True)
+        f"{quoted(cell)}, beside {quoted(name)}," for cell, name in zip(cells, names, strict=True)
     ]
     values = _values(cells, places)
     if len(units := Numbers(cells).units) > 1:

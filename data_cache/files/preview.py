@@ -2,10 +2,10 @@
 
 from collections.abc import Iterator
 
-from data_cache.errors import counted, listed, shortened
 from data_cache.files.choices import Choices
 from data_cache.files.grid import NATIVE, Grid
 from data_cache.files.layout import Table
+from data_cache.messages import counted, listed, shortened
 from data_cache.series import Reading
 
 _FIRST_ROWS, _LAST_ROWS, _COLUMNS = 5, 2, 12

@@ -8,7 +8,7 @@ from typing import TypeAlias
 
 import numpy as np
 
-from data_cache.errors import SourceError, counted, listed, shortened, shown
+from data_cache.errors import SourceError
 from data_cache.files import misfits, money, selection, words
 from data_cache.files.adjustment import Adjuster, adjust
 from data_cache.files.choices import Choices
@@ -36,6 +36,7 @@ from data_cache.files.tables import one_table
 from data_cache.files.text import text_grid
 from data_cache.files.workbook import is_workbook, workbook_grid
 from data_cache.limits import MAX_ASSETS, MAX_FILE_BYTES, MEGABYTE
+from data_cache.messages import counted, listed, quoted, shortened
 from data_cache.series import EMPTY, Flags, Kind, Reading, Series, Source
 
 _Found: TypeAlias = list[tuple[Column, Series]]
@@ -262,7 +263,7 @@ class _Reader:
         if used:
             names = listed([name for name, series in found.items() if series.adjusted])
             self.notices.append(
-                f"The prices {f'of {names} ' if self.assets else ''}in {shown(column.name)} were "
+                f"The prices {f'of {names} ' if self.assets else ''}in {quoted(column.name)} were "
                 f"adjusted for splits or dividends by {listed(list(used))}."
                 + f" Splits removed: {listed(splits, 8)}."
                 * bool(splits)
@@ -271,7 +272,7 @@ class _Reader:
                 {
                     each.position: "Adjustment"
                     for each in column.adjusters
-                    if any(shown(each.name) in text for text in used)
+                    if any(quoted(each.name) in text for text in used)
                 }
             )
             self.reading.candidates["columns"] += (column.adjusted_name,)
@@ -280,7 +281,7 @@ class _Reader:
     def _with_values(self, found: _Found) -> _Found:
         """An asset without a value is left out, unless it was asked for or is the only one."""
         filled = [(column, series) for column, series in found if len(series.values)]
-        if empty := listed([shown(s.name) for _, s in found if not len(s.values)], 12):
+        if empty := listed([quoted(s.name) for _, s in found if not len(s.values)], 12):
             if self.choices.columns or not filled:
                 raise SourceError(f"There are no values for {empty}.")
             self.notices.append(f"Left out {empty}, for want of numbers.")

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from data_cache.errors import SourceError, counted, listed, shown
+from data_cache.errors import SourceError
 from data_cache.files import words
 from data_cache.files.bars import close_among, look_like_bars
 from data_cache.files.columns import Column, likeliest, matching, which, with_adjusters
@@ -14,6 +14,7 @@ from data_cache.files.headers import Field, is_exactly, meaning
 from data_cache.files.kinds import holds_prices, mix_units
 from data_cache.files.layout import Table
 from data_cache.files.numbers import is_number
+from data_cache.messages import counted, listed, quoted
 from data_cache.series import Reading, Series
 
 _MOST_BAR_COLUMNS, _MOST_JUDGED = 16, 200
@@ -36,9 +37,9 @@ def named_columns(
 
 
 def no_such_column(reading: Reading) -> SourceError:
-    names = [shown(each) for each in reading.candidates["columns"]]
+    names = [quoted(each) for each in reading.candidates["columns"]]
     return SourceError(
-        f"It has no column of numbers called {shown(reading.unmatched[0])}, only "
+        f"It has no column of numbers called {quoted(reading.unmatched[0])}, only "
         f"{listed(names, 8)}.",
         ("Detect the column", {"columns": None}),
     )
@@ -61,7 +62,7 @@ def detected_columns(
             return [close], evidence
     columns, evidence = likeliest(every, named)
     if len(columns) == 1 < len(every) and columns[0].meaning.field == Field.UNKNOWN:
-        notices.append(f"Column {shown(columns[0].name)} was taken for the price.")
+        notices.append(f"Column {quoted(columns[0].name)} was taken for the price.")
     return [with_adjusters(each, every, alone=len(columns) == 1) for each in columns], evidence
 
 
@@ -109,15 +110,15 @@ def left_out(table: Table, read: Sequence[Column], assets_at: int | None) -> Ite
             failed = not sample or any(map(is_number, sample)) or _complains(table, at)
             wanted = said.field <= best or (said.field == Field.UNKNOWN and "" not in owners)
             if failed and wanted and not (fields and said.field >= Field.UNKNOWN):
-                empty.append(shown(" ".join(dict.fromkeys(_names(table, at)))))
+                empty.append(quoted(" ".join(dict.fromkeys(_names(table, at)))))
         elif not fields and said.rest not in owners and len(assets) < _MOST_JUDGED:
             column = replace(read[0], position=at, meaning=said, known=None)
             if column.kind == read[0].kind and column.kind and (column.glance % 1).any():
-                assets.append(shown(table.name(at)))
+                assets.append(quoted(table.name(at)))
     if empty:
         yield f"Left out {listed(empty, 12)}, for want of numbers."
     if assets:
-        names = listed([shown(each.name) for each in read])
+        names = listed([quoted(each.name) for each in read])
         yield f"Left out {listed(assets, 12)}: the values were taken from {names}."
 
 

@@ -7,7 +7,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from data_cache.errors import SourceError, listed, shown
+from data_cache.errors import SourceError
 from data_cache.files import words
 from data_cache.files.choices import Choices
 from data_cache.files.date_column import ORDERS, read_dates
@@ -16,6 +16,7 @@ from data_cache.files.grid import JOIN, NATIVE, Grid
 from data_cache.files.headers import is_exactly, meaning
 from data_cache.files.kinds import wanders
 from data_cache.files.numbers import Numbers, is_number
+from data_cache.messages import listed, quoted
 from data_cache.series import Days, Reading
 
 _PLAIN_NUMBER = re.compile(rf"(?:^|{JOIN})[-+{NATIVE}]?[0-9][-0-9.,/: ]*(?:{JOIN}|$)")
@@ -64,7 +65,7 @@ def one_table(grid: Grid, choices: Choices, reading: Reading) -> tuple[Grid, str
 
 def _title(grid: Grid, head: range) -> str:
     titles = [grid.row(at)[0] for at in head[-3:] if grid.widths[at] == 1]
-    return f" ({shown(titles[-1])})" if titles else ""
+    return f" ({quoted(titles[-1])})" if titles else ""
 
 
 def _values(row: list[str]) -> int:

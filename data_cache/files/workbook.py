@@ -10,11 +10,12 @@ from itertools import islice
 from typing import Any, TypeAlias
 from zipfile import ZipFile
 
-from data_cache.errors import SourceError, listed, shortened, shown
+from data_cache.errors import SourceError
 from data_cache.files.encoding import without_noise
 from data_cache.files.grid import MAX_LINES, NATIVE, Grid, too_many_columns, too_many_rows
 from data_cache.files.words import folded
 from data_cache.limits import MAX_UNPACKED_BYTES, MEGABYTE
+from data_cache.messages import listed, quoted, shortened
 from data_cache.series import Reading
 
 # openpyxl streams sheets, but holds these parts whole, at many times their size.
@@ -97,7 +98,7 @@ def _require_modest(archive: ZipFile) -> None:
         most = _MOST_TEXT_BYTES if "sharedStrings" in part.filename else _MOST_OTHER_BYTES
         if part.file_size > most:
             raise SourceError(
-                f"Its part {shown(part.filename)} unpacks to more than {most // MEGABYTE} MB, "
+                f"Its part {quoted(part.filename)} unpacks to more than {most // MEGABYTE} MB, "
                 "which is the limit. Save the sheet as CSV."
             )
 
@@ -121,12 +122,12 @@ def _named(sheets: list[str], chosen: str) -> str:
     by_name = {folded(name.strip()): name for name in sheets}
     if name := by_name.get(folded(chosen)) or by_number.get(chosen):
         return name
-    raise _question(f"It has no sheet {shown(chosen)}, only", sheets)
+    raise _question(f"It has no sheet {quoted(chosen)}, only", sheets)
 
 
 def _question(opening: str, names: list[str]) -> SourceError:
     ways = [(shortened(name), {"sheet": name}) for name in names[:12]]
-    return SourceError(f"{opening} {listed([shown(name) for name in names])}.", *ways)
+    return SourceError(f"{opening} {listed([quoted(name) for name in names])}.", *ways)
 
 
 def _likeliest(sheets: dict[str, bool], rows: Callable[[str], _Rows]) -> tuple[str, str]:

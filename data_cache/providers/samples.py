@@ -6,7 +6,8 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from data_cache.errors import SourceError, listed, shown
+from data_cache.errors import SourceError
+from data_cache.messages import listed, quoted
 from data_cache.series import EMPTY, Series, Source
 
 # By name: the title and the column.
@@ -20,7 +21,7 @@ SAMPLES = {
 def load_sample(name: str) -> Source:
     if name not in SAMPLES:
         raise SourceError(
-            f"There is no sample {shown(name)}. The samples are {listed(list(SAMPLES))}.",
+            f"There is no sample {quoted(name)}. The samples are {listed(list(SAMPLES))}.",
             *((title, {"sources": [f"sample:{key}"]}) for key, (title, _) in SAMPLES.items()),
         )
     title, column = SAMPLES[name]

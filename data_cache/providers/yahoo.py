@@ -13,7 +13,7 @@ from typing import Any, Literal, TypeAlias
 import numpy as np
 import pandas as pd
 
-from data_cache.errors import shortened
+from data_cache.messages import shortened
 from data_cache.paths import data_folder
 from data_cache.providers import rates
 from data_cache.series import Days, Floats

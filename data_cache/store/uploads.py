@@ -13,8 +13,9 @@ from dataclasses import dataclass
 from datetime import UTC, datetime
 from pathlib import Path
 
-from data_cache.errors import SourceError, shortened, shown
+from data_cache.errors import SourceError
 from data_cache.limits import MEGABYTE
+from data_cache.messages import quoted, shortened
 from data_cache.paths import data_folder
 from data_cache.store import disk
 
@@ -43,7 +44,7 @@ def _folder() -> Path:
 
 def path_of(key: str) -> Path:
     if not _ID.fullmatch(fingerprint := key.partition("/")[0]):
-        raise SourceError(f"{shown('upload:' + key)} is not the address of an upload.")
+        raise SourceError(f"{quoted('upload:' + key)} is not the address of an upload.")
     return _folder() / f"{fingerprint}.upload"
 
 
@@ -58,7 +59,7 @@ def _claim_suffix(owner: str) -> str:
 def quota() -> int:
     given = os.environ.get("TAILSIGHT_UPLOAD_QUOTA_MB") or str(_DEFAULT_QUOTA_MB)
     if not re.fullmatch(r"[0-9]{1,9}(\.[0-9]+)?", given):
-        raise SourceError(f"TAILSIGHT_UPLOAD_QUOTA_MB must be a number, not {shown(given)}.")
+        raise SourceError(f"TAILSIGHT_UPLOAD_QUOTA_MB must be a number, not {quoted(given)}.")
     return int(float(given) * MEGABYTE)
 
 

@@ -10,7 +10,7 @@ from components.panels.method import headline, how_it_works, track_record
 from components.ui.blocks import Block, Caption, Cell, Column, Explanation, Notice, Table, tex
 from components.ui.figures.base import shaded, vertical
 from components.ui.figures.colours import ACCENT, ES, VAR
-from components.ui.formats import COUNT, LEVEL, PERCENT, percent
+from components.ui.formats import CONFIDENCE, COUNT, PERCENT, percent
 from core.analysis.memo import remember
 from core.models.historical.bootstrap import Bootstrap, Resampled, resample
 from core.models.historical.plain import Historical
@@ -28,7 +28,7 @@ def _spread(view: View, measure: str, drawn: Resampled, colour: str) -> Block:
     level = view.model(Bootstrap).interval
     marks = [shaded(*drawn.interval(level), "", ACCENT), vertical(drawn.mean, "", colour)]
     title = f"{measure} over {view.periods()}, {view.units.own}"
-    title += f" (mean dashed, {LEVEL(level)} interval shaded)"
+    title += f" (mean dashed, {CONFIDENCE(level)} interval shaded)"
     return spread_of(drawn.figures, title, (), marks, name="Resamples")
 
 
@@ -67,8 +67,8 @@ def _summary(view: View) -> Iterator[Block]:
         ["Mean of every possible resample", exact.var, exact.es],
         [f"Mean of the {COUNT(len(var.figures))} drawn", var.mean, es.mean],
         ["Standard error", var.deviation, es.deviation],
-        [f"{LEVEL(model.interval)} interval, from", *lows],
-        [f"{LEVEL(model.interval)} interval, to", *highs],
+        [f"{CONFIDENCE(model.interval)} interval, from", *lows],
+        [f"{CONFIDENCE(model.interval)} interval, to", *highs],
     ]
     yield Table([Column("Figure"), *view.units.own_columns(shown=_FINE)], rows, highlight=[1])
     yield Caption(
@@ -81,7 +81,7 @@ def _summary(view: View) -> Iterator[Block]:
 def _explanation(view: View) -> Explanation:
     model, var = view.model(Bootstrap), _resampled(view)[0]
     low, high = (tex(end, PERCENT) for end in var.interval(model.interval))
-    below, above = (tex((1 + side * model.interval) / 2, LEVEL) for side in (-1, 1))
+    below, above = (tex((1 + side * model.interval) / 2, CONFIDENCE) for side in (-1, 1))
     count = tex(len(var.figures), COUNT)
     return Explanation(
         idea=f"Draw {COUNT(len(view.analysis.train))} returns from the sample, with replacement, "
@@ -93,8 +93,11 @@ def _explanation(view: View) -> Explanation:
             r"\sum_b \mathrm{VaR}^*_b = " + tex(var.mean, _FINE),
             rf"[\mathrm{{VaR}}^*_{{{below}}},\ \mathrm{{VaR}}^*_{{{above}}}] = [{low},\ {high}]",
         ],
-        assumptions=["Returns are independent, and all come from one law."],
-        strengths=["An error bar with no law to choose.", "A steadier figure than one loss gives."],
+        assumptions=["Returns are independent, and all come from one distribution."],
+        strengths=[
+            "An error bar with no distribution to choose.",
+            "A steadier figure than one loss gives.",
+        ],
         fails_when=[
             "The tail has few points: no resample passes the worst loss, so the interval ends too "
             "low, above all for ES.",

@@ -19,9 +19,9 @@ from components.ui.figures.base import (
 )
 from components.ui.figures.colours import ACCENT, EXCEPTION, GREY, VAR, faded
 from components.ui.figures.distributions import Curve
-from components.ui.formats import LEVEL
+from components.ui.formats import CONFIDENCE
 from core.analysis.monte_carlo import Convergence, Fan
-from core.backtest.counts import CountLaw
+from core.backtest.counts import CountDistribution
 from core.market.returns import Day, Returns
 from core.numerics.arrays import Floats
 
@@ -29,12 +29,12 @@ _DASHES = ("solid", "dash", "dot")
 _TAIL_TICKS = (0.5, 0.1, 0.05, 0.01, 0.001, 0.0001, 0.00001)
 
 
-def count_chart(law: CountLaw, seen: int) -> Chart:
+def count_chart(distribution: CountDistribution, seen: int) -> Chart:
     """How many exceptions a true model would have, beside how many there were."""
-    first, last = np.searchsorted(law.at_most, [0.0005, 0.9995])
+    first, last = np.searchsorted(distribution.at_most, [0.0005, 0.9995])
     counts = np.arange(first, last + 1)
-    chances = np.diff(law.at_most, prepend=0)[counts]
-    inside = (law.band[0] <= counts) & (counts <= law.band[1])
+    chances = np.diff(distribution.at_most, prepend=0)[counts]
+    inside = (distribution.band[0] <= counts) & (counts <= distribution.band[1])
     traces = [
         bars(counts[inside], chances[inside], "90% band", faded(ACCENT, 0.55)),
         bars(counts[~inside], chances[~inside], "Outside", faded(GREY, 0.55)),
@@ -61,7 +61,7 @@ def tail_chart(quantiles: Sequence[Curve], confidence: float, title: str) -> Cha
         )
         for at, each in enumerate(quantiles)
     ]
-    labels = [LEVEL(1 - tail) for tail in _TAIL_TICKS]
+    labels = [CONFIDENCE(1 - tail) for tail in _TAIL_TICKS]
     ends = -np.log10([1.05 * tails[0], tails[-1] / 1.2])
     across = axis("Level α", tickvals=-np.log10(_TAIL_TICKS), ticktext=labels, range=ends)
     return chart(traces, across, percent_axis(title), [vertical(-np.log10(1 - confidence))])
@@ -91,7 +91,7 @@ def fan_chart(fan: Fan, confidence: float, across: str, height: str, colour: str
     # One trace with gaps paints much faster than a trace for each path.
     times = np.tile(np.append(fan.times, np.nan), count)
     prices = np.vstack([fan.paths, np.full(count, np.nan)]).T.ravel()
-    between = f"{LEVEL(1 - confidence)} to {LEVEL(confidence)}"
+    between = f"{CONFIDENCE(1 - confidence)} to {CONFIDENCE(confidence)}"
     closes = np.arange(len(fan.actual))
     traces = [
         *band(fan.times, fan.low, fan.high, between, colour),

@@ -1,4 +1,4 @@
-"""RiskMetrics: a normal law whose volatility follows the latest returns."""
+"""RiskMetrics: a normal distribution whose volatility follows the latest returns."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -20,10 +20,10 @@ from components.ui.blocks import (
     Link,
     Table,
     tex,
-    verdict_badge,
 )
 from components.ui.figures.colours import model_colour
 from components.ui.formats import COUNT, PERCENT, day_text, fixed, percent
+from components.ui.verdicts import verdict_badge
 from core.distributions.normal import Normal
 from core.models.parametric.ewma import Ewma
 from core.statistics.ageing import age_weights, half_life, memory
@@ -99,7 +99,7 @@ def _explanation(view: View) -> Explanation:
     z = tex(Normal().quantile(risk.confidence), fixed(4))
     return Explanation(
         idea="Average the squared returns with weights that fade by a factor λ at each step back. "
-        "That gives today's volatility, and a normal law turns it into a VaR.",
+        "That gives today's volatility, and a normal distribution turns it into a VaR.",
         formulas=[
             r"\sigma^2 = \sum_i w_i (r_{t-i} - \mu)^2, \quad w_i \propto \lambda^i = "
             rf"{model.decay:g}^i, \quad \sigma = {sigma}",
@@ -121,7 +121,7 @@ def _explanation(view: View) -> Explanation:
 PAGE = Page(
     path="ewma",
     title="EWMA",
-    summary="RiskMetrics: a volatility that follows the latest returns, and a normal law.",
+    summary="RiskMetrics: a volatility that follows the latest returns, and a normal distribution.",
     icon="activity",
     models=[Ewma],
     panels=[headline(Ewma), _volatility, track_record(Ewma), _weights, _decays, _explanation],

@@ -25,13 +25,13 @@ from components.ui.blocks import (
     Formatted,
     Table,
     Text,
-    outcomes_table,
     tex,
     warnings_of,
 )
 from components.ui.figures.colours import GREY, model_colour
 from components.ui.figures.distributions import Curve, qq_plot
-from components.ui.formats import LEVEL, PERCENT, day_text, fixed, percent
+from components.ui.formats import CONFIDENCE, PERCENT, day_text, fixed, percent
+from components.ui.verdicts import outcomes_table
 from core.distributions.base import Scaled
 from core.distributions.normal import Normal
 from core.models.historical.plain import Historical
@@ -46,16 +46,18 @@ _REGULATORY_HORIZON = 10
 _HORIZONS = {1, 5, _REGULATORY_HORIZON, 20, 60, 250}
 
 
-def _one_period_law(view: View) -> Scaled:
+def _one_period_distribution(view: View) -> Scaled:
     parameters = view.analysis.fit(view.model(Gaussian)).parameters
-    return Normal().loss_law(parameters["mu"], parameters["sigma"])
+    return Normal().loss_distribution(parameters["mu"], parameters["sigma"])
 
 
 @panel(
-    "The fitted law over the losses", chart=320, controls=[*model_controls(Gaussian), DENSITY_SCALE]
+    "The fitted distribution over the losses",
+    chart=320,
+    controls=[*model_controls(Gaussian), DENSITY_SCALE],
 )
 def _density(view: View) -> Iterator[Block]:
-    normal = Curve("Normal", _one_period_law(view).density, _COLOUR)
+    normal = Curve("Normal", _one_period_distribution(view).density, _COLOUR)
     fitted, seen = (
         PERCENT(one_period_risk(view, model).var) for model in (view.model(Gaussian), Historical())
     )
@@ -68,7 +70,7 @@ def _density(view: View) -> Iterator[Block]:
 
 @panel("QQ plot", width=5, chart=300)
 def _qq(view: View) -> Iterator[Block]:
-    normal = Curve("Normal", _one_period_law(view).quantile, _COLOUR)
+    normal = Curve("Normal", _one_period_distribution(view).quantile, _COLOUR)
     yield qq_plot(view.analysis.train.losses, view.units.own, [normal])
 
 
@@ -94,14 +96,17 @@ def _horizons(view: View) -> Iterator[Block]:
     rows: list[list[Cell]] = []
     for horizon in horizons:
         rows.append([view.periods(horizon)])
-        for law in (fit.distribution(horizon) for fit in fits):
-            rows[-1] += [law.quantile(chosen.confidence), law.expected_shortfall(chosen.confidence)]
+        for distribution in (fit.distribution(horizon) for fit in fits):
+            rows[-1] += [
+                distribution.quantile(chosen.confidence),
+                distribution.expected_shortfall(chosen.confidence),
+            ]
     groups = ("Square-root rule", "Exact", "Cornish-Fisher")
     columns = [each for group in groups for each in view.units.own_columns(group)]
     stressed = chosen.horizon if chosen.horizon > 1 else _REGULATORY_HORIZON
     yield Table([Column("Horizon"), *columns], rows, highlight=[horizons.index(stressed)])
     yield Caption(
-        f"At {LEVEL(chosen.confidence)}, from {day_text(view.analysis.split)}. Independent returns "
+        f"At {CONFIDENCE(chosen.confidence)}, from {day_text(view.analysis.split)}. Independent returns "
         "add up to a nearly normal sum, so the Cornish-Fisher correction fades with the horizon."
     )
 
@@ -116,13 +121,13 @@ def _cornish_fisher(view: View) -> Iterator[Block]:
     model, analysis = view.model(CornishFisher), view.analysis
     fit = analysis.fit(model)
     shape = [
-        Card(label, Formatted(value, fixed(3)), note="0 for a normal law")
+        Card(label, Formatted(value, fixed(3)), note="0 for a normal distribution")
         for label, value in zip(("Skewness", "Excess kurtosis"), fit.moments[2:], strict=True)
     ]
     yield Cards([*risk_cards(view, model), *shape])
     curves = [
         Curve("Cornish-Fisher", fit.distribution().quantile, model_colour(model)),
-        Curve("Normal", _one_period_law(view).quantile, _COLOUR),
+        Curve("Normal", _one_period_distribution(view).quantile, _COLOUR),
         Curve("Observed", analysis.fit(Historical()).distribution().quantile, GREY),
     ]
     yield tail_chart(
@@ -163,7 +168,7 @@ def _explanation(view: View) -> Explanation:
 PAGE = Page(
     path="gaussian",
     title="Gaussian",
-    summary="The variance-covariance method: a normal law fitted to the returns.",
+    summary="The variance-covariance method: a normal distribution fitted to the returns.",
     icon="bell",
     models=[Gaussian, CornishFisher],
     panels=[

@@ -21,9 +21,9 @@ from components.ui.blocks import (
     tex,
     warnings_of,
 )
-from components.ui.formats import COUNT, LEVEL, PERCENT, Format, day_text, fixed
+from components.ui.formats import CONFIDENCE, COUNT, PERCENT, Format, day_text, fixed
 from core.analysis.tasks import Later
-from core.backtest.counts import count_law
+from core.backtest.counts import count_distribution
 from core.models.historical.plain import Historical
 from core.models.historical.resampling import tail_size
 from core.models.historical.weighted import WeightedHistorical
@@ -70,7 +70,7 @@ def _binomial(view: View) -> Iterator[Block]:
     if view.quick and view.settings.horizon > 1:
         raise Later
     test = view.analysis.backtest(view.model(Historical))
-    yield count_chart(count_law(len(test.days), test.expected_rate), test.exceptions)
+    yield count_chart(count_distribution(len(test.days), test.expected_rate), test.exceptions)
 
 
 @panel(
@@ -122,7 +122,7 @@ def _worst(view: View) -> Iterator[Block]:
 def _explanation(view: View) -> Explanation:
     model, weighted = view.model(Historical), view.model(WeightedHistorical)
     risk, count = one_period_risk(view, model), len(view.analysis.fit(model).window.losses)
-    level, var = tex(risk.confidence, LEVEL), tex(risk.var, PERCENT)
+    level, var = tex(risk.confidence, CONFIDENCE), tex(risk.var, PERCENT)
     place = rf"\lceil n\alpha \rceil)}} = L_{{({count + 1 - tail_size(count, risk.confidence)}"
     if model.interpolation == "linear":
         place = rf"1 + (n - 1)\alpha)}} = L_{{({1 + (count - 1) * risk.confidence:.2f}"
@@ -139,7 +139,10 @@ def _explanation(view: View) -> Explanation:
             + tex(one_period_risk(view, weighted).var, PERCENT),
         ],
         assumptions=["The window is like what comes next.", "Returns are independent."],
-        strengths=["Heavy or lopsided tails, with no law to choose.", "Being easy to explain."],
+        strengths=[
+            "Heavy or lopsided tails, with no distribution to choose.",
+            "Being easy to explain.",
+        ],
         fails_when=[
             "Few losses lie beyond the VaR: it cannot pass the worst one seen.",
             "Volatility changes. It reacts late, then drops when a crash leaves the window.",

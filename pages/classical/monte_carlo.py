@@ -87,8 +87,8 @@ def _convergence(view: View) -> Iterator[Block]:
 def _accuracy(view: View) -> Iterator[Block]:
     model, chosen = view.model(Gbm), view.settings
     fit, risk = view.analysis.fit(model), view.analysis.risk(model)
-    law = fit.closed_form(chosen.horizon)
-    exact = measure(fit, law, chosen.confidence, chosen.horizon, chosen.value)
+    distribution = fit.closed_form(chosen.horizon)
+    exact = measure(fit, distribution, chosen.confidence, chosen.horizon, chosen.value)
     figures = [
         ("VaR", risk.var, exact.var, risk.var_error, risk.var_amount),
         ("ES", risk.es, exact.es, risk.es_error, risk.es_amount),

@@ -1,4 +1,4 @@
-"""Student's law and Hansen's skewed one, fitted by maximum likelihood."""
+"""Student's distribution and Hansen's skewed one, fitted by maximum likelihood."""
 
 from collections.abc import Iterator
 
@@ -6,21 +6,11 @@ from components.framework.page import Page, panel
 from components.framework.view import View
 from components.panels.fitted import DENSITY_SCALE, loss_histogram, one_period_risk
 from components.panels.method import headline, how_it_works, parameters_table, track_record
-from components.ui.blocks import (
-    Block,
-    Caption,
-    Cell,
-    Column,
-    Explanation,
-    Table,
-    outcomes_table,
-    tex,
-    verdict_badge,
-    warnings_of,
-)
+from components.ui.blocks import Block, Caption, Cell, Column, Explanation, Table, tex, warnings_of
 from components.ui.figures.colours import model_colour
 from components.ui.figures.distributions import Curve, qq_plot
 from components.ui.formats import COUNT, PERCENT, Format, fixed, percent
+from components.ui.verdicts import outcomes_table, verdict_badge
 from core.distributions.base import Scaled
 from core.models.base import Fit, Model
 from core.models.parametric.gaussian import Gaussian
@@ -39,27 +29,33 @@ _LABELS: dict[str, str | tuple[str, Format]] = {
 }
 
 
-def _laws(view: View) -> list[tuple[Student, Scaled]]:
+def _distributions(view: View) -> list[tuple[Student, Scaled]]:
     models = view.model(SkewStudent), view.model(Student)
-    return [(model, view.analysis.fit(model).estimate.loss_law) for model in models]
+    return [(model, view.analysis.fit(model).estimate.loss_distribution) for model in models]
 
 
-@panel("The fitted laws over the losses", chart=320, controls=[DENSITY_SCALE])
+@panel("The fitted distributions over the losses", chart=320, controls=[DENSITY_SCALE])
 def _density(view: View) -> Iterator[Block]:
-    curves = [Curve(model.title, law.density, model_colour(model)) for model, law in _laws(view)]
+    curves = [
+        Curve(model.title, distribution.density, model_colour(model))
+        for model, distribution in _distributions(view)
+    ]
     yield loss_histogram(view, view.model(SkewStudent), view.analysis.train.losses, curves)
 
 
 @panel("QQ plot", width=6, chart=300)
 def _qq(view: View) -> Iterator[Block]:
-    curves = [Curve(model.title, law.quantile, model_colour(model)) for model, law in _laws(view)]
+    curves = [
+        Curve(model.title, distribution.quantile, model_colour(model))
+        for model, distribution in _distributions(view)
+    ]
     yield qq_plot(view.analysis.train.losses, view.units.own, curves)
 
 
 @panel(
     "Skewed Student estimates",
     width=6,
-    help="The mode and the scale describe the same law as the mean and the volatility, and exist "
+    help="The mode and the scale describe the same distribution as the mean and the volatility, and exist "
     "even where those do not. A negative skew λ gives losses the longer tail.",
 )
 def _estimates(view: View) -> Iterator[Block]:
@@ -84,7 +80,7 @@ def _comparison(view: View) -> Iterator[Block]:
         record: list[Cell] = [test.exceptions, verdict_badge(test.verdict)]
         rows.append([model.title, *view.units.cells(risk), *record])
     figures = [*view.units.columns(), Column("Exceptions", COUNT)]
-    yield Table([Column("Law"), *figures, Column("Test sample")], rows)
+    yield Table([Column("Distribution"), *figures, Column("Test sample")], rows)
     yield outcomes_table(
         [skew_test(analysis.fit(symmetric).estimate, analysis.fit(skewed).estimate)]
     )
@@ -96,9 +92,9 @@ def _explanation(view: View) -> Explanation:
     model = view.model(SkewStudent)
     estimate, risk = view.analysis.fit(model).estimate, one_period_risk(view, model)
     mode, scale = tex(estimate.location, _FINE), tex(estimate.scale, _FINE)
-    quantile = tex(estimate.loss_law.base.quantile(risk.confidence), fixed(4))
+    quantile = tex(estimate.loss_distribution.base.quantile(risk.confidence), fixed(4))
     return Explanation(
-        idea="Student's law has tails that fall as a power, set by ν. Hansen's version stretches "
+        idea="Student's distribution has tails that fall as a power, set by ν. Hansen's version stretches "
         "the half below the mode by 1 − λ and the half above it by 1 + λ. The fit takes the "
         "parameters under which the sample is likeliest.",
         formulas=[
@@ -110,7 +106,7 @@ def _explanation(view: View) -> Explanation:
             r"\mathrm{ES} = \frac{1}{1 - \alpha} \int_\alpha^1 \mathrm{VaR}_u \, du = "
             + tex(risk.es, PERCENT),
         ],
-        assumptions=["Returns are independent, and all come from this one law."],
+        assumptions=["Returns are independent, and all come from this one distribution."],
         strengths=[
             "Heavy, lopsided tails from four numbers.",
             "Levels beyond the worst loss seen.",
@@ -127,7 +123,7 @@ def _explanation(view: View) -> Explanation:
 PAGE = Page(
     path="skew-student",
     title="Skew-Student",
-    summary="A law with heavy tails, and one that is lopsided too, fitted by maximum likelihood.",
+    summary="A distribution with heavy tails, and one that is lopsided too, fitted by maximum likelihood.",
     icon="triangle-half",
     models=[SkewStudent, Student],
     panels=[

@@ -6,17 +6,9 @@ from dataclasses import replace
 from components.framework.controls import OptionControl
 from components.framework.page import Panel, panel
 from components.framework.view import View
-from components.ui.blocks import (
-    Block,
-    Caption,
-    Cell,
-    Column,
-    Formatted,
-    Table,
-    Text,
-    outcomes_table,
-)
+from components.ui.blocks import Block, Caption, Cell, Column, Formatted, Table, Text
 from components.ui.formats import COUNT, PERCENT, day_text, fixed, percent
+from components.ui.verdicts import outcomes_table
 from core.analysis.levels import quoted_price
 from core.analysis.memo import remember
 from core.options import Option

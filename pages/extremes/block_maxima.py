@@ -1,4 +1,4 @@
-"""Block maxima and the generalised extreme-value law."""
+"""Block maxima and the generalised extreme-value distribution."""
 
 from collections.abc import Iterator
 
@@ -6,21 +6,20 @@ from components.framework.controls import ModelControl
 from components.framework.page import Page, panel
 from components.framework.view import View
 from components.panels.method import headline, how_it_works, parameters_table, track_record
-from components.ui.blocks import (
-    Block,
-    Caption,
-    Cell,
-    Column,
-    Explanation,
-    Table,
-    Term,
-    Text,
-    tex,
-    verdict_badge,
-)
+from components.ui.blocks import Block, Caption, Cell, Column, Explanation, Table, Term, Text, tex
 from components.ui.figures.colours import model_colour
 from components.ui.figures.distributions import Curve, histogram, qq_plot
-from components.ui.formats import COUNT, LEVEL, NUMBER, P_VALUE, PERCENT, day_text, fixed, percent
+from components.ui.formats import (
+    CONFIDENCE,
+    COUNT,
+    NUMBER,
+    P_VALUE,
+    PERCENT,
+    day_text,
+    fixed,
+    percent,
+)
+from components.ui.verdicts import verdict_badge
 from core.models.extremes.clustering import blocks_extremal_index
 from core.models.extremes.gev import Gev, GevFit
 from core.models.extremes.maxima import FEWEST_BLOCKS, Maxima
@@ -75,19 +74,19 @@ def _blocks(view: View) -> Iterator[Block]:
 def _two_quantiles(view: View) -> Iterator[Block]:
     fit, confidence = _fit(view), view.settings.confidence
     block, frequency = _block_name(view), fit.returns.frequency
-    level, once_in = LEVEL(confidence), f"{1 / (1 - confidence):,.4g}"
+    level, once_in = CONFIDENCE(confidence), f"{1 / (1 - confidence):,.4g}"
     rows: list[list[Cell]] = [
         [
             f"{frequency.adjective.capitalize()} {level} VaR",
-            fit.law.quantile(confidence),
+            fit.distribution().quantile(confidence),
             f"1 {frequency.period} in {once_in}",
         ],
         [
             Term(
                 f"{level} quantile of the worst loss of a {block}",
-                "The quantile of the fitted law of block maxima: a return level.",
+                "The quantile of the fitted distribution of block maxima: a return level.",
             ),
-            fit.maxima.block_law.quantile(confidence),
+            fit.maxima.block_distribution.quantile(confidence),
             f"1 {block} in {once_in}",
         ],
     ]
@@ -103,10 +102,10 @@ def _two_quantiles(view: View) -> Iterator[Block]:
     )
 
 
-@panel("The fitted law over the maxima", width=6, chart=300)
+@panel("The fitted distribution over the maxima", width=6, chart=300)
 def _density(view: View) -> Iterator[Block]:
     maxima = _maxima(view)
-    curve = Curve("GEV", maxima.block_law.density, _COLOUR)
+    curve = Curve("GEV", maxima.block_distribution.density, _COLOUR)
     yield histogram(maxima.maxima, _maximum_title(view), [curve])
 
 
@@ -116,7 +115,7 @@ def _qq(view: View) -> Iterator[Block]:
     yield qq_plot(
         maxima.maxima,
         f"maximum, {view.units.own}",
-        [Curve("GEV", maxima.block_law.quantile, _COLOUR)],
+        [Curve("GEV", maxima.block_distribution.quantile, _COLOUR)],
     )
 
 
@@ -149,24 +148,28 @@ def _estimates(view: View) -> Iterator[Block]:
 @how_it_works
 def _explanation(view: View) -> Explanation:
     maxima, confidence = _maxima(view), view.settings.confidence
-    law, level = maxima.block_law, maxima.block_level(confidence)
-    mu, sigma, xi = tex(law.location, _FINE), tex(law.scale, _FINE), tex(law.xi, _FOUR)
+    distribution, level = maxima.block_distribution, maxima.block_level(confidence)
+    mu, sigma, xi = (
+        tex(distribution.location, _FINE),
+        tex(distribution.scale, _FINE),
+        tex(distribution.xi, _FOUR),
+    )
     n, theta, p = tex(maxima.block_length, _TWO), tex(maxima.extremal_index, _TWO), tex(level)
     return Explanation(
-        idea="Whatever the law of single losses, the worst of a long block follows a generalised "
-        "extreme-value (GEV) law. A block of n losses stays below the VaR only if all n do, so the "
+        idea="Whatever the distribution of single losses, the worst of a long block follows a generalised "
+        "extreme-value (GEV) distribution. A block of n losses stays below the VaR only if all n do, so the "
         "VaR is the GEV quantile at the lower level p. Losses milder than the least of the maxima "
-        "keep their empirical law.",
+        "keep their empirical distribution.",
         formulas=[
             r"G(x) = \exp\left(-\left(1 + \xi \frac{x - \mu}{\sigma}\right)^{-1/\xi}\right)",
             rf"p = \alpha^{{n \theta}} = {confidence:g}^{{{n} \times {theta}}} = {p}",
             r"G^{-1}(p) = \mu + \frac{\sigma}{\xi}\left((-\ln p)^{-\xi} - 1\right) = "
             rf"{mu} + \frac{{{sigma}}}{{{xi}}}\left((-\ln {p})^{{-({xi})}} - 1\right) = "
-            + tex(law.quantile(level), PERCENT),
+            + tex(distribution.quantile(level), PERCENT),
         ],
         assumptions=[
-            "Blocks are long enough for the limit law to hold.",
-            "The maxima are independent, and all follow one law.",
+            "Blocks are long enough for the limit distribution to hold.",
+            "The maxima are independent, and all follow one distribution.",
         ],
         strengths=["Losses rarer than any seen so far.", "Stress figures: the once-a-decade loss."],
         fails_when=[
@@ -181,7 +184,7 @@ def _explanation(view: View) -> Explanation:
 PAGE = Page(
     path="block-maxima",
     title="Block maxima",
-    summary="An extreme-value law for the worst loss of each block, and the VaR that it implies.",
+    summary="An extreme-value distribution for the worst loss of each block, and the VaR that it implies.",
     icon="bar-chart-steps",
     models=[Gev],
     panels=[

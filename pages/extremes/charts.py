@@ -20,8 +20,8 @@ from components.ui.figures.base import (
 )
 from components.ui.figures.colours import GREY, SERIES, VAR, faded
 from components.ui.figures.distributions import Curve, histogram, risk_marks
-from components.ui.formats import LEVEL, PERCENT
-from core.measures.risk import INTERVAL_LEVEL, Risk
+from components.ui.formats import CONFIDENCE, PERCENT
+from core.measures.risk import INTERVAL_COVERAGE, Risk
 from core.models.extremes.estimators import ESTIMATORS, Estimator, IndexPath
 from core.models.extremes.maxima import Maxima
 from core.models.extremes.profile import Profile
@@ -34,7 +34,7 @@ from core.statistics.outcome import SIGNIFICANCE
 ESTIMATOR_COLOURS = dict(zip(ESTIMATORS, SERIES, strict=False))
 
 _DASHES = {"hill": "solid", "pickands": "dot", "moments": "dash"}
-_BAND = f"{LEVEL(INTERVAL_LEVEL)} band"
+_BAND = f"{CONFIDENCE(INTERVAL_COVERAGE)} band"
 _MOST_MARKERS, _WHOLE_TAIL = 600, 100
 
 

@@ -7,11 +7,11 @@ from components.framework.page import Panel
 from components.framework.view import View
 from components.panels.method import figure_title
 from components.ui.blocks import Block, Caption, Cell, Column, Table
-from components.ui.formats import COUNT, LEVEL, PERCENT, day_text
+from components.ui.formats import CONFIDENCE, COUNT, PERCENT, day_text
 from components.ui.units import loss_name
 from core.analysis.memo import remember
 from core.distributions.empirical import Empirical
-from core.measures.risk import INTERVAL_LEVEL
+from core.measures.risk import INTERVAL_COVERAGE
 from core.models.extremes.maxima import Maxima
 from core.models.extremes.peaks import Peaks, loss_sample
 from core.models.extremes.profile import var_profile
@@ -28,7 +28,7 @@ def training_losses(view: View) -> Empirical:
 def return_level_panel(tail_of: TailOf, colour: str) -> Panel:
     def build(view: View) -> Iterator[Block]:
         per_year, seed = view.analysis.train.frequency.per_year, view.settings.seed
-        levels = remember(return_levels, tail_of(view), per_year, INTERVAL_LEVEL, seed)
+        levels = remember(return_levels, tail_of(view), per_year, INTERVAL_COVERAGE, seed)
         yield return_level_chart(levels, view.loss_title(1), colour)
         at = levels.round_periods
         columns = [
@@ -48,12 +48,12 @@ def return_level_panel(tail_of: TailOf, colour: str) -> Panel:
 
 def profile_panel(tail_of: TailOf, colour: str) -> Panel:
     def build(view: View) -> Iterator[Block]:
-        profile = remember(var_profile, tail_of(view), view.settings.confidence, INTERVAL_LEVEL)
+        profile = remember(var_profile, tail_of(view), view.settings.confidence, INTERVAL_COVERAGE)
         yield profile_chart(profile, figure_title(view, "VaR"), colour)
         yield Caption(
             f"The VaR for {day_text(view.analysis.split)} is a {view.units.own} of "
             f"{PERCENT(profile.var)}, and its "
-            f"{LEVEL(profile.level)} profile-likelihood interval runs from {PERCENT(profile.low)} "
+            f"{CONFIDENCE(profile.level)} profile-likelihood interval runs from {PERCENT(profile.low)} "
             f"to {PERCENT(profile.high)}. It is made another way than the one on the card, and "
             "takes extremes to be independent: where they cluster, it is much too narrow."
         )

@@ -1,4 +1,4 @@
-"""Peaks over a threshold and the generalised Pareto law."""
+"""Peaks over a threshold and the generalised Pareto distribution."""
 
 from collections.abc import Iterator
 
@@ -12,13 +12,14 @@ from components.panels.method import (
     parameters_table,
     track_record,
 )
-from components.ui.blocks import Block, Caption, Explanation, Term, Text, tex, verdict_badge
+from components.ui.blocks import Block, Caption, Explanation, Term, Text, tex
 from components.ui.figures.colours import model_colour
 from components.ui.figures.distributions import Curve, qq_plot
 from components.ui.formats import COUNT, NUMBER, P_VALUE, PERCENT, fixed, percent
+from components.ui.verdicts import verdict_badge
 from core.analysis.memo import remember
 from core.errors import FitError
-from core.measures.risk import INTERVAL_LEVEL
+from core.measures.risk import INTERVAL_COVERAGE
 from core.models.extremes.clustering import intervals_extremal_index
 from core.models.extremes.goodness import anderson_darling
 from core.models.extremes.peaks import Peaks
@@ -35,7 +36,9 @@ from pages.extremes.panels import profile_panel, return_level_panel, training_lo
 
 _COLOUR = model_colour(Pot)
 _FINE, _FOUR = percent(3), fixed(4)
-_LEVEL_OFF = "Where the Pareto law holds, this stays level within its band as the threshold rises."
+_LEVEL_OFF = (
+    "Where the Pareto distribution holds, this stays level within its band as the threshold rises."
+)
 
 
 def _peaks(view: View) -> Peaks:
@@ -80,7 +83,7 @@ _CONTROLS = [
     "which it runs straight: upwards for a heavy tail.",
 )
 def _mean_excess(view: View) -> Iterator[Block]:
-    curve = remember(mean_excess, training_losses(view), INTERVAL_LEVEL)
+    curve = remember(mean_excess, training_losses(view), INTERVAL_COVERAGE)
     threshold = _threshold(view)
     yield over_threshold(curve, "Mean excess over u", _COLOUR, threshold)
     if threshold is not None:
@@ -94,11 +97,11 @@ def _mean_excess(view: View) -> Iterator[Block]:
         )
 
 
-@panel("The fitted law over the peaks", width=6, chart=300)
+@panel("The fitted distribution over the peaks", width=6, chart=300)
 def _density(view: View) -> Iterator[Block]:
     peaks = _peaks(view)
     risk = view.analysis.with_settings(horizon=1).risk(view.model(Pot))
-    curve = Curve("Generalised Pareto", peaks.beyond_law.density, _COLOUR)
+    curve = Curve("Generalised Pareto", peaks.tail_distribution.density, _COLOUR)
     title = f"{view.loss_title(1)}, beyond the threshold"
     yield peaks_chart(peaks.beyond, curve, risk, title)
 
@@ -106,7 +109,7 @@ def _density(view: View) -> Iterator[Block]:
 @panel("QQ plot of the peaks", width=6, chart=300)
 def _qq(view: View) -> Iterator[Block]:
     peaks = _peaks(view)
-    curve = Curve("Generalised Pareto", peaks.beyond_law.quantile, _COLOUR)
+    curve = Curve("Generalised Pareto", peaks.tail_distribution.quantile, _COLOUR)
     yield qq_plot(peaks.beyond, view.units.own, [curve])
 
 
@@ -121,7 +124,9 @@ def _estimates(view: View) -> Iterator[Block]:
     yield parameters_table(view.analysis.fit(view.model(Pot)), labels)
     test = anderson_darling(_peaks(view))
     yield Text(
-        Term(test.name, "Tests the distance between the peaks and the law fitted to them."),
+        Term(
+            test.name, "Tests the distance between the peaks and the distribution fitted to them."
+        ),
         f": statistic {NUMBER(test.statistic)}, p-value {P_VALUE(test.p_value)}.",
     )
     yield Text(verdict_badge(test))
@@ -139,20 +144,20 @@ def _automatic(view: View) -> Iterator[Block]:
 
 @panel("Tail index over the threshold", width=6, chart=290, help=_LEVEL_OFF, slow=True)
 def _xi_stability(view: View) -> Iterator[Block]:
-    curve = _scan(view).xi(INTERVAL_LEVEL)
+    curve = _scan(view).xi(INTERVAL_COVERAGE)
     yield over_threshold(curve, "Tail index ξ", _COLOUR, _threshold(view), percent=False)
     yield Caption("Too low a threshold makes ξ drift; too high a one makes its band wide.")
 
 
 @panel("Scale over the threshold", width=6, chart=335, help=_LEVEL_OFF, slow=True)
 def _scale_stability(view: View) -> Iterator[Block]:
-    curve = _scan(view).modified_scale(INTERVAL_LEVEL)
+    curve = _scan(view).modified_scale(INTERVAL_COVERAGE)
     yield over_threshold(curve, "Modified scale, β − ξu", _COLOUR, _threshold(view))
 
 
 @panel("VaR over the threshold", width=6, chart=290, help=_LEVEL_OFF, slow=True)
 def _var_stability(view: View) -> Iterator[Block]:
-    curve = _scan(view).var(view.settings.confidence, INTERVAL_LEVEL)
+    curve = _scan(view).var(view.settings.confidence, INTERVAL_COVERAGE)
     yield over_threshold(curve, figure_title(view, "VaR"), _COLOUR, _threshold(view))
     yield Caption("The curve ends where the threshold reaches the VaR itself.")
 
@@ -170,12 +175,16 @@ def _aic(view: View) -> Iterator[Block]:
 @how_it_works
 def _explanation(view: View) -> Explanation:
     peaks, confidence = _peaks(view), view.settings.confidence
-    law, tail = peaks.beyond_law, peaks.law.tail
-    u, beta, xi = tex(law.location, _FINE), tex(law.scale, _FINE), tex(law.xi, _FOUR)
+    distribution, tail = peaks.tail_distribution, peaks.distribution.tail
+    u, beta, xi = (
+        tex(distribution.location, _FINE),
+        tex(distribution.scale, _FINE),
+        tex(distribution.xi, _FOUR),
+    )
     n, beyond = tex(len(peaks.sample.ordered), COUNT), tex(peaks.count, COUNT)
     formulas = [r"P(L > u + y \mid L > u) = \left(1 + \xi \frac{y}{\beta}\right)^{-1/\xi}"]
-    if confidence > peaks.law.join:
-        es = r"\frac{\mathrm{VaR} + \beta - \xi u}{1 - \xi} = " if law.xi < 1 else ""
+    if confidence > peaks.distribution.join:
+        es = r"\frac{\mathrm{VaR} + \beta - \xi u}{1 - \xi} = " if distribution.xi < 1 else ""
         formulas += [
             r"\mathrm{VaR} = u + \frac{\beta}{\xi}\left(\left(\frac{n}{N_u}(1 - \alpha)\right)"
             rf"^{{-\xi}} - 1\right) = {u} + \frac{{{beta}}}{{{xi}}}\left(\left(\frac{{{n}}}"
@@ -184,13 +193,13 @@ def _explanation(view: View) -> Explanation:
             rf"\mathrm{{ES}} = {es}{tex(tail.expected_shortfall(confidence), PERCENT)}",
         ]
     return Explanation(
-        idea="Whatever the law of losses, the amounts by which they pass a high threshold u follow "
-        "a generalised Pareto law. That law, and the share of losses beyond u, give every quantile "
-        "above u. Below u, the empirical law is used.",
+        idea="Whatever the distribution of losses, the amounts by which they pass a high threshold u follow "
+        "a generalised Pareto distribution. That distribution, and the share of losses beyond u, give every quantile "
+        "above u. Below u, the empirical distribution is used.",
         formulas=formulas,
         assumptions=[
-            "The threshold is high enough for the limit law to hold.",
-            "The peaks are independent, and all follow one law.",
+            "The threshold is high enough for the limit distribution to hold.",
+            "The peaks are independent, and all follow one distribution.",
         ],
         strengths=[
             "Levels of 99% and beyond, where few losses have been seen.",
@@ -208,7 +217,7 @@ def _explanation(view: View) -> Explanation:
 PAGE = Page(
     path="peaks",
     title="Peaks over threshold",
-    summary="A generalised Pareto law for every loss beyond a threshold.",
+    summary="A generalised Pareto distribution for every loss beyond a threshold.",
     icon="graph-up-arrow",
     models=[Pot],
     panels=[

@@ -23,7 +23,7 @@ from components.ui.figures.distributions import Curve
 from components.ui.formats import COUNT, PERCENT, fixed, percent
 from core.analysis.memo import remember
 from core.errors import FitError
-from core.measures.risk import INTERVAL_LEVEL
+from core.measures.risk import INTERVAL_COVERAGE
 from core.models.extremes.estimators import (
     ESTIMATORS,
     SMALLEST_K,
@@ -70,7 +70,7 @@ def _over_k(view: View, figure: str, title: str) -> Chart:
     sample, most, paths = training_losses(view), max(_widest_k(view), _k(view)), {}
     for name in ESTIMATORS:
         with suppress(FitError):
-            arguments = sample, name, most, view.settings.confidence, INTERVAL_LEVEL
+            arguments = sample, name, most, view.settings.confidence, INTERVAL_COVERAGE
             paths[name] = remember(index_path, *arguments)
     if not paths:
         raise FitError(
@@ -113,8 +113,8 @@ def _estimators(view: View) -> Iterator[Block]:
             continue
         warning = " ".join(risk.warnings)
         doubt = Badge("Doubtful", "warn", warning) if warning else "None"
-        law = tail.beyond_law
-        fitted = (tail.k, law.location, law.xi, tail.standard_error)
+        distribution = tail.tail_distribution
+        fitted = (tail.k, distribution.location, distribution.xi, tail.standard_error)
         rows.append([link, *fitted, *view.units.cells(risk), doubt])
     columns = [
         Column("Estimator"),
@@ -147,13 +147,15 @@ def _es(view: View) -> Iterator[Block]:
 @panel(
     "The fitted tails over the worst losses",
     chart=320,
-    help="On two log scales, a power-law tail is a straight line of slope −1/ξ.",
+    help="On two log scales, a power-distribution tail is a straight line of slope −1/ξ.",
 )
 def _tails(view: View) -> Iterator[Block]:
     curves = []
     for name, title in ESTIMATORS.items():
         with suppress(FitError):
-            curves.append(Curve(title, _tail(view, name).law.quantile, ESTIMATOR_COLOURS[name]))
+            curves.append(
+                Curve(title, _tail(view, name).distribution.quantile, ESTIMATOR_COLOURS[name])
+            )
     losses, chances = tail_chances(training_losses(view), _widest_k(view))
     if len(losses):
         yield tail_chart(losses, chances, curves, view.loss_title(1))
@@ -162,11 +164,15 @@ def _tails(view: View) -> Iterator[Block]:
 @how_it_works
 def _explanation(view: View) -> Explanation:
     tail, confidence = _tail(view, view.model(TailIndex).estimator), view.settings.confidence
-    law = tail.beyond_law
-    formulas = [f"{_FORMULAS[tail.estimator]} = {tex(law.xi, _FOUR)}"]
-    if confidence > tail.law.join:
+    distribution = tail.tail_distribution
+    formulas = [f"{_FORMULAS[tail.estimator]} = {tex(distribution.xi, _FOUR)}"]
+    if confidence > tail.distribution.join:
         count, size = tex(tail.count, COUNT), tex(len(tail.sample.ordered), COUNT)
-        u, beta, xi = tex(law.location, _FINE), tex(law.scale, _FINE), tex(law.xi, _FOUR)
+        u, beta, xi = (
+            tex(distribution.location, _FINE),
+            tex(distribution.scale, _FINE),
+            tex(distribution.xi, _FOUR),
+        )
         m = "4k" if tail.estimator == "pickands" else "k"
         general = rf"\left(\frac{{{m}}}{{n (1 - \alpha)}}\right)^{{\xi}}"
         today = rf"\left(\frac{{{count}}}{{{size} (1 - {confidence:g})}}\right)^{{{xi}}}"
@@ -177,12 +183,12 @@ def _explanation(view: View) -> Explanation:
             rf"{u} + \frac{{{beta}}}{{{xi}}} \left({today} - 1\right)"
         )
         formulas.append(
-            rf"\mathrm{{VaR}} = {steps} = {tex(tail.law.quantile(confidence), PERCENT)}"
+            rf"\mathrm{{VaR}} = {steps} = {tex(tail.distribution.quantile(confidence), PERCENT)}"
         )
     return Explanation(
         idea="Rank the losses from the worst, L₁, downwards. The spacing of the first few gives "
         "the tail index ξ with no search, and ξ carries a quantile that has been seen out to one "
-        "that has not. Milder losses keep their empirical law.",
+        "that has not. Milder losses keep their empirical distribution.",
         formulas=formulas,
         assumptions=[
             "The worst losses are already in the tail's limiting shape.",

@@ -19,13 +19,13 @@ from components.ui.blocks import (
     Notice,
     Table,
     Text,
-    verdict_badge,
     warnings_of,
 )
 from components.ui.figures.colours import model_colour
 from components.ui.figures.exceptions import exceptions_chart
-from components.ui.formats import COUNT, LEVEL, MONEY, PERCENT, day_text, fixed
+from components.ui.formats import CONFIDENCE, COUNT, MONEY, PERCENT, day_text, fixed
 from components.ui.units import loss_name
+from components.ui.verdicts import verdict_badge
 from core.analysis.study import Sample
 from core.analysis.tasks import attempt
 from core.backtest.result import Backtest
@@ -73,7 +73,7 @@ def _latest(view: View) -> Iterator[Block]:
             estimates.append(Estimate(model.title, view.units.risk(risk), interval))
             recommended = estimates[-1].risk.var if isinstance(model, Blend) else recommended
     if estimates:
-        level = LEVEL(view.settings.confidence)
+        level = CONFIDENCE(view.settings.confidence)
         loss = f"{loss_name(view.units.leading)} over {view.periods()}, at {level}"
         yield models_chart(estimates, loss, recommended)
         yield Caption(
@@ -94,7 +94,7 @@ def _long_record(view: View) -> Iterator[Block]:
     yield Text(
         verdict_badge(test.verdict),
         f" {COUNT(test.exceptions)} exceptions against {fixed(1)(test.expected)} expected: "
-        f"{PERCENT(test.rate)} of forecasts, where {LEVEL(test.expected_rate)} is promised.",
+        f"{PERCENT(test.rate)} of forecasts, where {CONFIDENCE(test.expected_rate)} is promised.",
     )
     yield exceptions_chart(test.days, test.losses, test.var, model_colour(Blend), view.loss_title())
     yield Caption(walk_text(view, test.plan))

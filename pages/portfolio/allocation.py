@@ -32,13 +32,13 @@ from components.ui.blocks import (
     Term,
     Text,
     tex,
-    verdict_badge,
     warnings_of,
 )
 from components.ui.figures.colours import ACCENT, GREY
 from components.ui.figures.exceptions import exceptions_chart
 from components.ui.formats import COUNT, NUMBER, PERCENT, day_text, fixed, percent
 from components.ui.units import SHARE, loss_name
+from components.ui.verdicts import verdict_badge
 from core.analysis.tasks import Task, or_raise
 from core.errors import TailsightError
 from core.numerics.arrays import Floats

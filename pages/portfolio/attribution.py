@@ -59,7 +59,7 @@ _METHOD = OptionControl(
         key="attribution",
         label="Risk from",
         default="parametric",
-        help="A normal law with the assets' covariance; the returns as they happened; or the "
+        help="A normal distribution with the assets' covariance; the returns as they happened; or the "
         "scenarios of a Monte Carlo model, with the options set on the Scenarios page.",
         choices={"parametric": "Variance-covariance", "historical": "Historical scenarios"}
         | {kind.name: f"{kind.title} scenarios" for kind in (McNormal, McStudent, TCopula)},

@@ -8,7 +8,7 @@ from components.framework.page import Panel
 from components.framework.recipe import Recipe
 from components.framework.view import View
 from components.ui.blocks import Block, Card, Formatted, Link, Notice
-from components.ui.formats import LEVEL, PERCENT, day_text
+from components.ui.formats import CONFIDENCE, PERCENT, day_text
 from components.ui.units import OF_VALUE
 from core.analysis.portfolio import Portfolio
 from core.analysis.presets import PRESETS
@@ -88,7 +88,7 @@ def money_of(view: View, share: float) -> str:
 
 
 def measure_label(view: View, measure: str) -> str:
-    return f"{measure} {LEVEL(view.settings.confidence)}, {view.periods()}"
+    return f"{measure} {CONFIDENCE(view.settings.confidence)}, {view.periods()}"
 
 
 def latest_basis(view: View) -> str:

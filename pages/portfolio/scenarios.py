@@ -31,7 +31,7 @@ from components.ui.blocks import (
 )
 from components.ui.figures.colours import model_colour
 from components.ui.figures.distributions import risk_marks
-from components.ui.formats import COUNT, LEVEL, PERCENT, fixed, percent
+from components.ui.formats import CONFIDENCE, COUNT, PERCENT, fixed, percent
 from core.analysis.portfolio import Portfolio
 from core.analysis.tasks import Task
 from core.backtest.engine import walk_forward
@@ -51,10 +51,10 @@ _Simulation = MonteCarlo[MonteCarloFit]
 _KINDS: dict[str, type[_Simulation]] = {kind.name: kind for kind in (McNormal, McStudent, TCopula)}
 _FINE = percent(3)
 
-_LAW = OptionControl(
+_DISTRIBUTION = OptionControl(
     Option(
         key="simulation",
-        label="Joint law",
+        label="Joint distribution",
         default=TCopula.name,
         help="Normal: thin tails. Student: one ν for every tail. t-copula: each asset has its own.",
         choices={name: kind.title for name, kind in _KINDS.items()},
@@ -63,7 +63,7 @@ _LAW = OptionControl(
 
 
 def _kind(view: View) -> type[_Simulation]:
-    return _KINDS[_LAW.word(view)]
+    return _KINDS[_DISTRIBUTION.word(view)]
 
 
 def _ready(view: View, kind: type[_Simulation] | None = None) -> _Simulation:
@@ -100,7 +100,7 @@ def _controls(kind: type[_Simulation]) -> Iterator[Control]:
     "Simulated losses",
     chart=380,
     controls=[
-        _LAW,
+        _DISTRIBUTION,
         *(control for kind in _KINDS.values() for control in _controls(kind)),
         SettingControl("seed", slider=False, help="The same seed gives the same scenarios."),
     ],
@@ -113,8 +113,8 @@ def _losses(view: View) -> Iterator[Block]:
     count, needed = len(paths.ordered), paths.paths_needed(risk.confidence)
     margin = f"{COUNT(count)} paths fix the VaR to ±{_FINE(paths.margin(risk.confidence))}"
     advice = (
-        f", 19 times in 20. At {LEVEL(risk.confidence)}, about {COUNT(needed)} give it to within "
-        f"{LEVEL(PRECISION)} of itself"
+        f", 19 times in 20. At {CONFIDENCE(risk.confidence)}, about {COUNT(needed)} give it to within "
+        f"{CONFIDENCE(PRECISION)} of itself"
     )
     most = int(model.options()["paths"].high or needed)
     if count >= needed:
@@ -185,7 +185,7 @@ def _tails(view: View, model: _Simulation) -> Iterator[Block]:
 
 
 def _comparison_row(view: View, kind: type[_Simulation]) -> list[Cell]:
-    name = Link(kind.title, {_LAW.key: kind.name}, colour=model_colour(kind))
+    name = Link(kind.title, {_DISTRIBUTION.key: kind.name}, colour=model_colour(kind))
     model = _ready(view, kind)
     try:
         fit, risk = view.analysis.fit(model), view.analysis.risk(model)
@@ -195,10 +195,10 @@ def _comparison_row(view: View, kind: type[_Simulation]) -> list[Cell]:
     return [name, fit.parameters.get("nu"), risk.var, risk.var_error, exact, risk.es]
 
 
-@panel("The three laws side by side", width=6, slow=True)
+@panel("The three distributions side by side", width=6, slow=True)
 def _comparison(view: View) -> Iterator[Block]:
     columns = [
-        Column("Law"),
+        Column("Distribution"),
         Column("ν", fixed(1)),
         Column("VaR", _FINE, unit=view.units.own),
         Column("Error", _FINE, "The standard error of the simulated VaR."),
@@ -206,7 +206,7 @@ def _comparison(view: View) -> Iterator[Block]:
         Column("ES", _FINE, unit=view.units.own),
     ]
     rows = [_comparison_row(view, kind) for kind in _KINDS.values()]
-    yield Table(columns, rows, highlight=[list(_KINDS).index(_LAW.word(view))])
+    yield Table(columns, rows, highlight=[list(_KINDS).index(_DISTRIBUTION.word(view))])
     yield Caption(f"For {view.forecast_for()}.")
     if _kind(view) is TCopula:
         with suppress(TailsightError):  # its row says why
@@ -217,7 +217,7 @@ def _margins(view: View) -> Iterator[Block]:
     fit = view.analysis.fit(view.model(TCopula))
     known = {
         "nu": Column("ν", fixed(2)),
-        "scale": Column("Scale", PERCENT, "The width of the Student law."),
+        "scale": Column("Scale", PERCENT, "The width of the Student distribution."),
         "alpha": Column("Shock α", fixed(3), "The weight of the last squared shock."),
         "gamma": Column("Fall γ", fixed(3), "The further weight of a fall."),
         "beta": Column("Memory β", fixed(3), "The weight of the last variance."),
@@ -237,9 +237,9 @@ def _explanation(view: View) -> Explanation:
     model = _ready(view)
     risk, nu = view.analysis.risk(model), view.analysis.fit(model).parameters.get("nu")
     freedom = rf"\quad W \sim \chi^2_\nu, \quad \nu = {tex(nu, fixed(2))}"
-    idea, law = {
+    idea, distribution = {
         McNormal.name: (
-            "Draw the assets' returns from a normal law with the sample's means and covariance.",
+            "Draw the assets' returns from a normal distribution with the sample's means and covariance.",
             r"r = \mu + A z, \quad A A^\top = \Sigma, \quad z \sim N(0, I)",
         ),
         McStudent.name: (
@@ -248,7 +248,7 @@ def _explanation(view: View) -> Explanation:
             r"r = \mu + \sqrt{\frac{\nu - 2}{W}}\, A z, \quad A A^\top = \Sigma," + freedom,
         ),
         TCopula.name: (
-            "Fit each asset's own law, then tie them together with the ranks of a Student draw. "
+            "Fit each asset's own distribution, then tie them together with the ranks of a Student draw. "
             "The copula's correlations and ν are fitted to the ranks of the returns alone.",
             r"r_i = F_i^{-1}\left(t_\nu\left(\sqrt{\nu / W}\,(A z)_i\right)\right), \quad "
             r"A A^\top = R," + freedom,
@@ -257,7 +257,7 @@ def _explanation(view: View) -> Explanation:
     return Explanation(
         idea=f"{idea} Each path compounds the portfolio's return, period by period.",
         formulas=[
-            law,
+            distribution,
             rf"\mathrm{{VaR}} = L_{{(\lceil \alpha N \rceil)}} = {tex(risk.var, _FINE)}, \quad "
             r"\text{error} \approx \frac{\sqrt{\alpha (1 - \alpha) / N}}{f(\mathrm{VaR})} = "
             + tex(risk.var_error, _FINE),
@@ -270,7 +270,7 @@ def _explanation(view: View) -> Explanation:
         ],
         strengths=["Assets that crash together.", "Long horizons, with exact compounding."],
         fails_when=[
-            "Falls are more contagious than rises: these laws treat both alike.",
+            "Falls are more contagious than rises: these distributions treat both alike.",
             "The model is wrong: more paths only make the wrong figure steadier.",
         ],
         source="McNeil, Frey and Embrechts, Quantitative Risk Management (2015).",

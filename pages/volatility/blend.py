@@ -26,7 +26,7 @@ from components.ui.blocks import (
     Text,
     tex,
 )
-from components.ui.formats import COUNT, LEVEL, PERCENT, day_text, fixed, percent
+from components.ui.formats import CONFIDENCE, COUNT, PERCENT, day_text, fixed, percent
 from core.analysis.memo import remember
 from core.backtest.blend_parts import Breakdown, Part, breakdown, coming_quarter
 from core.models.blend.model import Blend
@@ -90,7 +90,9 @@ def _steps(view: View) -> Iterator[Block]:
         Column("Forecast"),
         Column("Weight", percent(1), "Equal shares: none is estimated."),
         Column("Volatility", _FINE, group=first),
-        Column(f"VaR {LEVEL(view.settings.confidence)}", _FINE, group=first, unit=view.units.own),
+        Column(
+            f"VaR {CONFIDENCE(view.settings.confidence)}", _FINE, group=first, unit=view.units.own
+        ),
         Column("Exceptions", COUNT, group=tested),
         Column("FZ0", fixed(4), group=tested),
     ]
@@ -146,8 +148,8 @@ def _member_estimates(view: View) -> Iterator[Block]:
     )
 
 
-@panel("Estimates of the common law", width=6, slow=True)
-def _law_estimates(view: View) -> Iterator[Block]:
+@panel("Estimates of the common distribution", width=6, slow=True)
+def _distribution_estimates(view: View) -> Iterator[Block]:
     labels = {
         "mu": ("Mean μ (0 unless beyond 3 errors)", percent(4)),
         "nu": ("Degrees of freedom ν", fixed(2)),
@@ -164,15 +166,15 @@ def _explanation(view: View) -> Explanation:
     fit, risk = one_period.fit(view.model(Blend)), one_period.risk(view.model(Blend))
     members = " + ".join(tex(each, _FINE) for each in fit.member_volatilities.tolist())
     count, sigma = len(fit.member_volatilities), tex(fit.volatility, _FINE)
-    law, mu = fit.innovation.mirrored(), tex(fit.parameters["mu"], _FINE)
-    quantile = tex(law.quantile(risk.confidence), fixed(3))
-    shortfall = tex(law.expected_shortfall(risk.confidence), fixed(3))
+    distribution, mu = fit.innovation.mirrored(), tex(fit.parameters["mu"], _FINE)
+    quantile = tex(distribution.quantile(risk.confidence), fixed(3))
+    shortfall = tex(distribution.expected_shortfall(risk.confidence), fixed(3))
     return Explanation(
         idea="Three filters follow volatility, each with a slow part s and a fast one, and each "
         "answering the size u and the sign v of the last shock. They differ in the level h that "
         "they track (log volatility, volatility, variance), and so in how far one jump moves them. "
         "Their mean, raised on days of the quarter with a rough record R, scales one skewed "
-        "Student law. Longer horizons are simulated through the same filters.",
+        "Student distribution. Longer horizons are simulated through the same filters.",
         formulas=[
             r"s_{t+1} = \bar h + \rho_s (s_t - \bar h) + a\,u_t - c\,v_t, \qquad "
             r"h_{t+1} = s_{t+1} + \rho_f (h_t - s_t) + b\,u_t - d\,v_t",
@@ -184,7 +186,7 @@ def _explanation(view: View) -> Explanation:
             + tex(risk.es, PERCENT),
         ],
         assumptions=[
-            "Shocks divided by their volatility follow one skewed Student law.",
+            "Shocks divided by their volatility follow one skewed Student distribution.",
             "The asset's volatility moves broadly as that of shares, indices and currencies does.",
             "An unchanged price is a period without trading, and says nothing of volatility.",
         ],
@@ -197,7 +199,7 @@ def _explanation(view: View) -> Explanation:
             "A company moves the day of its results.",
         ],
         source="Engle and Lee (1999) for the two parts; Harvey, Dynamic Models for Volatility and "
-        "Heavy Tails (2013), for the score; Hansen (1994) for the skewed Student law.",
+        "Heavy Tails (2013), for the score; Hansen (1994) for the skewed Student distribution.",
     )
 
 
@@ -214,7 +216,7 @@ PAGE = Page(
         track_record(Blend),
         _calendar,
         _member_estimates,
-        _law_estimates,
+        _distribution_estimates,
         _explanation,
     ],
 )

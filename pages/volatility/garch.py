@@ -21,13 +21,12 @@ from components.ui.blocks import (
     Table,
     Term,
     tex,
-    verdict_badge,
     warnings_of,
 )
 from components.ui.figures.colours import SERIES, model_colour
 from components.ui.formats import (
+    CONFIDENCE,
     COUNT,
-    LEVEL,
     NUMBER,
     P_VALUE,
     PERCENT,
@@ -36,6 +35,7 @@ from components.ui.formats import (
     fixed,
     percent,
 )
+from components.ui.verdicts import verdict_badge
 from core.errors import TailsightError
 from core.models.extremes.maxima import Maxima
 from pages.volatility.garch_charts import (
@@ -49,12 +49,12 @@ from pages.volatility.garch_panels import (
     PERCENT_UNIT,
     choice_title,
     describe,
+    distribution_name,
     equations,
     garch_controls,
     garch_fit,
     garch_kind,
     garch_model,
-    law_name,
     parameter_term,
 )
 from pages.volatility.garch_selection import LEAGUE_PANELS
@@ -95,10 +95,12 @@ def _tails(view: View) -> Iterator[Block]:
     rows: list[list[Cell]] = []
     for tail, colour in _TAIL_COLOURS.items():
         model = chosen.with_options({"tail": tail})
-        name = f"Fitted {law_name(model)}" if tail == "model" else choice_title(model, "tail")
+        name = (
+            f"Fitted {distribution_name(model)}" if tail == "model" else choice_title(model, "tail")
+        )
         link = Link(name, {f"{model.name}.tail": tail}, colour=colour)
         try:
-            fit, law, found = (
+            fit, distribution, found = (
                 analysis.fit(model),
                 analysis.distribution(model),
                 analysis.backtest(model),
@@ -107,14 +109,14 @@ def _tails(view: View) -> Iterator[Block]:
             rows.append([link, *[None] * 5, Badge("Cannot be fitted", "bad", str(error))])
             continue
         lines.append((name, found.var, colour))
-        figures = [law.quantile(confidence), law.expected_shortfall(confidence)]
+        figures = [distribution.quantile(confidence), distribution.expected_shortfall(confidence)]
         counts = [found.exceptions, found.expected]
-        quantile = fit.standard_law.quantile(confidence)
+        quantile = fit.standard_distribution.quantile(confidence)
         rows.append([link, quantile, *figures, *counts, verdict_badge(found.verdict)])
         if isinstance(fit.tail, Maxima):
             notes.append(
-                f" The {LEVEL(confidence)} quantile of a block's worst residual is "
-                f"{fixed(2)(fit.tail.block_law.quantile(confidence))}. That is a far rarer loss, "
+                f" The {CONFIDENCE(confidence)} quantile of a block's worst residual is "
+                f"{fixed(2)(fit.tail.block_distribution.quantile(confidence))}. That is a far rarer loss, "
                 f"not a VaR for {view.periods(1)}."
             )
     if lines:
@@ -142,8 +144,8 @@ def _estimates(view: View) -> Iterator[Block]:
     columns = [
         Column("Parameter"),
         Column("Estimate", fixed(4)),
-        Column("Robust", fixed(4), "Holds even if the law is wrong.", "Standard error"),
-        Column("Hessian", fixed(4), "Holds only if the law is right.", "Standard error"),
+        Column("Robust", fixed(4), "Holds even if the distribution is wrong.", "Standard error"),
+        Column("Hessian", fixed(4), "Holds only if the distribution is right.", "Standard error"),
         Column("p-value", P_VALUE, "For a true value of 0, by the robust error."),
     ]
     rows: list[list[Cell]] = [
@@ -254,7 +256,7 @@ def _horizons(view: View) -> Iterator[Block]:
             [view.periods(horizon), risk.var, risk.var_error, var, risk.es, risk.es_error, es]
         )
     columns = [
-        Column(label, shown, help, f"{measure} {LEVEL(confidence)}", view.units.own)
+        Column(label, shown, help, f"{measure} {CONFIDENCE(confidence)}", view.units.own)
         for measure in ("VaR", "ES")
         for label, shown, help in (
             ("Simulated", PERCENT, ""),
@@ -274,13 +276,13 @@ def _explanation(view: View) -> Explanation:
     fit, risk = analysis.fit(model), analysis.risk(model)
     values = {name: each.value for name, each in fit.coefficients(unit=PERCENT_UNIT).items()}
     mean, volatility = (tex(each, _FINE) for each in fit.process.next_day())
-    quantile = tex(fit.standard_law.quantile(risk.confidence), fixed(3))
-    shortfall = tex(fit.standard_law.expected_shortfall(risk.confidence), fixed(3))
+    quantile = tex(fit.standard_distribution.quantile(risk.confidence), fixed(3))
+    shortfall = tex(fit.standard_distribution.expected_shortfall(risk.confidence), fixed(3))
     tail = {
-        "model": f"the fitted {law_name(model)} law",
+        "model": f"the fitted {distribution_name(model)} distribution",
         "empirical": "the standardised residuals themselves",
-        "gev": "an extreme-value law fitted to the worst residual of each block",
-        "pot": "a Pareto law fitted to the worst tenth of the residuals",
+        "gev": "an extreme-value distribution fitted to the worst residual of each block",
+        "pot": "a Pareto distribution fitted to the worst tenth of the residuals",
     }[model.tail]
     return Explanation(
         idea="Volatility clusters, so each period's is worked out from the shocks before it. A "
@@ -294,7 +296,7 @@ def _explanation(view: View) -> Explanation:
             + tex(risk.es, PERCENT),
         ],
         assumptions=[
-            "Standardised residuals are independent and share one law.",
+            "Standardised residuals are independent and share one distribution.",
             "The coefficients hold over the whole sample, and after it.",
         ],
         strengths=[
@@ -302,7 +304,7 @@ def _explanation(view: View) -> Explanation:
             "Longer horizons, over which volatility returns to its usual level.",
         ],
         fails_when=[
-            "The law is normal: residuals keep heavy tails, and the VaR is too low.",
+            "The distribution is normal: residuals keep heavy tails, and the VaR is too low.",
             "One jump, such as an earnings surprise, is taken for lasting volatility.",
             "The sample is short, or spans a change of regime.",
         ],

@@ -19,13 +19,13 @@ from components.ui.blocks import (
     Strong,
     Table,
     Term,
-    outcomes_table,
     tex,
     warnings_of,
 )
 from components.ui.figures.colours import VAR, model_colour
 from components.ui.figures.distributions import Curve, histogram, qq_plot
 from components.ui.formats import COUNT, P_VALUE, day_text, fixed, percent
+from components.ui.verdicts import outcomes_table
 from core.analysis.memo import remember
 from core.distributions.normal import Normal
 from core.market.returns import Returns
@@ -44,7 +44,13 @@ from core.statistics.normality import shapiro_wilk
 from core.statistics.outcome import Outcome
 from core.statistics.stationarity import dickey_fuller
 from pages.volatility.garch_charts import correlogram, residuals_chart
-from pages.volatility.garch_panels import describe, garch_controls, garch_fit, garch_model, law_name
+from pages.volatility.garch_panels import (
+    describe,
+    distribution_name,
+    garch_controls,
+    garch_fit,
+    garch_model,
+)
 
 _PLOTTED_LAGS, _TESTED_LAGS, _HEADLINE_LAGS, _ENGLE_LAGS = 30, (1, 10, 20), 10, 5
 _STANDARDISED = "standardised residuals"
@@ -184,7 +190,7 @@ def _ar1_residuals(view: View) -> Iterator[Block]:
     controls=garch_controls(
         "variance", "innovation", "mean", "ar", "ma", "in_mean", "p", "q", "start"
     ),
-    help="If the model is right, its standardised residuals are independent and follow its law.",
+    help="If the model is right, its standardised residuals are independent and follow its distribution.",
 )
 def _tests_after(view: View) -> Iterator[Block]:
     residuals = _after(view)
@@ -197,7 +203,7 @@ def _tests_after(view: View) -> Iterator[Block]:
     yield outcomes_table(outcomes + sign_bias_tests(residuals, garch_fit(view).filtered.shocks))
     if garch_model(view).innovation != "normal":
         yield Caption(
-            "The chosen law is not normal, so a Shapiro-Wilk rejection is no fault of it."
+            "The chosen distribution is not normal, so a Shapiro-Wilk rejection is no fault of it."
         )
 
 
@@ -218,10 +224,16 @@ def _standardised(view: View) -> Iterator[Block]:
     yield residuals_chart(days, _after(view), "Standard deviations", percent=False)
 
 
-def _laws(view: View, function: str) -> list[Curve]:
-    """The `density` or the `quantile` of the chosen law, and of the normal one to compare."""
-    model, law = garch_model(view), garch_fit(view).process.innovation
-    curves = [Curve(f"Fitted {law_name(model)}", getattr(law, function), model_colour(model))]
+def _distributions(view: View, function: str) -> list[Curve]:
+    """The `density` or the `quantile` of the chosen distribution, and of the normal one to compare."""
+    model, distribution = garch_model(view), garch_fit(view).process.innovation
+    curves = [
+        Curve(
+            f"Fitted {distribution_name(model)}",
+            getattr(distribution, function),
+            model_colour(model),
+        )
+    ]
     if model.innovation != "normal":
         curves.append(Curve("Normal", getattr(Normal(), function), VAR))
     return curves
@@ -229,12 +241,14 @@ def _laws(view: View, function: str) -> list[Curve]:
 
 @panel("After: histogram", width=6, chart=300)
 def _histogram(view: View) -> Iterator[Block]:
-    yield histogram(_after(view), "Standardised residual", _laws(view, "density"), percent=False)
+    yield histogram(
+        _after(view), "Standardised residual", _distributions(view, "density"), percent=False
+    )
 
 
-@panel("After: QQ plot against the chosen law", width=6, chart=300)
+@panel("After: QQ plot against the chosen distribution", width=6, chart=300)
 def _qq(view: View) -> Iterator[Block]:
-    yield qq_plot(_after(view), "residual", _laws(view, "quantile"), percent=False)
+    yield qq_plot(_after(view), "residual", _distributions(view, "quantile"), percent=False)
 
 
 @how_it_works
@@ -245,7 +259,7 @@ def _explanation(view: View) -> Explanation:
         idea="Returns are hard to predict, but their squares are not. GARCH has done its job when "
         "the residuals, divided by their volatility, have lost that pattern. Ljung-Box sums the "
         "squared autocorrelations ρ; Engle regresses each square on the ones before it. Both are "
-        "compared with a χ² law.",
+        "compared with a χ² distribution.",
         formulas=[
             rf"Q = n(n+2) \sum_{{k=1}}^{{{_HEADLINE_LAGS}}} \frac{{\rho_k^2}}{{n-k}} = {before}"
             rf"\ \text{{before}}, \quad {after}\ \text{{after}}",
@@ -255,7 +269,9 @@ def _explanation(view: View) -> Explanation:
             "The sample is long beside the lags.",
             "The values tested have a finite variance.",
         ],
-        strengths=["Showing which part of the model to change: the mean, the variance or the law."],
+        strengths=[
+            "Showing which part of the model to change: the mean, the variance or the distribution."
+        ],
         fails_when=[
             "One huge residual swamps the squares, and hides clustering.",
             "Many tests are read at once: one in twenty rejects by chance.",

@@ -71,10 +71,10 @@ def describe(model: Garch) -> str:
         "arma": f"ARMA({model.ar},{model.ma})-{variance}",
         "in-mean": f"{variance}-in-mean",
     }.get(model.mean, f"{model.mean}-mean {variance}")
-    return f"{name} with {law_name(model)} innovations"
+    return f"{name} with {distribution_name(model)} innovations"
 
 
-def law_name(model: Garch) -> str:
+def distribution_name(model: Garch) -> str:
     return choice_title(model, "innovation").replace("Normal", "normal").replace("Sk", "sk")
 
 

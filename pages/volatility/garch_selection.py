@@ -1,4 +1,4 @@
-"""The league table of variance equations and laws, in which a click adopts a pair."""
+"""The league table of variance equations and distributions, in which a click adopts a pair."""
 
 from collections.abc import Iterator
 
@@ -21,7 +21,7 @@ def _league_of(view: View) -> League:
     task = Task(
         league, (basis, train), _LEAGUE_SECONDS_PER_RETURN * max(len(train), 3_000) * effort
     )
-    (found,) = view.results("Fitting every variance equation and law", [task])
+    (found,) = view.results("Fitting every variance equation and distribution", [task])
     if isinstance(found, TailsightError):
         raise found
     return found
@@ -36,7 +36,7 @@ def _adopt(text: str, model: Garch, standing: Standing) -> Link:
 @panel(
     "League table by BIC",
     slow=True,
-    help="Every variance equation with every law, on the same returns and with the same mean. "
+    help="Every variance equation with every distribution, on the same returns and with the same mean. "
     "BIC judges the whole fit, not the tail alone: read it beside the backtests.",
 )
 def _league(view: View) -> Iterator[Block]:
@@ -55,12 +55,12 @@ def _league(view: View) -> Iterator[Block]:
         ". Each cell gives a pair's rank and how far its BIC is above the best; more than 10 is "
         "strong evidence against it. Click a cell to adopt that pair.",
     )
-    laws = options["innovation"].choices
+    distributions = options["innovation"].choices
     rows: list[list[Cell]] = [
-        [title, *(cells[variance, law] for law in laws)]
+        [title, *(cells[variance, distribution] for distribution in distributions)]
         for variance, title in options["variance"].choices.items()
     ]
-    yield Table([Column("Variance equation"), *map(Column, laws.values())], rows)
+    yield Table([Column("Variance equation"), *map(Column, distributions.values())], rows)
 
 
 @panel("The league in rank order", slow=True, folded=True)

@@ -24,11 +24,11 @@ from components.ui.blocks import (
     Table,
     Text,
     tex,
-    verdict_badge,
     warnings_of,
 )
 from components.ui.figures.colours import model_colour
-from components.ui.formats import COUNT, LEVEL, NUMBER, P_VALUE, PERCENT, day_text, fixed
+from components.ui.formats import CONFIDENCE, COUNT, NUMBER, P_VALUE, PERCENT, day_text, fixed
+from components.ui.verdicts import outcome_badge, tone_of, verdict_badge
 from core.analysis.tasks import or_raise
 from core.backtest.basel import BASEL_DAYS, RULES
 from core.backtest.counts import days_for_power
@@ -61,9 +61,9 @@ _detail = details(_backtest)
 
 def _cards(test: Backtest) -> Cards:
     count, (low, high), light = len(test.days), test.band, test.light
-    zone = Badge(f"No zone under {BASEL_DAYS} forecasts", "neutral", light.outcome.verdict)
+    zone = Badge(f"No zone under {BASEL_DAYS} forecasts", "neutral", light.outcome.text)
     if light.zone:
-        zone = Badge(f"{light.zone.capitalize()} zone", light.outcome.tone)
+        zone = Badge(f"{light.zone.capitalize()} zone", tone_of(light.outcome))
     add_on = "" if light.add_on is None else f"add-on {light.add_on:.2f} ({RULES})"
     return Cards(
         [
@@ -76,7 +76,7 @@ def _cards(test: Backtest) -> Cards:
             Card(
                 "Exception rate",
                 Formatted(test.rate, PERCENT),
-                f"{LEVEL(test.expected_rate)} promised",
+                f"{CONFIDENCE(test.expected_rate)} promised",
                 f"90% band: {PERCENT(low / count)} to {PERCENT(high / count)}",
                 "The band holds the rate of a right model nine times in ten.",
             ),
@@ -103,7 +103,7 @@ def _headline(view: View) -> Iterator[Block]:
     low, high = test.band
     yield _cards(test)
     yield Lead(
-        f"The loss passed the {LEVEL(test.confidence)} VaR of {test.model.title} in ",
+        f"The loss passed the {CONFIDENCE(test.confidence)} VaR of {test.model.title} in ",
         Strong(f"{COUNT(test.exceptions)} of {COUNT(len(test.days))}"),
         f" forecast{'s' * (len(test.days) > 1)}. Nine times in ten, a right model would give "
         f"{COUNT(low)} to {COUNT(high)}.",
@@ -126,10 +126,10 @@ def _forecasts(view: View, test: Backtest) -> Iterator[Block]:
 def _tests_table(test: Backtest, *groups: str) -> Table:
     outcomes = {key: test.tests[key] for group in groups for key in TEST_GROUPS[group]}
     rows: list[list[Cell]] = [
-        [titled(key, each), each.statistic, each.p_value, each.exact_p_value, verdict_badge(each)]
+        [titled(key, each), each.statistic, each.p_value, each.exact_p_value, outcome_badge(each)]
         for key, each in outcomes.items()
     ]
-    return Table(_TEST_COLUMNS, rows)
+    return Table(_TEST_COLUMNS, rows, of_tests=True)
 
 
 @_detail("Tests of the VaR", slow=True)
@@ -142,11 +142,11 @@ def _var_tests(view: View, test: Backtest) -> Iterator[Block]:
     )
 
 
-@_detail("Tests of the ES and of the whole law", slow=True)
+@_detail("Tests of the ES and of the whole distribution", slow=True)
 def _es_tests(view: View, test: Backtest) -> Iterator[Block]:
-    yield _tests_table(test, "ES", "Whole law")
+    yield _tests_table(test, "ES", "Whole distribution")
     yield Caption(
-        f"ES is tested at {LEVEL(test.confidence)}; supervisors use 97.5%. Z1, Z2 and McNeil-Frey "
+        f"ES is tested at {CONFIDENCE(test.confidence)}; supervisors use 97.5%. Z1, Z2 and McNeil-Frey "
         "are simulated under the model's own forecasts, and look only for an ES that is too low."
     )
 
@@ -155,17 +155,17 @@ def _es_tests(view: View, test: Backtest) -> Iterator[Block]:
     "Basel light over time",
     width=6,
     chart=260,
-    help="Amber begins where the binomial law reaches 95%, and red where it reaches 99.99%.",
+    help="Amber begins where the binomial distribution reaches 95%, and red where it reaches 99.99%.",
 )
 def _basel(view: View, test: Backtest) -> Iterator[Block]:
     light = test.light
     if light.zone is None:
-        yield Text(f"{light.outcome.verdict}. Choose an earlier split or a shorter horizon.")
+        yield Text(f"{light.outcome.text}. Choose an earlier split or a shorter horizon.")
         return
     if len(light.path) > 1:
         yield basel_chart(test)
     else:
-        yield Text(verdict_badge(light.outcome), " A path needs more than 250 forecasts.")
+        yield Text(outcome_badge(light.outcome), " A path needs more than 250 forecasts.")
     text = f"Amber from {light.amber} exceptions, red from {light.red}."
     if light.add_on is None:
         text += " The capital add-on is defined only for 250 daily forecasts at 99%."
@@ -181,7 +181,7 @@ def _basel(view: View, test: Backtest) -> Iterator[Block]:
     "PIT histogram",
     width=6,
     chart=260,
-    help="The probability integral transform: where each loss fell in the law forecast for it.",
+    help="The probability integral transform: where each loss fell in the distribution forecast for it.",
 )
 def _pit(view: View, test: Backtest) -> Iterator[Block]:
     yield pit_chart(pit_histogram(test.pit), model_colour(test.model))
@@ -195,20 +195,19 @@ def _advice(test: Backtest) -> Text:
     signal, drift = test.monitor.signal, test.monitor.drift
     if drift is None:
         return Text(
-            verdict_badge(signal),
+            outcome_badge(signal),
             " No stretch up to the last forecast strays further from the promised rate than "
             "chance would take it.",
             " It has strayed in the past, though: see the sub-periods below."
             if test.monitor.homogeneity.rejected
             else "",
         )
-    way = "bold" if drift.exceptions > drift.expected else "cautious"
     count = f"{COUNT(drift.exceptions)} exception{'s' * (drift.exceptions != 1)}"
     remedy = "Refit it."
     if test.plan.refits:
         remedy = "Refitting has not cured it: try a shorter window or another model."
     return Text(
-        Badge(f"Too {way}", signal.tone),
+        Badge(signal.verdict_code.words, tone_of(signal)),
         f" Since {day_text(drift.first)} it has had {count} in {COUNT(drift.periods)} "
         f"forecasts, where {fixed(1)(drift.expected)} were expected. ",
         Strong(remedy),

@@ -12,7 +12,6 @@ from components.panels.backtests import (
     TEST_WORDS,
     WalkControls,
     details,
-    short_verdict,
     walk_text,
 )
 from components.panels.method import how_it_works
@@ -31,10 +30,10 @@ from components.ui.blocks import (
     Table,
     Text,
     tex,
-    verdict_badge,
 )
 from components.ui.figures.colours import model_colour
-from components.ui.formats import COUNT, LEVEL, P_VALUE, PERCENT, fixed, percent
+from components.ui.formats import CONFIDENCE, COUNT, P_VALUE, PERCENT, fixed, percent
+from components.ui.verdicts import grid_badge, verdict_badge
 from core.backtest.comparison import FEWEST_PERIODS
 from core.backtest.ranking import DEFAULT_REFIT, SCORE, Ranking, Score, rank
 from core.backtest.recommendation import Standing
@@ -120,7 +119,8 @@ def _contest(view: View) -> Iterator[Block]:
     test = ranking.standings[0].backtest
     yield Lead(ranking.recommendation.headline)
     yield Text(
-        f"{len(ranking.standings)} models at {LEVEL(test.confidence)}. ", walk_text(view, test.plan)
+        f"{len(ranking.standings)} models at {CONFIDENCE(test.confidence)}. ",
+        walk_text(view, test.plan),
     )
     yield Caption(
         f"A right model would have {COUNT(test.band[0])} to {COUNT(test.band[1])} exceptions nine "
@@ -155,7 +155,7 @@ def _grid(view: View, ranking: Ranking, *groups: str) -> Table:
         for key, group in keys.items()
     ]
     rows: list[list[Cell]] = [
-        [_name(view, each), *(short_verdict(each.backtest.tests[key]) for key in keys)]
+        [_name(view, each), *(grid_badge(each.backtest.tests[key]) for key in keys)]
         for each in ranking.standings
     ]
     return Table([Column("Model"), *columns], rows)
@@ -164,9 +164,9 @@ def _grid(view: View, ranking: Ranking, *groups: str) -> Table:
 @_detail("Every model against every test", slow=True)
 def _tests(view: View, ranking: Ranking) -> Iterator[Block]:
     yield _grid(view, ranking, "VaR")
-    yield _grid(view, ranking, "ES", "Whole law", "Over time")
+    yield _grid(view, ranking, "ES", "Whole distribution", "Over time")
     yield Caption(
-        "Kept means not rejected at 5%, which is not the same as validated. Among this many tests "
+        "Passes means not rejected at 5%, which is not the same as validated. Among this many tests "
         "a right model is often rejected by one or two. Point at a cell for its p-value."
     )
 

@@ -25,7 +25,7 @@ from components.ui.blocks import (
     warnings_of,
 )
 from components.ui.figures.colours import model_colour
-from components.ui.formats import COUNT, LEVEL, PERCENT, day_text, fixed, percent
+from components.ui.formats import CONFIDENCE, COUNT, PERCENT, day_text, fixed, percent
 from core.analysis.memo import remember
 from core.errors import TailsightError
 from core.measures import distortion
@@ -195,8 +195,8 @@ def _coherence(each: Distortion) -> Badge:
 def _distorted(view: View) -> Iterator[Block]:
     chosen, model = _distortions(view), _focus(view)
     yield distortion_chart(chosen, view.settings.confidence)
-    law = view.analysis.distribution(model)
-    figures = measures(chosen, law)
+    distribution = view.analysis.distribution(model)
+    figures = measures(chosen, distribution)
     rows: list[list[Cell]] = [
         [each.title, _formula(each), figure, _coherence(each)]
         for each, figure in zip(chosen, figures, strict=True)
@@ -212,7 +212,7 @@ def _distorted(view: View) -> Iterator[Block]:
     if endless := [each for each, at in zip(chosen, figures, strict=True) if math.isinf(at)]:
         limits = "; ".join(f"{each.title} below {_TWO(each.heaviest_tail)}" for each in endless)
         note += (
-            f" Its tail, with ξ = {_TWO(law.tail_index)}, is too heavy for some measures. They are "
+            f" Its tail, with ξ = {_TWO(distribution.tail_index)}, is too heavy for some measures. They are "
             f"finite only for a smaller ξ: {limits}."
         )
     yield Caption(note)
@@ -233,7 +233,7 @@ def _subadditivity(view: View) -> Iterator[Block]:
     fine = percent(3)
     yield Lead(
         f"Two bonds, each half of a position, default independently with a chance of "
-        f"{fine(chance)}. Their {LEVEL(confidence)} VaRs add up to {PERCENT(var.apart)}",
+        f"{fine(chance)}. Their {CONFIDENCE(confidence)} VaRs add up to {PERCENT(var.apart)}",
         ", yet" if not var.subadditive else ", and",
         " together they have a VaR of ",
         Strong(PERCENT(var.together)),
@@ -279,7 +279,7 @@ def _explanation(view: View) -> Explanation:
         strengths=["Limits that reward diversification.", "Seeing how bad the bad outcomes are."],
         fails_when=[
             "The tail is too heavy: ES is infinite from ξ = 1, the power measure from ξ = γ.",
-            "The law is a sample or a simulation, and the aversion high: nothing lies past its "
+            "The distribution is a sample or a simulation, and the aversion high: nothing lies past its "
             "worst loss, so the measure comes out too low.",
             "Few losses lie beyond the VaR: their mean is then very noisy.",
         ],

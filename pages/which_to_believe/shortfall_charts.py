@@ -7,7 +7,7 @@ import numpy as np
 from components.ui.blocks import Chart
 from components.ui.figures.base import axis, chart, line, percent_axis, points, shaded, vertical
 from components.ui.figures.colours import ACCENT, ES, EXCEPTION, GREY, SERIES, VAR
-from components.ui.formats import LEVEL, PERCENT
+from components.ui.formats import CONFIDENCE, PERCENT
 from core.measures.distortion import Distortion
 from core.numerics.arrays import Floats
 
@@ -42,8 +42,8 @@ def confidence_chart(levels: Floats, var: Floats, es: Floats, chosen: float, los
     traces = [line(-np.log10(1 - levels), var, "VaR", VAR, width=2) | hover]
     if np.isfinite(es).all():
         traces.append(line(-np.log10(1 - levels), es, "ES", ES, width=2, dash="dash") | hover)
-    ticks = {"tickvals": -np.log10(1 - np.array(_TICKS)), "ticktext": list(map(LEVEL, _TICKS))}
-    mark = vertical(float(-np.log10(1 - chosen)), f"α = {LEVEL(chosen)}", left=chosen > 0.995)
+    ticks = {"tickvals": -np.log10(1 - np.array(_TICKS)), "ticktext": list(map(CONFIDENCE, _TICKS))}
+    mark = vertical(float(-np.log10(1 - chosen)), f"α = {CONFIDENCE(chosen)}", left=chosen > 0.995)
     x = axis("Level α", range=[0.98, 3.08], **ticks)
     return chart(traces, x, percent_axis(loss), [mark], hovermode="closest")
 

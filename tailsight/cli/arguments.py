@@ -10,7 +10,7 @@ from core import __version__
 from core.analysis.settings import OPTIONS, Settings
 from core.analysis.study import Analysis
 from core.backtest.ranking import SCORE
-from core.backtest.specification import PLAN_OPTIONS
+from core.backtest.specification import BACKTEST_OPTIONS
 from core.errors import SettingError
 from core.models.registry import MODELS
 from core.options import Option
@@ -62,10 +62,10 @@ def _models(command: argparse.ArgumentParser) -> None:
 
 def _walk(command: argparse.ArgumentParser, default: str) -> None:
     command.add_argument(
-        "--protocol", choices=tuple(PLAN_OPTIONS["protocol"].choices), help=default
+        "--protocol", choices=tuple(BACKTEST_OPTIONS["protocol"].choices), help=default
     )
-    _declared(command, PLAN_OPTIONS["window"])
-    _declared(command, PLAN_OPTIONS["refit"])
+    _declared(command, BACKTEST_OPTIONS["window"])
+    _declared(command, BACKTEST_OPTIONS["refit"])
 
 
 def _format(command: argparse.ArgumentParser, default: str) -> None:

@@ -8,10 +8,10 @@ from typing import Any, cast
 
 from components.exports.csv_file import csv_text
 from components.ui.blocks import Column
-from components.ui.formats import COUNT, LEVEL, NUMBER, P_VALUE, PERCENT, fixed
+from components.ui.formats import CONFIDENCE, COUNT, NUMBER, P_VALUE, PERCENT, fixed
 from core.backtest.ranking import SCORE, Score, rank
 from core.backtest.result import Backtest
-from core.backtest.specification import Plan
+from core.backtest.specification import BacktestSpecification
 from core.models.base import Fit, Model
 from tailsight.cli.arguments import analysis_of
 from tailsight.cli.output import (
@@ -41,7 +41,7 @@ def _progress(name: str) -> Callable[[float], None]:
     return report
 
 
-def _idle_flags(asked: Namespace, plan: Plan) -> Iterator[str]:
+def _idle_flags(asked: Namespace, plan: BacktestSpecification) -> Iterator[str]:
     if asked.window and plan.protocol != "rolling" and plan.start is not None:
         yield f"--window has no effect here, under {plan.protocol}. Use --protocol rolling."
     if asked.refit and not plan.refits:
@@ -140,7 +140,7 @@ def _print_csv(results: Sequence[Result]) -> None:
 def _print_tables(runs: Mapping[str, Backtest]) -> None:
     first = next(iter(runs.values()))
     print(
-        f"{LEVEL(first.confidence)} VaR, {first.plan.protocol}: {len(first.days):,} forecasts, "
+        f"{CONFIDENCE(first.confidence)} VaR, {first.plan.protocol}: {len(first.days):,} forecasts, "
         f"{first.days[0]} to {first.days[-1]}; {first.expected:,.1f} exceptions expected.\n"
         f"A test this long catches twice that rate {first.power:.0%} of the time.\n"
     )
@@ -154,7 +154,7 @@ def _print_tables(runs: Mapping[str, Backtest]) -> None:
     rows = (
         [name, run.exceptions, run.rate]
         + [run.tests[key].deciding_p_value for key in shown]
-        + [run.scores["fz0"], run.verdict.verdict]
+        + [run.scores["fz0"], run.verdict.text]
         for name, run in runs.items()
     )
     print_table([*columns, Column("FZ0", fixed(4)), Column("Verdict")], rows)

@@ -6,9 +6,9 @@ from components.exports.document import write_document
 from components.exports.reports import WRITERS
 from components.framework.url_state import UrlState
 from components.framework.view import View
-from core.backtest.specification import PLAN_OPTIONS
+from core.backtest.specification import BACKTEST_OPTIONS
 from core.errors import SettingError
-from core.options import either
+from core.messages import either
 from pages import SITE
 from tailsight.cli.arguments import analysis_of
 from tailsight.cli.output import check_target, say, warn
@@ -22,7 +22,7 @@ def report(asked: Namespace) -> None:
     state = UrlState.of(analysis.settings)
     for text in asked.models or ():
         state = state.changed({"model": text})
-    for key, option in PLAN_OPTIONS.items():
+    for key, option in BACKTEST_OPTIONS.items():
         if (given := getattr(asked, key)) is not None:
             state = state.changed({key: option.read(given)})
     document = write_document(SITE.report, View(state, read_paths=True))

@@ -5,9 +5,9 @@ from typing import Any, TypeAlias
 
 from core.analysis.study import Analysis
 from core.errors import TailsightError
+from core.messages import either
 from core.models.base import Fit, Model
 from core.models.registry import parse_model
-from core.options import either
 from tailsight.cli.output import say, warn
 
 Result: TypeAlias = dict[str, Any]

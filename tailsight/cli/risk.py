@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from components.exports.csv_file import csv_text
 from components.ui.blocks import Column
-from components.ui.formats import LEVEL, MONEY, percent
+from components.ui.formats import CONFIDENCE, MONEY, percent
 from components.ui.units import Units
 from core.analysis.study import Analysis
 from core.errors import TailsightError
@@ -75,7 +75,7 @@ def _print_table(
 ) -> None:
     chosen, fitted = analysis.settings, analysis.sample()
     print(
-        f"{LEVEL(chosen.confidence)} over {fitted.frequency.periods(chosen.horizon)} from "
+        f"{CONFIDENCE(chosen.confidence)} over {fitted.frequency.periods(chosen.horizon)} from "
         f"{_forecast_day(analysis)}, on {MONEY(chosen.value)}. Fitted on {len(fitted):,} "
         f"{fitted.kind} returns, {fitted.day(0)} to {fitted.day(-1)}. "
         f"Each percentage is a {Units(chosen).leading}.\n"

@@ -2,11 +2,12 @@
 
 import io
 import os
+import shlex
 import sys
 from argparse import Namespace
 from collections.abc import Callable, Sequence
 
-from core.errors import TailsightError
+from core.errors import Remedy, TailsightError
 from tailsight.cli.arguments import parse
 from tailsight.cli.backtest import backtest
 from tailsight.cli.output import say
@@ -43,12 +44,23 @@ def _dispatch(asked: Namespace) -> None:
         _ON_THE_ENGINE[asked.command](asked)
 
 
-def _explain(error: TailsightError) -> str:
-    ways = [
-        each.flags if each.label in each.flags else f"{each.flags} ({each.label})"
-        for each in error.remedies
-        if each.changes
-    ]
+def _flags(remedy: Remedy) -> str:
+    """Such as "--date-order dmy", or "no --start"."""
+    words = []
+    for name, value in remedy.changes.items():
+        flag = "--column" if name == "columns" else f"--{name.replace('_', '-')}"
+        if value is None:
+            words.append(f"no {flag}")
+            continue
+        for each in [value] if isinstance(value, str) else value:
+            words.append(("" if name == "sources" else f"{flag} ") + shlex.quote(each))
+    flags = " ".join(words)
+    return flags if remedy.label in flags else f"{flags} ({remedy.label})"
+
+
+def explain(error: TailsightError) -> str:
+    """The error, with its remedies as flags."""
+    ways = [_flags(each) for each in error.remedies if each.changes]
     return f"{error} Try: {'; '.join(ways)}." if ways else str(error)
 
 
@@ -61,7 +73,7 @@ def run(arguments: Sequence[str]) -> int:
         _dispatch(parse(arguments))
         sys.stdout.flush()
     except TailsightError as error:
-        say(f"tailsight: {_explain(error)}")
+        say(f"tailsight: {explain(error)}")
         return _BAD_INPUT
     except BrokenPipeError:
         # The reader, such as `head`, has had enough. Python would complain again on exit.

@@ -7,8 +7,8 @@ from scipy import stats
 
 from components.exports.cells import plain
 from components.framework.banners import banners
-from components.panels.backtests import short_verdict
 from components.ui.blocks import Table
+from components.ui.verdicts import grid_badge
 from core import Analysis
 from pages import SITE
 from tests.reference import sample_returns
@@ -18,7 +18,7 @@ from tests.shown import Shown
 def test_the_grid_of_tests_calls_rejected_those_that_are_and_no_others():
     tests = Analysis("sample:sp500", split="2007-01-03").backtest("gaussian").tests
     judged = [each for key, each in tests.items() if key != "basel" and each.statistic is not None]
-    shown = [short_verdict(each).text == "Rejected" for each in judged]
+    shown = [grid_badge(each).text == "Rejected" for each in judged]
     assert shown == [each.deciding_p_value < 0.05 for each in judged]
     assert True in shown and False in shown
 

@@ -44,8 +44,13 @@ def test_the_automatic_threshold_is_above_the_lessons():
 
 def test_the_block_quantile_moves_far_more_than_the_daily_var():
     week, quarter = (lesson("maxima").fit(f"gev:block={each}") for each in ("week", "quarter"))
-    moved = quarter.maxima.block_law.quantile(0.99) / week.maxima.block_law.quantile(0.99)
-    assert moved > 1.5 and 0.7 < quarter.law.quantile(0.99) / week.law.quantile(0.99) < 1.3
+    moved = quarter.maxima.block_distribution.quantile(
+        0.99
+    ) / week.maxima.block_distribution.quantile(0.99)
+    assert (
+        moved > 1.5
+        and 0.7 < quarter.distribution().quantile(0.99) / week.distribution().quantile(0.99) < 1.3
+    )
 
 
 def test_one_year_leaves_more_models_in_the_set_than_fourteen():

@@ -1,4 +1,4 @@
-"""A sample beside the laws fitted to it."""
+"""A sample beside the distributions fitted to it."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -19,7 +19,7 @@ _WHOLE_TAIL, _BODY_POINTS = 60, 120
 
 @dataclass(frozen=True)
 class Curve:
-    """A law's density, for a histogram, or its quantile function, for a QQ plot."""
+    """A distribution's density, for a histogram, or its quantile function, for a QQ plot."""
 
     name: str
     function: Callable[[Floats], Floats]

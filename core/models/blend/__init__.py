@@ -1,1 +1,1 @@
-"""The parts of `blend`: three volatility filters, a quarterly calendar and one law of shocks."""
+"""The parts of `blend`: three volatility filters, a quarterly calendar and one distribution of shocks."""

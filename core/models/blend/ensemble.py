@@ -42,7 +42,7 @@ class Ensemble:
     states: Floats
     mean: float
     scale: float
-    # Multiplies the members' mean volatility so that it suits the common law of shocks.
+    # Multiplies the members' mean volatility so that it suits the common distribution of shocks.
     gain: float
     calendar: Calendar | None
     calendar_strength: float

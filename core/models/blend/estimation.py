@@ -1,4 +1,4 @@
-"""Fitting in two stages: each member alone, then one law of shocks for their mean volatility."""
+"""Fitting in two stages: each member alone, then one distribution of shocks for their mean volatility."""
 
 import math
 from collections.abc import Mapping
@@ -109,7 +109,9 @@ def estimate(returns: Returns, dates: bool, earlier: Estimate | None = None) -> 
     common, calendar = sample.common_stage(volatilities.mean(axis=0), dates)
     peak = common.mode(earlier.common_peak if earlier else None)
     if not peak.converged:
-        warnings.append("The search for the blend's law of shocks stopped before it converged.")
+        warnings.append(
+            "The search for the blend's distribution of shocks stopped before it converged."
+        )
     if cut_short or COMMON_PRIOR.cuts_short(peak.point):
         warnings.append(CUT_SHORT)
     log_gain, strength, inverse_nu, _ = peak.point.tolist()

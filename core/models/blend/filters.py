@@ -19,9 +19,9 @@ SCORE, ABSOLUTE, SQUARED = range(3)
 CENTRE, SLOW_SIZE, FAST_SIZE, SLOW_SIGN, FAST_SIGN, SLOW_MEMORY, FAST_MEMORY = range(7)
 ESTIMATED = 5
 # A member's state.
-LEVEL, SLOW = range(2)
+CONFIDENCE, SLOW = range(2)
 
-# The deviation over the mean absolute value, and the score, of a Student law with 5 to 7 degrees.
+# The deviation over the mean absolute value, and the score, of a Student distribution with 5 to 7 degrees.
 DEVIATION_PER_SIZE = 1.35
 _SCORE_DAMPING = 0.2
 # No shock counts for more than this many deviations, so one bad tick is forgotten in weeks.
@@ -89,13 +89,13 @@ def _step(
 @vector_kernel
 def run(form: int, weights: Floats, state: Floats, shocks: Floats, volatilities: Floats) -> None:
     """Move `state` over `shocks`. `volatilities` gets one for each, and one for the day after."""
-    centre, level, slow = level_of(form, weights[CENTRE]), state[LEVEL], state[SLOW]
+    centre, level, slow = level_of(form, weights[CENTRE]), state[CONFIDENCE], state[SLOW]
     for day in range(len(shocks)):
         volatilities[day] = volatility = _volatility(form, level)
         size, sign, _, _ = _news(form, level, volatility, shocks[day])
         (level, _, _), (slow, _, _) = _step(form, weights, centre, level, slow, size, sign)
     volatilities[-1] = _volatility(form, level)
-    state[LEVEL], state[SLOW] = level, slow
+    state[CONFIDENCE], state[SLOW] = level, slow
 
 
 @vector_kernel
@@ -103,7 +103,7 @@ def run_with_slopes(
     form: int, weights: Floats, state: Floats, shocks: Floats, volatilities: Floats, slopes: Floats
 ) -> None:
     """As `run`, and `slopes` gets the derivatives of each log volatility by the estimates."""
-    centre, level, slow = level_of(form, weights[CENTRE]), state[LEVEL], state[SLOW]
+    centre, level, slow = level_of(form, weights[CENTRE]), state[CONFIDENCE], state[SLOW]
     pull = (1 - weights[SLOW_MEMORY]) * (1.0 if form == SCORE else form * centre)
     of_level, of_slow = np.zeros(ESTIMATED), np.zeros(ESTIMATED)
     for day in range(len(shocks) + 1):
@@ -126,7 +126,7 @@ def run_with_slopes(
             moved += of_slow[k] + fast_direct[k]
             of_level[k] = new_level[1] * moved + new_level[2] * by_level
         level, slow = new_level[0], new_slow[0]
-    state[LEVEL], state[SLOW] = level, slow
+    state[CONFIDENCE], state[SLOW] = level, slow
 
 
 @vector_kernel
@@ -143,11 +143,11 @@ def drive(
         share, today = factors[day] / len(forms), shocks[day]
         for member, form in enumerate(forms):
             for path in range(paths):
-                volatility = _volatility(form, states[member, LEVEL, path])
+                volatility = _volatility(form, states[member, CONFIDENCE, path])
                 volatilities[member, path] = volatility
                 today[path] += share * volatility * innovations[day, path]
         for member, form in enumerate(forms):
-            own, levels, slows = weights[member], states[member, LEVEL], states[member, SLOW]
+            own, levels, slows = weights[member], states[member, CONFIDENCE], states[member, SLOW]
             centre = level_of(form, own[CENTRE])
             for path in range(paths):
                 level = levels[path]

@@ -1,4 +1,4 @@
-"""The recommended forecast: the mean of three volatility filters under one skewed Student law."""
+"""The recommended forecast: the mean of three volatility filters under one skewed Student distribution."""
 
 from __future__ import annotations
 
@@ -17,13 +17,13 @@ from core.models.base import Fit, HorizonRule, Model
 from core.models.blend.ensemble import Ensemble
 from core.models.blend.estimation import Estimate, estimate
 from core.models.blend.filters import CENTRE, ESTIMATED
-from core.models.blend.uncertainty import Errors, estimation_errors, plausible_laws
+from core.models.blend.uncertainty import Errors, estimation_errors, plausible_distributions
 from core.models.garch.simulation import simulate_losses
 from core.numerics.arrays import Floats
 from core.options import option
 
 _STEADY_RETURNS = 250
-# Where a longer horizon's law is matched to the estimation error of one day's.
+# Where a longer horizon's distribution is matched to the estimation error of one day's.
 _MATCHED_LEVEL = 0.99
 _ESTIMATES = ("centre", "slow_size", "fast_size", "slow_sign", "fast_sign")
 
@@ -44,7 +44,7 @@ class BlendFit(Fit):
 
     @cached_property
     def innovation(self) -> SkewStudent:
-        """The law of a return's shock divided by its volatility."""
+        """The distribution of a return's shock divided by its volatility."""
         return SkewStudent(self.parameters["nu"], self.parameters["skew"])
 
     @cached_property
@@ -73,9 +73,11 @@ class BlendFit(Fit):
 
     def _distribution(self, horizon: int) -> LossDistribution:
         if horizon == 1:
-            return self.innovation.loss_law(self.ensemble.mean, self.volatility)
-        law, kind = self.innovation.mirrored(), self.returns.kind
-        return simulate_losses(self.ensemble, law, kind, horizon, self.model.paths, self.seed)
+            return self.innovation.loss_distribution(self.ensemble.mean, self.volatility)
+        distribution, kind = self.innovation.mirrored(), self.returns.kind
+        return simulate_losses(
+            self.ensemble, distribution, kind, horizon, self.model.paths, self.seed
+        )
 
     def _advance(self, returns: Returns) -> Self:
         track, ensemble = self.ensemble.follow(returns)
@@ -89,16 +91,18 @@ class BlendFit(Fit):
     def _replicates(
         self, horizon: int, count: int, generator: np.random.Generator
     ) -> Iterator[LossDistribution]:
-        laws = plausible_laws(self.estimate, self._errors, self.volatility, count, generator)
+        distributions = plausible_distributions(
+            self.estimate, self._errors, self.volatility, count, generator
+        )
         if horizon == 1:
-            yield from laws
+            yield from distributions
             return
         # Fresh paths for each draw would add more noise than there is error to measure.
         whole, mean = self._distribution(horizon), self.ensemble.mean
         reach = self._distribution(1).quantile(_MATCHED_LEVEL) + mean
-        for law in laws:
-            stretch = (law.quantile(_MATCHED_LEVEL) - law.location) / reach
-            yield whole.scaled(horizon * (law.location + stretch * mean), stretch)
+        for distribution in distributions:
+            stretch = (distribution.quantile(_MATCHED_LEVEL) - distribution.location) / reach
+            yield whole.scaled(horizon * (distribution.location + stretch * mean), stretch)
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -46,7 +46,7 @@ _SKEW = Belief(-0.03, 0.08, -0.9, 0.9)
 
 @dataclass(frozen=True)
 class Prior:
-    """Independent beliefs about the parameters of the volatility. Those of the law are added."""
+    """Independent beliefs about the parameters of the volatility. Those of the distribution are added."""
 
     beliefs: tuple[Belief, ...]
 
@@ -81,7 +81,7 @@ class Posterior:
 
     def __init__(self, model: VolatilityModel, prior: Prior, shocks: Floats) -> None:
         self.model, self.prior, self._shocks = model, prior, shocks
-        self._table, self._law_gradient = np.zeros((1, COLUMNS)), np.zeros((1, COLUMNS))
+        self._table, self._distribution_gradient = np.zeros((1, COLUMNS)), np.zeros((1, COLUMNS))
         self._trace = np.empty((TRACE_ROWS, len(shocks)))
         self._trace[SHOCK] = shocks
         self._point: Floats | None = None
@@ -107,7 +107,7 @@ class Posterior:
         self.surprises = -1 - self._trace[SLOPE] * self._shocks / self.volatilities[:-1]
         gradient = self.prior.precisions * (self.prior.means - point)
         gradient[:-2] += self.slopes[:, :-1] @ self.surprises
-        gradient[-2:] += self._law_gradient[0, SHAPE : SKEW + 1]
+        gradient[-2:] += self._distribution_gradient[0, SHAPE : SKEW + 1]
         finite = math.isfinite(value + gradient.dot(gradient))
         return value + self.log_prior(point) if finite else -math.inf, gradient
 
@@ -132,4 +132,4 @@ class Posterior:
 
     def _log_likelihood(self, inverse_nu: float, skew: float) -> float:
         self._table[0, SHAPE], self._table[0, SKEW] = inverse_nu, skew
-        return log_density(STUDENT, self._table, self._trace, self._law_gradient)
+        return log_density(STUDENT, self._table, self._trace, self._distribution_gradient)

@@ -64,13 +64,13 @@ def estimation_errors(estimate: Estimate, returns: Returns) -> Errors:
     return Errors(tuple(errors), of_common, of_volatility, sample.mean_error)
 
 
-def plausible_laws(
+def plausible_distributions(
     estimate: Estimate, errors: Errors, volatility: float, count: int, random: np.random.Generator
 ) -> Iterator[Scaled]:
-    """One-day laws that the sample leaves plausible, around a forecast of `volatility`."""
+    """One-day distributions that the sample leaves plausible, around a forecast of `volatility`."""
     normals = random.standard_normal((count, len(errors.volatility)))
     points = COMMON_PRIOR.limited(estimate.common_peak.point + normals @ errors.common.T)
     volatilities = volatility * np.exp(normals @ errors.volatility)
     means = estimate.ensemble.mean + errors.mean * random.standard_normal(count)
     for mean, each, (inverse_nu, skew) in zip(means, volatilities, points[:, -2:], strict=True):
-        yield SkewStudent(1 / inverse_nu, skew).loss_law(mean, each)
+        yield SkewStudent(1 / inverse_nu, skew).loss_distribution(mean, each)

@@ -1,4 +1,4 @@
-"""A maximum-likelihood estimate of a tail law, with its errors and its plausible neighbours."""
+"""A maximum-likelihood estimate of a tail distribution, with its errors and its plausible neighbours."""
 
 from __future__ import annotations
 
@@ -144,7 +144,7 @@ def _search(
 
 
 def estimate_pareto(ordered: Floats, threshold: float) -> Estimate:
-    """The generalised Pareto law of sorted losses, all beyond `threshold`."""
+    """The generalised Pareto distribution of sorted losses, all beyond `threshold`."""
     found = None
     if ordered[0] < ordered[-1]:
         unit = float(ordered[len(ordered) // 2] - threshold) / math.log(2)
@@ -158,9 +158,9 @@ def estimate_pareto(ordered: Floats, threshold: float) -> Estimate:
 
 
 def estimate_extreme_value(maxima: Floats, *, gumbel: bool = False) -> Estimate:
-    """The generalised extreme-value law of block maxima, or the Gumbel law."""
+    """The generalised extreme-value distribution of block maxima, or the Gumbel distribution."""
     ordered, count = np.sort(maxima), len(maxima)
-    # A Gumbel law has its location at the 37% point, and 1.57 scales between its quartiles.
+    # A Gumbel distribution has its location at the 37% point, and 1.57 scales between its quartiles.
     origin = float(ordered[count * 37 // 100])
     unit = float(ordered[count * 3 // 4] - ordered[count // 4]) / 1.57
     found = None
@@ -168,10 +168,10 @@ def estimate_extreme_value(maxima: Floats, *, gumbel: bool = False) -> Estimate:
         found = _search(ordered, origin, float(ordered.std()), MAXIMA, BUT_XI, (0.0,))
     elif unit > 0:
         found = _search(ordered, origin, unit, MAXIMA, EVERYTHING, (0.1, -0.3, 1.0))
-    # Many equal maxima let the law shrink onto them, with a likelihood as high as one likes.
+    # Many equal maxima let the distribution shrink onto them, with a likelihood as high as one likes.
     if found is None or found.scale < 1e-6 * unit:
         raise FitError(
-            f"Too many of the {count:,} block maxima are alike to fit an extreme-value law. "
+            f"Too many of the {count:,} block maxima are alike to fit an extreme-value distribution. "
             "Choose longer blocks, or check the prices for stale values."
         )
     return found

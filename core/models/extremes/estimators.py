@@ -21,7 +21,7 @@ from core.models.extremes.peaks import FEW_EXCESSES, pareto_tailed, resampled
 from core.numerics.arrays import Floats, Integers
 
 Estimator: TypeAlias = Literal["hill", "pickands", "moments"]
-# For each k: the threshold, the count of losses beyond it, and the scale and ξ of their law.
+# For each k: the threshold, the count of losses beyond it, and the scale and ξ of their distribution.
 _Tails: TypeAlias = tuple[Floats, Integers, Floats, Floats]
 
 ESTIMATORS: dict[Estimator, str] = {"hill": "Hill", "pickands": "Pickands", "moments": "Moments"}
@@ -104,35 +104,44 @@ class IndexedTail:
     sample: Empirical = field(repr=False)
     estimator: Estimator
     k: int
-    # The law of a loss, given that it is one of the worst `count`.
-    beyond_law: GeneralisedPareto
+    # The distribution of a loss, given that it is one of the worst `count`.
+    tail_distribution: GeneralisedPareto
     count: int
 
     @cached_property
-    def law(self) -> Spliced:
-        """The whole law of one period's loss."""
-        return pareto_tailed(self.sample, self.beyond_law, self.count)
+    def distribution(self) -> Spliced:
+        """The whole distribution of one period's loss."""
+        return pareto_tailed(self.sample, self.tail_distribution, self.count)
 
     @property
     def parameters(self) -> dict[str, float]:
-        law = self.beyond_law
-        return {"xi": law.xi, "k": self.k, "threshold": law.location, "scale": law.scale}
+        distribution = self.tail_distribution
+        return {
+            "xi": distribution.xi,
+            "k": self.k,
+            "threshold": distribution.location,
+            "scale": distribution.scale,
+        }
 
     @property
     def standard_error(self) -> float:
-        xi = np.array([self.beyond_law.xi])
+        xi = np.array([self.tail_distribution.xi])
         return float(_standard_errors(self.estimator, xi, np.array([self.k]))[0])
 
     @property
     def warnings(self) -> tuple[str, ...]:
-        warnings, law = [], self.beyond_law
+        warnings, distribution = [], self.tail_distribution
         if self.k < FEW_EXCESSES:
             warnings.append(f"k = {self.k} is too few losses for a steady tail index. Raise k.")
         if self.k > len(self.sample.ordered) / 5:
             warnings.append(f"k = {self.k:,} reaches far into ordinary losses. Lower k.")
-        if law.xi < 0 and law.location - law.scale / law.xi < self.sample.ordered[-1]:
+        if (
+            distribution.xi < 0
+            and distribution.location - distribution.scale / distribution.xi
+            < self.sample.ordered[-1]
+        ):
             warnings.append(
-                f"With ξ = {law.xi:.2f} the fitted tail ends short of the worst loss seen, so it "
+                f"With ξ = {distribution.xi:.2f} the fitted tail ends short of the worst loss seen, so it "
                 "understates the far tail. Try another k or another estimator."
             )
         return tuple(warnings)
@@ -141,7 +150,9 @@ class IndexedTail:
         """The same estimator on resamples."""
         for _ in range(count):
             with suppress(FitError):
-                yield indexed_tail(resampled(self.sample, generator), self.estimator, self.k).law
+                yield indexed_tail(
+                    resampled(self.sample, generator), self.estimator, self.k
+                ).distribution
 
 
 def indexed_tail(sample: Empirical, estimator: Estimator, k: int) -> IndexedTail:

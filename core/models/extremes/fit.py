@@ -24,4 +24,7 @@ class TailFit(StaticFit):
     def _replicates(
         self, horizon: int, count: int, generator: np.random.Generator
     ) -> Iterator[LossDistribution]:
-        return (law.scaled(0, math.sqrt(horizon)) for law in self._plausible(count, generator))
+        return (
+            distribution.scaled(0, math.sqrt(horizon))
+            for distribution in self._plausible(count, generator)
+        )

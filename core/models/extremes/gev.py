@@ -1,4 +1,4 @@
-"""Block maxima: a generalised extreme-value law for the worst loss of each month, say."""
+"""Block maxima: a generalised extreme-value distribution for the worst loss of each month, say."""
 
 from __future__ import annotations
 
@@ -19,7 +19,7 @@ from core.options import option
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class GevFit(TailFit):
-    """`distribution()` is the law of one period's loss; `maxima.block_law` that of a block's."""
+    """`distribution()` is the distribution of one period's loss; `maxima.block_distribution` that of a block's."""
 
     maxima: Maxima = field(repr=False)
     # The block in use: longer than the one chosen, if that holds too few returns.
@@ -77,7 +77,7 @@ class Gev(Model[GevFit]):
             parameters=maxima.parameters,
             log_likelihood=maxima.estimate.log_likelihood,
             warnings=warnings,
-            law=maxima.law,
+            law=maxima.distribution,
             maxima=maxima,
             block=block,
         )

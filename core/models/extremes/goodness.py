@@ -1,4 +1,4 @@
-"""The Anderson-Darling test of a generalised Pareto law whose scale and ξ were both estimated.
+"""The Anderson-Darling test of a generalised Pareto distribution whose scale and ξ were both estimated.
 
 In large samples A² is a weighted sum of χ² variables, with weights that depend on ξ alone
 (Choulakian and Stephens 2001). Its tail is worked out here once, by the saddlepoint method.
@@ -13,9 +13,9 @@ from scipy import special
 from core.models.extremes import likelihood
 from core.models.extremes.peaks import Peaks
 from core.numerics.arrays import Floats
-from core.statistics.outcome import Outcome
+from core.statistics.outcome import Outcome, Verdict
 
-# The law changes little past the last of these, and has no such form before the first.
+# The distribution changes little past the last of these, and has no such form before the first.
 _SHAPES = np.linspace(-0.45, 1.05, 16)
 _NODES = 120
 
@@ -34,7 +34,7 @@ def _chi_square_weights(xi: float) -> Floats:
 
 
 @cache
-def _null_law(position: int) -> tuple[Floats, Floats]:
+def _null_distribution(position: int) -> tuple[Floats, Floats]:
     """Values of A², and the normal score of each, by Barndorff-Nielsen's formula."""
     weights = _chi_square_weights(float(_SHAPES[position]))
     tilts = (1 - np.geomspace(400, 0.004, 150)) / (2 * weights[-1])
@@ -46,21 +46,27 @@ def _null_law(position: int) -> tuple[Floats, Floats]:
 
 
 def anderson_darling_p(statistic: float, xi: float) -> float:
-    """The chance of an A² this large, if the excesses do follow a Pareto law of index ξ."""
+    """The chance of an A² this large, if the excesses do follow a Pareto distribution of index ξ."""
     place = float(np.interp(xi, _SHAPES, np.arange(len(_SHAPES))))
     below = min(int(place), len(_SHAPES) - 2)
-    low, high = (np.interp(statistic, *_null_law(each)) for each in (below, below + 1))
+    low, high = (np.interp(statistic, *_null_distribution(each)) for each in (below, below + 1))
     return float(special.ndtr(-(low + (place - below) * (high - low))))
 
 
 def anderson_darling(peaks: Peaks) -> Outcome:
-    """Whether the losses beyond the threshold follow the law that was fitted to them."""
+    """Whether the losses beyond the threshold follow the distribution that was fitted to them."""
     scale, xi = peaks.estimate.scale, peaks.estimate.xi
     statistic = likelihood.anderson_darling(peaks.beyond, peaks.threshold, scale, xi)
     return Outcome.judged(
         "Anderson-Darling",
         statistic,
         anderson_darling_p(statistic, xi),
-        rejected="The losses beyond this threshold do not follow a Pareto law.",
-        kept="The losses beyond this threshold are consistent with a Pareto law.",
+        rejected=(
+            Verdict.REJECTED,
+            "The losses beyond this threshold do not follow a Pareto distribution.",
+        ),
+        not_rejected=(
+            Verdict.NOT_REJECTED,
+            "The losses beyond this threshold are consistent with a Pareto distribution.",
+        ),
     )

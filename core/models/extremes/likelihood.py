@@ -102,7 +102,7 @@ def minimise(
     least = cost(values, kind, rate, point, slope, curvature)
     for _ in range(_MOST_STEPS):
         if not least < math.inf:
-            point[1] += 0.25  # a wide enough law holds every value
+            point[1] += 0.25  # a wide enough distribution holds every value
             least = cost(values, kind, rate, point, slope, curvature)
             continue
         moving[2] = free[2]
@@ -135,7 +135,7 @@ def minimise(
 
 @kernel
 def anderson_darling(ordered: Floats, threshold: float, scale: float, xi: float) -> float:
-    """A² of the sorted losses beyond a threshold against a generalised Pareto law."""
+    """A² of the sorted losses beyond a threshold against a generalised Pareto distribution."""
     count, total = len(ordered), 0.0
     for i in range(count):
         z = (ordered[i] - threshold) / scale

@@ -1,4 +1,4 @@
-"""Block maxima: a generalised extreme-value law for the worst loss of each block."""
+"""Block maxima: a generalised extreme-value distribution for the worst loss of each block."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field
@@ -7,6 +7,7 @@ from functools import cached_property
 import numpy as np
 from scipy import special
 
+from core.distributions.base import LossDistribution
 from core.distributions.empirical import Empirical
 from core.distributions.extreme_value import ExtremeValue
 from core.distributions.spliced import Spliced
@@ -16,7 +17,7 @@ from core.models.extremes.clustering import blocks_extremal_index
 from core.models.extremes.estimate import Estimate, estimate_extreme_value
 from core.models.extremes.peaks import resampled
 from core.numerics.arrays import Floats, Integers
-from core.statistics.outcome import Outcome
+from core.statistics.outcome import Outcome, Verdict
 
 FEWEST_BLOCKS = 10
 _FEW_BLOCKS = 25
@@ -24,7 +25,7 @@ _FEW_BLOCKS = 25
 
 @dataclass(frozen=True, eq=False)
 class Maxima:
-    """A law fitted to the worst of `losses` in each block, and the daily law that it implies."""
+    """A distribution fitted to the worst of `losses` in each block, and the daily distribution that it implies."""
 
     losses: Floats = field(repr=False)
     starts: Integers = field(repr=False)
@@ -44,22 +45,27 @@ class Maxima:
         return reached[reached.searchsorted(self.starts)]
 
     @property
-    def block_law(self) -> ExtremeValue:
-        """The law of a block's worst loss. Its quantiles are not a daily VaR."""
+    def block_distribution(self) -> ExtremeValue:
+        """The distribution of a block's worst loss. Its quantiles are not a daily VaR."""
         return ExtremeValue(self.estimate.location, self.estimate.scale, self.estimate.xi)
 
+    @property
+    def block_law(self) -> LossDistribution:
+        """The released name of `block_distribution`."""
+        return self.block_distribution
+
     def block_level(self, confidence: float) -> float:
-        """The level at which the quantile of `block_law` is the VaR of one period."""
+        """The level at which the quantile of `block_distribution` is the VaR of one period."""
         return float(confidence ** (self.block_length * self.extremal_index))
 
     @cached_property
-    def law(self) -> Spliced:
-        """The whole law of one period's loss."""
-        return self._spliced(Empirical.of(self.losses), self.block_law)
+    def distribution(self) -> Spliced:
+        """The whole distribution of one period's loss."""
+        return self._spliced(Empirical.of(self.losses), self.block_distribution)
 
-    def _spliced(self, body: Empirical, block_law: ExtremeValue) -> Spliced:
+    def _spliced(self, body: Empirical, block_distribution: ExtremeValue) -> Spliced:
         power = 1 / (self.block_length * self.extremal_index)
-        tail = block_law.powered(power)
+        tail = block_distribution.powered(power)
         # The maxima say nothing of losses milder than the least of them.
         join = max((len(self.starts) + 1) ** -power, 0.5)
         return Spliced(body, tail, join, tail.quantile(join))
@@ -103,15 +109,22 @@ class Maxima:
             "Likelihood ratio against Gumbel",
             ratio,
             float(special.chdtrc(1, ratio)),
-            rejected=f"The Gumbel law is rejected: the tail is {found}.",
-            kept="The Gumbel law is not rejected: these maxima cannot tell ξ from 0.",
-            tones=("neutral", "neutral"),
+            rejected=(
+                Verdict.EFFECT_FOUND,
+                f"The Gumbel distribution is rejected: the tail is {found}.",
+            ),
+            not_rejected=(
+                Verdict.NO_EFFECT_FOUND,
+                "The Gumbel distribution is not rejected: these maxima cannot tell ξ from 0.",
+            ),
         )
 
     def replicates(self, count: int, generator: np.random.Generator) -> Iterator[Spliced]:
-        """Laws that the sample leaves plausible: a resampled body under a likely tail."""
+        """Distributions that the sample leaves plausible: a resampled body under a likely tail."""
         for parameters in self.estimate.plausible(count, generator).tolist():
-            yield self._spliced(resampled(self.law.body, generator), ExtremeValue(*parameters))
+            yield self._spliced(
+                resampled(self.distribution.body, generator), ExtremeValue(*parameters)
+            )
 
 
 def plotting_levels(count: int) -> Floats:

@@ -1,4 +1,4 @@
-"""Peaks over threshold: a generalised Pareto law for the losses beyond a threshold."""
+"""Peaks over threshold: a generalised Pareto distribution for the losses beyond a threshold."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field
@@ -19,7 +19,7 @@ FEW_EXCESSES = 25
 
 
 def pareto_tailed(body: Empirical, beyond: GeneralisedPareto, count: float) -> Spliced:
-    """`body` with its worst `count` losses replaced by the law `beyond`."""
+    """`body` with its worst `count` losses replaced by the distribution `beyond`."""
     size = len(body.ordered)
     return Spliced(body, beyond.as_tail(count / size), (size - count) / size, beyond.location)
 
@@ -49,14 +49,14 @@ class Peaks:
         return self.sample.ordered[-self.count :]
 
     @property
-    def beyond_law(self) -> GeneralisedPareto:
-        """The law of a loss, given that it passes the threshold."""
+    def tail_distribution(self) -> GeneralisedPareto:
+        """The distribution of a loss, given that it passes the threshold."""
         return GeneralisedPareto(self.threshold, self.estimate.scale, self.estimate.xi)
 
     @cached_property
-    def law(self) -> Spliced:
-        """The whole law of one period's loss."""
-        return pareto_tailed(self.sample, self.beyond_law, self.count)
+    def distribution(self) -> Spliced:
+        """The whole distribution of one period's loss."""
+        return pareto_tailed(self.sample, self.tail_distribution, self.count)
 
     @property
     def parameters(self) -> dict[str, float]:
@@ -83,7 +83,7 @@ class Peaks:
         return warnings
 
     def replicates(self, count: int, generator: np.random.Generator) -> Iterator[Spliced]:
-        """Laws that the sample leaves plausible: a resampled body under a likely tail."""
+        """Distributions that the sample leaves plausible: a resampled body under a likely tail."""
         for _, scale, xi in self.estimate.plausible(count, generator).tolist():
             body = resampled(self.sample, generator)
             beyond = max(int(np.count_nonzero(body.ordered > self.threshold)), 1)

@@ -1,4 +1,4 @@
-"""Peaks over threshold: a generalised Pareto law for the losses beyond a threshold."""
+"""Peaks over threshold: a generalised Pareto distribution for the losses beyond a threshold."""
 
 from __future__ import annotations
 
@@ -40,7 +40,7 @@ class Pot(Model[PotFit]):
         "auto",
         "Threshold",
         help="The loss at which the tail starts. Automatic takes the lowest at which ordered "
-        "Anderson-Darling tests accept a Pareto law.",
+        "Anderson-Darling tests accept a Pareto distribution.",
         choices={"auto": "Automatic"},
         low=0,
         high=1e12,
@@ -78,6 +78,6 @@ class Pot(Model[PotFit]):
             parameters=peaks.parameters,
             log_likelihood=peaks.estimate.log_likelihood,
             warnings=(*doubts, *peaks.warnings),
-            law=peaks.law,
+            law=peaks.distribution,
             peaks=peaks,
         )

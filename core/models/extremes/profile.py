@@ -80,7 +80,7 @@ def _profile(
 
 def var_profile(tail: Peaks | Maxima, confidence: float, level: float) -> Profile:
     """The profile of the one-period VaR. For peaks, the count beyond the threshold is random."""
-    if confidence <= tail.law.join:
+    if confidence <= tail.distribution.join:
         raise FitError(
             f"The {100 * confidence:g}% VaR lies below the fitted tail, so the tail's likelihood "
             "says nothing of it. Raise α."

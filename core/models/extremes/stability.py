@@ -1,4 +1,4 @@
-"""How a Pareto tail changes with its threshold. Where the law holds, ξ and the VaR stay level."""
+"""How a Pareto tail changes with its threshold. Where the distribution holds, ξ and the VaR stay level."""
 
 import math
 from contextlib import suppress
@@ -47,7 +47,7 @@ def threshold_range(sample: Empirical, fewest: int = FEWEST_EXCESSES) -> tuple[f
 
 
 def mean_excess(sample: Empirical, level: float) -> Banded:
-    """The mean residual life: a straight line, of slope ξ / (1 - ξ), where the law holds."""
+    """The mean residual life: a straight line, of slope ξ / (1 - ξ), where the distribution holds."""
     thresholds = np.linspace(*threshold_range(sample), _MEAN_THRESHOLDS)
     counts = len(sample.ordered) - sample.ordered.searchsorted(thresholds, side="right")
     worst = sample.ordered[::-1] - thresholds[0]

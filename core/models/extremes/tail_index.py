@@ -71,6 +71,6 @@ class TailIndex(Model[TailIndexFit]):
             seed=seed,
             parameters=tail.parameters,
             warnings=tail.warnings,
-            law=tail.law,
+            law=tail.distribution,
             tail=tail,
         )

@@ -45,7 +45,7 @@ def _candidates(ordered: Floats) -> Floats:
 
 
 def search_threshold(sample: Empirical) -> ThresholdSearch:
-    """The lowest candidate beyond which a generalised Pareto law is not rejected."""
+    """The lowest candidate beyond which a generalised Pareto distribution is not rejected."""
     fits = []
     for threshold in _candidates(sample.ordered).tolist():
         with suppress(FitError):

@@ -8,11 +8,11 @@ from core.models.garch.recursion import (
     ALPHA,
     AR,
     BETA,
+    CONFIDENCE,
     DELTA,
     EXPONENTIAL,
     GAMMA,
     HIGHEST_LOG,
-    LEVEL,
     LOG_RISK,
     LOG_VARIANCE,
     LOWEST_LOG,
@@ -121,10 +121,10 @@ def _unwind(
             by_premium -= by_shock * paid
             by_log_variance -= by_shock * premium * elasticity
         if form == EXPONENTIAL:
-            if LOWEST_LOG < trace[LEVEL, day] < HIGHEST_LOG:
+            if LOWEST_LOG < trace[CONFIDENCE, day] < HIGHEST_LOG:
                 by_level += by_log_variance - 0.5 * by_news * shock
         elif form == POWER:
-            by_level += by_log_variance * 2 / (delta * trace[LEVEL, day])
+            by_level += by_log_variance * 2 / (delta * trace[CONFIDENCE, day])
             by_delta -= by_log_variance * trace[LOG_VARIANCE, day] / delta
         else:
             by_level += by_log_variance * precision * precision
@@ -164,7 +164,7 @@ def run_backwards(
     for lag in range(1, lags + 1):
         gradient[lag, AR] = -_dot(by_shocks, returns[first - lag :]) if lag <= first else 0.0
         gradient[lag, MA] = -_dot(by_shocks[lag:], trace[SHOCK])
-        gradient[lag, BETA] = _dot(by_levels[lag:], trace[LEVEL])
+        gradient[lag, BETA] = _dot(by_levels[lag:], trace[CONFIDENCE])
         by_prior += by_levels[lag - 1]
         gradient[lag, PRIOR] = by_prior
         if backcast > 0:

@@ -1,6 +1,6 @@
-"""The log density of each day's innovation, and its derivatives, for every law of the family.
+"""The log density of each day's innovation, and its derivatives, for every distribution of the family.
 
-A skewed law is a symmetric one at the point `(spread × z + centre) / (1 ± skew)`. The logarithms
+A skewed distribution is a symmetric one at the point `(spread × z + centre) / (1 ± skew)`. The logarithms
 are left to NumPy, between two kernels: it vectorises them and numba does not.
 """
 
@@ -23,7 +23,7 @@ from core.models.garch.recursion import (
 from core.numerics.arrays import Floats
 from core.numerics.kernel import vector_kernel
 
-# The table's SHAPE is 1/ν for both of the laws that have one: the likelihood is rounder in it.
+# The table's SHAPE is 1/ν for both of the distributions that have one: the likelihood is rounder in it.
 NORMAL, STUDENT, GED = range(3)
 
 _LOG_NORMAL_PEAK = -0.5 * math.log(2 * math.pi)
@@ -43,7 +43,7 @@ def _digamma(x: float) -> float:
 
 @vector_kernel
 def _constants(family: int, nu: float) -> tuple[float, float, float]:
-    """The logarithms of the symmetric law's width, of its peak and of its mean absolute value."""
+    """The logarithms of the symmetric distribution's width, of its peak and of its mean absolute value."""
     if family == STUDENT:
         width = math.log(nu - 2) / 2
         peak = math.lgamma((nu + 1) / 2) - math.lgamma(nu / 2) - math.log(math.pi) / 2 - width

@@ -32,13 +32,15 @@ class GarchFit(Fit):
 
     optimum: Optimum = field(repr=False)
     process: Process = field(repr=False)
-    # None where the standardised loss has the law of the likelihood.
+    # None where the standardised loss has the distribution of the likelihood.
     tail: Tail | None = field(repr=False)
     paths: int
     # The returns that `process` has followed since the sample ended.
     followed: tuple[Floats, ...] = field(default=(), repr=False)
 
-    _interval_method = "drawing parameters from their robust law and filtering the sample again"
+    _interval_method = (
+        "drawing parameters from their robust distribution and filtering the sample again"
+    )
 
     @property
     def horizon_rule(self) -> HorizonRule:
@@ -64,13 +66,18 @@ class GarchFit(Fit):
         )
 
     def root_rule(self, horizon: int) -> LossDistribution:
-        """The next day's law times √horizon, to set beside the simulated one."""
+        """The next day's distribution times √horizon, to set beside the simulated one."""
         return self._distribution(1).scaled(0, math.sqrt(horizon))
 
     @cached_property
+    def standard_distribution(self) -> LossDistribution:
+        """The distribution of `(loss + mean) / volatility`."""
+        return self.process.innovation.mirrored() if self.tail is None else self.tail.distribution
+
+    @property
     def standard_law(self) -> LossDistribution:
-        """The law of `(loss + mean) / volatility`."""
-        return self.process.innovation.mirrored() if self.tail is None else self.tail.law
+        """The released name of `standard_distribution`."""
+        return self.standard_distribution
 
     @cached_property
     def _uncertainty(self) -> Uncertainty:
@@ -79,7 +86,7 @@ class GarchFit(Fit):
     def coefficients(self, *, robust: bool = True, unit: float = 1) -> dict[str, Coefficient]:
         """The likelihood's parameters, for returns multiplied by `unit`: 100 gives percent.
 
-        Robust errors (Bollerslev and Wooldridge) hold if the innovations have another law. The
+        Robust errors (Bollerslev and Wooldridge) hold if the innovations have another distribution. The
         others come from the Hessian alone.
         """
         return self._uncertainty.coefficients(robust=robust, unit=unit)
@@ -106,12 +113,12 @@ class GarchFit(Fit):
         return penalty * len(self.optimum.peak.point) - 2 * self.optimum.log_likelihood
 
     def _distribution(self, horizon: int) -> LossDistribution:
-        law = self.standard_law
+        distribution = self.standard_distribution
         if horizon > 1:
             kind = self.returns.kind
-            return simulate_losses(self.process, law, kind, horizon, self.paths, self.seed)
+            return simulate_losses(self.process, distribution, kind, horizon, self.paths, self.seed)
         mean, volatility = self.process.next_day()
-        return law.scaled(-mean, volatility)
+        return distribution.scaled(-mean, volatility)
 
     def _advance(self, returns: Returns) -> Self:
         process = self.process.follow(returns.values)[2]
@@ -119,12 +126,12 @@ class GarchFit(Fit):
 
     def _forecasts(self, returns: Returns) -> ScaledForecasts:
         means, volatilities, _ = self.process.follow(returns.values)
-        return ScaledForecasts(self.standard_law, as_loss(means), volatilities)
+        return ScaledForecasts(self.standard_distribution, as_loss(means), volatilities)
 
     def _plausible(
         self, count: int, generator: np.random.Generator
     ) -> Iterator[tuple[Process, LossDistribution]]:
-        """Processes that another sample might have given, each with its `standard_law`."""
+        """Processes that another sample might have given, each with its `standard_distribution`."""
         later, own = np.concatenate([np.empty(0), *self.followed]), self.filtered.residuals
         centre, spread = own.mean(), own.std()
         tails = repeat(None) if self.tail is None else self.tail.replicates(count, generator)
@@ -142,14 +149,14 @@ class GarchFit(Fit):
         self, horizon: int, count: int, generator: np.random.Generator
     ) -> Iterator[LossDistribution]:
         if horizon == 1:
-            for process, law in self._plausible(count, generator):
+            for process, distribution in self._plausible(count, generator):
                 mean, volatility = process.next_day()
-                yield law.scaled(-mean, volatility)
+                yield distribution.scaled(-mean, volatility)
             return
         # One full simulation serves all: each draw moves and stretches it as it does a small one.
         simulated, probe = self._distribution(horizon), Probe(horizon, generator)
-        own_middle, own_reach = probe.measure(self.process, self.standard_law)
-        for process, law in self._plausible(count, generator):
-            middle, reach = probe.measure(process, law)
+        own_middle, own_reach = probe.measure(self.process, self.standard_distribution)
+        for process, distribution in self._plausible(count, generator):
+            middle, reach = probe.measure(process, distribution)
             if own_reach > 0 and math.isfinite(reach):
                 yield simulated.scaled(middle - own_middle * reach / own_reach, reach / own_reach)

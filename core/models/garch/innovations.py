@@ -1,4 +1,4 @@
-"""The laws that the innovations may have, as parts of a model."""
+"""The distributions that the innovations may have, as parts of a model."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -35,7 +35,7 @@ _STUDENT_SHAPE = Parameter("nu", 0, SHAPE, 1 / 500, 1 / 2.05, _THIN, _HEAVY)
 _GED_SHAPE = Parameter("nu", 0, SHAPE, 1 / 50, 1 / 1.01, _THIN, _HEAVY)
 _SKEW = Parameter("skew", 0, SKEW, -0.99, 0.99, _LOPSIDED, _LOPSIDED)
 
-# A double-exponential rule for (0, ∞): it reaches the far tail of a Student law with ν near 2.
+# A double-exponential rule for (0, ∞): it reaches the far tail of a Student distribution with ν near 2.
 _STEPS, _STEP = np.linspace(-3.5, 6, 600, retstep=True)
 _LOG_NODES = np.sinh(_STEPS)
 _NODES, _LOG_WEIGHTS = np.exp(_LOG_NODES), _LOG_NODES + np.log(_STEP * np.cosh(_STEPS))
@@ -43,7 +43,7 @@ _NODES, _LOG_WEIGHTS = np.exp(_LOG_NODES), _LOG_NODES + np.log(_STEP * np.cosh(_
 
 @dataclass(frozen=True)
 class Innovations:
-    """A family of laws. Its shape is searched as 1/ν."""
+    """A family of distributions. Its shape is searched as 1/ν."""
 
     title: str
     family: int
@@ -53,7 +53,7 @@ class Innovations:
     def start(self) -> Values:
         return {"nu": 1 / 7 if self.family == STUDENT else 1 / 1.4}
 
-    def law(self, table: Floats) -> Innovation:
+    def distribution(self, table: Floats) -> Innovation:
         if not self.parameters:
             return self.build()
         shape = (1 / table.item(0, SHAPE), table.item(0, SKEW))
@@ -70,9 +70,9 @@ INNOVATIONS = {
 
 
 @lru_cache(maxsize=16)
-def half_moments(law: Innovation, power: float) -> tuple[float, float]:
+def half_moments(distribution: Innovation, power: float) -> tuple[float, float]:
     """E[|z|^power; z < 0] and E[|z|^power; z > 0]. Huge where they do not exist."""
     with np.errstate(divide="ignore", over="ignore"):
-        log_densities = np.log([law.density(-_NODES), law.density(_NODES)])
+        log_densities = np.log([distribution.density(-_NODES), distribution.density(_NODES)])
         falls, rises = np.exp(log_densities + power * _LOG_NODES + _LOG_WEIGHTS).sum(axis=1)
     return float(falls), float(rises)

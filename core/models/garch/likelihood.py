@@ -103,10 +103,10 @@ class Likelihood:
         return starts.unconditional_prior(self.specification, table)
 
     def _prior_slopes(self, point: Floats) -> Floats:
-        """The opening values involve moments of the law or of the sample, so are differenced."""
+        """The opening values involve moments of the distribution or of the sample, so are differenced."""
         chosen = self.specification
         slopes = np.zeros((len(point), chosen.lags))
-        # The law has no say in the sample's moments, nor the mean in the long-run level.
+        # The distribution has no say in the sample's moments, nor the mean in the long-run level.
         rows = range(chosen.mean_size, len(point))
         if chosen.start == "sample":
             rows = range(len(point) - len(chosen.innovations.parameters))

@@ -1,4 +1,4 @@
-"""The GARCH family: any mean, variance equation, law of the innovations and tail."""
+"""The GARCH family: any mean, variance equation, distribution of the innovations and tail."""
 
 from __future__ import annotations
 
@@ -82,7 +82,7 @@ class Garch(Model[GarchFit]):
     innovation: str = option(
         "normal",
         "Innovations",
-        help="The law of a shock divided by its volatility, as the likelihood takes it.",
+        help="The distribution of a shock divided by its volatility, as the likelihood takes it.",
         choices={key: each.title for key, each in INNOVATIONS.items()},
     )
     tail: TailKind = option(
@@ -90,7 +90,7 @@ class Garch(Model[GarchFit]):
         "Tail",
         help="Where the quantile of the standardised residuals comes from.",
         choices={
-            "model": "Fitted law",
+            "model": "Fitted distribution",
             "empirical": "Empirical",
             "gev": "GEV of monthly maxima",
             "pot": "Pareto on the worst 10%",

@@ -36,8 +36,8 @@ class Process:
 
     @property
     def innovation(self) -> Innovation:
-        """The fitted law of the standardised residuals."""
-        return self.specification.innovations.law(self.table)
+        """The fitted distribution of the standardised residuals."""
+        return self.specification.innovations.distribution(self.table)
 
     def next_day(self) -> tuple[float, float]:
         """The mean and the volatility of the next return."""

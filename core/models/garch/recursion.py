@@ -24,7 +24,7 @@ MU, PREMIUM, OMEGA, DELTA, SHAPE, SKEW = range(6)
 AR, MA, ALPHA, GAMMA, BETA, PRIOR = range(6)
 COLUMNS = 6
 # Rows of a trace, which has a column per day. The recursion fills the first four.
-MEAN, SHOCK, LEVEL, VARIANCE, BASE, LOG_VARIANCE, LOG_BASE, PRECISION, SLOPE, TERM = range(10)
+MEAN, SHOCK, CONFIDENCE, VARIANCE, BASE, LOG_VARIANCE, LOG_BASE, PRECISION, SLOPE, TERM = range(10)
 FILTER_ROWS, TRACE_ROWS = 4, 10
 
 NORMAL_MEAN_SIZE = math.sqrt(2 / math.pi)
@@ -132,7 +132,7 @@ def _run(
             mean += premium * risk_of(risk, variance)
         shock = value - mean
         trace[MEAN, day], trace[SHOCK, day] = mean, shock
-        trace[LEVEL, day], trace[VARIANCE, day] = level, variance
+        trace[CONFIDENCE, day], trace[VARIANCE, day] = level, variance
         mean = mu + ar * value + ma * shock
         following = omega + _news(form, alpha, gamma, delta, shock, precision) + beta * level
         if lags > 1:

@@ -1,4 +1,4 @@
-"""Every pair of a variance equation and a law, ranked by BIC."""
+"""Every pair of a variance equation and a distribution, ranked by BIC."""
 
 from collections.abc import Callable
 from dataclasses import dataclass

@@ -49,8 +49,8 @@ class PathLosses(Simulated):
     def tail_index(self) -> float:
         return self.daily_tail_index
 
-    def caveats(self, confidence: float) -> tuple[str, ...]:
-        found, count = super().caveats(confidence), len(self.ordered)
+    def warnings(self, confidence: float) -> tuple[str, ...]:
+        found, count = super().warnings(confidence), len(self.ordered)
         beyond, limit = count * (1 - confidence), _UNSTEADY * abs(self._shortfall(confidence))
         advice = "Try a shorter horizon, or another model."
         # Many exploded paths end alike, at the cap on volatility, and leave a small error.
@@ -76,10 +76,12 @@ def _pick(values: Floats, words: NDArray[np.uint64]) -> Floats:
     return picked
 
 
-def _innovation_sampler(law: LossDistribution) -> Callable[[int, np.random.Generator], Floats]:
-    if not isinstance(law, Empirical):
-        return lambda size, generator: as_loss(law.sample(size, generator))
-    residuals = as_loss(law.ordered)
+def _innovation_sampler(
+    distribution: LossDistribution,
+) -> Callable[[int, np.random.Generator], Floats]:
+    if not isinstance(distribution, Empirical):
+        return lambda size, generator: as_loss(distribution.sample(size, generator))
+    residuals = as_loss(distribution.ordered)
 
     def resample(size: int, generator: np.random.Generator) -> Floats:
         return _pick(residuals, generator.bit_generator.random_raw((size + 1) // 2))[:size]
@@ -88,14 +90,19 @@ def _innovation_sampler(law: LossDistribution) -> Callable[[int, np.random.Gener
 
 
 def simulate_losses(
-    process: Dynamics, law: LossDistribution, kind: ReturnKind, horizon: int, paths: int, seed: int
+    process: Dynamics,
+    distribution: LossDistribution,
+    kind: ReturnKind,
+    horizon: int,
+    paths: int,
+    seed: int,
 ) -> PathLosses:
-    """`law` is that of the standardised loss. Memory does not grow with the horizon."""
-    losses, draw = np.empty(paths), _innovation_sampler(law)
+    """`distribution` is that of the standardised loss. Memory does not grow with the horizon."""
+    losses, draw = np.empty(paths), _innovation_sampler(distribution)
     # One day's move on an innovation of 1: the next volatility, near enough.
     moves = process.paths(2).step(np.array([[0.0, 1.0]]))
     volatility = max(float(np.ptp(moves)), process.scale)
-    reach = _EXPLODED * math.sqrt(horizon) * volatility * max(law.quantile(0.99), 1)
+    reach = _EXPLODED * math.sqrt(horizon) * volatility * max(distribution.quantile(0.99), 1)
 
     def simulate(rows: slice, generator: np.random.Generator) -> Floats:
         count = rows.stop - rows.start
@@ -112,4 +119,4 @@ def simulate_losses(
 
     exploded = np.concatenate(run_chunks(simulate, paths, seed))
     losses.sort()
-    return PathLosses(losses, law.tail_index, len(exploded), float(exploded.sum()))
+    return PathLosses(losses, distribution.tail_index, len(exploded), float(exploded.sum()))

@@ -1,4 +1,4 @@
-"""A mean, a variance equation and a law, put together as one vector of parameters."""
+"""A mean, a variance equation and a distribution, put together as one vector of parameters."""
 
 from __future__ import annotations
 

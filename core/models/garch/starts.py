@@ -40,7 +40,7 @@ def sample_prior(specification: Specification, table: Floats, returns: Floats) -
 
 def unconditional_prior(specification: Specification, table: Floats) -> Floats:
     """Each earlier day stood at the long-run level. Not a number where there is none."""
-    law = specification.innovations.law(table)
-    slopes, constants = specification.variance.expected_news(table, law)
+    distribution = specification.innovations.distribution(table)
+    slopes, constants = specification.variance.expected_news(table, distribution)
     level = long_run_level(table, slopes, constants)
     return (slopes + table[1:, BETA]) * (math.nan if level is None else level) + constants

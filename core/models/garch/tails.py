@@ -1,4 +1,4 @@
-"""Laws for the standardised loss that are read from the residuals, not from the likelihood."""
+"""Distributions for the standardised loss that are read from the residuals, not from the likelihood."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -22,7 +22,7 @@ TailKind: TypeAlias = Literal["model", "empirical", "gev", "pot"]
 class Residuals:
     """Filtered historical simulation: the standardised losses as they are."""
 
-    law: Empirical
+    distribution: Empirical
     warnings: tuple[str, ...] = ()
 
     @property
@@ -30,7 +30,7 @@ class Residuals:
         return {}
 
     def replicates(self, count: int, generator: np.random.Generator) -> Iterator[Weighted]:
-        ordered = self.law.ordered
+        ordered = self.distribution.ordered
         return Weighted(ordered, np.ones(len(ordered))).reweighted(count, generator)
 
 

@@ -105,7 +105,7 @@ class Uncertainty:
     def plausible(
         self, count: int, generator: np.random.Generator
     ) -> Iterator[tuple[Process, Floats]]:
-        """Processes drawn from the robust normal law of the estimates, with their residuals."""
+        """Processes drawn from the robust normal distribution of the estimates, with their residuals."""
         chosen, point, likelihood = self._specification, self._point, self._likelihood()
         sizes, axes = np.linalg.eigh(self._spread())
         sizes = np.maximum(sizes, 1e-12 * sizes[-1])

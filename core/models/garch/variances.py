@@ -139,7 +139,7 @@ class Variance:
         """Turn searched `values` into the equation's own, for returns `scale` times as large."""
         values["omega"] *= scale * scale
 
-    def expected_news(self, table: Floats, law: Innovation) -> tuple[Floats, Floats]:
+    def expected_news(self, table: Floats, distribution: Innovation) -> tuple[Floats, Floats]:
         """At each lag, the mean of the news as `slope × level + constant`."""
         return table[1:, ALPHA], np.zeros(len(table) - 1)
 
@@ -198,9 +198,9 @@ class Gjr(Variance):
             start[alpha], start[gamma] = start[alpha] / 2, start[alpha]
         return start
 
-    def expected_news(self, table: Floats, law: Innovation) -> tuple[Floats, Floats]:
-        falls, rises = half_moments(law, 2)
-        slopes, constants = super().expected_news(table, law)
+    def expected_news(self, table: Floats, distribution: Innovation) -> tuple[Floats, Floats]:
+        falls, rises = half_moments(distribution, 2)
+        slopes, constants = super().expected_news(table, distribution)
         return slopes + table[1:, GAMMA] * falls / (falls + rises), constants
 
 
@@ -224,7 +224,7 @@ class Quadratic(Variance):
             values[gamma] *= -2 * values[alpha] * scale
         super().rescale(values, scale)
 
-    def expected_news(self, table: Floats, law: Innovation) -> tuple[Floats, Floats]:
+    def expected_news(self, table: Floats, distribution: Innovation) -> tuple[Floats, Floats]:
         return table[1:, ALPHA], table[1:, ALPHA] * table[1:, GAMMA] ** 2
 
 
@@ -260,8 +260,8 @@ class Exponential(Variance):
     def rescale(self, values: Values, scale: float) -> None:
         values["omega"] += 2 * math.log(scale) * (1 - sum(values[name] for name in self.betas))
 
-    def expected_news(self, table: Floats, law: Innovation) -> tuple[Floats, Floats]:
-        surprise = sum(half_moments(law, 1)) - recursion.NORMAL_MEAN_SIZE
+    def expected_news(self, table: Floats, distribution: Innovation) -> tuple[Floats, Floats]:
+        surprise = sum(half_moments(distribution, 1)) - recursion.NORMAL_MEAN_SIZE
         return np.zeros(len(table) - 1), table[1:, ALPHA] * surprise
 
 
@@ -291,10 +291,10 @@ class AsymmetricPower(Variance):
     def rescale(self, values: Values, scale: float) -> None:
         values["omega"] *= math.pow(scale, values["delta"])
 
-    def expected_news(self, table: Floats, law: Innovation) -> tuple[Floats, Floats]:
+    def expected_news(self, table: Floats, distribution: Innovation) -> tuple[Floats, Floats]:
         delta, gammas = table.item(0, DELTA), table[1:, GAMMA]
-        falls, rises = half_moments(law, delta)
-        slopes, constants = super().expected_news(table, law)
+        falls, rises = half_moments(distribution, delta)
+        slopes, constants = super().expected_news(table, distribution)
         return slopes * (falls * (1 + gammas) ** delta + rises * (1 - gammas) ** delta), constants
 
 

@@ -76,6 +76,6 @@ def _of_sample(returns: Returns) -> Iterator[str]:
     zeros = 1 - np.count_nonzero(returns.values != 0) / len(returns)
     if zeros > _MANY_ZEROS:
         yield (
-            f"{zeros:.0%} of the returns are exactly zero, which no law of the innovations allows "
+            f"{zeros:.0%} of the returns are exactly zero, which no distribution of the innovations allows "
             "for. Check the prices for stale values, and prefer an empirical or a Pareto tail."
         )

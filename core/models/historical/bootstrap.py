@@ -50,8 +50,8 @@ def resample(
 class _MeanResample(Empirical):
     interval: float
 
-    def caveats(self, confidence: float) -> tuple[str, ...]:
-        found, all_below = super().caveats(confidence), confidence ** len(self.ordered)
+    def warnings(self, confidence: float) -> tuple[str, ...]:
+        found, all_below = super().warnings(confidence), confidence ** len(self.ordered)
         if all_below <= (1 - self.interval) / 2:
             return found
         return (
@@ -64,7 +64,7 @@ class _MeanResample(Empirical):
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class BootstrapFit(StaticFit):
-    """Its law is the mean over every possible resample. Drawn ones give the interval."""
+    """Its distribution is the mean over every possible resample. Drawn ones give the interval."""
 
     model: Bootstrap
 
@@ -122,5 +122,9 @@ class Bootstrap(Model[BootstrapFit]):
                 f"interval, which comes out too narrow. Use at least {needed:,}."
             )
         return BootstrapFit(
-            model=self, returns=returns, seed=seed, warnings=tuple(warnings), law=distribution
+            model=self,
+            returns=returns,
+            seed=seed,
+            warnings=tuple(warnings),
+            law=distribution,
         )

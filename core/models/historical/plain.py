@@ -32,13 +32,13 @@ class HistoricalFit(Fit):
         return design_effect(self.window.losses[-round(self.window.weighted.effective_count) :])
 
     def _distribution(self, horizon: int) -> LossDistribution:
-        return self.window.law.square_root_rule(horizon)
+        return self.window.distribution.square_root_rule(horizon)
 
     def _replicates(
         self, horizon: int, count: int, generator: np.random.Generator
     ) -> Iterator[LossDistribution]:
-        for law in self.window.weighted.reweighted(count, generator):
-            yield law.square_root_rule(horizon)
+        for distribution in self.window.weighted.reweighted(count, generator):
+            yield distribution.square_root_rule(horizon)
 
 
 class SlidingFit(HistoricalFit):

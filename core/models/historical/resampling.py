@@ -58,7 +58,7 @@ def mean_resample(ordered: Floats) -> Floats:
     """The mean, over every possible resample, of its smallest value, its next, and so on.
 
     A resample's value of rank r lies past the j-th gap of the sample if fewer than r draws fall
-    below that gap. So each gap is shared out over the ranks by a binomial law.
+    below that gap. So each gap is shared out over the ranks by a binomial distribution.
     """
     gaps, modes = np.diff(ordered), _binomial_modes(len(ordered))
     steps = _shared_upwards(gaps, modes) + _shared_upwards(floats(gaps[::-1]), modes)[::-1]

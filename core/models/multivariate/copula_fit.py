@@ -14,9 +14,9 @@ from core.models.base import Fit
 from core.models.garch.process import Process
 from core.models.multivariate.condensed import CondensedForecasts, condense, kept_ranks
 from core.models.multivariate.draws import weighted_rows
-from core.models.multivariate.margins import CopulaLaw
+from core.models.multivariate.margins import CopulaDistribution
 from core.models.multivariate.monte_carlo import MonteCarloFit
-from core.models.multivariate.simulation import JointLaw, asset_scenarios, losses_of
+from core.models.multivariate.simulation import JointDistribution, asset_scenarios, losses_of
 from core.models.multivariate.sorting import sorted_draws
 from core.numerics.arrays import Floats, floats
 from core.numerics.streams import run_chunks
@@ -28,7 +28,7 @@ _DAYS_IN_A_CHUNK = 32
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class CopulaFit(MonteCarloFit):
-    joint: CopulaLaw = field(repr=False)
+    joint: CopulaDistribution = field(repr=False)
     # Each asset's own fit; none for one that never moves.
     margins: tuple[Fit | None, ...] = field(repr=False)
     # What the copula was fitted to: returns, or standardised residuals.
@@ -36,7 +36,7 @@ class CopulaFit(MonteCarloFit):
     # By position, the assets whose volatility is filtered.
     processes: dict[int, Process] = field(repr=False)
 
-    def _like_for_like(self) -> tuple[Floats, JointLaw]:
+    def _like_for_like(self) -> tuple[Floats, JointDistribution]:
         return self.observations, self.joint.unfiltered()
 
     def _later_assets(self, returns: Returns) -> Floats:

@@ -11,7 +11,7 @@ from core.distributions.base import Scaled
 from core.distributions.normal import Normal
 from core.distributions.student import Student
 from core.models.multivariate.draws import correlated_normals, projected_normals, student_divisors
-from core.models.multivariate.simulation import JointLaw
+from core.models.multivariate.simulation import JointDistribution
 from core.numerics.arrays import Floats, floats
 from core.options import option
 from core.statistics.covariance import NULL_EIGENVALUE, Covariance
@@ -20,7 +20,7 @@ LOWEST_NU, HIGHEST_NU = 2.1, 100.0
 
 
 @dataclass(frozen=True, eq=False)
-class Elliptical(JointLaw):
+class Elliptical(JointDistribution):
     """Normal, or Student with `nu`. The Student's scale matrix is (ν - 2)/ν of the covariance."""
 
     covariance: Covariance
@@ -54,7 +54,7 @@ class Elliptical(JointLaw):
         return self.covariance.correlation, self.nu
 
     def parameters(self, weights: Floats) -> dict[str, float]:
-        """The mean and volatility of the portfolio's simple return, and the law's shape."""
+        """The mean and volatility of the portfolio's simple return, and the distribution's shape."""
         return {
             "mu": float(weights @ self.covariance.mean),
             "sigma": self.covariance.deviation(weights),
@@ -62,10 +62,10 @@ class Elliptical(JointLaw):
         } | ({} if self.nu is None else {"nu": self.nu})
 
     def closed_form(self, weights: Floats) -> Scaled:
-        """The exact law of one day's loss, as a share of the portfolio's value."""
+        """The exact distribution of one day's loss, as a share of the portfolio's value."""
         shape = Normal() if self.nu is None else Student(self.nu)
         mean = float(weights @ self.covariance.mean)
-        return shape.loss_law(mean, self.covariance.deviation(weights))
+        return shape.loss_distribution(mean, self.covariance.deviation(weights))
 
 
 def nu_option(help: str) -> Any:

@@ -1,4 +1,4 @@
-"""Each asset's own law, as a table that turns a copula's variates into returns."""
+"""Each asset's own distribution, as a table that turns a copula's variates into returns."""
 
 from __future__ import annotations
 
@@ -18,7 +18,7 @@ from core.models.multivariate.draws import (
     student_divisors,
     weighted_rows,
 )
-from core.models.multivariate.simulation import JointLaw
+from core.models.multivariate.simulation import JointDistribution
 from core.numerics.arrays import Floats, floats
 from core.statistics.covariance import principal_root
 
@@ -46,7 +46,7 @@ def empirical_table(levels: Floats, sample: Floats) -> Floats:
 
 
 @dataclass(frozen=True, eq=False)
-class CopulaLaw(JointLaw):
+class CopulaDistribution(JointDistribution):
     """Margins tied by a Student copula. With `dynamics`, they are those of GARCH shocks."""
 
     copula: Copula
@@ -64,8 +64,8 @@ class CopulaLaw(JointLaw):
     def _floored_tables(self) -> Floats:
         return self.tables if self.dynamics else np.maximum(self.tables, self.floor)
 
-    def unfiltered(self) -> CopulaLaw:
-        """The law of the standardised shocks, where there are dynamics."""
+    def unfiltered(self) -> CopulaDistribution:
+        """The distribution of the standardised shocks, where there are dynamics."""
         return replace(self, floor=-np.inf, dynamics=None) if self.dynamics else self
 
     def dependence(self) -> tuple[Floats, float | None]:

@@ -11,7 +11,12 @@ from core.distributions.base import LossDistribution
 from core.market.returns import Assets, holdings_of
 from core.models.base import Fit, FitType, HorizonRule, Model
 from core.models.multivariate.elliptical import Elliptical
-from core.models.multivariate.simulation import JointLaw, PortfolioPaths, losses_of, simulate
+from core.models.multivariate.simulation import (
+    JointDistribution,
+    PortfolioPaths,
+    losses_of,
+    simulate,
+)
 from core.numerics.arrays import Floats, floats
 from core.options import option
 
@@ -21,30 +26,31 @@ _CDF_LEVELS = np.linspace(1e-4, 1 - 1e-4, 2_000)
 
 @dataclass(frozen=True, eq=False)
 class _Displaced(LossDistribution):
-    """`law`, with each quantile moved by as much as `after` differs from `before` there."""
+    """`distribution`, with each quantile moved by as much as `after` differs from `before` there."""
 
-    law: LossDistribution
+    distribution: LossDistribution
     before: LossDistribution
     after: LossDistribution
 
     def _quantile(self, levels: Floats) -> Floats:
         shift = self.after.quantile(levels) - self.before.quantile(levels)
-        return self.law.quantile(levels) + shift
+        return self.distribution.quantile(levels) + shift
 
     def _cdf(self, losses: Floats) -> Floats:
         return floats(np.interp(losses, np.sort(self._quantile(_CDF_LEVELS)), _CDF_LEVELS))
 
     def _shortfall(self, confidence: float) -> float:
-        law, before, after = (
-            each.expected_shortfall(confidence) for each in (self.law, self.before, self.after)
+        distribution, before, after = (
+            each.expected_shortfall(confidence)
+            for each in (self.distribution, self.before, self.after)
         )
-        return law + after - before if np.isfinite(before) else np.inf
+        return distribution + after - before if np.isfinite(before) else np.inf
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class MonteCarloFit(Fit):
     model: MonteCarlo[MonteCarloFit]
-    joint: JointLaw = field(repr=False)
+    joint: JointDistribution = field(repr=False)
     # A model of one series whose tail is as hard to estimate; none if the tail's shape is given.
     stand_in: Model[Fit] | None = field(default=None, repr=False)
 
@@ -65,8 +71,8 @@ class MonteCarloFit(Fit):
         share = self.joint.closed_form(self.assets.weights).quantile(np.array([confidence]))
         return float(losses_of(-share, self.returns.kind)[0])
 
-    def _like_for_like(self) -> tuple[Floats, JointLaw]:
-        """Observations by asset, and the law that claims to describe them."""
+    def _like_for_like(self) -> tuple[Floats, JointDistribution]:
+        """Observations by asset, and the distribution that claims to describe them."""
         return self.assets.simple_returns, self.joint
 
     def _distribution(self, horizon: int) -> PortfolioPaths:
@@ -76,20 +82,20 @@ class MonteCarloFit(Fit):
     def _replicates(
         self, horizon: int, count: int, generator: np.random.Generator
     ) -> Iterator[LossDistribution]:
-        law, losses = self._distribution(horizon), self.returns.losses
+        distribution, losses = self._distribution(horizon), self.returns.losses
         # Refitting and simulating again, two hundred times, would take minutes. Over a longer
         # horizon independent days average out, which leaves only their mean and volatility.
         if self.stand_in is not None and (horizon == 1 or self._has_state):
             whole = self.stand_in.fit(self.returns, seed=self.seed)
             before = whole.distribution(horizon)
             for after in whole._replicates(horizon, count, generator):
-                yield _Displaced(law, before, after)
+                yield _Displaced(distribution, before, after)
             return
         mean, deviation = losses.mean(), losses.std()
         for _ in range(count):
             resample = losses[generator.integers(len(losses), size=len(losses))]
             scale = resample.std() / deviation if deviation else 1.0
-            yield law.scaled(horizon * (resample.mean() - scale * mean), scale)
+            yield distribution.scaled(horizon * (resample.mean() - scale * mean), scale)
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -39,18 +39,22 @@ def affordable_scenarios(fit: MonteCarloFit) -> int:
 
 
 def compare_pair(fit: MonteCarloFit, first: int, second: int) -> Pair:
-    (observations, law), names, both = fit._like_for_like(), fit.assets.names, [first, second]
+    (observations, distribution), names, both = (
+        fit._like_for_like(),
+        fit.assets.names,
+        [first, second],
+    )
     observed = floats(observations[:, both])
     count = max(min(_SCENARIOS, _MOST_CELLS // len(names)), len(observed))
-    simulated = asset_scenarios(law, len(names), count, fit.seed, both)
-    correlations, nu = law.dependence()
+    simulated = asset_scenarios(distribution, len(names), count, fit.seed, both)
+    correlations, nu = distribution.dependence()
     correlation = float(correlations[first, second])
     observed_levels = _LEVELS[len(observed) * _LEVELS >= _FEWEST_IN_TAIL]
     return Pair(
         names=(names[first], names[second]),
         observed=observed,
         simulated=simulated[: len(observed)].copy(),
-        standardised=law is not fit.joint,
+        standardised=distribution is not fit.joint,
         levels=_LEVELS,
         simulated_shares=joint_tail_shares(simulated, _LEVELS),
         observed_levels=observed_levels,

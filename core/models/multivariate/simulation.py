@@ -1,4 +1,4 @@
-"""From a joint law of the assets to the portfolio's simulated losses, chunk by chunk."""
+"""From a joint distribution of the assets to the portfolio's simulated losses, chunk by chunk."""
 
 import math
 from abc import ABC, abstractmethod
@@ -23,7 +23,7 @@ _STREAM = (5_001,)
 PRECISION = 0.02
 
 
-class JointLaw(ABC):
+class JointDistribution(ABC):
     """How the assets' simple returns move together from tomorrow on."""
 
     @abstractmethod
@@ -38,7 +38,7 @@ class JointLaw(ABC):
 
     @abstractmethod
     def dependence(self) -> tuple[Floats, float | None]:
-        """The correlations and ν of the law's copula; no ν for a Gaussian one."""
+        """The correlations and ν of the distribution's copula; no ν for a Gaussian one."""
 
     def draws_per_path(self, assets: int, horizon: int) -> int:
         return assets * horizon
@@ -68,27 +68,29 @@ class PortfolioPaths(Simulated):
         unit = 10 ** max(math.floor(math.log10(needed)) - 1, 0)
         return int(math.ceil(needed / unit) * unit)
 
-    def caveats(self, confidence: float) -> tuple[str, ...]:
-        caveats = super().caveats(confidence)
+    def warnings(self, confidence: float) -> tuple[str, ...]:
+        warnings = super().warnings(confidence)
         var, margin = abs(self.quantile(confidence)), self.margin(confidence)
-        if not caveats and margin > 3 * PRECISION * var:
-            caveats = (
+        if not warnings and margin > 3 * PRECISION * var:
+            warnings = (
                 f"Simulation error is large at this level. About {self.paths_needed(confidence):,} "
                 f"paths would give the VaR to within {PRECISION:.0%}.",
             )
-        return self.notes + caveats
+        return self.notes + warnings
 
 
 def _chunk_size(assets: int) -> int:
     return min(CHUNK_SIZE, _CELLS_IN_A_CHUNK // assets)
 
 
-def path_returns(law: JointLaw, weights: Floats, paths: int, horizon: int, seed: int) -> Floats:
+def path_returns(
+    distribution: JointDistribution, weights: Floats, paths: int, horizon: int, seed: int
+) -> Floats:
     """Each path's simple return, in the order drawn, with the weights restored every day."""
     totals = np.empty(paths)
 
     def work(rows: slice, generator: np.random.Generator) -> None:
-        days = law.portfolio_days(weights, rows.stop - rows.start, horizon, generator)
+        days = distribution.portfolio_days(weights, rows.stop - rows.start, horizon, generator)
         total = totals[rows]
         total[:] = next(days)
         for daily in days:
@@ -99,11 +101,17 @@ def path_returns(law: JointLaw, weights: Floats, paths: int, horizon: int, seed:
 
 
 def asset_scenarios(
-    law: JointLaw, assets: int, count: int, seed: int, columns: list[int] | slice = slice(None)
+    distribution: JointDistribution,
+    assets: int,
+    count: int,
+    seed: int,
+    columns: list[int] | slice = slice(None),
 ) -> Floats:
     """The returns of the assets, or of some, that lie behind `path_returns` over one day."""
     chunks = run_chunks(
-        lambda rows, generator: law.scenarios(rows.stop - rows.start, generator)[:, columns],
+        lambda rows, generator: distribution.scenarios(rows.stop - rows.start, generator)[
+            :, columns
+        ],
         count,
         seed,
         stream=_STREAM,
@@ -123,16 +131,21 @@ def losses_of(simple: Floats, kind: ReturnKind) -> Floats:
 
 
 def simulate(
-    law: JointLaw, weights: Floats, paths: int, horizon: int, seed: int, kind: ReturnKind
+    distribution: JointDistribution,
+    weights: Floats,
+    paths: int,
+    horizon: int,
+    seed: int,
+    kind: ReturnKind,
 ) -> PortfolioPaths:
     notes: tuple[str, ...] = ()
-    affordable = MAX_DRAWS // law.draws_per_path(len(weights), horizon)
+    affordable = MAX_DRAWS // distribution.draws_per_path(len(weights), horizon)
     if paths > affordable:
         notes += (
             f"Simulated {affordable:,} paths, not {paths:,}: that is the limit for "
             f"{len(weights)} assets at this horizon.",
         )
-    simple = path_returns(law, weights, min(paths, affordable), horizon, seed)
+    simple = path_returns(distribution, weights, min(paths, affordable), horizon, seed)
     if kind == "log" and (ruined := np.count_nonzero(simple <= -1)):
         notes += (
             f"On {ruined:,} of {len(simple):,} paths the portfolio is wiped out, which has no log "

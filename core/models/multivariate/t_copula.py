@@ -1,4 +1,4 @@
-"""Monte Carlo of each asset's own law, tied to the others' by a Student copula."""
+"""Monte Carlo of each asset's own distribution, tied to the others' by a Student copula."""
 
 from __future__ import annotations
 
@@ -18,7 +18,12 @@ from core.models.historical.plain import Historical
 from core.models.multivariate.copula import fit_copula
 from core.models.multivariate.copula_fit import CopulaFit
 from core.models.multivariate.elliptical import nu_option, nu_warnings
-from core.models.multivariate.margins import CopulaLaw, empirical_table, lower_levels, student_table
+from core.models.multivariate.margins import (
+    CopulaDistribution,
+    empirical_table,
+    lower_levels,
+    student_table,
+)
 from core.models.multivariate.monte_carlo import SECONDS_PER_DRAW, MonteCarlo
 from core.models.parametric.student import Student, StudentFit
 from core.numerics.arrays import Floats, floats
@@ -39,7 +44,7 @@ class TCopula(MonteCarlo[CopulaFit]):
     margins: Literal["student", "empirical"] = option(
         "student",
         "Margins",
-        help="Each asset's own law. An empirical one never passes the worst return seen.",
+        help="Each asset's own distribution. An empirical one never passes the worst return seen.",
         choices={"student": "Student", "empirical": "Empirical"},
     )
     filter: Literal["none", "garch"] = option(
@@ -118,7 +123,7 @@ class TCopula(MonteCarlo[CopulaFit]):
                 "average_correlation": off_diagonal_mean(copula.correlation),
             },
             warnings=warnings + (nu_warnings(copula.nu) if self.nu == "auto" else ()),
-            joint=CopulaLaw(copula, floats(tables), floor, dynamics),
+            joint=CopulaDistribution(copula, floats(tables), floor, dynamics),
             stand_in=self._margin,
             margins=margins,
             observations=observations,

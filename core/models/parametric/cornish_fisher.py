@@ -15,7 +15,7 @@ from core.models.base import Fit, HorizonRule, Model
 from core.statistics.moments import Moments, moments
 
 
-def _law(daily: Moments, horizon: int) -> Scaled:
+def _distribution_of(daily: Moments, horizon: int) -> Scaled:
     """Over independent days the cumulants add up, so skewness and kurtosis fade."""
     root = math.sqrt(horizon)
     expansion = Expansion(-daily.skewness / root, daily.excess_kurtosis / horizon)
@@ -31,14 +31,14 @@ class CornishFisherFit(Fit):
         return "closed form"
 
     def _distribution(self, horizon: int) -> Scaled:
-        return _law(self.moments, horizon)
+        return _distribution_of(self.moments, horizon)
 
     def _replicates(
         self, horizon: int, count: int, generator: np.random.Generator
     ) -> Iterator[Scaled]:
         values = self.returns.values
         for _ in range(count):
-            yield _law(moments(generator.choice(values, len(values))), horizon)
+            yield _distribution_of(moments(generator.choice(values, len(values))), horizon)
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -66,12 +66,12 @@ _IN_USE: WeakValueDictionary[tuple[int, int], Simulated] = WeakValueDictionary()
 
 @lru_cache(maxsize=2)
 def standard_losses(paths: int, seed: int) -> Simulated:
-    """The law of `path_ends`. Every refit and horizon only moves and stretches it."""
-    if (law := _IN_USE.get((paths, seed))) is None:
+    """The distribution of `path_ends`. Every refit and horizon only moves and stretches it."""
+    if (distribution := _IN_USE.get((paths, seed))) is None:
         ends = path_ends(paths, seed)
         ends.sort()
-        law = _IN_USE[paths, seed] = _PathEnds(ends, seed)
-    return law
+        distribution = _IN_USE[paths, seed] = _PathEnds(ends, seed)
+    return distribution
 
 
 def log_paths(drift: float, volatility: float, steps: int, paths: int, seed: int) -> Floats:

@@ -1,4 +1,4 @@
-"""RiskMetrics: a normal law whose variance is an exponentially weighted moving average."""
+"""RiskMetrics: a normal distribution whose variance is an exponentially weighted moving average."""
 
 from __future__ import annotations
 
@@ -30,11 +30,11 @@ class EwmaFit(Fit):
     model: Ewma
     state: Moving
 
-    _interval_method = "the χ² law of a variance, for the effective number of returns"
+    _interval_method = "the χ² distribution of a variance, for the effective number of returns"
 
     def _distribution(self, horizon: int) -> LossDistribution:
-        law = Normal().loss_law(self.state.mean, math.sqrt(self.state.variance))
-        return law.square_root_rule(horizon)
+        distribution = Normal().loss_distribution(self.state.mean, math.sqrt(self.state.variance))
+        return distribution.square_root_rule(horizon)
 
     def _advance(self, returns: Returns) -> Self:
         state = self.model._follow(self.state, returns)[1]
@@ -55,7 +55,7 @@ class EwmaFit(Fit):
         for mean, deviation in plausible_moments(
             self.state.mean, unbiased, count, generator, size=size, mean_known=known
         ):
-            yield Normal().loss_law(mean, deviation).square_root_rule(horizon)
+            yield Normal().loss_distribution(mean, deviation).square_root_rule(horizon)
 
 
 @dataclass(frozen=True, kw_only=True)

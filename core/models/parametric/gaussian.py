@@ -22,7 +22,7 @@ from core.statistics.normal_fit import plausible_moments
 class NormalFit(Fit):
     """A fit whose parameters are the mean `mu` and the deviation `sigma` of a normal sample."""
 
-    _interval_method = "the exact sampling laws of a normal mean and variance"
+    _interval_method = "the exact sampling distributions of a normal mean and variance"
 
     @property
     def standard_errors(self) -> Mapping[str, float]:
@@ -34,17 +34,17 @@ class NormalFit(Fit):
         return self.parameters["mu"], self.parameters["sigma"]
 
     @abstractmethod
-    def _law(self, mu: float, sigma: float, horizon: int) -> LossDistribution: ...
+    def _distribution_of(self, mu: float, sigma: float, horizon: int) -> LossDistribution: ...
 
     def _distribution(self, horizon: int) -> LossDistribution:
-        return self._law(*self._estimates, horizon)
+        return self._distribution_of(*self._estimates, horizon)
 
     def _replicates(
         self, horizon: int, count: int, generator: np.random.Generator
     ) -> Iterator[LossDistribution]:
         size = len(self.returns)
         for mu, sigma in plausible_moments(*self._estimates, count, generator, size=size):
-            yield self._law(mu, sigma, horizon)
+            yield self._distribution_of(mu, sigma, horizon)
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -55,10 +55,10 @@ class GaussianFit(NormalFit):
     def horizon_rule(self) -> HorizonRule:
         return "closed form" if self.model.scaling == "exact" else "square-root rule"
 
-    def _law(self, mu: float, sigma: float, horizon: int) -> Scaled:
+    def _distribution_of(self, mu: float, sigma: float, horizon: int) -> Scaled:
         root = math.sqrt(horizon)
         drift = mu * (horizon if self.model.scaling == "exact" else root)
-        return Normal().loss_law(drift, sigma * root)
+        return Normal().loss_distribution(drift, sigma * root)
 
 
 @dataclass(frozen=True, kw_only=True)

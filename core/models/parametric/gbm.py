@@ -30,7 +30,7 @@ class GbmFit(NormalFit):
         return "simulated paths"
 
     def closed_form(self, horizon: int = 1) -> Scaled | ShareLost:
-        """The law that the simulation tends to as the paths grow in number."""
+        """The distribution that the simulation tends to as the paths grow in number."""
         return self._stretched(Normal(), *self._estimates, horizon)
 
     def losses_at(self, ends: Floats, horizon: int) -> Floats:
@@ -39,14 +39,14 @@ class GbmFit(NormalFit):
         logs = mu * horizon - sigma * math.sqrt(horizon) * ends
         return as_loss(logs if self.returns.kind == "log" else np.expm1(logs))
 
-    def _law(self, mu: float, sigma: float, horizon: int) -> LossDistribution:
+    def _distribution_of(self, mu: float, sigma: float, horizon: int) -> LossDistribution:
         return self._stretched(standard_losses(self.model.paths, self.seed), mu, sigma, horizon)
 
     def _stretched(
         self, standard: LossDistribution, mu: float, sigma: float, horizon: int
     ) -> Scaled | ShareLost:
-        law = standard.scaled(-mu * horizon, sigma * math.sqrt(horizon))
-        return law if self.returns.kind == "log" else ShareLost(law)
+        distribution = standard.scaled(-mu * horizon, sigma * math.sqrt(horizon))
+        return distribution if self.returns.kind == "log" else ShareLost(distribution)
 
 
 @dataclass(frozen=True, kw_only=True)

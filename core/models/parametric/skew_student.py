@@ -1,4 +1,4 @@
-"""Hansen's skewed Student law, fitted by maximum likelihood to returns taken as independent."""
+"""Hansen's skewed Student distribution, fitted by maximum likelihood to returns taken as independent."""
 
 from dataclasses import dataclass
 

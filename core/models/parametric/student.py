@@ -18,7 +18,7 @@ from core.statistics.student_fit import StudentEstimate, fit_student
 class StudentFit(StaticFit):
     estimate: StudentEstimate
 
-    _interval_method = "drawing the parameters from their normal sampling law"
+    _interval_method = "drawing the parameters from their normal sampling distribution"
 
     @property
     def standard_errors(self) -> Mapping[str, float]:
@@ -28,7 +28,7 @@ class StudentFit(StaticFit):
         self, horizon: int, count: int, generator: np.random.Generator
     ) -> Iterator[LossDistribution]:
         for estimate in self.estimate.plausible(count, generator):
-            yield estimate.loss_law.square_root_rule(horizon)
+            yield estimate.loss_distribution.square_root_rule(horizon)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -47,6 +47,6 @@ class Student(Model[StudentFit]):
             parameters=estimate.parameters,
             log_likelihood=estimate.log_likelihood,
             warnings=estimate.warnings,
-            law=estimate.loss_law,
+            law=estimate.loss_distribution,
             estimate=estimate,
         )

@@ -11,7 +11,7 @@ from components.framework.markup import blocks_html
 from components.ui import blocks
 from components.ui.figures.base import axis, chart, line, thinned
 from components.ui.figures.encoding import figure_json
-from components.ui.formats import LEVEL, MONEY, NUMBER, P_VALUE, PERCENT
+from components.ui.formats import CONFIDENCE, MONEY, NUMBER, P_VALUE, PERCENT
 from components.ui.glossary import TERMS, help_for
 from components.ui.mathml import mathml
 
@@ -28,7 +28,7 @@ HOSTILE = '"><b>x</b>'
         (MONEY(21186.92), "21,187"),
         (NUMBER(0.00123456), "0.001235"),
         (P_VALUE(1e-9), "< 0.001"),
-        (LEVEL(0.975), "97.5%"),
+        (CONFIDENCE(0.975), "97.5%"),
     ],
 )
 def test_numbers_read_as_an_analyst_expects(shown, text):

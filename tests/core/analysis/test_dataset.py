@@ -10,7 +10,7 @@ from core.analysis.dataset import load_dataset
 from core.analysis.presets import PRESETS
 from core.analysis.settings import Settings
 from core.analysis.study import Analysis
-from core.errors import DataError, Remedy
+from core.errors import DataError
 from tests.reference import reference_file, sample_returns
 
 
@@ -78,11 +78,6 @@ def test_each_error_names_its_cause_and_its_remedy_works(settings, cause):
     remedy = pickle.loads(pickle.dumps(copy.copy(caught.value))).remedies[0]
     mended = {key: to for key, to in (settings | remedy.changes).items() if to is not None}
     assert len(load("sample:sp500", **mended).returns) == 5030
-
-
-def test_a_remedy_names_its_flags():
-    remedy = Remedy("", {"date_order": "dmy", "columns": ["Adj Close", "B"], "start": None})
-    assert remedy.flags == "--date-order dmy --column 'Adj Close' --column B no --start"
 
 
 @pytest.mark.parametrize(

@@ -8,7 +8,7 @@ from core.analysis.memo import weigh
 from core.analysis.study import Analysis
 from core.backtest.engine import walk_forward
 from core.backtest.result import Backtest
-from core.backtest.specification import Plan, estimated_seconds
+from core.backtest.specification import BacktestSpecification, estimated_seconds
 from core.errors import FitError, SettingError
 from core.market.returns import Assets, Returns
 from core.models.parametric.ewma import Ewma
@@ -37,7 +37,7 @@ def test_a_crash_moves_no_forecast_up_to_its_own_day(name):
     walks = [(protocol, 1, 610) for protocol in PROTOCOLS]
     walks += [("rolling", 1, 615), ("filtered", 10, 610), ("rolling", 10, 619)]
     for protocol, horizon, crash in walks:
-        plan = Plan(protocol=protocol, window=600, refit=10, horizon=horizon)
+        plan = BacktestSpecification(protocol=protocol, window=600, refit=10, horizon=horizon)
         calm, crashed = (
             Backtest(walk_forward(model, returns_for(model, day), plan), 0.99)
             for day in (None, crash)
@@ -64,7 +64,7 @@ def test_the_first_forecast_is_the_figure_reported_at_the_split(text, horizon):
 
 def test_a_copula_without_a_filter_is_simulated_once():
     model = parse_model("t-copula")
-    plan = Plan(protocol="filtered", window=600, horizon=10)
+    plan = BacktestSpecification(protocol="filtered", window=600, horizon=10)
     test = Backtest(walk_forward(model, returns_for(model), plan), 0.99)
     assert not test.walk.fewer_paths
     assert len(set(test.var)) == 1
@@ -73,7 +73,7 @@ def test_a_copula_without_a_filter_is_simulated_once():
 @pytest.mark.parametrize("name", MODELS)
 def test_tabulated_forecasts_keep_var_and_es_at_round_levels(name, monkeypatch):
     model = MODELS[name]().preview(250)
-    returns, plan = returns_for(model), Plan(window=627, level=0.8125)
+    returns, plan = returns_for(model), BacktestSpecification(window=627, level=0.8125)
     whole = walk_forward(model, returns, plan)
     monkeypatch.setattr("core.backtest.engine._BUDGET_BYTES", 0)
     small = pickle.loads(pickle.dumps(walk_forward(model, returns, plan)))
@@ -88,18 +88,27 @@ def test_tabulated_forecasts_keep_var_and_es_at_round_levels(name, monkeypatch):
 @pytest.mark.parametrize("text", ["ewma:mean=weighted", "historical", "historical:window=80"])
 def test_the_walk_equals_a_plain_loop(text, protocol, horizon, refit):
     model, returns = parse_model(text), sample_returns()[:163]
-    plan = Plan(protocol=protocol, window=100, start=120, refit=refit, horizon=horizon)
+    plan = BacktestSpecification(
+        protocol=protocol, window=100, start=120, refit=refit, horizon=horizon
+    )
     test = Backtest(walk_forward(model, returns, plan), 0.95)
     expected, fitted = [], 120
     for day in range(120, 164 - horizon, horizon):
         if plan.refits and day - fitted >= refit:
             fitted = day
         fit = model.fit(returns[fitted - 100 if protocol == "rolling" else 0 : fitted])
-        law = (fit if protocol == "held" else fit.advance(returns[fitted:day])).distribution(
-            horizon
-        )
+        distribution = (
+            fit if protocol == "held" else fit.advance(returns[fitted:day])
+        ).distribution(horizon)
         loss = -returns.values[day : day + horizon].sum()
-        expected.append([loss, law.quantile(0.95), law.expected_shortfall(0.95), law.cdf(loss)])
+        expected.append(
+            [
+                loss,
+                distribution.quantile(0.95),
+                distribution.expected_shortfall(0.95),
+                distribution.cdf(loss),
+            ]
+        )
     np.testing.assert_allclose(np.transpose([test.losses, test.var, test.es, test.pit]), expected)
     np.testing.assert_array_equal(test.days, returns.days[120 : 164 - horizon : horizon])
 
@@ -113,7 +122,10 @@ class Flaky(Ewma):
 
 
 def test_a_failed_refit_keeps_the_last_good_fit_and_is_counted():
-    returns, plan = sample_returns()[:140], Plan(protocol="expanding", window=100, refit=10)
+    returns, plan = (
+        sample_returns()[:140],
+        BacktestSpecification(protocol="expanding", window=100, refit=10),
+    )
     test = Backtest(walk_forward(Flaky(), returns, plan), 0.99)
     assert [each.day for each in test.failures] == [returns.day(110), returns.day(120)]
     assert "2 of the 4 fits failed" in test.warnings[0]
@@ -124,12 +136,12 @@ def test_a_failed_refit_keeps_the_last_good_fit_and_is_counted():
 
 def test_without_a_first_fit_there_is_no_walk():
     with pytest.raises(FitError, match="No luck"):
-        walk_forward(Flaky(), sample_returns()[:140], Plan(window=110))
+        walk_forward(Flaky(), sample_returns()[:140], BacktestSpecification(window=110))
 
 
 @pytest.mark.parametrize(("text", "refit"), [("historical", 1), ("weighted-historical", 2)])
 def test_frequent_refits_do_not_keep_their_windows(text, refit):
-    returns, plan = sample_returns()[:3_000], Plan(window=2_000, refit=refit)
+    returns, plan = sample_returns()[:3_000], BacktestSpecification(window=2_000, refit=refit)
     walk = walk_forward(parse_model(text), returns, plan)
     assert max(len(pickle.dumps(walk)), weigh(walk)) < 3_000 * len(walk.days)
     assert not walk.answers(0.9925)
@@ -139,12 +151,17 @@ def test_frequent_refits_do_not_keep_their_windows(text, refit):
 
 def test_progress_rises_to_one():
     seen = []
-    walk_forward(Ewma(), sample_returns()[:200], Plan(window=100, refit=30), seen.append)
+    walk_forward(
+        Ewma(), sample_returns()[:200], BacktestSpecification(window=100, refit=30), seen.append
+    )
     assert seen == [0.3, 0.6, 0.9, 1.0]
 
 
 def test_default_path_counts_are_cut_for_long_horizons_and_chosen_ones_are_not():
-    returns, plan = sample_returns()[:520], Plan(protocol="filtered", window=500, horizon=10)
+    returns, plan = (
+        sample_returns()[:520],
+        BacktestSpecification(protocol="filtered", window=500, horizon=10),
+    )
     assert walk_forward(parse_model("garch"), returns, plan).fewer_paths
     assert not walk_forward(parse_model("garch:paths=20000"), returns, plan).fewer_paths
     assert not walk_forward(parse_model("garch"), returns, replace(plan, horizon=1)).fewer_paths
@@ -152,7 +169,9 @@ def test_default_path_counts_are_cut_for_long_horizons_and_chosen_ones_are_not()
 
 def test_the_estimate_grows_with_the_work():
     def seconds(**plan):
-        return estimated_seconds(parse_model("garch"), sample_returns(), Plan(**plan))
+        return estimated_seconds(
+            parse_model("garch"), sample_returns(), BacktestSpecification(**plan)
+        )
 
     assert seconds(protocol="filtered") < seconds(refit=20) < seconds(refit=1)
     assert seconds(protocol="filtered") < seconds(protocol="filtered", horizon=10)
@@ -169,4 +188,4 @@ def test_the_estimate_grows_with_the_work():
 )
 def test_a_plan_that_cannot_be_followed_says_why(plan, message):
     with pytest.raises(SettingError, match=message):
-        walk_forward(Ewma(), sample_returns()[:200], Plan(**plan))
+        walk_forward(Ewma(), sample_returns()[:200], BacktestSpecification(**plan))

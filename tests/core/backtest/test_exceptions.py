@@ -7,14 +7,16 @@ from core import Analysis
 from core.backtest.basel import light
 from core.backtest.engine import walk_forward
 from core.backtest.result import Backtest
-from core.backtest.specification import Plan
+from core.backtest.specification import BacktestSpecification
 from core.market.returns import Returns
 from core.models.registry import parse_model
 
 
 def test_a_loss_equal_to_the_var_is_no_exception():
     returns = Returns.of(np.append(np.tile([0.01, -0.02, 0.01, 0.0], 50), [-0.02, -0.021, 0.01]))
-    walk = walk_forward(parse_model("historical"), returns, Plan(protocol="held", start=200))
+    walk = walk_forward(
+        parse_model("historical"), returns, BacktestSpecification(protocol="held", start=200)
+    )
     backtest = Backtest(walk, 0.99)
     assert backtest.var.tolist() == [0.02] * 3
     assert backtest.exceeded.tolist() == [False, True, False]

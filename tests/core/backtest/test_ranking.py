@@ -16,13 +16,13 @@ from core.errors import FitError, SettingError
 from core.models.registry import parse_model
 
 
-def contest(days, factors, laws=None, seed=4):
+def contest(days, factors, distributions=None, seed=4):
     """Models whose volatility is the true one times a factor."""
     losses, volatility = right(np.random.default_rng(seed), days)
     results = {}
     for name, factor in factors.items():
-        law = (laws or {}).get(name, Normal())
-        forecasts = ScaledForecasts(law, np.zeros(days), factor * volatility)
+        distribution = (distributions or {}).get(name, Normal())
+        forecasts = ScaledForecasts(distribution, np.zeros(days), factor * volatility)
         walk = replace(backtest_of(losses, forecasts, 0.975).walk, model=parse_model(name))
         results[walk.model] = Backtest(walk, 0.975)
     return results
@@ -106,7 +106,9 @@ def test_the_recommendation_owns_up_to_every_test_that_rejects_its_choice():
 
 
 def test_a_model_that_fails_or_has_no_score_leaves_the_others_standing():
-    results = contest(500, {"student": 1, "garch": 1}, laws={"student": UnscaledStudent(0.9)})
+    results = contest(
+        500, {"student": 1, "garch": 1}, distributions={"student": UnscaledStudent(0.9)}
+    )
     ranking = rank({parse_model("pot"): FitError("Too few."), **results})
     assert [(each.label, each.score is None) for each in ranking.standings] == [
         ("GARCH", False),

@@ -12,28 +12,29 @@ from core.distributions.student import UnscaledStudent
 from core.errors import FitError
 
 
-def with_exceptions(days, positions, confidence=0.99, law=None):
+def with_exceptions(days, positions, confidence=0.99, distribution=None):
     losses = np.random.default_rng(0).uniform(-1, 0.0, days)
     losses[list(positions)] += 50
-    forecasts = ScaledForecasts.constant(law or Normal(), days)
+    forecasts = ScaledForecasts.constant(distribution or Normal(), days)
     return simulation.backtest_of(losses, forecasts, confidence)
 
 
 @pytest.mark.parametrize(
-    ("days", "positions", "verdict", "tone"),
+    ("days", "positions", "released", "text"),
     [
-        (1_000, range(0, 1_000, 100), "Not rejected", "good"),
-        (1_000, range(0, 1_000, 40), "Too bold", "bad"),
-        (1_000, range(0, 960, 60), "Rather bold", "warn"),
-        (1_000, [500], "Too cautious", "warn"),
-        (479, [200], "Rather cautious", "warn"),
-        (1_000, range(500, 510), "Exceptions cluster", "bad"),
-        (40, [], "Too little data", "neutral"),
+        (1_000, range(0, 1_000, 100), "Not rejected", "Not rejected"),
+        (1_000, range(0, 1_000, 40), "Too bold", "Understates risk"),
+        (1_000, range(0, 960, 60), "Rather bold", "May understate risk"),
+        (1_000, [500], "Too cautious", "Overstates risk"),
+        (479, [200], "Rather cautious", "May overstate risk"),
+        (1_000, range(500, 510), "Exceptions cluster", "Exceptions cluster"),
+        (40, [], "Too little data", "Too little data"),
     ],
 )
-def test_the_verdict(days, positions, verdict, tone):
+def test_the_verdict(days, positions, released, text):
     outcome = with_exceptions(days, positions).verdict
-    assert (outcome.verdict, outcome.tone) == (verdict, tone)
+    assert (outcome.verdict, outcome.text) == (released, text)
+    assert outcome.verdict_code == text.lower().replace(" ", "_")
 
 
 @pytest.mark.filterwarnings("error")
@@ -55,11 +56,11 @@ def test_every_test_gives_a_finite_answer_or_says_why_not(days, every):
 
 @pytest.mark.filterwarnings("error")
 @pytest.mark.parametrize(
-    ("law", "reason"),
+    ("distribution", "reason"),
     [(UnscaledStudent(0.9), "ES is infinite"), (Empirical(np.zeros(9)), "not always a loss")],
 )
-def test_an_es_that_cannot_be_tested_leaves_the_other_tests_standing(law, reason):
-    test = with_exceptions(300, [5, 50, 200], law=law)
+def test_an_es_that_cannot_be_tested_leaves_the_other_tests_standing(distribution, reason):
+    test = with_exceptions(300, [5, 50, 200], distribution=distribution)
     assert reason in test.tests["acerbi_szekely_z2"].verdict
     assert test.scores["fz0"] is None
     assert all(

@@ -49,15 +49,17 @@ def test_the_exact_p_value_decides():
 
 @pytest.mark.parametrize(("days", "rate"), [(250, 0.01), (479, 0.025), (20_000, 0.1), (3, 0.5)])
 def test_band_and_power(days, rate):
-    law = counts.count_law(days, rate)
-    assert law.band == stats.binom.interval(0.9, days, rate)
-    bold = [k for k in range(int(days * rate) + 1, days + 1) if law.p_values[k] < 0.05]
-    assert law.power == pytest.approx(stats.binom.pmf(bold, days, 2 * rate).sum())
+    distribution = counts.count_distribution(days, rate)
+    assert distribution.band == stats.binom.interval(0.9, days, rate)
+    bold = [k for k in range(int(days * rate) + 1, days + 1) if distribution.p_values[k] < 0.05]
+    assert distribution.power == pytest.approx(stats.binom.pmf(bold, days, 2 * rate).sum())
 
 
 @pytest.mark.parametrize("rate", [0.001, 0.01, 0.05])
 def test_the_days_said_to_give_80_percent_power_about_do(rate):
-    assert counts.count_law(counts.days_for_power(rate), rate).power == pytest.approx(0.8, abs=0.06)
+    assert counts.count_distribution(counts.days_for_power(rate), rate).power == pytest.approx(
+        0.8, abs=0.06
+    )
 
 
 def test_the_exact_independence_p_value_counts_every_arrangement():
@@ -100,9 +102,9 @@ def test_weibull_is_the_censored_likelihood_ratio(exceeded):
     censored = [days[0]] * int(days[0] > 1) + [len(exceeded) - days[-1]]
 
     def misfit(log_scale, shape):
-        law = {"c": shape, "scale": np.exp(log_scale)}
-        complete = stats.weibull_min.logpdf(np.diff(days), **law).sum()
-        return -complete - stats.weibull_min.logsf(censored, **law).sum()
+        distribution = {"c": shape, "scale": np.exp(log_scale)}
+        complete = stats.weibull_min.logpdf(np.diff(days), **distribution).sum()
+        return -complete - stats.weibull_min.logsf(censored, **distribution).sum()
 
     free = optimize.minimize(lambda x: misfit(x[0], np.exp(x[1])), [3, 0]).fun
     memoryless = optimize.minimize_scalar(misfit, args=(1,), bounds=(0, 9)).fun

@@ -3,7 +3,7 @@ import pytest
 
 from core.backtest.engine import walk_forward
 from core.backtest.result import Backtest
-from core.backtest.specification import Plan
+from core.backtest.specification import BacktestSpecification
 from core.backtest.warnings import forecast_doubts
 from core.errors import FitError
 from core.models.registry import parse_model
@@ -30,11 +30,11 @@ def test_one_odd_forecast_is_named_with_its_day(var, es, words):
 
 def test_an_egarch_that_runs_away_after_its_fit_is_reported():
     # On a short window, a rise can lower volatility, so that the next rise counts for still more.
-    model, plan = parse_model("garch:variance=egarch"), Plan(window=150, refit=100)
+    model, plan = parse_model("garch:variance=egarch"), BacktestSpecification(window=150, refit=100)
     walk = walk_forward(model, sample_returns()[-2_000:], plan)
     assert any("broke down" in text for text in Backtest(walk, 0.99).warnings)
 
 
 def test_a_short_window_is_named_as_the_cause():
     with pytest.raises(FitError, match=r"the window has 30\. Choose a longer window"):
-        walk_forward(parse_model("gaussian"), sample_returns(), Plan(window=30))
+        walk_forward(parse_model("gaussian"), sample_returns(), BacktestSpecification(window=30))

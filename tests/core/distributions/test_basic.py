@@ -11,37 +11,42 @@ from core.distributions.student import Student, UnscaledStudent
 INNOVATIONS = [Normal(), Student(5), SkewStudent(5, -0.3), SkewStudent(3.5, 0.6)]
 
 
-def integral(law, function, low=-np.inf):
+def integral(distribution, function, low=-np.inf):
     def integrand(x):
-        return function(x) * law.density(np.array([x]))[0]
+        return function(x) * distribution.density(np.array([x]))[0]
 
     return integrate.quad(integrand, low, np.inf, limit=400)[0]
 
 
-@pytest.mark.parametrize("law", INNOVATIONS, ids=repr)
-def test_innovations_have_mean_zero_and_variance_one(law):
-    moments = [integral(law, lambda x, power=power: x**power) for power in range(3)]
+@pytest.mark.parametrize("distribution", INNOVATIONS, ids=repr)
+def test_innovations_have_mean_zero_and_variance_one(distribution):
+    moments = [integral(distribution, lambda x, power=power: x**power) for power in range(3)]
     assert moments == pytest.approx([1, 0, 1], abs=1e-6)
 
 
-@pytest.mark.parametrize("law", INNOVATIONS, ids=repr)
+@pytest.mark.parametrize("distribution", INNOVATIONS, ids=repr)
 @pytest.mark.parametrize("level", [0.1, 0.6, 0.99])
-def test_quantile_cdf_and_shortfall_agree_with_integration(law, level):
-    var = law.quantile(level)
-    assert integral(law, lambda x: 1, var) == pytest.approx(1 - level, rel=1e-6)
-    assert law.cdf(var) == pytest.approx(level)
-    shortfall = integral(law, lambda x: x, var) / (1 - level)
-    assert law.expected_shortfall(level) == pytest.approx(shortfall, rel=1e-5)
+def test_quantile_cdf_and_shortfall_agree_with_integration(distribution, level):
+    var = distribution.quantile(level)
+    assert integral(distribution, lambda x: 1, var) == pytest.approx(1 - level, rel=1e-6)
+    assert distribution.cdf(var) == pytest.approx(level)
+    shortfall = integral(distribution, lambda x: x, var) / (1 - level)
+    assert distribution.expected_shortfall(level) == pytest.approx(shortfall, rel=1e-5)
 
 
-@pytest.mark.parametrize("law", INNOVATIONS, ids=repr)
-def test_tail_mean_matches_the_closed_form(law):
-    assert law.tail_mean(lambda x: x, 0.975) == pytest.approx(law.expected_shortfall(0.975))
+@pytest.mark.parametrize("distribution", INNOVATIONS, ids=repr)
+def test_tail_mean_matches_the_closed_form(distribution):
+    assert distribution.tail_mean(lambda x: x, 0.975) == pytest.approx(
+        distribution.expected_shortfall(0.975)
+    )
 
 
-@pytest.mark.parametrize("law", INNOVATIONS, ids=repr)
-def test_samples_follow_the_law(law):
-    assert stats.kstest(law.sample(20_000, np.random.default_rng(1)), law.cdf).pvalue > 0.01
+@pytest.mark.parametrize("distribution", INNOVATIONS, ids=repr)
+def test_samples_follow_the_distribution(distribution):
+    assert (
+        stats.kstest(distribution.sample(20_000, np.random.default_rng(1)), distribution.cdf).pvalue
+        > 0.01
+    )
 
 
 def test_skew_student_is_hansens():
@@ -59,14 +64,22 @@ def test_published_values():
 
 
 def test_empirical_conventions_survive_rounding():
-    law = Empirical.of(np.arange(1.0, 101))
-    assert law.expected_shortfall(0.95) == pytest.approx(98)
-    assert [law.quantile(k / 100) for k in range(1, 100)] == list(range(1, 100))
+    distribution = Empirical.of(np.arange(1.0, 101))
+    assert distribution.expected_shortfall(0.95) == pytest.approx(98)
+    assert [distribution.quantile(k / 100) for k in range(1, 100)] == list(range(1, 100))
 
 
 def test_simulation_errors_match_the_spread_over_seeds():
     generator = np.random.default_rng(2)
-    laws = [Simulated.of(generator.standard_normal(10_000)) for _ in range(300)]
-    spread = np.std([(law.quantile(0.99), law.expected_shortfall(0.99)) for law in laws], axis=0)
-    stated = np.mean([law.simulation_errors(0.99) for law in laws], axis=0)
+    distributions = [Simulated.of(generator.standard_normal(10_000)) for _ in range(300)]
+    spread = np.std(
+        [
+            (distribution.quantile(0.99), distribution.expected_shortfall(0.99))
+            for distribution in distributions
+        ],
+        axis=0,
+    )
+    stated = np.mean(
+        [distribution.simulation_errors(0.99) for distribution in distributions], axis=0
+    )
     assert stated == pytest.approx(spread, rel=0.15)

@@ -29,26 +29,28 @@ def test_the_wang_transform_moves_a_normal_mean(shift):
 
 
 @pytest.mark.parametrize(("xi", "exponent"), [(-0.3, 0.2), (0, 0.125), (0.3, 0.31), (0.9, 2)])
-def test_the_power_measure_of_a_pareto_law_is_exact_up_to_the_edge_of_infinity(xi, exponent):
+def test_the_power_measure_of_a_pareto_distribution_is_exact_up_to_the_edge_of_infinity(
+    xi, exponent
+):
     found = Power(exponent).measure(GeneralisedPareto(1, 2, xi))
     assert found == pytest.approx(1 + 2 / (exponent - xi), rel=1e-5)
 
 
-def test_the_exponential_measure_of_an_exponential_law():
+def test_the_exponential_measure_of_an_exponential_distribution():
     expected = (np.euler_gamma + math.log(6) + special.exp1(6)) / -math.expm1(-6)
     assert Exponential(6).measure(GeneralisedPareto(0, 1, 0)) == pytest.approx(expected)
 
 
 @pytest.mark.parametrize("aversion", [-0.5, 1])
 @pytest.mark.parametrize(
-    ("law", "beyond"),
+    ("distribution", "beyond"),
     [(UnscaledStudent(4), lambda x: special.stdtr(4, -x)), (Normal(), lambda x: special.ndtr(-x))],
 )
-def test_the_measures_are_the_integral_of_the_distorted_survival(law, beyond, aversion):
+def test_the_measures_are_the_integral_of_the_distorted_survival(distribution, beyond, aversion):
     for each in distortions(aversion, 0.99)[2:]:
         losses, _ = integrate.quad(lambda x, g=each: g.weight(beyond(x)), 0, np.inf)
         gains, _ = integrate.quad(lambda x, g=each: 1 - g.weight(beyond(x)), -np.inf, 0)
-        assert each.measure(law) == pytest.approx(losses - gains, rel=1e-5)
+        assert each.measure(distribution) == pytest.approx(losses - gains, rel=1e-5)
 
 
 def test_the_wang_transform_of_a_tail_whose_weight_lies_past_any_float_level():
@@ -61,18 +63,18 @@ def test_the_wang_transform_of_a_tail_whose_weight_lies_past_any_float_level():
 
 @pytest.mark.parametrize("size", [7, 20_001])
 def test_a_sample_gives_the_weighted_sum_of_its_losses(size):
-    law = Empirical.of(np.random.default_rng(0).standard_t(3, size))
+    distribution = Empirical.of(np.random.default_rng(0).standard_t(3, size))
     chosen, chances = distortions(1.5, 0.95), np.arange(size + 1) / size
-    expected = [np.diff(each.weight(chances)) @ law.ordered[::-1] for each in chosen]
-    assert measures(chosen, law) == pytest.approx(expected, rel=1e-6)
+    expected = [np.diff(each.weight(chances)) @ distribution.ordered[::-1] for each in chosen]
+    assert measures(chosen, distribution) == pytest.approx(expected, rel=1e-6)
 
 
-def test_a_spliced_law_adds_its_fitted_tail_to_its_sample():
+def test_a_spliced_distribution_adds_its_fitted_tail_to_its_sample():
     peaks = fit_peaks(np.random.default_rng(0).standard_t(5, 1000), 1.3)
     chances = np.arange(peaks.count, 1001) / 1000
     body = np.diff(chances**0.6) @ peaks.sample.ordered[::-1][peaks.count :]
     tail = peaks.share**0.6 * (1.3 + peaks.estimate.scale / (0.6 - peaks.estimate.xi))
-    assert Power(0.6).measure(peaks.law) == pytest.approx(body + tail, rel=1e-6)
+    assert Power(0.6).measure(peaks.distribution) == pytest.approx(body + tail, rel=1e-6)
 
 
 def test_too_heavy_a_tail_gives_infinity():

@@ -32,9 +32,9 @@ def test_a_round_window_less_its_lag_has_enough_tail_points():
 
 
 def test_intervals_allow_for_clustered_losses():
-    samples, law = clustered(2_000, 40)
+    samples, distribution = clustered(2_000, 40)
     ends = [estimation_interval(parse_model("historical").fit(-x), 0.99).var for x in samples]
-    assert np.mean([low <= law.quantile(0.99) <= high for low, high in ends]) >= 0.7
+    assert np.mean([low <= distribution.quantile(0.99) <= high for low, high in ends]) >= 0.7
 
 
 @pytest.mark.parametrize(

@@ -6,7 +6,7 @@ from core.distributions.student import Student
 
 
 @pytest.mark.parametrize(
-    ("model", "law"),
+    ("model", "distribution"),
     [
         ("gaussian", Normal()),
         ("ewma", Normal()),
@@ -15,5 +15,7 @@ from core.distributions.student import Student
         ("historical", Normal()),
     ],
 )
-def test_intervals_hold_the_truth_about_nine_times_in_ten(model, law):
-    assert coverage(model, law, days=500, samples=100) == pytest.approx([0.9, 0.9], abs=0.085)
+def test_intervals_hold_the_truth_about_nine_times_in_ten(model, distribution):
+    assert coverage(model, distribution, days=500, samples=100) == pytest.approx(
+        [0.9, 0.9], abs=0.085
+    )

@@ -37,25 +37,25 @@ def fit(model):
 
 @pytest.mark.parametrize("horizon", [1, 10])
 def test_es_exceeds_var_and_both_rise_with_the_level(fit, horizon):
-    law = fit.distribution(horizon)
-    risks = [measure(fit, law, level, horizon, 1.0) for level in LEVELS]
+    distribution = fit.distribution(horizon)
+    risks = [measure(fit, distribution, level, horizon, 1.0) for level in LEVELS]
     var, es = np.array([(each.var, each.es) for each in risks]).T
     assert (var > 0).all() and (es >= var - 1e-15).all()
     assert (np.diff(var) >= 0).all() and (np.diff(es) >= -1e-15).all()
 
 
-def test_the_law_is_whole_and_agrees_with_itself(fit):
-    law = fit.distribution()
+def test_the_distribution_is_whole_and_agrees_with_itself(fit):
+    distribution = fit.distribution()
     levels = np.linspace(0.001, 0.999, 999)
-    quantiles = law.quantile(levels)
+    quantiles = distribution.quantile(levels)
     assert np.isfinite(quantiles).all() and (np.diff(quantiles) >= 0).all()
-    assert (law.cdf(quantiles + 1e-12) >= levels - 1e-6).all()
-    assert (law.cdf(quantiles - 1e-9) <= levels + 1e-6).all()
-    tail = law.quantile(0.95 + 0.05 * (np.arange(40_000) + 0.5) / 40_000)
-    assert law.expected_shortfall(0.95) == pytest.approx(tail.mean(), rel=0.003)
-    draws = law.sample(20_000, np.random.default_rng(1))
-    assert np.mean(draws < law.quantile(0.95)) <= 0.955
-    assert np.mean(draws <= law.quantile(0.95)) >= 0.945
+    assert (distribution.cdf(quantiles + 1e-12) >= levels - 1e-6).all()
+    assert (distribution.cdf(quantiles - 1e-9) <= levels + 1e-6).all()
+    tail = distribution.quantile(0.95 + 0.05 * (np.arange(40_000) + 0.5) / 40_000)
+    assert distribution.expected_shortfall(0.95) == pytest.approx(tail.mean(), rel=0.003)
+    draws = distribution.sample(20_000, np.random.default_rng(1))
+    assert np.mean(draws < distribution.quantile(0.95)) <= 0.955
+    assert np.mean(draws <= distribution.quantile(0.95)) >= 0.945
 
 
 @pytest.mark.parametrize("factor", [0.01, 5.0])
@@ -82,10 +82,10 @@ def test_each_forecast_is_the_fit_carried_to_its_eve(fit):
     later = two_indices()[1200:]
     forecasts = fit.forecasts(later)
     for day in (0, 1, 60):
-        law = fit.advance(later[:day]).distribution()
-        assert forecasts.quantile(0.99)[day] == pytest.approx(law.quantile(0.99), rel=1e-6)
+        distribution = fit.advance(later[:day]).distribution()
+        assert forecasts.quantile(0.99)[day] == pytest.approx(distribution.quantile(0.99), rel=1e-6)
         assert forecasts.expected_shortfall(0.99)[day] == pytest.approx(
-            law.expected_shortfall(0.99), rel=1e-4
+            distribution.expected_shortfall(0.99), rel=1e-4
         )
 
 

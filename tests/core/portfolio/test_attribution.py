@@ -35,10 +35,13 @@ def test_components_add_up_even_with_shorts_and_ties(seed):
     normal = parametric_attribution(estimate_covariance(held(rows).assets), weights, level)
     for each in (scenarios.var, scenarios.es, normal.var, normal.es):
         assert each.component.sum() == pytest.approx(each.total, abs=1e-12)
-    law, without_first = Empirical.of(-rows @ weights), Empirical.of(-rows[:, 1:] @ weights[1:])
-    assert scenarios.var.total == pytest.approx(law.quantile(level))
-    assert scenarios.es.total == pytest.approx(law.expected_shortfall(level))
-    fall = law.expected_shortfall(level) - without_first.expected_shortfall(level)
+    distribution, without_first = (
+        Empirical.of(-rows @ weights),
+        Empirical.of(-rows[:, 1:] @ weights[1:]),
+    )
+    assert scenarios.var.total == pytest.approx(distribution.quantile(level))
+    assert scenarios.es.total == pytest.approx(distribution.expected_shortfall(level))
+    fall = distribution.expected_shortfall(level) - without_first.expected_shortfall(level)
     assert scenarios.es.incremental[0] == pytest.approx(fall)
     assert scenarios.es.diversification >= -1e-12
 

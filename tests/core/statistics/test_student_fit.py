@@ -35,8 +35,8 @@ def test_the_skewed_fit_is_the_peak_of_archs_likelihood():
 
 
 def test_standard_errors_match_the_spread_over_samples():
-    generator, law = np.random.default_rng(2), SkewStudent(6, -0.4)
-    fits = [fit_student(law.sample(2_000, generator), skewed=True) for _ in range(300)]
+    generator, distribution = np.random.default_rng(2), SkewStudent(6, -0.4)
+    fits = [fit_student(distribution.sample(2_000, generator), skewed=True) for _ in range(300)]
     for name, truth in {"mu": 0, "sigma": 1, "nu": 6, "lambda": -0.4}.items():
         estimates = [fit.parameters[name] for fit in fits]
         stated = np.median([fit.standard_errors[name] for fit in fits])
@@ -48,20 +48,20 @@ def test_standard_errors_match_the_spread_over_samples():
 def test_neither_the_unit_nor_the_start_moves_the_answer(skewed):
     plain, far = fit_student(VALUES, skewed=skewed), fit_student(VALUES**3 * 1e9, skewed=skewed)
     scaled = fit_student(VALUES * 1e6, skewed=skewed, start=far)
-    assert scaled.loss_law.quantile(0.99) == pytest.approx(
-        1e6 * plain.loss_law.quantile(0.99), 1e-4
+    assert scaled.loss_distribution.quantile(0.99) == pytest.approx(
+        1e6 * plain.loss_distribution.quantile(0.99), 1e-4
     )
 
 
-def test_a_skewed_law_without_a_variance_is_recovered():
-    law = UnscaledSkewStudent(1.5, 0.3)
-    fit = fit_student(law.sample(5_000, np.random.default_rng(3)), skewed=True)
+def test_a_skewed_distribution_without_a_variance_is_recovered():
+    distribution = UnscaledSkewStudent(1.5, 0.3)
+    fit = fit_student(distribution.sample(5_000, np.random.default_rng(3)), skewed=True)
     assert (fit.nu, fit.skew, fit.scale) == pytest.approx((1.5, 0.3, 1), abs=0.08)
     assert "sigma" not in fit.parameters
     assert "no variance" in fit.warnings[0]
     for level in (0.2, 0.99):
-        assert law.expected_shortfall(level) == pytest.approx(
-            law.tail_mean(lambda loss: loss, level), rel=1e-3
+        assert distribution.expected_shortfall(level) == pytest.approx(
+            distribution.tail_mean(lambda loss: loss, level), rel=1e-3
         )
 
 

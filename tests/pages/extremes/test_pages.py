@@ -18,8 +18,8 @@ def test_the_daily_var_and_the_block_quantile_go_under_their_own_names():
     maxima = pd.Series(TRAIN.losses, TRAIN.days).resample("ME").max()
     if TRAIN.days[-1].item().day < 6:  # the stub of a month joins the one before
         maxima = pd.concat([maxima[:-2], maxima[-2:].nlargest(1)])
-    law = stats.genextreme(*stats.genextreme.fit(100 * maxima))
-    daily, monthly = law.ppf([0.99 ** (len(TRAIN) / len(maxima)), 0.99]) / 100
+    distribution = stats.genextreme(*stats.genextreme.fit(100 * maxima))
+    daily, monthly = distribution.ppf([0.99 ** (len(TRAIN) / len(maxima)), 0.99]) / 100
     text = Shown(block_maxima.PAGE).text("two_quantiles")
     assert f"Daily 99% VaR {daily:.2%} 1 day in 100" in text
     assert f"99% quantile of the worst loss of a month {monthly:.2%} 1 month in 100" in text
@@ -50,9 +50,9 @@ def test_the_tail_index_page_lists_hills_estimate():
 
 def test_the_shortfall_table_sets_the_observed_mean_beside_es():
     shown, losses = Shown(shortfall.PAGE, f"{SOURCE}&focus=gaussian"), TRAIN.losses
-    law = stats.norm(losses.mean(), losses.std(ddof=1))
-    var, table = law.ppf(0.99), shown.first("models", Table)
-    es, beyond = law.expect(lb=var, conditional=True), losses[losses > var]
+    distribution = stats.norm(losses.mean(), losses.std(ddof=1))
+    var, table = distribution.ppf(0.99), shown.first("models", Table)
+    es, beyond = distribution.expect(lb=var, conditional=True), losses[losses > var]
     row = table.rows[table.highlight[0]]
     assert row[1:6] == pytest.approx([var, es, len(beyond), beyond.mean(), beyond.mean() / es])
     later = sample_returns().losses[-500:]

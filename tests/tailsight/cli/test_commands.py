@@ -10,7 +10,9 @@ import pytest
 from scipy import stats
 
 from cli import main
+from core.errors import DataError, Remedy
 from core.models.registry import MODELS
+from tailsight.cli.run import explain
 from tests.reference import CAC_STUDY, ROOT, reference_file, sample_returns
 
 
@@ -189,3 +191,10 @@ def test_options_and_flags_without_effect_are_pointed_out(tailsight):
     said = tailsight(*flags).err
     assert "--window has no effect" in said and "--refit has no effect" in said
     assert "no effect" not in tailsight(*flags, "--protocol", "rolling").err
+
+
+def test_a_remedy_is_told_as_flags():
+    remedy = Remedy("Both", {"date_order": "dmy", "columns": ["Adj Close", "B"], "start": None})
+    assert explain(DataError("Unclear.", [remedy])) == (
+        "Unclear. Try: --date-order dmy --column 'Adj Close' --column B no --start (Both)."
+    )

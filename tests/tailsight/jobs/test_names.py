@@ -1,7 +1,7 @@
 import pickle
 
 from core.backtest.engine import walk_forward
-from core.backtest.specification import Plan
+from core.backtest.specification import BacktestSpecification
 from core.market.returns import Returns
 from core.models.garch.evt import GarchEvt
 from core.models.garch.fhs import Fhs
@@ -11,7 +11,7 @@ from tailsight.jobs.names import name_of
 
 
 def work(model=None, values=(0.01, -0.02), **plan):
-    return (walk_forward, model or Garch(), Returns.of(values), Plan(**plan))
+    return (walk_forward, model or Garch(), Returns.of(values), BacktestSpecification(**plan))
 
 
 def test_a_name_depends_on_content_and_not_on_what_is_cached():

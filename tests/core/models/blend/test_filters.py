@@ -66,8 +66,10 @@ def test_the_mode_is_the_one_scipy_finds_with_archs_density(member):
     def cost(steps):
         point = prior.limited(prior.means + steps * deviations)
         variances = own.follow(point[:-2])[2][:-1] ** 2
-        law = [1 / point[-2], point[-1]]
-        return steps @ steps / 2 - ArchSkewStudent().loglikelihood(law, sample.shocks, variances)
+        distribution = [1 / point[-2], point[-1]]
+        return steps @ steps / 2 - ArchSkewStudent().loglikelihood(
+            distribution, sample.shocks, variances
+        )
 
     best = optimize.minimize(cost, np.zeros(len(deviations)), method="SLSQP")
     assert posterior.mode().value == pytest.approx(-best.fun, abs=0.01)

@@ -26,12 +26,12 @@ def noise(count, seed=0):
     return 0.01 * np.random.default_rng(seed).standard_normal(count)
 
 
-def test_var_and_pit_are_those_of_archs_skewed_student_law(fit):
+def test_var_and_pit_are_those_of_archs_skewed_student_distribution(fit):
     later = sample_returns()[2000:2100]
-    forecasts, law = fit.forecasts(later), [fit.parameters["nu"], fit.parameters["skew"]]
-    quantile = ArchSkewStudent().ppf(0.01, law)
+    forecasts, distribution = fit.forecasts(later), [fit.parameters["nu"], fit.parameters["skew"]]
+    quantile = ArchSkewStudent().ppf(0.01, distribution)
     np.testing.assert_allclose(forecasts.quantile(0.99), -forecasts.scale * quantile)
-    pit = 1 - ArchSkewStudent().cdf(later.values / forecasts.scale, law)
+    pit = 1 - ArchSkewStudent().cdf(later.values / forecasts.scale, distribution)
     np.testing.assert_allclose(forecasts.cdf(later.losses), pit, atol=1e-9)
 
 
@@ -90,12 +90,12 @@ def test_intervals_and_standard_errors_match_the_spread_of_refits():
     for seed in range(150):
         innovations = truth.innovation.sample(1200, np.random.default_rng(seed))
         returns = truth.ensemble.paths(1).step(innovations[:, None])[:, 0]
-        law, refit = truth.advance(returns).distribution(), Blend().fit(returns[200:])
+        distribution, refit = truth.advance(returns).distribution(), Blend().fit(returns[200:])
         interval = estimation_interval(refit, 0.99)
         covered.append(
             [
-                interval.var[0] < law.quantile(0.99) < interval.var[1],
-                interval.es[0] < law.expected_shortfall(0.99) < interval.es[1],
+                interval.var[0] < distribution.quantile(0.99) < interval.var[1],
+                interval.es[0] < distribution.expected_shortfall(0.99) < interval.es[1],
             ]
         )
         skews.append(refit.parameters["skew"])
@@ -127,7 +127,7 @@ def test_a_member_that_fails_is_dropped_with_a_warning(fit, monkeypatch):
         Blend().fit(fit.returns)
 
 
-def test_a_search_for_the_law_that_stops_early_is_reported(fit, monkeypatch):
+def test_a_search_for_the_distribution_that_stops_early_is_reported(fit, monkeypatch):
     climb = posterior.climb
 
     def stopping(objective, region, point, tolerance):
@@ -157,7 +157,7 @@ def test_awkward_series_that_end_at_one_percent_volatility(returns, warning):
     assert [warning in each for each in fit.warnings] == ([True] if warning else [])
 
 
-def test_a_tail_too_heavy_for_the_law_is_reported():
+def test_a_tail_too_heavy_for_the_distribution_is_reported():
     returns = 0.01 * np.random.default_rng(0).standard_cauchy(1000)
     assert "tail is at its heaviest" in Blend().fit(returns).warnings[0]
 

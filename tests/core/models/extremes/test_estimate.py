@@ -63,7 +63,7 @@ def test_the_standard_errors_are_those_of_the_theory():
     assert errors == pytest.approx(expected, rel=0.03)
 
 
-def test_ten_values_always_give_a_law_that_holds_them():
+def test_ten_values_always_give_a_distribution_that_holds_them():
     for seed in range(200):
         values = excesses(seed % 5 * 0.4 - 0.8, 10, seed)
         for fit in (estimate_pareto(values, 0.0), estimate_extreme_value(values)):

@@ -27,7 +27,9 @@ def test_each_estimator_and_its_quantile_follow_their_formulas():
     }
     for name, figures in expected.items():
         tail = indexed_tail(SAMPLE, name, k)
-        assert (tail.beyond_law.xi, tail.law.quantile(0.995)) == pytest.approx(figures)
+        assert (tail.tail_distribution.xi, tail.distribution.quantile(0.995)) == pytest.approx(
+            figures
+        )
 
 
 @pytest.mark.parametrize(
@@ -35,10 +37,12 @@ def test_each_estimator_and_its_quantile_follow_their_formulas():
     [("hill", 0.4), ("moments", 0.4), ("pickands", 0.4), ("moments", -0.3), ("pickands", -0.3)],
 )
 def test_the_index_is_recovered_with_the_stated_error(name, xi):
-    law = GeneralisedPareto(1 / xi if xi > 0 else 50, 1, xi)
-    samples = (Empirical.of(law.sample(2000, np.random.default_rng(s))) for s in range(300))
+    distribution = GeneralisedPareto(1 / xi if xi > 0 else 50, 1, xi)
+    samples = (
+        Empirical.of(distribution.sample(2000, np.random.default_rng(s))) for s in range(300)
+    )
     tails = [indexed_tail(sample, name, 400) for sample in samples]
-    found = [tail.beyond_law.xi for tail in tails]
+    found = [tail.tail_distribution.xi for tail in tails]
     assert np.mean(found) == pytest.approx(xi, abs=0.02)
     assert np.std(found) == pytest.approx(np.mean([t.standard_error for t in tails]), rel=0.12)
 
@@ -46,7 +50,11 @@ def test_the_index_is_recovered_with_the_stated_error(name, xi):
 @pytest.mark.parametrize("name", ESTIMATORS)
 def test_the_path_over_k_agrees_with_single_fits(name):
     path, tail = index_path(SAMPLE, name, 200, 0.98, 0.9), indexed_tail(SAMPLE, name, 200)
-    expected = tail.beyond_law.xi, tail.law.quantile(0.98), tail.law.expected_shortfall(0.98)
+    expected = (
+        tail.tail_distribution.xi,
+        tail.distribution.quantile(0.98),
+        tail.distribution.expected_shortfall(0.98),
+    )
     assert (path.xi[-1], path.var[-1], path.es[-1]) == pytest.approx(expected)
     assert np.isnan(path.var[0])
 

@@ -40,7 +40,7 @@ def test_the_true_figures_of_a_long_sample_are_found_at_any_scale(name):
 
 
 @pytest.mark.parametrize("name", MODELS)
-def test_awkward_samples_give_a_whole_law_or_a_named_error(name):
+def test_awkward_samples_give_a_whole_distribution_or_a_named_error(name):
     random, fitted = np.random.default_rng(0), 0
     for size in (50, 260, 1000):
         plain = random.standard_normal(size) / 100
@@ -56,26 +56,32 @@ def test_awkward_samples_give_a_whole_law_or_a_named_error(name):
             np.sign(plain),
         ):
             try:
-                law = pickle.loads(pickle.dumps(parse_model(name).fit(values))).distribution()
+                distribution = pickle.loads(
+                    pickle.dumps(parse_model(name).fit(values))
+                ).distribution()
             except FitError:
                 continue
             fitted += 1
-            quantiles = law.quantile(np.linspace(0.001, 0.999, 999))
+            quantiles = distribution.quantile(np.linspace(0.001, 0.999, 999))
             assert np.isfinite(quantiles).all()
             assert np.all(np.diff(quantiles) >= 0)
-            assert np.all(law.cdf(quantiles) >= np.linspace(0.001, 0.999, 999) - 1e-9)
+            assert np.all(distribution.cdf(quantiles) >= np.linspace(0.001, 0.999, 999) - 1e-9)
             for confidence in (0.6, 0.9, 0.999):
-                assert law.expected_shortfall(confidence) >= law.quantile(confidence)
+                assert distribution.expected_shortfall(confidence) >= distribution.quantile(
+                    confidence
+                )
     assert fitted >= 6
 
 
 @pytest.mark.parametrize("name", ["gev", "pot", "tail-index"])
 def test_intervals_cover_the_true_var_and_follow_the_horizon(name):
-    law, held = GeneralisedPareto(0.04, 0.01, 0.25), []
+    distribution, held = GeneralisedPareto(0.04, 0.01, 0.25), []
     for seed in range(30):
-        fit = parse_model(name).fit(-law.sample(1000, np.random.default_rng(seed)), seed=seed)
+        fit = parse_model(name).fit(
+            -distribution.sample(1000, np.random.default_rng(seed)), seed=seed
+        )
         low, high = estimation_interval(fit, 0.99).var
-        held.append(low < law.quantile(0.99) < high)
+        held.append(low < distribution.quantile(0.99) < high)
     assert np.mean(held) > 0.75
     assert high / low < 1.5
     assert estimation_interval(fit, 0.99, 4).var == pytest.approx((2 * low, 2 * high))

@@ -20,7 +20,7 @@ def highest(log_likelihood, start):
 
 def test_the_ends_for_maxima_are_where_the_deviance_reaches_its_cutoff():
     profile = var_profile(MAXIMA, 0.99, 0.9)
-    assert profile.var == pytest.approx(MAXIMA.law.quantile(0.99))
+    assert profile.var == pytest.approx(MAXIMA.distribution.quantile(0.99))
     for var in (profile.low, profile.high):
 
         def held(scale, xi, var=var):
@@ -34,7 +34,7 @@ def test_the_ends_for_maxima_are_where_the_deviance_reaches_its_cutoff():
 def test_the_ends_for_peaks_allow_for_the_count_beyond_the_threshold():
     profile, count = var_profile(PEAKS, 0.995, 0.9), PEAKS.count
     top = PEAKS.estimate.log_likelihood + stats.poisson.logpmf(count, count)
-    assert profile.var == pytest.approx(PEAKS.law.quantile(0.995))
+    assert profile.var == pytest.approx(PEAKS.distribution.quantile(0.995))
     for var in (profile.low, profile.high):
 
         def held(expected, xi, var=var):
@@ -47,11 +47,11 @@ def test_the_ends_for_peaks_allow_for_the_count_beyond_the_threshold():
 
 
 def test_the_interval_covers_a_far_quantile():
-    law, held = GeneralisedPareto(0, 1, 0.25), []
+    distribution, held = GeneralisedPareto(0, 1, 0.25), []
     for seed in range(150):
-        peaks = fit_peaks(law.sample(1000, np.random.default_rng(seed)), 3.0)
+        peaks = fit_peaks(distribution.sample(1000, np.random.default_rng(seed)), 3.0)
         profile = var_profile(peaks, 0.999, 0.9)
-        held.append(profile.low < law.quantile(0.999) < profile.high)
+        held.append(profile.low < distribution.quantile(0.999) < profile.high)
     assert np.mean(held) == pytest.approx(0.9, abs=0.06)
 
 
@@ -61,10 +61,13 @@ def test_there_is_no_profile_below_the_threshold():
 
 
 def test_return_levels_are_quantiles_at_the_matching_level():
-    for tail, law, per_year in [(PEAKS, PEAKS.law, 252), (MAXIMA, MAXIMA.block_law, 252 / 30)]:
+    for tail, distribution, per_year in [
+        (PEAKS, PEAKS.distribution, 252),
+        (MAXIMA, MAXIMA.block_distribution, 252 / 30),
+    ]:
         levels = return_levels(tail, 252, 0.9, seed=1)
         at = levels.round_periods
-        assert at.values == pytest.approx(law.quantile(1 - 1 / (at.places * per_year)))
+        assert at.values == pytest.approx(distribution.quantile(1 - 1 / (at.places * per_year)))
         assert np.all((at.low < at.values) & (at.values < at.high))
         assert levels.observed_years[-1] == pytest.approx(3000 / 252, rel=0.02)
 

@@ -22,7 +22,7 @@ def test_the_statistic_is_the_textbook_one():
 
 
 @pytest.mark.parametrize("xi", [-0.2, 0.1, 0.6])
-def test_p_values_are_uniform_when_the_law_is_true(xi):
+def test_p_values_are_uniform_when_the_distribution_is_true(xi):
     p_values = np.array(
         [anderson_darling(fit_peaks(pareto(xi, 300, seed), 0.0)).p_value for seed in range(1000)]
     )
@@ -44,7 +44,7 @@ def test_the_search_finds_where_the_pareto_tail_starts():
     assert 0.04 <= np.median(shares) <= 0.075
 
 
-def test_the_search_keeps_a_low_threshold_when_the_law_holds_throughout():
+def test_the_search_keeps_a_low_threshold_when_the_distribution_holds_throughout():
     shares = [search_threshold(Empirical.of(pareto(0.2, 2000, s))).peaks.share for s in range(40)]
     assert np.mean(np.array(shares) == 0.15) > 0.8
 
@@ -74,5 +74,5 @@ def test_the_scan_agrees_with_single_fits_and_its_bands_cover():
         held.append([c.low[2] < true < c.high[2] for c, true in zip(curves, truths, strict=True)])
     assert np.mean(held, axis=0) == pytest.approx(0.9, abs=0.08)
     single = peaks_of(sample, scan.thresholds[2])
-    assert curves[2].values[2] == pytest.approx(single.law.quantile(0.99))
+    assert curves[2].values[2] == pytest.approx(single.distribution.quantile(0.99))
     assert np.isnan(scan.var(0.9, 0.9).values[-1])

@@ -11,7 +11,7 @@ from scipy import stats
 
 from core.backtest.engine import walk_forward
 from core.backtest.result import Backtest
-from core.backtest.specification import Plan
+from core.backtest.specification import BacktestSpecification
 from core.market.returns import Returns
 from core.models.blend.estimation import COMMON_PRIOR
 from core.models.blend.model import Blend
@@ -97,7 +97,7 @@ def test_the_quick_check_of_gjr_misses_no_persistence_above_one(innovation):
     for nu, skew in product((2.05, 2.3, 3, 5, 8, 50), (-0.95, -0.3, -0.02, 0.02, 0.5)):
         values = {"alpha": 0.3, "gamma": -0.3 * np.sign(skew), "nu": 1 / nu, "skew": skew}
         table = chosen.table(chosen.point(values))
-        slopes, _ = chosen.variance.expected_news(table, chosen.innovations.law(table))
+        slopes, _ = chosen.variance.expected_news(table, chosen.innovations.distribution(table))
         assert chosen.variance.may_explode(
             chosen.table(chosen.point(values | {"beta": 1 - slopes.sum()}))
         )
@@ -114,7 +114,9 @@ def test_egarch_does_not_collapse_when_a_storm_follows_a_calm_sample():
     # Left free, α is -0.22 on the 1,000 days before March 2020.
     returns = log_returns(reference_prices("GOLD_FUT"))[-4_000:][1_650:2_700]
     model = Garch(mean="constant", variance="egarch", innovation="skew-student")
-    test = Backtest(walk_forward(model, returns, Plan(window=1_000, refit=50)), 0.975)
+    test = Backtest(
+        walk_forward(model, returns, BacktestSpecification(window=1_000, refit=50)), 0.975
+    )
     assert test.es.min() > 0.01
     assert test.scores["fz0"] is not None
 
@@ -141,10 +143,10 @@ def coin(kind="log"):
 )
 def test_exploding_paths_are_named_however_many_there_are(options, kind, horizon):
     fit = parse_model(f"garch:variance=egarch,{options}").fit(coin(kind))
-    assert "Volatility explodes on" in " ".join(fit.distribution(horizon).caveats(0.99))
+    assert "Volatility explodes on" in " ".join(fit.distribution(horizon).warnings(0.99))
 
 
 @pytest.mark.parametrize("text", ["garch:variance=egarch,innovation=student", "fhs", "blend"])
 def test_sound_paths_are_not_said_to_explode(text):
     fit = parse_model(text).with_options({"paths": 10_000}).fit(sample_returns())
-    assert fit.distribution(250).caveats(0.99) == ()
+    assert fit.distribution(250).warnings(0.99) == ()

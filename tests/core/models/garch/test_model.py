@@ -37,7 +37,7 @@ def test_garch_evt_is_mcneil_and_freys_formula():
     threshold = losses[-count - 1]
     xi, _, scale = stats.genpareto.fit(losses[-count:] - threshold, floc=0)
     quantile = threshold + scale / xi * ((0.01 * len(losses) / count) ** -xi - 1)
-    assert fit.standard_law.quantile(0.99) == pytest.approx(quantile, rel=1e-4)
+    assert fit.standard_distribution.quantile(0.99) == pytest.approx(quantile, rel=1e-4)
 
 
 @pytest.mark.parametrize("variance", VARIANCES)

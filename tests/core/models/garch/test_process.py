@@ -85,8 +85,8 @@ def test_simulation_does_not_depend_on_the_threads(monkeypatch):
 )
 def test_log_returns_add_and_simple_ones_compound(kind, daily, loss):
     unmoved = SimpleNamespace(scale=1, paths=lambda _: SimpleNamespace(step=lambda draws: draws))
-    law = simulate_losses(unmoved, Empirical.of(np.array([daily])), kind, 3, 1_001, 1)
-    assert law.ordered == pytest.approx(np.full(1_001, loss))
+    distribution = simulate_losses(unmoved, Empirical.of(np.array([daily])), kind, 3, 1_001, 1)
+    assert distribution.ordered == pytest.approx(np.full(1_001, loss))
 
 
 @pytest.mark.parametrize(

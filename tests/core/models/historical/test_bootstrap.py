@@ -18,7 +18,7 @@ def test_the_mean_resample_is_the_mean_of_all_of_them():
     assert mean_resample(values) == pytest.approx(every.mean(axis=0))
 
 
-def test_the_mean_resample_weighs_a_long_sample_by_the_beta_law():
+def test_the_mean_resample_weighs_a_long_sample_by_the_beta_distribution():
     ordered = np.sort(sample_returns().losses)
     count, found = len(ordered), mean_resample(ordered)
     for rank in (1, 2, 50, count // 2, count - 50, count):
@@ -31,8 +31,8 @@ def test_drawing_only_the_tail_is_like_drawing_whole_resamples(level):
     whole = np.random.default_rng(1).choice(RETURNS.losses, (3_000, len(RETURNS)))
     var = np.quantile(whole, level, axis=1, method="inverted_cdf")
     es = var + (whole - var[:, None]).clip(0).mean(axis=1) / (1 - level)
-    law = Bootstrap().fit(RETURNS).distribution()
-    exact = law.quantile(level), law.expected_shortfall(level)
+    distribution = Bootstrap().fit(RETURNS).distribution()
+    exact = distribution.quantile(level), distribution.expected_shortfall(level)
     drawn = resample(RETURNS, level, 1, 20_000, 1)
     for ours, theirs, mean in zip(drawn, (var, es), exact, strict=True):
         assert stats.ks_2samp(ours.figures, theirs).pvalue > 0.01
@@ -49,8 +49,8 @@ def test_the_interval_option_sets_the_interval():
 def test_an_interval_that_the_sample_or_the_resamples_cannot_reach_is_named():
     distribution = Bootstrap().fit(RETURNS).distribution()
     assert (
-        f"with a chance of {stats.binom.pmf(0, 430, 0.001):.1%}" in distribution.caveats(0.999)[-1]
+        f"with a chance of {stats.binom.pmf(0, 430, 0.001):.1%}" in distribution.warnings(0.999)[-1]
     )
-    assert "interval" not in " ".join(distribution.caveats(0.99))
+    assert "interval" not in " ".join(distribution.warnings(0.99))
     assert "at least 1,999" in Bootstrap(interval=0.999, resamples=100).fit(RETURNS).warnings[0]
     assert Bootstrap(interval=0.999, resamples=1_999).fit(RETURNS).warnings == ()

@@ -19,29 +19,34 @@ SLIDING = [
 
 
 def test_losses_one_to_a_hundred():
-    law = Historical().fit(-np.arange(1.0, 101)).distribution()
-    assert (law.quantile(0.95), law.expected_shortfall(0.95)) == pytest.approx((95, 98))
+    distribution = Historical().fit(-np.arange(1.0, 101)).distribution()
+    assert (distribution.quantile(0.95), distribution.expected_shortfall(0.95)) == pytest.approx(
+        (95, 98)
+    )
 
 
 def test_linear_interpolation_is_numpys_and_its_cdf_undoes_it():
-    law, levels = Historical(interpolation="linear").fit(RETURNS).distribution(), np.r_[0:1:37j]
-    assert law.quantile(levels) == pytest.approx(np.quantile(-RETURNS, levels))
-    assert law.cdf(law.quantile(levels)) == pytest.approx(levels, abs=1e-3)
-    assert law.cdf(np.array([-1.0, 1.0])).tolist() == [0, 1]
+    distribution, levels = (
+        Historical(interpolation="linear").fit(RETURNS).distribution(),
+        np.r_[0:1:37j],
+    )
+    assert distribution.quantile(levels) == pytest.approx(np.quantile(-RETURNS, levels))
+    assert distribution.cdf(distribution.quantile(levels)) == pytest.approx(levels, abs=1e-3)
+    assert distribution.cdf(np.array([-1.0, 1.0])).tolist() == [0, 1]
     var = np.quantile(-RETURNS, 0.99)
-    assert law.expected_shortfall(0.99) == pytest.approx(
+    assert distribution.expected_shortfall(0.99) == pytest.approx(
         var + (-RETURNS - var).clip(0).mean() * 100
     )
 
 
 @pytest.mark.parametrize("level", [0.5, 0.95, 0.999])
 def test_age_weights_give_numpys_weighted_quantile(level):
-    law = WeightedHistorical(decay=0.97).fit(RETURNS).distribution()
+    distribution = WeightedHistorical(decay=0.97).fit(RETURNS).distribution()
     weights = 0.97 ** np.arange(len(RETURNS))[::-1]
     var = np.quantile(-RETURNS, level, weights=weights, method="inverted_cdf")
     excess = np.average((-RETURNS - var).clip(0), weights=weights)
-    assert law.quantile(level) == var
-    assert law.expected_shortfall(level) == pytest.approx(var + excess / (1 - level))
+    assert distribution.quantile(level) == var
+    assert distribution.expected_shortfall(level) == pytest.approx(var + excess / (1 - level))
 
 
 @pytest.mark.parametrize("decimals", [3, 12], ids=["ties", "no ties"])
@@ -50,20 +55,26 @@ def test_forecasts_and_advancing_equal_a_refit_each_day(text, decimals):
     model, values = parse_model(text), RETURNS[:460].round(decimals)
     fit, later = model.fit(values[:300]), values[300:]
     forecasts = fit.forecasts(later)
-    laws = [model.fit(values[:day]).distribution() for day in range(300, 460)]
+    distributions = [model.fit(values[:day]).distribution() for day in range(300, 460)]
     for level in (0.07, 0.95, 0.99):
-        assert forecasts.quantile(level) == pytest.approx([law.quantile(level) for law in laws])
-        shortfalls = [law.expected_shortfall(level) for law in laws]
+        assert forecasts.quantile(level) == pytest.approx(
+            [distribution.quantile(level) for distribution in distributions]
+        )
+        shortfalls = [distribution.expected_shortfall(level) for distribution in distributions]
         assert forecasts.expected_shortfall(level) == pytest.approx(shortfalls)
-    levels = [law.cdf(-value) for law, value in zip(laws, later, strict=True)]
+    levels = [
+        distribution.cdf(-value) for distribution, value in zip(distributions, later, strict=True)
+    ]
     assert forecasts.cdf(-later) == pytest.approx(levels)
 
     generator = np.random.default_rng(1)
     days, drawn = np.sort(generator.integers(160, size=300)), generator.random(300)
-    expected = [laws[day].quantile(level) for day, level in zip(days, drawn, strict=True)]
+    expected = [distributions[day].quantile(level) for day, level in zip(days, drawn, strict=True)]
     assert forecasts.quantile_on(days, drawn) == pytest.approx(expected)
     advanced = fit.advance(later[:100]).advance(later[100:-1]).distribution()
-    assert advanced.expected_shortfall(0.9) == pytest.approx(laws[-1].expected_shortfall(0.9))
+    assert advanced.expected_shortfall(0.9) == pytest.approx(
+        distributions[-1].expected_shortfall(0.9)
+    )
 
 
 def test_the_whole_sample_stays_put():
@@ -76,11 +87,11 @@ def test_doubtful_windows_are_named():
     stale = np.append(RETURNS[:500], np.zeros(30))
     assert "stale prices" in Historical(window=20).fit(stale).warnings[0]
     assert (
-        "Only 2 of the 250" in Historical(window=250).fit(RETURNS).distribution().caveats(0.99)[0]
+        "Only 2 of the 250" in Historical(window=250).fit(RETURNS).distribution().warnings(0.99)[0]
     )
     aged = WeightedHistorical().fit(RETURNS).distribution(10)
-    assert "counts as 99 observations" in aged.caveats(0.99)[0]
-    assert aged.caveats(0.8) == ()
+    assert "counts as 99 observations" in aged.warnings(0.99)[0]
+    assert aged.warnings(0.8) == ()
 
 
 def test_the_interval_of_a_thin_tail_reaches_past_the_worst_loss():

@@ -58,8 +58,8 @@ def test_student_scenarios_have_the_covariance_and_not_the_scale_matrix():
 def test_a_longer_horizon_compounds_independent_days():
     returns, random = held(ROWS, WEIGHTS, "log"), np.random.default_rng(1)
     days = random.multivariate_normal(ROWS.mean(axis=0), np.cov(ROWS.T), (50_000, 10)) @ WEIGHTS
-    law = fitted("mc-normal", returns, 50_000).distribution(10)
-    assert stats.ks_2samp(law.ordered, -np.log1p(days).sum(axis=1)).pvalue > 0.01
+    distribution = fitted("mc-normal", returns, 50_000).distribution(10)
+    assert stats.ks_2samp(distribution.ordered, -np.log1p(days).sum(axis=1)).pvalue > 0.01
 
 
 @pytest.mark.parametrize("nu", [2.1, 5, 100])
@@ -100,9 +100,9 @@ def test_the_copula_simulates_its_margins_and_its_rank_correlation():
     fit = fitted("t-copula", samples())
     scenarios = asset_scenarios(fit.joint, 3, 100_000, 1)
     for column, margin in zip(scenarios.T, fit.margins, strict=True):
-        law = stats.t(*(margin.parameters[name] for name in ("nu", "mu", "scale")))
-        assert stats.kstest(column, law.cdf).pvalue > 0.001
-        assert np.mean(column < law.ppf(0.002)) == pytest.approx(0.002, rel=0.25)
+        distribution = stats.t(*(margin.parameters[name] for name in ("nu", "mu", "scale")))
+        assert stats.kstest(column, distribution.cdf).pvalue > 0.001
+        assert np.mean(column < distribution.ppf(0.002)) == pytest.approx(0.002, rel=0.25)
     tau = stats.kendalltau(*scenarios[:30_000, :2].T).statistic
     assert np.sin(np.pi / 2 * tau) == pytest.approx(fit.joint.copula.correlation[0, 1], abs=0.005)
 
@@ -170,12 +170,12 @@ def test_filtered_forecasts_are_those_of_the_fit_carried_forward(level):
     fit = fitted(FILTERED, past)
     forecasts = fit.forecasts(later)
     for day in (0, 69):
-        law = fit.advance(later[:day]).distribution()
-        assert forecasts.quantile(level)[day] == pytest.approx(law.quantile(level))
+        distribution = fit.advance(later[:day]).distribution()
+        assert forecasts.quantile(level)[day] == pytest.approx(distribution.quantile(level))
         shortfall = forecasts.expected_shortfall(level)[day]
-        assert shortfall == pytest.approx(law.expected_shortfall(level))
+        assert shortfall == pytest.approx(distribution.expected_shortfall(level))
         pit = forecasts.cdf(later.losses)[day]
-        assert pit == pytest.approx(law.cdf(later.losses[day]), abs=0.005)
+        assert pit == pytest.approx(distribution.cdf(later.losses[day]), abs=0.005)
     assert forecasts.quantile(level)[69] > 1.5 * forecasts.quantile(level)[0]
     with pytest.raises(FitError, match="later returns of the same assets"):
         fit.forecasts(later.values)
@@ -186,21 +186,21 @@ def test_the_advised_paths_reach_the_promised_precision():
     fits = [fitted("mc-student", held(ROWS), needed, seed) for seed in range(30)]
     figures = [fit.distribution().quantile(0.995) for fit in fits]
     assert 1.96 * np.std(figures) / np.mean(figures) == pytest.approx(0.02, rel=0.35)
-    assert "paths" in fitted("mc-student", held(ROWS), 2_000).distribution().caveats(0.99)[0]
+    assert "paths" in fitted("mc-student", held(ROWS), 2_000).distribution().warnings(0.99)[0]
 
 
 def test_too_much_work_is_cut_with_a_notice(monkeypatch):
     monkeypatch.setattr(simulation, "MAX_DRAWS", 60_000)
-    law = fitted("t-copula", held(ROWS)).distribution(10)
-    assert "Simulated 2,000 paths, not 20,000" in law.caveats(0.9)[0]
+    distribution = fitted("t-copula", held(ROWS)).distribution(10)
+    assert "Simulated 2,000 paths, not 20,000" in distribution.warnings(0.9)[0]
 
 
 def test_paths_that_lose_everything_are_reported_under_log_returns():
-    law = fitted(
+    distribution = fitted(
         "mc-student:nu=2.5", held(student_rows(300, None), [12, 0, 0], "log")
     ).distribution(20)
-    assert np.isfinite(law.ordered).all()
-    assert "wiped out" in law.caveats(0.99)[0]
+    assert np.isfinite(distribution.ordered).all()
+    assert "wiped out" in distribution.warnings(0.99)[0]
 
 
 @pytest.mark.parametrize("model", ["mc-normal", "mc-student", "t-copula"])

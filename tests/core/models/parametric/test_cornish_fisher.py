@@ -19,8 +19,8 @@ def test_var_is_the_expansion_with_the_cumulants_of_the_horizon(horizon):
     values, root = sample_returns().values, np.sqrt(horizon)
     z = textbook(stats.norm.ppf(0.01), stats.skew(values) / root, stats.kurtosis(values) / horizon)
     expected = -(values.mean() * horizon + z * values.std(ddof=1) * root)
-    law = CornishFisher().fit(values).distribution(horizon)
-    assert law.quantile(0.99) == pytest.approx(expected)
+    distribution = CornishFisher().fit(values).distribution(horizon)
+    assert distribution.quantile(0.99) == pytest.approx(expected)
 
 
 @pytest.mark.parametrize(
@@ -36,18 +36,18 @@ def test_var_is_the_expansion_with_the_cumulants_of_the_horizon(horizon):
         (15, 300, False),
     ],
 )
-def test_the_law_is_the_expansion_sorted_into_order(skew, excess, monotone):
-    law, ordered = Expansion(skew, excess), np.sort(textbook(NORMAL, skew, excess))
-    assert (law.caveats(0.99) == ()) == monotone
+def test_the_distribution_is_the_expansion_sorted_into_order(skew, excess, monotone):
+    distribution, ordered = Expansion(skew, excess), np.sort(textbook(NORMAL, skew, excess))
+    assert (distribution.warnings(0.99) == ()) == monotone
     for level in (0.01, 0.3, 0.55, 0.9, 0.99):
-        rank, var = round(level * len(ordered)), law.quantile(level)
+        rank, var = round(level * len(ordered)), distribution.quantile(level)
         assert var == pytest.approx(ordered[rank], rel=1e-3, abs=1e-3)
-        assert law.cdf(var) == pytest.approx(level, abs=1e-6)
-        shortfall = law.expected_shortfall(level)
+        assert distribution.cdf(var) == pytest.approx(level, abs=1e-6)
+        shortfall = distribution.expected_shortfall(level)
         assert shortfall == pytest.approx(ordered[rank:].mean(), rel=2e-3, abs=1e-3)
-    assert law.tail_mean(lambda loss: loss, 0.975) == pytest.approx(
-        law.expected_shortfall(0.975), rel=1e-4
+    assert distribution.tail_mean(lambda loss: loss, 0.975) == pytest.approx(
+        distribution.expected_shortfall(0.975), rel=1e-4
     )
-    point = np.array([law.quantile(0.8)])
-    slope = (law.cdf(point + 1e-6) - law.cdf(point - 1e-6)) / 2e-6
-    assert law.density(point) == pytest.approx(slope, rel=1e-4)
+    point = np.array([distribution.quantile(0.8)])
+    slope = (distribution.cdf(point + 1e-6) - distribution.cdf(point - 1e-6)) / 2e-6
+    assert distribution.density(point) == pytest.approx(slope, rel=1e-4)

@@ -15,23 +15,25 @@ LOGS = sample_returns().values
 
 
 @pytest.mark.parametrize("horizon", [1, 250])
-def test_the_simulation_meets_the_normal_law_within_its_error(horizon):
-    law = Gbm().fit(LOGS, seed=3).distribution(horizon)
+def test_the_simulation_meets_the_normal_distribution_within_its_error(horizon):
+    distribution = Gbm().fit(LOGS, seed=3).distribution(horizon)
     exact = stats.norm(-horizon * LOGS.mean(), np.sqrt(horizon) * LOGS.std(ddof=1))
-    var, (var_error, es_error) = exact.ppf(0.99), law.simulation_errors(0.99)
+    var, (var_error, es_error) = exact.ppf(0.99), distribution.simulation_errors(0.99)
     assert var_error == pytest.approx(np.sqrt(0.0099 / 100_000) / exact.pdf(var), rel=0.25)
-    assert abs(law.quantile(0.99) - var) < 3 * var_error
-    assert abs(law.expected_shortfall(0.99) - exact.expect(lb=var) / 0.01) < 3 * es_error
+    assert abs(distribution.quantile(0.99) - var) < 3 * var_error
+    assert abs(distribution.expected_shortfall(0.99) - exact.expect(lb=var) / 0.01) < 3 * es_error
 
 
 def test_simple_returns_follow_the_same_paths():
     logs, simple = Gbm().fit(LOGS), Gbm().fit(Returns.of(np.expm1(LOGS), "simple"))
     log_losses = logs.distribution(60).base.ordered * logs.distribution(60).scale
     shares = -np.expm1(-log_losses - logs.distribution(60).location)
-    law = simple.distribution(60)
-    assert law.quantile(0.99) == pytest.approx(shares[98_999])
-    assert law.expected_shortfall(0.99) == pytest.approx(shares[99_000:].mean())
-    assert law.cdf(np.array([law.quantile(0.5) + 1e-12, 2.0])) == pytest.approx([0.5, 1])
+    distribution = simple.distribution(60)
+    assert distribution.quantile(0.99) == pytest.approx(shares[98_999])
+    assert distribution.expected_shortfall(0.99) == pytest.approx(shares[99_000:].mean())
+    assert distribution.cdf(np.array([distribution.quantile(0.5) + 1e-12, 2.0])) == pytest.approx(
+        [0.5, 1]
+    )
     growth = stats.lognorm(np.sqrt(60) * LOGS.std(ddof=1), scale=np.exp(60 * LOGS.mean()))
     assert simple.closed_form(60).density(np.array([0.1])) == pytest.approx(growth.pdf(0.9))
 
