@@ -15,10 +15,10 @@ from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing, contextmanager
 from dataclasses import dataclass, field
-from functools import cached_property
 from urllib.parse import parse_qs
 
 import numpy as np
+from propcache import cached_property
 
 from benchmarks.arch_twin import fit_twin
 from benchmarks.harness import REFERENCE_DATA, best_time, print_table

@@ -4,8 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from functools import cached_property
 from typing import Any, TypeVar, cast
+
+from propcache import cached_property
 
 from components.framework.url_state import UrlState
 from components.ui.formats import MONEY, day_text

@@ -4,8 +4,9 @@ import math
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from functools import cached_property
 from typing import Any
+
+from propcache import cached_property
 
 from core.analysis.answers import Edit
 from core.analysis.by_asset import ByName, Names, PerAsset, Value

@@ -6,11 +6,11 @@ from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, replace
-from functools import cached_property
 from pathlib import PurePath
 from typing import Any, NamedTuple
 
 import numpy as np
+from propcache import cached_property
 
 from core.analysis.answers import (
     READING_SETTINGS,

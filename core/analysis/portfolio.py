@@ -4,8 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Callable, Hashable, Mapping
 from dataclasses import replace
-from functools import cached_property
 from typing import Any, TypeAlias, TypeVar, cast
+
+from propcache import cached_property
 
 from core.analysis.memo import remember
 from core.analysis.settings import read_day

@@ -6,8 +6,9 @@ import os
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
-from functools import cached_property
 from typing import Any, Literal, TypeAlias, overload
+
+from propcache import cached_property
 
 from core.analysis.dataset import Dataset, load_dataset
 from core.analysis.memo import MEMO, remember

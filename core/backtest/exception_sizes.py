@@ -4,9 +4,9 @@ All three are one-sided: they look for an ES that is too low.
 """
 
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
+from propcache import cached_property
 from scipy import special
 
 from core.backtest.nulls import history_count, null_generator, right_histories, simulated_p_value

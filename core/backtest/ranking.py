@@ -5,10 +5,11 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass
-from functools import cached_property, lru_cache
+from functools import lru_cache
 from typing import Literal, TypeAlias
 
 import numpy as np
+from propcache import cached_property
 
 from core.backtest.comparison import (
     FEWEST_PERIODS,

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, replace
-from functools import cached_property
 
 import numpy as np
+from propcache import cached_property
 
 from core.backtest import basel, counts, durations, dynamic, exception_sizes, markov, pit, scores
 from core.backtest.drift import Monitor, monitor

@@ -6,10 +6,10 @@ is the expansion with its quantiles sorted into order (Chernozhukov, Fernández-
 
 import math
 from dataclasses import dataclass
-from functools import cached_property
 from itertools import pairwise
 
 import numpy as np
+from propcache import cached_property
 from scipy import special
 
 from core.distributions.base import ContinuousDistribution

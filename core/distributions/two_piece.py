@@ -2,10 +2,10 @@
 
 import math
 from abc import abstractmethod
-from functools import cached_property
 from typing import Protocol
 
 import numpy as np
+from propcache import cached_property
 
 from core.distributions.base import ContinuousDistribution, Innovation
 from core.numerics.arrays import Floats

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Self
 
 import numpy as np
+from propcache import cached_property
 
 from core.distributions.base import LossDistribution
 from core.distributions.empirical import FEW_TAIL_POINTS

@@ -6,12 +6,12 @@ import hashlib
 import warnings
 from dataclasses import dataclass, field, replace
 from datetime import date
-from functools import cached_property
 from typing import Literal, TypeAlias
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
+from propcache import cached_property
 
 from core.errors import DataError
 from core.numerics.arrays import Days, Floats, Integers, floats

@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
-from functools import cached_property
 from typing import Literal, TypeAlias
 
 import numpy as np
+from propcache import cached_property
 
 from core.errors import FitError, SettingError
 from core.market.returns import Assets, Frequency

@@ -4,9 +4,9 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
-from functools import cached_property
 
 import numpy as np
+from propcache import cached_property
 
 from data_cache.errors import SourceError, Way
 from data_cache.files import words

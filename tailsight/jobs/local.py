@@ -7,7 +7,7 @@ import sys
 import threading
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
-from functools import cached_property, partial
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -15,6 +15,7 @@ import multiprocess
 import multiprocess.util  # its exit handler waits for children, so ours must be the later one
 from dash import DiskcacheManager
 from multiprocess.connection import wait
+from propcache import cached_property
 
 from core.analysis.tasks import Task
 from tailsight.jobs.job import Job

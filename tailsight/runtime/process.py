@@ -5,8 +5,7 @@ import gc
 import logging
 import os
 import sys
-from contextlib import nullcontext, suppress
-from functools import cached_property
+from contextlib import suppress
 
 # Our matrices are small, and BLAS's idle threads spin. These count only before NumPy is imported.
 ONE_BLAS_THREAD = dict.fromkeys(("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"), "1")
@@ -37,19 +36,8 @@ def before_loading() -> None:
 
 
 def after_loading() -> None:
-    _unlock_cached_properties()
     # Or every full collection would walk all the libraries' objects, in the middle of a drag.
     gc.freeze()
-
-
-def _unlock_cached_properties() -> None:
-    """Python 3.11 has one lock for all of a property's instances: users would queue behind it."""
-    for name, module in list(sys.modules.items()):
-        if name.partition(".")[0] in ("components", "core", "data_cache", "pages", "tailsight"):
-            kinds = [each for each in vars(module).values() if isinstance(each, type)]
-            for member in (each for kind in kinds for each in vars(kind).values()):
-                if isinstance(member, cached_property) and hasattr(member, "lock"):
-                    member.lock = nullcontext()
 
 
 def give_way_to_the_web() -> None:

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
-from functools import cached_property
 from typing import Literal, Self
 
 import numpy as np
+from propcache import cached_property
 
 from core.distributions.base import LossDistribution
 from core.distributions.forecasts import ScaledForecasts

@@ -3,10 +3,10 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property
 from typing import NamedTuple, TypeAlias
 
 import numpy as np
+from propcache import cached_property
 
 from core.models.garch.densities import STUDENT, log_density
 from core.models.garch.recursion import (

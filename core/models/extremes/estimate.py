@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass, field
-from functools import cached_property
 
 import numpy as np
+from propcache import cached_property
 
 from core.errors import FitError
 from core.models.extremes import likelihood

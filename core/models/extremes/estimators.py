@@ -7,10 +7,10 @@ import math
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, field
-from functools import cached_property
 from typing import Literal, TypeAlias
 
 import numpy as np
+from propcache import cached_property
 from scipy import special
 
 from core.distributions.empirical import Empirical

@@ -2,9 +2,9 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field
-from functools import cached_property
 
 import numpy as np
+from propcache import cached_property
 
 from core.distributions.empirical import Empirical
 from core.distributions.pareto import GeneralisedPareto

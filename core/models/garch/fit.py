@@ -5,11 +5,11 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
-from functools import cached_property
 from itertools import repeat
 from typing import Self
 
 import numpy as np
+from propcache import cached_property
 
 from core.distributions.base import LossDistribution
 from core.distributions.forecasts import ScaledForecasts

@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Literal
+
+from propcache import cached_property
 
 from core.errors import SettingError
 from core.market.returns import Returns

@@ -1,9 +1,9 @@
 """How well the sample pins the parameters down: standard errors, and plausible other values."""
 
 from collections.abc import Iterator
-from functools import cached_property
 
 import numpy as np
+from propcache import cached_property
 
 from core.errors import FitError
 from core.models.garch.estimation import Optimum

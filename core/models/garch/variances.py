@@ -2,10 +2,10 @@
 
 import math
 from dataclasses import dataclass
-from functools import cached_property
 from typing import ClassVar
 
 import numpy as np
+from propcache import cached_property
 
 from core.distributions.base import Innovation
 from core.models.garch import recursion
