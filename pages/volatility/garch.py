@@ -57,7 +57,7 @@ from pages.volatility.garch_panels import (
     garch_model,
     parameter_term,
 )
-from pages.volatility.garch_selection import LEAGUE_PANELS
+from pages.volatility.garch_selection import SELECTION_PANELS
 
 _FINE = percent(3)
 _TAIL_COLOURS = {"model": SERIES[2], "empirical": SERIES[0], "gev": SERIES[1], "pot": SERIES[3]}
@@ -325,7 +325,7 @@ PAGE = Page(
         track_record(garch_kind),
         _estimates,
         _dynamics,
-        *LEAGUE_PANELS,
+        *SELECTION_PANELS,
         _tails,
         _news_impact,
         _term_structure,

@@ -1,51 +1,37 @@
-"""The league table of variance equations and distributions, in which a click adopts a pair."""
+"""Variance equations and distributions ranked by BIC. A click adopts a pair."""
 
 from collections.abc import Iterator
 
-from components.framework.page import panel
+from components.framework.page import Panel
 from components.framework.view import View
 from components.ui.blocks import Badge, Block, Cell, Column, Link, Strong, Table, Text
 from components.ui.formats import COUNT, fixed
-from core.analysis.tasks import Task
-from core.errors import TailsightError
+from core.analysis.garch import selection_task
+from core.analysis.tasks import or_raise
 from core.models.garch.model import Garch
-from core.models.garch.selection import League, Standing, league, league_basis
+from core.models.garch.selection import Candidate, ModelSelection
 from pages.volatility.garch_panels import garch_model
 
-_LEAGUE_SECONDS_PER_RETURN = 6e-5
 
-
-def _league_of(view: View) -> League:
-    train, basis = view.analysis.train, league_basis(garch_model(view))
-    effort = basis.specification.lags**2 * (1 if basis.start == "backcast" else 3)
-    task = Task(
-        league, (basis, train), _LEAGUE_SECONDS_PER_RETURN * max(len(train), 3_000) * effort
-    )
+def _selection(view: View) -> ModelSelection:
+    task = selection_task(garch_model(view), view.analysis.train)
     (found,) = view.results("Fitting every variance equation and distribution", [task])
-    if isinstance(found, TailsightError):
-        raise found
-    return found
+    return or_raise(found)
 
 
-def _adopt(text: str, model: Garch, standing: Standing) -> Link:
-    pair = {"variance": standing.variance, "innovation": standing.innovation}
+def _adopt(text: str, model: Garch, candidate: Candidate) -> Link:
+    pair = {"variance": candidate.variance, "innovation": candidate.innovation}
     changes = {f"{model.name}.{key}": value for key, value in pair.items()}
     return Link(text, changes, chosen=model.with_options(pair) == model)
 
 
-@panel(
-    "League table by BIC",
-    slow=True,
-    help="Every variance equation with every distribution, on the same returns and with the same mean. "
-    "BIC judges the whole fit, not the tail alone: read it beside the backtests.",
-)
-def _league(view: View) -> Iterator[Block]:
-    found, model = _league_of(view), garch_model(view)
-    best, options = found.standings[0], Garch.options()
+def _grid(view: View) -> Iterator[Block]:
+    found, model = _selection(view), garch_model(view)
+    best, options = found.candidates[0], Garch.options()
     cells: dict[tuple[str, str], Cell] = {
         pair: Badge("No fit", "neutral", reason) for pair, reason in found.failures.items()
     }
-    for rank, each in enumerate(found.standings, 1):
+    for rank, each in enumerate(found.candidates, 1):
         gap = "best" if each is best else f"+{fixed(1)(each.bic - best.bic)}"
         text = f"#{rank} · {gap}{'' if each.converged else ' (stopped early)'}"
         cells[each.variance, each.innovation] = _adopt(text, model, each)
@@ -63,9 +49,8 @@ def _league(view: View) -> Iterator[Block]:
     yield Table([Column("Variance equation"), *map(Column, distributions.values())], rows)
 
 
-@panel("The league in rank order", slow=True, folded=True)
-def _standings(view: View) -> Iterator[Block]:
-    standings, model = _league_of(view).standings, garch_model(view)
+def _in_rank_order(view: View) -> Iterator[Block]:
+    candidates, model = _selection(view).candidates, garch_model(view)
     columns = [Column("Rank", COUNT), Column("Pair"), Column("Parameters", COUNT)]
     columns += [Column(label, fixed(1)) for label in ("Log-likelihood", "AIC", "BIC")]
     rows: list[list[Cell]] = [
@@ -77,9 +62,20 @@ def _standings(view: View) -> Iterator[Block]:
             each.aic,
             each.bic,
         ]
-        for rank, each in enumerate(standings, 1)
+        for rank, each in enumerate(candidates, 1)
     ]
     yield Table(columns, rows)
 
 
-LEAGUE_PANELS = (_league, _standings)
+# The keys are in released download addresses.
+SELECTION_PANELS = (
+    Panel(
+        "league",
+        _grid,
+        "Model selection by BIC",
+        slow=True,
+        help="Every variance equation with every distribution, on the same returns and with the "
+        "same mean. BIC judges the whole fit, not the tail alone: read it beside the backtests.",
+    ),
+    Panel("standings", _in_rank_order, "The candidates in rank order", slow=True, folded=True),
+)

@@ -1,4 +1,4 @@
-"""Every pair of a variance equation and a distribution, ranked by BIC."""
+"""Model selection: every pair of a variance equation and a distribution, ranked by BIC."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -6,13 +6,16 @@ from itertools import product
 
 from core.errors import TailsightError
 from core.market.returns import Returns
+from core.messages import Message
 from core.models.garch.innovations import INNOVATIONS
 from core.models.garch.model import Garch
 from core.models.garch.variances import VARIANCES
 
 
 @dataclass(frozen=True)
-class Standing:
+class Candidate:
+    """One fitted pair. `parameters` is their number."""
+
     variance: str
     innovation: str
     parameters: int
@@ -27,25 +30,41 @@ class Standing:
 
 
 @dataclass(frozen=True)
-class League:
-    """`standings` are best first. `failures` are by (variance, innovation)."""
+class ModelSelection:
+    """`candidates` are best first. `failures` are by (variance, innovation)."""
 
-    standings: tuple[Standing, ...]
-    failures: dict[tuple[str, str], str]
-
-
-def league_basis(model: Garch) -> Garch:
-    """`model` without the options that the league varies or ignores, so that it can key a cache."""
-    kept = ("mean", "ar", "ma", "in_mean", "p", "q", "start")
-    return Garch().with_options({key: model.values()[key] for key in kept})
+    candidates: tuple[Candidate, ...]
+    failures: dict[tuple[str, str], Message]
 
 
-def league(
+def selection_basis(model: Garch) -> Garch:
+    """`model` without the options that a selection varies or ignores, so it can key a cache."""
+    shared = ("mean", "ar", "ma", "in_mean", "p", "q", "start")
+    return Garch().with_options({key: model.values()[key] for key in shared})
+
+
+def select_models(
     model: Garch, returns: Returns, progress: Callable[[float], object] | None = None
-) -> League:
-    """With the mean, the orders and the start of `model`, so that all fit the same days."""
-    standings, failures = [], {}
-    pairs, basis = list(product(VARIANCES, INNOVATIONS)), league_basis(model)
+) -> ModelSelection:
+    """Fit every variance equation with every distribution, and rank them by BIC.
+
+    BIC = k ln(n) - 2 ln(L), for k parameters, n returns and a maximised likelihood L.
+
+    Parameters
+    ----------
+    model
+        Gives the mean, the orders and the start, so that all candidates fit the same days.
+    returns
+        The sample.
+    progress
+        Called with the fraction done.
+
+    References
+    ----------
+    Schwarz (1978), "Estimating the dimension of a model".
+    """
+    candidates, failures = [], {}
+    pairs, basis = list(product(VARIANCES, INNOVATIONS)), selection_basis(model)
     for done, (variance, innovation) in enumerate(pairs):
         if progress:
             progress(done / len(pairs))
@@ -55,12 +74,12 @@ def league(
             failures[variance, innovation] = error
             continue
         peak, height = fit.optimum.peak, fit.optimum.log_likelihood
-        standings.append(
-            Standing(
+        candidates.append(
+            Candidate(
                 variance, innovation, len(peak.point), height, fit.aic, fit.bic, peak.converged
             )
         )
-    if not standings:
+    if not candidates:
         raise failures[pairs[0]]
-    standings.sort(key=lambda standing: standing.bic)
-    return League(tuple(standings), {pair: str(error) for pair, error in failures.items()})
+    candidates.sort(key=lambda candidate: candidate.bic)
+    return ModelSelection(tuple(candidates), {pair: e.message for pair, e in failures.items()})

@@ -32,7 +32,7 @@ def test_the_study_shows_its_printed_diagnostics():
     assert "the model accounts for it" in shown.text("summary")
 
 
-def test_a_click_in_the_league_adopts_that_pair_for_the_preset_on_show():
+def test_a_click_in_the_model_selection_adopts_that_pair_for_the_preset_on_show():
     shown = Shown(garch.PAGE, f"{SAMPLE}&focus=fhs")
     links = [cell for row in shown.first("league", Table).rows for cell in row[1:]]
     assert len(links) == 30

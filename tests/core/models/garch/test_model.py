@@ -7,7 +7,7 @@ from core.measures.risk import estimation_interval, measure
 from core.models.garch.evt import GarchEvt
 from core.models.garch.fhs import Fhs
 from core.models.garch.model import Garch
-from core.models.garch.selection import league
+from core.models.garch.selection import select_models
 from core.models.garch.variances import VARIANCES
 from core.models.registry import parse_model
 from tests.reference import sample_returns
@@ -136,12 +136,12 @@ def test_impossible_choices_are_refused():
         Garch(tail="gev").fit(sample_returns()[:120])
 
 
-def test_the_league_ranks_every_pair_and_explains_the_missing():
+def test_model_selection_ranks_every_pair_and_explains_the_missing():
     returns = sample_returns()[-1_000:]
-    found = league(Garch(mean="zero", q=0, tail="gev"), returns)
-    assert (len(found.standings), len(found.failures)) == (25, 5)
+    found = select_models(Garch(mean="zero", q=0, tail="gev"), returns)
+    assert (len(found.candidates), len(found.failures)) == (25, 5)
     assert "lagged variance" in found.failures["igarch", "normal"]
-    best = found.standings[0]
-    assert best.bic == min(each.bic for each in found.standings)
+    best = found.candidates[0]
+    assert best.bic == min(each.bic for each in found.candidates)
     model = Garch(mean="zero", q=0, variance=best.variance, innovation=best.innovation)
     assert best.bic == model.fit(returns).bic
