@@ -1,4 +1,4 @@
-"""Every model through a walk-forward, with all tests and the ranking, against one `arch` model."""
+"""Every model through a backtest, with all tests and the ranking, against one `arch` model."""
 
 import resource
 import subprocess
@@ -24,7 +24,7 @@ def _analysis(name: str, days: int | None = None) -> Analysis:
 
 
 def _everything(analysis: Analysis) -> dict[str, float]:
-    """The seconds that each model's walk takes, then the tests and the ranking."""
+    """The seconds that each model's forecasts take, then the tests and the ranking."""
     MEMO.clear()
     models, seconds = analysis.models(), {}
     for model in models:
@@ -80,7 +80,7 @@ def _scaling_row(name: str, days: int) -> list[str]:
 
 
 def main() -> None:
-    print("## Walk-forward\n")
+    print("## Backtests\n")
     # First, while this process is small: a child's peak memory starts from its parent's.
     rows = [_scaling_row("CAC40", DAYS), _scaling_row("SP500", 0)]
     print_table(["Series", "Days tested", "Time", "Per day", "Peak memory of the process"], rows)

@@ -1,4 +1,4 @@
-"""How often each test rejects a right model and four wrong ones, by seeded simulation."""
+"""How often each test rejects the true model and four wrong ones, by seeded simulation."""
 
 from collections import Counter
 from collections.abc import Callable
@@ -6,36 +6,19 @@ from collections.abc import Callable
 import numpy as np
 
 from benchmarks.harness import print_table
-from core.backtest.engine import Walk
-from core.backtest.result import Backtest
-from core.backtest.specification import BacktestSpecification
+from core.backtest.evaluation import Evaluation
+from core.backtest.history import ForecastHistory
 from core.distributions.forecasts import Forecasts, ScaledForecasts
 from core.distributions.normal import Normal
-from core.market.returns import Frequency
-from core.models.parametric.gaussian import Gaussian
 from core.numerics.arrays import Floats
 
 # Losses, and the volatility that a normal model forecast for them.
 Scenario = Callable[[np.random.Generator, int], tuple[Floats, Floats]]
 
 
-def backtest_of(losses: Floats, forecasts: Forecasts, confidence: float) -> Backtest:
-    """A backtest of forecasts that were made elsewhere."""
-    walk = Walk(
-        model=Gaussian(),
-        plan=BacktestSpecification(),
-        frequency=Frequency(),
-        days=np.arange(1, len(losses) + 1),
-        losses=losses,
-        forecasts=forecasts,
-        pit=forecasts.cdf(losses),
-        fits=1,
-        failures=(),
-        warnings=(),
-        fewer_paths=False,
-        levels=None,
-    )
-    return Backtest(walk, confidence)
+def evaluation_of(losses: Floats, forecasts: Forecasts, confidence: float) -> Evaluation:
+    days, var = np.arange(1, len(losses) + 1), forecasts.quantile(confidence)
+    return Evaluation(ForecastHistory(days, losses, var, confidence, distributions=forecasts))
 
 
 def _volatility(draw: np.random.Generator, days: int) -> Floats:
@@ -87,7 +70,7 @@ def rejection_rates(
     for _ in range(runs):
         losses, volatility = scenario(draw, days)
         forecasts = ScaledForecasts(Normal(), np.zeros(days), volatility)
-        tests = backtest_of(losses, forecasts, confidence).tests
+        tests = evaluation_of(losses, forecasts, confidence).tests
         rejections.update({key: int(outcome.rejected) for key, outcome in tests.items()})
     return {key: count / runs for key, count in rejections.items()}
 

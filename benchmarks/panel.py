@@ -14,8 +14,7 @@ import pandas as pd
 
 from benchmarks.harness import REFERENCE_DATA, print_table, reference_returns
 from core.backtest.comparison import diebold_mariano
-from core.backtest.engine import walk_forward
-from core.backtest.result import Backtest
+from core.backtest.engine import forecast_out_of_sample
 from core.backtest.specification import BacktestSpecification
 from core.errors import TailsightError
 from core.market.returns import Returns
@@ -27,7 +26,7 @@ PANEL = ("CAC40", "DAX", "SP500", "GOLD_FUT", "EURUSD", "TLT", "MSFT", "GOOG")
 GUIDE_STOCKS = ("AMD", "BBY", "GE", "JNJ", "KO", "MRK", "PFE", "RRC", "WMT")
 HELD_OUT_STOCKS = ("AAPL", "BAC", "CVX", "HD", "JPM", "LLY", "PEP", "PG", "UNH", "XOM")
 
-_DAYS, _PLAN = 4_000, BacktestSpecification(protocol="rolling", window=1_000, refit=50)
+_DAYS, _SPECIFICATION = 4_000, BacktestSpecification(protocol="rolling", window=1_000, refit=50)
 _GJR = "garch:mean=constant,variance=gjr,innovation=skew-student"
 _EGARCH = "garch:mean=constant,variance=egarch,innovation=skew-student"
 _APARCH = "garch:mean=constant,variance=aparch,innovation=skew-student"
@@ -55,15 +54,15 @@ class Record:
     scores: Floats
     rate: float
     # Conditional coverage at 5%: by the chi-square distribution, and by the product's own p-value.
-    kept: bool
-    kept_exactly: bool
+    not_rejected: bool
+    not_rejected_exactly: bool
 
 
 def record(model: str, returns: Returns) -> Record:
     # A historical window has nothing to estimate, so it moves daily, as in the known figure.
-    plan = replace(_PLAN, refit=1) if model == "historical" else _PLAN
-    walk = walk_forward(parse_model(model), returns, plan)
-    scores, test = Backtest(walk, 0.975).daily_scores["fz0"], Backtest(walk, 0.99)
+    specification = replace(_SPECIFICATION, refit=1) if model == "historical" else _SPECIFICATION
+    made = forecast_out_of_sample(parse_model(model), returns, specification)
+    scores, test = made.backtest(0.975).daily_scores["fz0"], made.backtest(0.99)
     coverage = test.tests["conditional_coverage"]
     if scores is None:
         scores = np.full(len(test.days), np.inf)
@@ -74,13 +73,13 @@ def _summary(records: Sequence[Record]) -> list[str]:
     count, score = len(records), np.mean([each.scores.mean() for each in records])
     return [
         f"{np.mean([each.rate for each in records]):.2%}",
-        f"{sum(each.kept for each in records)} of {count}",
-        f"{sum(each.kept_exactly for each in records)} of {count}",
+        f"{sum(each.not_rejected for each in records)} of {count}",
+        f"{sum(each.not_rejected_exactly for each in records)} of {count}",
         f"{score:.4f}" if np.isfinite(score) else "none: an ES is not positive and finite",
     ]
 
 
-_SUMMARY = ["99% exception rate", "Coverage kept, χ²", "Coverage kept, simulated", "FZ0"]
+_SUMMARY = ["99% exception rate", "Not rejected, χ²", "Not rejected, simulated", "FZ0"]
 
 
 def _against(ours: Floats, theirs: Floats) -> list[str]:
@@ -121,14 +120,17 @@ def _print_stocks(path: Path) -> None:
     prices = pd.read_csv(path, index_col=0, parse_dates=True)
     if missing := sorted({*GUIDE_STOCKS, *HELD_OUT_STOCKS} - set(prices.columns)):
         raise SystemExit(f"{path} has no column for {', '.join(missing)}.")
-    latest, earlier = slice(-_DAYS, None), slice(None, _PLAN.window - _DAYS)
+    latest, earlier = slice(-_DAYS, None), slice(None, _SPECIFICATION.window - _DAYS)
     for title, names, rows in (
         ("Held-out stocks", HELD_OUT_STOCKS, latest),
         ("Held-out stocks, earlier years", HELD_OUT_STOCKS, earlier),
         ("Stocks that guided the design", GUIDE_STOCKS, latest),
     ):
         series = [_log_returns(prices[name])[rows] for name in names]
-        print(f"{title}: forecasts from {series[0].day(_PLAN.window)} to {series[0].day(-1)}\n")
+        print(
+            f"{title}: forecasts from {series[0].day(_SPECIFICATION.window)} to "
+            f"{series[0].day(-1)}\n"
+        )
         header = ["Model", *_SUMMARY, "Blend is better on", "Blend's gap", "DM", "p"]
         print_table(header, _stock_rows(series))
 

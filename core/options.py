@@ -55,7 +55,11 @@ class Option:
             or not self.low <= number <= self.high
             or (self.integer and not number.is_integer())
         ):
-            raise SettingError(f"{self.key} must be {self.allowed()}, not {quoted(given)}.")
+            raise SettingError(
+                f"{self.key} must be {self.allowed()}, not {quoted(given)}.",
+                code="bad_value",
+                name=self.key,
+            )
         return int(number) if self.integer else number
 
     def allowed(self) -> str:
@@ -77,7 +81,16 @@ class Option:
 
 
 def option(default: Value, label: str, **declaration: Any) -> Any:
-    """A dataclass field that is an `Option`. Its key is the field's name unless `key` is given."""
+    """A dataclass field that is an `Option`.
+
+    Parameters
+    ----------
+    default, label
+        Its value unless another is chosen, and its name on screen.
+    **declaration
+        The other fields of `Option`: `choices`, or `low` and `high`, and so on. Its `key` is the
+        field's name unless given.
+    """
     declared = Option(default=default, label=label, **declaration)
     return field(default=default, metadata={"option": declared})
 

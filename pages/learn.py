@@ -46,10 +46,10 @@ _LESSONS = [
     _Lesson(
         "fat_tails",
         "1. Markets have fat tails",
-        "A normal distribution fitted to the S&P 500 matches its ordinary days and misses its worst ones. "
-        "On a log scale the fitted curve plunges while the losses carry on.",
-        "Drag α from 95% up to 99.9%, and read the line over the chart. The normal distribution's VaR "
-        "starts above that of the losses themselves, and ends far below it.",
+        "A normal distribution fitted to the S&P 500 matches its ordinary days and misses its "
+        "worst ones. On a log scale the fitted curve plunges while the losses carry on.",
+        "Drag α from 95% up to 99.9%, and read the line over the chart. The normal distribution's "
+        "VaR starts above that of the losses themselves, and ends far below it.",
         "gaussian",
         {"confidence": 0.95, "density_scale": "log"},
     ),
@@ -68,7 +68,7 @@ _LESSONS = [
         "3. A model knows only what it has seen",
         "Fitted on 2003 to 2006, historical VaR has never met a crisis. The test sample then "
         "runs through 2008, and the exceptions arrive in dozens.",
-        "Drag the split into the spring of 2009: the same method turns too cautious. Then open "
+        "Drag the split into the spring of 2009: the same method overstates risk. Then open "
         "GARCH with the split back in 2007, and count again.",
         "historical",
         {"start": "2003-01-02", "end": "2013-12-31", "split": "2007-01-03"},
@@ -76,9 +76,9 @@ _LESSONS = [
     _Lesson(
         "threshold",
         "4. Choosing a threshold",
-        "The Pareto distribution describes the far tail only. A low threshold lets ordinary days bias "
-        "the fit; a high one leaves too few losses to fit.",
-        "Drag the threshold up from 0.3%. On the second chart, find the stretch where ξ holds "
+        "The Pareto distribution describes the far tail only. A low threshold lets ordinary days "
+        "bias the fit; a high one leaves too few losses to fit.",
+        "Drag the threshold up from 0.3%. On the second chart, find the range where ξ holds "
         "steady, and see its band widen beyond. Then press “Automatic” to see what the rule picks.",
         "peaks",
         {"pot.threshold": 0.003},
@@ -123,7 +123,10 @@ _TRAITS = {
     "gev": ("Speaks of the worst day of a month or year", "Discards all but one loss a block"),
     "pot": ("Reaches beyond the sample on sound theory", "Needs a threshold; ignores clustering"),
     "tail-index": ("Measures how heavy the tail is", "Sensitive to the choice of k"),
-    "garch": ("Volatility that clusters, then subsides", "Too bold with normal innovations"),
+    "garch": (
+        "Volatility that clusters, then subsides",
+        "Understates risk with normal innovations",
+    ),
     "fhs": ("GARCH dynamics with the observed tail", "Needs a long sample"),
     "garch-evt": ("GARCH dynamics with a smooth far tail", "Two fits that can each go wrong"),
     "mc-normal": ("Scenarios for each asset", "Thin tails; no joint crashes"),

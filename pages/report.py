@@ -24,8 +24,8 @@ _ALWAYS_LISTED = ("sources", "confidence", "horizon", "value", "returns", "seed"
 def _why(view: View) -> Iterator[Block]:
     yield Text(
         "The blend averages three volatility filters and gives their shocks a skewed, fat-tailed "
-        "distribution. It is recommended because it scored better than any single model in walk-forward "
-        "tests, on assets that did not guide its design too. Its record on this data follows, "
+        "distribution. It is recommended because it scored better than any single model in "
+        "backtests, on assets that did not guide its design too. Its record on this data follows, "
         "then what a ranking of all the models on this data alone would choose."
     )
 

@@ -8,6 +8,7 @@ from benchmarks.harness import REFERENCE_DATA
 from benchmarks.validation.check import Check
 from core.analysis.study import Analysis
 from core.backtest import basel, counts, exception_sizes, markov, pit
+from core.backtest.history import ForecastHistory
 from core.distributions.base import LossDistribution
 from core.distributions.forecasts import ScaledForecasts
 from core.distributions.normal import Normal
@@ -57,11 +58,9 @@ def _basel() -> Iterator[Check]:
 
 def _critical_z2(distribution: LossDistribution, days: int, level: float) -> float:
     forecasts = ScaledForecasts.constant(distribution, days)
-    losses, es = np.zeros(days), forecasts.expected_shortfall(0.975)
-    tails = (
-        exception_sizes.Tail(forecasts, losses, losses > 0, es, 0.975, seed)
-        for seed in range(_SEEDS)
-    )
+    zeros = np.zeros(days)
+    history = ForecastHistory(np.arange(days), zeros, zeros, 0.975, distributions=forecasts)
+    tails = (exception_sizes.Tail(history, seed) for seed in range(_SEEDS))
     return float(
         np.quantile(np.concatenate([exception_sizes.simulated_z2(each) for each in tails]), level)
     )

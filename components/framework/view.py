@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any, TypeVar, cast
 
@@ -11,15 +11,15 @@ from propcache import cached_property
 from components.framework.url_state import UrlState
 from components.ui.formats import MONEY, day_text
 from components.ui.units import Units, loss_name
+from core.analysis.live import LiveAnalysis
 from core.analysis.loading import Inputs, inputs_at_hand
-from core.analysis.study import Analysis, Sample
-from core.analysis.tasks import Later, Runner, Task, run_here
+from core.analysis.study import Sample
+from core.analysis.tasks import Later, Runner, run_here
 from core.errors import TailsightError
 from core.measures.risk import Interval
 from core.models.base import Fit, Model
 from core.models.registry import MODELS
 
-Result = TypeVar("Result")
 ModelType = TypeVar("ModelType", bound=Model[Any])
 
 
@@ -34,21 +34,20 @@ class View:
         read_paths: bool = False,
         runner: Runner = run_here,
     ) -> None:
-        self.state, self.quick, self._runner = state, quick, runner
-        self.read_paths = read_paths
+        self.state, self.quick, self.read_paths = state, quick, read_paths
         self.settings, setting_faults = state.settings()
         self.units = Units(self.settings)
         self._models, model_faults = state.models()
         self.faults = [*setting_faults, *model_faults]
         # The analysis as the URL gives it. Its `data` loads even when the split is wrong.
-        self.unsplit = Analysis._of(self.settings, read_paths=read_paths)
+        self.unsplit = LiveAnalysis(self.settings, runner, quick, read_paths)
         # Set when a model was cut down, so that the panel can be marked as a preview.
         self.previewed = False
         # Set when a panel is shown without a part that is still being worked out.
         self.partial = False
 
     @cached_property
-    def analysis(self) -> Analysis:
+    def analysis(self) -> LiveAnalysis:
         """The analysis with its split fixed, so `fit` and `risk` use the training sample."""
         return self.unsplit.with_settings(split=self.unsplit.split)
 
@@ -82,16 +81,12 @@ class View:
     def interval(self, model: Model[Fit], *, latest: bool = False) -> Interval | None:
         """The interval for estimation error, once the controls rest, if the model can give one."""
         on: Sample = "all" if latest else "train"
-        if self.quick and not self.analysis._has_interval(model, on):
+        if self.quick and not self.analysis.has_interval(model, on):
             return None
         try:
             return self.analysis.interval(model, on)
         except TailsightError:
             return None
-
-    def results(self, label: str, tasks: Sequence[Task[Result]]) -> list[Result | TailsightError]:
-        """Each task's result, or its error. Long work becomes a background job named `label`."""
-        return self._runner(label, tasks, self.quick)
 
     @contextmanager
     def if_ready(self) -> Iterator[None]:

@@ -1,4 +1,4 @@
-"""The walk-forward controls of the Backtests and Ranking pages, and the walks that they ask for."""
+"""The controls of the Backtests and Ranking pages, and the backtests that pages ask for."""
 
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
@@ -9,18 +9,17 @@ from components.framework.page import Panel
 from components.framework.recipe import Recipe
 from components.framework.view import View
 from components.ui.blocks import Block, Changes, Term
-from components.ui.formats import COUNT, Format, day_text
-from core.analysis.tasks import Later, Task, attempt, or_raise
-from core.backtest.engine import Walk, walk_forward
+from components.ui.formats import Format, day_text
+from core.analysis.tasks import Later, or_raise
 from core.backtest.result import Backtest
 from core.backtest.specification import (
     BACKTEST_OPTIONS,
     DEFAULT_WINDOW,
+    BacktestProtocol,
     BacktestSpecification,
-    Protocol,
-    estimated_seconds,
 )
 from core.errors import TailsightError
+from core.messages import counted
 from core.models.base import Fit, Model
 from core.options import Option
 from core.statistics.outcome import Outcome
@@ -71,10 +70,10 @@ def _automatic_window(view: View) -> int:
     return max(min(DEFAULT_WINDOW, len(view.unsplit.returns) // 2), 20)
 
 
-class WalkControls:
+class BacktestControls:
     """Protocol, start, window and refit interval. Each page has its own defaults."""
 
-    def __init__(self, protocol: Protocol, tested: str, refit: int) -> None:
+    def __init__(self, protocol: BacktestProtocol, tested: str, refit: int) -> None:
         def declared(name: str, default: str | int) -> Option:
             return replace(BACKTEST_OPTIONS[name], default=default)
 
@@ -100,46 +99,47 @@ class WalkControls:
     def _whole(self, view: View) -> bool:
         return self._refits(view) and self._tested.word(view) == "window"
 
-    def plan(self, view: View) -> BacktestSpecification:
+    def specification(self, view: View) -> BacktestSpecification:
         analysis = view.unsplit.with_settings(split=None) if self._whole(view) else view.analysis
         window = self._window.read(view)
-        return analysis.plan(
-            cast(Protocol, self._protocol.word(view)),
+        return analysis.specification(
+            cast(BacktestProtocol, self._protocol.word(view)),
             window if isinstance(window, int) else _automatic_window(view),
             int(self._refit.number(view)),
         )
 
     def recipe(self, view: View, lines: Sequence[str], flags: Sequence[str]) -> Recipe:
-        """`lines` may use `walk`, the keywords of this walk."""
-        plan = self.plan(view)
-        keys = ("protocol", "window", "refit") if plan.refits else ("protocol",)
-        walk = {key: getattr(plan, key) for key in keys}
+        """`lines` may use `how`, the keywords of this backtest."""
+        specification = self.specification(view)
+        keys = ("protocol", "window", "refit") if specification.refits else ("protocol",)
+        how = {key: getattr(specification, key) for key in keys}
         return Recipe(
-            lines=[f"walk = {walk!r}", *lines],
-            command=["backtest", *flags, *(f"--{key}={value}" for key, value in walk.items())],
+            lines=[f"how = {how!r}", *lines],
+            command=["backtest", *flags, *(f"--{key}={value}" for key, value in how.items())],
             changes={"split": None if self._whole(view) else view.analysis.split},
         )
 
     def spelled_out(self, view: View) -> Changes:
-        """What makes the other page, whose defaults differ, show the same walk."""
+        """What makes the other page, whose defaults differ, show the same backtest."""
         return {each.key: each.read(view) for each in (self._protocol, self._tested, self._refit)}
 
     def backtests(
         self, view: View, models: Sequence[Model[Fit]]
     ) -> dict[Model[Fit], Backtest | TailsightError]:
-        """Each model's backtest, or why it has none. Long walks run as a background job."""
-        return _backtests(view, models, self.plan(view))
+        """Each model's backtest, or why it has none."""
+        return view.unsplit.backtests(models, self.specification(view))
 
 
 def split_backtests(
     view: View, models: Sequence[Model[Fit]]
 ) -> dict[Model[Fit], Backtest | TailsightError]:
-    """Each model through the test sample. Past one day, that may take simulation, and so a job."""
-    if view.settings.horizon == 1:
-        return {model: attempt(view.analysis.backtest, model) for model in models}
-    if view.quick:
+    """Each model through the test sample. Past one day that takes simulation, so it waits."""
+    if view.quick and view.settings.horizon > 1:
         raise Later
-    return _backtests(view, models, view.analysis.plan("filtered"))
+    try:
+        return view.analysis.backtests(models)
+    except TailsightError as error:
+        return dict.fromkeys(models, error)
 
 
 def split_backtest(view: View, model: Model[Fit]) -> Backtest:
@@ -147,45 +147,10 @@ def split_backtest(view: View, model: Model[Fit]) -> Backtest:
 
 
 def long_record(view: View, model: Model[Fit]) -> Backtest:
-    """The model walked over all but a first window, whatever the split, with few refits."""
+    """The model tested on all but a first window, whatever the split, with few refits."""
     window = _automatic_window(view)
     refit = max(_RECORD_REFIT, (len(view.unsplit.returns) - window) // _MOST_RECORD_FITS)
-    plan = view.unsplit.with_settings(split=None).plan("rolling", window, refit)
-    return or_raise(_backtests(view, [model], plan)[model])
-
-
-def _backtests(
-    view: View, models: Sequence[Model[Fit]], plan: BacktestSpecification
-) -> dict[Model[Fit], Backtest | TailsightError]:
-    confidence = view.settings.confidence
-    walks = _walks(view, models, plan)
-    rough = [
-        model
-        for model, walk in walks.items()
-        if isinstance(walk, Walk) and not walk.answers(confidence)
-    ]
-    if rough:
-        walks |= _walks(view, rough, replace(plan, level=confidence))
-    return {model: _read(walk, confidence) for model, walk in walks.items()}
-
-
-def _walks(
-    view: View, models: Sequence[Model[Fit]], plan: BacktestSpecification
-) -> dict[Model[Fit], Walk | TailsightError]:
-    returns = view.unsplit.returns
-    tasks = [
-        Task(walk_forward, (model, returns, plan), estimated_seconds(model, returns, plan))
-        for model in models
-    ]
-    label = f"Backtesting {models[0].title if len(models) == 1 else f'{len(models)} models'}"
-    return dict(zip(models, view.results(label, tasks), strict=True))
-
-
-def _read(walk: Walk | TailsightError, confidence: float) -> Backtest | TailsightError:
-    try:
-        return Backtest.of(walk, confidence) if isinstance(walk, Walk) else walk
-    except TailsightError as error:
-        return error
+    return view.unsplit.with_settings(split=None).backtest(model, "rolling", window, refit)
 
 
 def details(find: Callable[[View], Result]) -> Callable[..., Callable[[Show[Result]], Panel]]:
@@ -204,22 +169,24 @@ def details(find: Callable[[View], Result]) -> Callable[..., Callable[[Show[Resu
     return lambda title, **how: lambda show: made(show, title, how)
 
 
-def walk_text(view: View, plan: BacktestSpecification) -> str:
+def specification_text(view: View, specification: BacktestSpecification) -> str:
     """What is forecast, and from what."""
     returns = view.unsplit.returns
-    starts = plan.period_starts(returns)
-    first, last = returns.day(starts[0]), returns.day(starts[-1] + plan.horizon - 1)
-    fits = plan.fit_starts(returns)
-    again = f"refitted every {view.periods(fits.step).removeprefix('1 ')}"
+    starts = specification.period_starts(returns)
+    first, last = returns.day(starts[0]), returns.day(starts[-1] + specification.horizon - 1)
+    fits = specification.fit_starts(returns)
+    again = (
+        f"refitted every {view.periods(fits.step) if fits.step > 1 else returns.frequency.period}"
+    )
     how = {
         "held": "fitted once before the split, and the figure left as it was",
         "filtered": "fitted once before the split, with volatility following the data",
-        "rolling": f"{again} on the latest {view.periods(plan.window)}",
+        "rolling": f"{again} on the latest {view.periods(specification.window)}",
         "expanding": f"{again} on all earlier returns",
-    }[plan.protocol]
-    apart = " that do not overlap" if plan.horizon > 1 and len(starts) > 1 else ""
+    }[specification.protocol]
+    apart = " that do not overlap" if specification.horizon > 1 and len(starts) > 1 else ""
     return (
-        f"{COUNT(len(starts))} forecast{'s' * (len(starts) > 1)} of {view.periods()}{apart}, from "
+        f"{counted(len(starts), 'forecast')} of {view.periods()}{apart}, from "
         f"{day_text(first)} to {day_text(last)}; {how}. Each uses only earlier returns."
     )
 

@@ -42,6 +42,7 @@ from components.ui.units import SHARE, after_figure
 from components.ui.verdicts import verdict_badge
 from core.errors import TailsightError
 from core.measures.risk import INTERVAL_COVERAGE, Interval, Risk
+from core.messages import plural
 from core.models.base import Fit, Model
 from core.options import Value
 
@@ -95,11 +96,12 @@ def plain_sentence(view: View, risk: Risk) -> Lead:
     odds = (
         ("1", COUNT(once_in)) if abs(once_in * tail - 1) < 1e-6 else (f"{1000 * tail:g}", "1,000")
     )
-    period = view.unsplit.returns.frequency.period + "s" * (odds[0] != "1")
+    unit = view.unsplit.returns.frequency.period
+    period = plural(float(odds[0]), unit)
     when = f"On {odds[0]} {period} in {odds[1]}"
     if risk.horizon > 1:
-        when = f"In {odds[0]} of every {odds[1]} stretches of {view.periods()}"
-    elif not period.startswith("day"):
+        when = f"In {odds[0]} of every {odds[1]} periods of {view.periods()}"
+    elif unit != "day":
         when = f"In {odds[0]} {period} out of {odds[1]}"
     if risk.var < 0:
         return Lead(f"{when}, expect to gain less than ", Strong(view.money(-risk.var_amount)), ".")
@@ -182,12 +184,13 @@ def track_record(subject: Subject) -> Panel:
         (low, high), count = test.band, len(test.losses)
         tested = view.periods(count)
         if view.settings.horizon > 1:
-            tested = f"{COUNT(count)} stretches of {view.periods()}"
+            tested = f"{COUNT(count)} periods of {view.periods()}"
         yield Text(
             verdict_badge(test.verdict),
             f" The loss passed the VaR in {COUNT(test.exceptions)} of {tested} "
-            f"({PERCENT(test.exceptions / count)}). Nine times in ten, a right model would give "
-            f"{COUNT(low)} to {COUNT(high)} ({PERCENT(low / count)} to {PERCENT(high / count)}). ",
+            f"({PERCENT(test.exceptions / count)}). Nine times in ten, a correctly specified model "
+            f"would give {COUNT(low)} to {COUNT(high)} ({PERCENT(low / count)} to "
+            f"{PERCENT(high / count)}). ",
             Link("All the tests", {"focus": model.name}, page="backtests"),
         )
         yield exceptions_chart(

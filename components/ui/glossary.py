@@ -6,7 +6,7 @@ from functools import lru_cache
 TERMS = {
     "VaR": "Value at Risk: the loss that is exceeded with probability 1 − α over the horizon.",
     "ES": "Expected Shortfall: the mean loss over the worst 1 − α of outcomes.",
-    "Level α": "The confidence level. At 99%, the VaR should be exceeded 1 time in 100.",
+    "Confidence α": "At 99%, the VaR should be exceeded 1 time in 100.",
     "Exceptions": "Periods whose loss was greater than the VaR forecast for them.",
     "p-value": "The chance of a result at least this extreme if the hypothesis under test were "
     "true. Below 0.05, it is rejected.",
@@ -16,7 +16,8 @@ TERMS = {
     "AIC": "Akaike's criterion: misfit plus a charge for each parameter. Lower is better.",
     "BIC": "The Bayesian criterion: as AIC, with a heavier charge. Lower is better.",
     "FZ0": "A score of VaR and ES together, which the true figures minimise. Lower is better.",
-    "Skewness": "Asymmetry. Negative when large losses outweigh large gains; 0 for a normal distribution.",
+    "Skewness": "Asymmetry. Negative when large losses outweigh large gains; 0 for a normal "
+    "distribution.",
     "Excess kurtosis": "Weight of the tails beyond a normal distribution's, for which it is 0.",
     "Volatility": "The standard deviation of returns.",
     "Half-life": "The time after which a shock, or a weight, has fallen by half.",
@@ -25,7 +26,8 @@ TERMS = {
     "ξ": "The tail index. Above 0 the tail is heavy; from 1 up, ES is infinite.",
     "ν": "Degrees of freedom. The lower, the heavier the tails.",
     "Jarque-Bera": "Tests whether skewness and kurtosis are those of a normal distribution.",
-    "Shapiro-Wilk": "Tests whether the ordered sample lines up with a normal distribution's quantiles.",
+    "Shapiro-Wilk": "Tests whether the ordered sample lines up with a normal distribution's "
+    "quantiles.",
     "Dickey-Fuller": "Tests for a unit root: a series that wanders with no level to return to.",
     "ADF": "Augmented Dickey-Fuller test for a unit root: a series with no level to return to.",
     "Phillips-Perron": "A unit-root test that allows for changing variance.",
@@ -49,7 +51,8 @@ TERMS = {
     "Age weight": "The share that the loss has in the distribution once old losses count for less.",
     "Skew λ": "The distribution's asymmetry, from −1 to 1. Below 0, losses have the longer tail.",
     "Mode m": "The likeliest return: the peak of the density.",
-    "Scale s": "The distribution's width. Unlike the volatility, it is finite however heavy the tails.",
+    "Scale s": "The distribution's width. Unlike the volatility, it is finite however heavy the "
+    "tails.",
     "Location μ": "Where the distribution of the maxima sits: 37% of them fall below it.",
     "Scale σ": "How widely the maxima spread around their location.",
     "Threshold u": "The loss beyond which the Pareto distribution is fitted.",
@@ -57,7 +60,8 @@ TERMS = {
     "Gain g": "The factor by which the members' volatility is scaled to fit the returns.",
     "Calendar κ": "How far a rough record on a day of the quarter raises its volatility.",
     "GPD": "The generalised Pareto distribution, fitted to the losses beyond a high threshold.",
-    "GED": "The generalised error distribution: a normal distribution whose tails can be made heavier or lighter.",
+    "GED": "The generalised error distribution: a normal distribution whose tails can be made "
+    "heavier or lighter.",
     "GARCH": "Variance is a constant plus shares of the last squared shock and the last variance.",
     "GJR": "GARCH in which a fall moves variance by more, or less, than a rise.",
     "EGARCH": "GARCH on the log of variance, with the sign and the size of a shock apart.",

@@ -79,12 +79,12 @@ class Convergence:
 
 
 def _running_quantiles(paths: int, seed: int, confidence: float) -> tuple[Integers, Floats]:
-    ends, level = path_ends(paths, seed), np.array([confidence])
+    ends, probability = path_ends(paths, seed), np.array([confidence])
     fewest = min(max(2 / (1 - confidence), 50), paths / 10)
     counts = np.unique(np.geomspace(fewest, paths, _CHECKPOINTS).round().astype(np.int64))
     found = []
     for count in counts.tolist():
-        rank = int(rank_of(level, count)[0])
+        rank = int(rank_of(probability, count)[0])
         # In place: each run holds the one before it, whatever their order.
         ends[:count].partition(rank)
         found.append(ends[rank])

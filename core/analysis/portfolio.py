@@ -2,15 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Hashable, Mapping
+from collections.abc import Mapping
 from dataclasses import replace
-from typing import Any, TypeAlias, TypeVar, cast
+from typing import Any, TypeVar, cast
 
 from propcache import cached_property
 
+from core.analysis import costs
 from core.analysis.memo import remember
 from core.analysis.settings import read_day
 from core.analysis.study import Analysis, Sample
+from core.analysis.tasks import Task, or_raise
 from core.errors import DataError, SettingError
 from core.market.returns import Assets, Day, Returns, holdings_of
 from core.models.base import Fit, Model
@@ -20,7 +22,7 @@ from core.models.multivariate.simulation import PortfolioPaths, asset_scenarios
 from core.portfolio.allocation import Allocation, Mandate, Method, Optimum, allocate, find_optimum
 from core.portfolio.attribution import Attribution, parametric_attribution, scenario_attribution
 from core.portfolio.frontier import Frontier, trace_frontier
-from core.portfolio.levered_run import REBALANCE, LeveredRun, Track, run_at_limit, track_optimum
+from core.portfolio.levered_run import REBALANCE, LeveredRun, run_at_limit, track_optimum
 from core.portfolio.replay import (
     CRISES,
     STRESS_WINDOW,
@@ -43,8 +45,6 @@ from core.statistics.covariance import (
 )
 
 Result = TypeVar("Result")
-# A function that also takes `progress`, and its arguments: what a background job would run.
-_Work: TypeAlias = tuple[Callable[..., Result], tuple[Hashable, ...]]
 
 
 def _as_portfolio(returns: Returns, title: str) -> Returns:
@@ -91,10 +91,21 @@ def _frontier(returns: Returns, confidence: float, progress: object = None) -> F
 
 
 class Portfolio:
-    """`Portfolio(Analysis("AAPL", "MSFT", weights=[0.6, 0.4])).attribution()`.
+    """Who carries the risk, stress tests and allocation, for the assets of an analysis.
 
-    α, the horizon and the sample (`on`) are as in `Analysis.risk`. Returns are simple, and losses
-    are shares of the portfolio's value. A single series counts as a portfolio of one.
+    Returns are simple, and losses are shares of the portfolio's value. A single series counts as
+    a portfolio of one.
+
+    Parameters
+    ----------
+    analysis
+        Gives the assets, their weights, α and the horizon.
+    on
+        The sample, "train" or "all", as in `Analysis.risk`.
+
+    Examples
+    --------
+    >>> Portfolio(Analysis("sample:sp500", "sample:wti", weights=[0.6, 0.4])).attribution()
     """
 
     def __init__(self, analysis: Analysis, on: Sample | None = None) -> None:
@@ -176,7 +187,11 @@ class Portfolio:
         """The likeliest scenario that loses this amount of money over the horizon."""
         weights, chosen = self.assets.weights, self._settings
         if not 0 < amount < float("inf"):
-            raise SettingError(f"The loss to explain must be above zero, not {amount:g}.")
+            raise SettingError(
+                f"The loss to explain must be above zero, not {amount:g}.",
+                code="bad_setting",
+                name="amount",
+            )
         loss = amount / chosen.value
         return reverse_stress(self._or_sample(covariance), weights, loss, chosen.horizon)
 
@@ -184,38 +199,54 @@ class Portfolio:
         """Historical VaR and ES on the worst window of the sample, and on every other."""
         return remember(stressed_risk, self.returns, window, *self._terms)
 
-    def allocation(self, **mandate: Any) -> Allocation:
-        """Campbell, Huisman and Koedijk's weights and borrowing. Keywords are `Mandate`'s."""
-        function, arguments = self._allocation_work(Mandate(**mandate))
-        return remember(function, *arguments)
+    def allocation(self, *, preview: bool = False, **mandate: Any) -> Allocation:
+        """The long-only mix with the best return per unit of VaR, levered to a VaR limit.
+
+        The mix maximises (mean − r) / (r − q), where q is its quantile at 1 − α and r the
+        risk-free rate. Campbell, Huisman and Koedijk (2001), "Optimal portfolio selection in a
+        Value-at-Risk framework".
+
+        Parameters
+        ----------
+        method
+            How q is estimated: "empirical", "gpd", "gaussian" or "garch".
+        limit
+            The VaR that the whole position is to have over the horizon, as a share of wealth.
+        risk_free
+            The yearly rate at which money is borrowed or lent.
+        preview
+            Whether to size the position on fewer simulated paths.
+        """
+        asked, chosen = Mandate(**mandate), self._settings
+        search = self.returns, asked.method, asked.risk_free, chosen.confidence
+        seconds = costs.searching(self.returns, asked)
+        self._done("Searching for the best mix", Task(_optimum, search, seconds))
+        sizing = self.returns, asked, *self._terms, chosen.seed, preview
+        seconds = costs.sizing(asked, chosen.horizon, preview)
+        return self._done("Sizing the position", Task(_allocation, sizing, seconds))
 
     def frontier(self) -> Frontier:
         """The least historical one-day ES for each mean return, from the minimum-ES weights up."""
-        function, arguments = self._frontier_work()
-        return remember(function, *arguments)
+        work = self.returns, self._settings.confidence
+        return self._done("Tracing the frontier", Task(_frontier, work, costs.tracing(*work)))
 
     def out_of_sample(self, rebalance: int = REBALANCE, **mandate: Any) -> LeveredRun:
         """`allocation` run through the test sample, its mix chosen anew every `rebalance` days."""
-        asked = Mandate(**mandate)
-        function, arguments = self._track_work(asked, rebalance)
-        return run_at_limit(remember(function, *arguments), asked.limit)
-
-    # The long pieces of work, keyed as `remember` keys them, so that a job can do them ahead.
-
-    def _optimum_work(self, mandate: Mandate) -> _Work[Optimum]:
-        terms = mandate.method, mandate.risk_free, self._settings.confidence
-        return _optimum, (self.returns, *terms)
-
-    def _allocation_work(self, mandate: Mandate, preview: bool = False) -> _Work[Allocation]:
-        return _allocation, (self.returns, mandate, *self._terms, self._settings.seed, preview)
-
-    def _frontier_work(self) -> _Work[Frontier]:
-        return _frontier, (self.returns, self._settings.confidence)
-
-    def _track_work(self, mandate: Mandate, rebalance: int) -> _Work[Track]:
+        if not isinstance(rebalance, int) or rebalance < 1:
+            raise SettingError(
+                f"rebalance must be a whole number from 1 up, not {rebalance}.",
+                code="bad_setting",
+                name="rebalance",
+            )
+        asked, chosen = Mandate(**mandate), self._settings
         whole, first = self._with_assets(self.analysis.returns), len(self.analysis.train)
-        terms = mandate.method, mandate.risk_free, rebalance, *self._terms, self._settings.seed
-        return track_optimum, (whole, first, *terms)
+        work = whole, first, asked.method, asked.risk_free, rebalance, *self._terms, chosen.seed
+        seconds = costs.tracking(whole, first, asked, rebalance, chosen.horizon)
+        track = self._done("Running the allocation", Task(track_optimum, work, seconds))
+        return run_at_limit(track, asked.limit)
+
+    def _done(self, label: str, task: Task[Result]) -> Result:
+        return or_raise(self.analysis.run(label, [task])[0])
 
     @property
     def _opening(self) -> Day | None:
@@ -232,7 +263,9 @@ class Portfolio:
 
     def _or_sample(self, covariance: Covariance | None) -> Covariance:
         if covariance is not None and covariance.names != self.assets.names:
-            raise DataError("The covariance is of other assets than this portfolio's.")
+            raise DataError(
+                "The covariance is of other assets than this portfolio's.", code="assets_differ"
+            )
         return covariance or self.covariance()
 
     def _monte_carlo(self, model: str | Model[Fit]) -> MonteCarloFit:
@@ -240,6 +273,7 @@ class Portfolio:
         if not isinstance(fit, MonteCarloFit):
             raise SettingError(
                 f"{fit.model.name} does not simulate each asset. Use mc-normal, mc-student or "
-                "t-copula."
+                "t-copula.",
+                code="not_multivariate",
             )
         return fit

@@ -3,20 +3,22 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
-from typing import Any, Literal, TypeAlias, overload
+from typing import Any, Literal, Self, TypeAlias, TypeVar, overload
 
 from propcache import cached_property
 
+from core.analysis import costs
 from core.analysis.dataset import Dataset, load_dataset
-from core.analysis.memo import MEMO, remember
+from core.analysis.memo import remember
 from core.analysis.settings import Settings
-from core.backtest.engine import Walk, walk_forward
+from core.analysis.tasks import Progress, Task, attempt, or_raise
+from core.backtest.engine import ModelForecasts, forecast_out_of_sample
 from core.backtest.ranking import DEFAULT_REFIT, Ranking, Score, rank
 from core.backtest.result import Backtest
-from core.backtest.specification import DEFAULT_WINDOW, BacktestSpecification, Protocol
+from core.backtest.specification import DEFAULT_WINDOW, BacktestProtocol, BacktestSpecification
 from core.distributions.base import LossDistribution
 from core.errors import SettingError, TailsightError
 from core.market.returns import Day, Returns
@@ -26,6 +28,8 @@ from core.models.registry import models_for, parse_model
 
 # The days before the split, or every day.
 Sample: TypeAlias = Literal["train", "all"]
+
+Result = TypeVar("Result")
 
 _LONGEST_DEFAULT_TEST = 500
 
@@ -46,21 +50,48 @@ def _interval(
     return estimation_interval(remember(_fit, model, returns, seed), confidence, horizon)
 
 
+def _forecasts(
+    model: Model[Fit],
+    returns: Returns,
+    specification: BacktestSpecification,
+    progress: Progress | None = None,
+) -> ModelForecasts:
+    first = None
+    if not specification.refits:
+        first = remember(_fit, model, returns[: specification.first], specification.seed)
+    return forecast_out_of_sample(model, returns, specification, progress, first=first)
+
+
 class Analysis:
-    """`Analysis("sample:sp500", confidence=0.975).risk("garch")`. Keywords are `Settings`."""
+    """A data set, its split, and the results of any model on it, cached in the process.
+
+    Parameters
+    ----------
+    *sources
+        Tickers, files or samples such as "sample:sp500". Several make a portfolio.
+    **settings
+        The command line's flags, with `_` for `-`: `start`, `end`, `split`, `confidence`,
+        `horizon`, `value`, `weights` and the others of docs/command-line.md.
+
+    Examples
+    --------
+    >>> Analysis("sample:sp500", confidence=0.975).risk("garch").var
+    """
+
+    # Whether a source may be a path on this machine.
+    _read_paths = True
 
     def __init__(self, *sources: str | os.PathLike[str], **settings: Any) -> None:
         self.settings = Settings(sources=tuple(map(str, sources)), **settings)
-        self._read_paths = True
 
-    @classmethod
-    def _of(cls, settings: Settings, *, read_paths: bool) -> Analysis:
-        analysis = cls()
-        analysis.settings, analysis._read_paths = settings, read_paths
+    def with_settings(self, **changes: Any) -> Self:
+        """A copy with other settings."""
+        return self._with(replace(self.settings, **changes))
+
+    def _with(self, settings: Settings) -> Self:
+        analysis = type(self)()
+        analysis.settings = settings
         return analysis
-
-    def with_settings(self, **changes: Any) -> Analysis:
-        return self._of(replace(self.settings, **changes), read_paths=self._read_paths)
 
     @cached_property
     def data(self) -> Dataset:
@@ -77,12 +108,13 @@ class Analysis:
             return len(returns) - max(1, min(len(returns) // 5, _LONGEST_DEFAULT_TEST))
         if isinstance(split, int) == returns.dated:
             wanted = "a date" if returns.dated else "a row number, since the data has no dates"
-            raise SettingError(f"The split must be {wanted}, not {split}.")
+            raise SettingError(f"The split must be {wanted}, not {split}.", code="bad_split")
         position = returns.position(split)
         if not 0 < position < len(returns):
             raise SettingError(
                 f"The split, {split}, is outside the period: it must come after {returns.day(0)} "
-                f"and no later than {returns.day(-1)}."
+                f"and no later than {returns.day(-1)}.",
+                code="split_outside_period",
             )
         return position
 
@@ -106,7 +138,9 @@ class Analysis:
     def sample(self, on: Sample | None = None) -> Returns:
         """The returns to fit. By default the days before the split if one was set, else all."""
         if on not in (None, "train", "all"):
-            raise SettingError(f"on must be 'train' or 'all', not {on!r}.")
+            raise SettingError(
+                f"on must be 'train' or 'all', not {on!r}.", code="bad_setting", name="on"
+            )
         if on == "all" or (on is None and self.settings.split is None):
             return self.returns
         return self.train
@@ -116,6 +150,7 @@ class Analysis:
     @overload
     def fit(self, model: str, on: Sample | None = None) -> Fit: ...
     def fit(self, model: str | Model[Fit], on: Sample | None = None) -> Fit:
+        """The model estimated on the sample: "train", "all", or by default as in `sample`."""
         with self._explaining():
             return remember(_fit, *self._key(model, on))
 
@@ -132,91 +167,137 @@ class Analysis:
 
     def interval(self, model: str | Model[Fit], on: Sample | None = None) -> Interval:
         """90% intervals for the estimation error of `risk`."""
-        chosen = self.settings
         with self._explaining():
-            return remember(_interval, *self._key(model, on), chosen.confidence, chosen.horizon)
+            return remember(*self._interval_work(model, on))
 
-    def _has_interval(self, model: Model[Fit], on: Sample) -> bool:
-        chosen = self.settings
-        return (_interval, *self._key(model, on), chosen.confidence, chosen.horizon) in MEMO
+    def _interval_work(
+        self, model: str | Model[Fit], on: Sample | None
+    ) -> tuple[Callable[..., Interval], *tuple[Hashable, ...]]:
+        return _interval, *self._key(model, on), self.settings.confidence, self.settings.horizon
 
-    def plan(
-        self, protocol: Protocol | None = None, window: int = DEFAULT_WINDOW, refit: int = 1
+    def specification(
+        self, protocol: BacktestProtocol | None = None, window: int = DEFAULT_WINDOW, refit: int = 1
     ) -> BacktestSpecification:
-        """How `backtest` would walk. By default `filtered` if a split was set, else `rolling`."""
+        """What `backtest` would do with these arguments."""
         chosen = self.settings
-        plan = BacktestSpecification(
+        specification = BacktestSpecification(
             protocol=protocol or ("rolling" if chosen.split is None else "filtered"),
             window=window,
             refit=refit,
             horizon=chosen.horizon,
             seed=chosen.seed,
         )
-        after_window = plan.refits and chosen.split is None
-        return plan.starting(None if after_window else self._split_position)
+        after_window = specification.refits and chosen.split is None
+        return specification.starting(None if after_window else self._split_position)
 
     def backtest(
         self,
         model: str | Model[Fit],
-        protocol: Protocol | None = None,
+        protocol: BacktestProtocol | None = None,
         window: int = DEFAULT_WINDOW,
         refit: int = 1,
         *,
-        progress: Callable[[float], object] | None = None,
+        progress: Progress | None = None,
     ) -> Backtest:
-        """The model's forecasts beside the losses that followed, with tests and scores."""
-        model, plan = parse_model(model), self.plan(protocol, window, refit)
-        confidence = self.settings.confidence
-        walk = self._walk(model, plan, progress)
-        if not walk.answers(confidence):
-            walk = self._walk(model, replace(plan, level=confidence), progress)
-        return Backtest.of(walk, confidence)
+        """The model's forecasts beside the losses that followed, with tests and scores.
+
+        Parameters
+        ----------
+        model
+            Such as "garch:variance=gjr", or a `Model`.
+        protocol
+            "held" keeps the figure at the split. "filtered" keeps the parameters, and volatility
+            follows the data. "rolling" refits on the latest window, and "expanding" on all
+            earlier returns. By default "filtered" if a split was set, else "rolling".
+        window
+            The returns in a rolling fit. Without a split, those that precede the first test.
+        refit
+            The returns between two fits.
+        progress
+            Told the share of the periods that is done.
+        """
+        model, specification = parse_model(model), self.specification(protocol, window, refit)
+        return or_raise(self._backtests([model], specification, progress)[model])
 
     def ranking(
         self,
         models: Iterable[str | Model[Fit]] | None = None,
-        protocol: Protocol | None = None,
+        protocol: BacktestProtocol | None = None,
         window: int = DEFAULT_WINDOW,
         refit: int = DEFAULT_REFIT,
         score: Score = "fz0",
     ) -> Ranking:
-        """Models, by default all that apply, through one walk-forward and in order of score."""
+        """Models through the same backtest, in order of score.
+
+        Parameters
+        ----------
+        models
+            By default, all that apply. One that fails is listed in `errors`.
+        protocol, window, refit
+            As for `backtest`.
+        score
+            "fz0" judges VaR and ES together, and "quantile_loss" the VaR alone.
+        """
         if isinstance(models, str | Model):
             models = [models]
-        # A plan that cannot be followed is the caller's fault, not each model's.
-        with self._explaining():
-            self.plan(protocol, window, refit).period_starts(self.returns)
-        results: dict[Model[Fit], Backtest | TailsightError] = {}
-        for model in self.models() if models is None else [parse_model(each) for each in models]:
-            try:
-                results[model] = self.backtest(model, protocol, window, refit)
-            except TailsightError as error:
-                results[model] = error
-        return rank(results, score)
+        chosen = self.models() if models is None else [parse_model(each) for each in models]
+        return rank(self._backtests(chosen, self.specification(protocol, window, refit)), score)
 
-    def _walk(
+    def run(
+        self, label: str, tasks: Sequence[Task[Result]], progress: Progress | None = None
+    ) -> list[Result | TailsightError]:
+        """Each task's result or error. All work that may take seconds passes through here."""
+        return [task.result(progress) for task in tasks]
+
+    def _backtests(
         self,
-        model: Model[Fit],
-        plan: BacktestSpecification,
-        progress: Callable[[float], object] | None,
-    ) -> Walk:
-        def run() -> Walk:
-            first = None if plan.refits else self.fit(model, "train")
-            return walk_forward(model, self.returns, plan, progress, first=first)
+        models: Sequence[Model[Fit]],
+        specification: BacktestSpecification,
+        progress: Progress | None = None,
+    ) -> dict[Model[Fit], Backtest | TailsightError]:
+        """Each model's backtest, or why it has none."""
+        confidence = self.settings.confidence
+        found = self._forecasts(models, specification, progress)
+        if inexact := [
+            model
+            for model, each in found.items()
+            if isinstance(each, ModelForecasts) and not each.answers(confidence)
+        ]:
+            found |= self._forecasts(inexact, replace(specification, exact_at=confidence), progress)
+        return {
+            model: self._explained(each)
+            if isinstance(each, TailsightError)
+            else attempt(each.backtest, confidence)
+            for model, each in found.items()
+        }
 
-        # The key of `remember`, so that a walk made by a background job is found here too.
+    def _forecasts(
+        self,
+        models: Sequence[Model[Fit]],
+        specification: BacktestSpecification,
+        progress: Progress | None,
+    ) -> dict[Model[Fit], ModelForecasts | TailsightError]:
+        # A specification that cannot be followed is the caller's fault, not each model's.
         with self._explaining():
-            return MEMO.get((walk_forward, model, self.returns, plan), run)
+            specification.period_starts(self.returns)
+        work = [(model, self.returns, specification) for model in models]
+        tasks = [Task(_forecasts, each, costs.forecasting(*each)) for each in work]
+        subject = models[0].title if len(models) == 1 else f"{len(models)} models"
+        return dict(zip(models, self.run(f"Backtesting {subject}", tasks, progress), strict=True))
+
+    def _explained(self, error: TailsightError) -> TailsightError:
+        """An error for want of returns goes on to name the asset that cut the others' history."""
+        if not (error.too_short and self.data.cuts):
+            return error
+        told = error.message.reworded(" ".join([str(error), *self.data.cuts]))
+        return type(error)(told, error.remedies)
 
     @contextmanager
     def _explaining(self) -> Iterator[None]:
-        """An error for want of returns goes on to name the asset that cut the others' history."""
         try:
             yield
         except TailsightError as error:
-            if not (error.too_short and self.data.cuts):
-                raise
-            raise type(error)(" ".join([str(error), *self.data.cuts]), error.remedies) from None
+            raise self._explained(error) from None
 
     def _key(self, model: str | Model[Fit], on: Sample | None) -> tuple[Model[Fit], Returns, int]:
         return parse_model(model), self.sample(on), self.settings.seed

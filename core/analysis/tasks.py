@@ -8,6 +8,7 @@ from core.analysis.memo import MEMO
 from core.errors import TailsightError
 
 Result = TypeVar("Result", covariant=True)
+Progress: TypeAlias = Callable[[float], object]
 
 _QUICK_SECONDS = 0.1
 
@@ -26,7 +27,14 @@ class Task(Generic[Result]):
 
     @property
     def key(self) -> Hashable:
+        """That of `remember(function, *arguments)`."""
         return (self.function, *self.arguments)
+
+    def result(self, progress: Progress | None = None) -> Result | TailsightError:
+        """Worked out in this thread, unless it has been already."""
+        return attempt(
+            MEMO.get, self.key, lambda: self.function(*self.arguments, progress=progress)
+        )
 
 
 class Later(Exception):
@@ -41,16 +49,12 @@ def run_here(label: str, tasks: Sequence[Task[Any]], quick: bool) -> list[Any]:
     """Run the tasks in this thread, unless a control is moving and they would hold it up."""
     if quick and seconds_left(tasks) > _QUICK_SECONDS:
         raise Later(label)
-    return [_result(task) for task in tasks]
+    return [task.result() for task in tasks]
 
 
 def seconds_left(tasks: Sequence[Task[Any]]) -> float:
     """The rough cost of the tasks whose results this process does not hold."""
     return sum(task.seconds for task in tasks if task.key not in MEMO)
-
-
-def _result(task: Task[Result]) -> Result | TailsightError:
-    return attempt(MEMO.get, task.key, lambda: task.function(*task.arguments, progress=None))
 
 
 def attempt(function: Callable[..., Result], *arguments: object) -> Result | TailsightError:

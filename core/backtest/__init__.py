@@ -1,1 +1,1 @@
-"""Walk-forward forecasts, their tests and their ranking."""
+"""Out-of-sample forecasts, their tests and their ranking."""

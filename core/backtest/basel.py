@@ -39,6 +39,11 @@ class Light:
 
 
 def light(exceeded: Flags, rate: float, horizon: int = 1, *, daily: bool = True) -> Light:
+    """Amber from where the binomial CDF of the count reaches 95%, and red from 99.99%.
+
+    Basel Committee (1996), "Supervisory framework for the use of backtesting in conjunction with
+    the internal models approach to market risk capital requirements".
+    """
     window = min(BASEL_DAYS, len(exceeded))
     totals = np.append(0, np.cumsum(exceeded))
     path, distribution = totals[window:] - totals[:-window], count_distribution(BASEL_DAYS, rate)

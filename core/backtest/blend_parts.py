@@ -13,7 +13,7 @@ from core.numerics.arrays import Days, Floats
 
 @dataclass(frozen=True, eq=False)
 class Part:
-    """One-period forecasts for each of the later returns, under the blend's distribution of shocks."""
+    """One-period forecasts of the later returns, under the blend's distribution of shocks."""
 
     title: str
     volatilities: Floats

@@ -36,6 +36,10 @@ def _long_run_variances(series: Floats) -> Floats:
 
 
 def diebold_mariano(scores: Floats) -> Pairs:
+    """For each pair of models, the mean gap between their scores over its Newey-West error.
+
+    Diebold and Mariano (1995), "Comparing predictive accuracy".
+    """
     count, models = scores.shape
     statistics, floor = np.zeros((models, models)), _SAME * np.abs(scores).mean() + 1e-300
     for model in range(models - 1):
@@ -47,7 +51,10 @@ def diebold_mariano(scores: Floats) -> Pairs:
 
 
 def confidence_set(scores: Floats, seed: int) -> Floats:
-    """Each model's p-value in Hansen, Lunde and Nason's model confidence set."""
+    """Each model's p-value in the model confidence set, by `arch`'s stationary bootstrap.
+
+    Hansen, Lunde and Nason (2011), "The model confidence set".
+    """
     from arch.bootstrap import MCS
 
     # Twins have a difference without variance, which the procedure cannot take.

@@ -45,7 +45,7 @@ def _chances(days: int, rate: float) -> Floats:
 
 @dataclass(frozen=True, eq=False)
 class CountDistribution:
-    """The binomial distribution of the exception count of a right model. Arrays are indexed by count."""
+    """That of a correctly specified model's exceptions: binomial. Arrays are indexed by count."""
 
     at_most: Floats
     at_least: Floats
@@ -53,7 +53,7 @@ class CountDistribution:
     p_values: Floats
     # The central 90% of counts.
     band: tuple[int, int]
-    # The chance that Kupiec's test calls a model with twice the exception rate too bold.
+    # The chance that Kupiec's test catches a model with twice the exception rate.
     power: float
 
 
@@ -101,6 +101,7 @@ def _counted(
 
 
 def binomial(count: int, days: int, rate: float) -> Outcome:
+    """Whether x = `count` is within chance of np: z = (x − np) / √(np(1 − p)), two-sided."""
     distribution = count_distribution(days, rate)
     z = (count - days * rate) / math.sqrt(days * rate * (1 - rate))
     exact = min(1.0, 2 * min(distribution.at_most[count], distribution.at_least[count]))
@@ -108,6 +109,11 @@ def binomial(count: int, days: int, rate: float) -> Outcome:
 
 
 def kupiec(count: int, days: int, rate: float) -> Outcome:
+    """The proportion-of-failures test, of x = `count` exceptions in n = `days` at p = `rate`.
+
+    LR = 2 [x ln(x / np) + (n − x) ln((n − x) / (n − np))], as χ²(1). Kupiec (1995), "Techniques for
+    verifying the accuracy of risk measurement models".
+    """
     ratio, exact = (
         float(coverage_ratio(count, days, rate)),
         count_distribution(days, rate).p_values[count],
@@ -116,6 +122,11 @@ def kupiec(count: int, days: int, rate: float) -> Outcome:
 
 
 def first_failure(exceeded: Flags, rate: float) -> Outcome:
+    """Whether the wait v for the first exception is too short or too long.
+
+    Kupiec's ratio for one exception in v days, as χ²(1). Kupiec (1995), "Techniques for verifying
+    the accuracy of risk measurement models".
+    """
     name = "Time to first failure"
     if not exceeded.any():
         return Outcome.inapplicable(name, NO_EXCEPTION)

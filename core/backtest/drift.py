@@ -8,10 +8,10 @@ import numpy as np
 
 from core.backtest.counts import chi_square_tail, count_distribution, coverage_ratio, misstatement
 from core.backtest.nulls import (
-    Histories,
-    history_count,
+    HitSequences,
     null_generator,
-    right_histories,
+    null_sequences,
+    sequence_count,
     simulated_p_value,
 )
 from core.backtest.obstacles import (
@@ -22,13 +22,13 @@ from core.market.returns import Day
 from core.numerics.arrays import Days, Flags, Floats, Integers
 from core.statistics.outcome import Outcome, Verdict, worded
 
-_MOST_STRETCHES = 12
+_MOST_SUB_PERIODS = 12
 # Exceptions expected in one sub-period: those of a year of days at 99%.
-_PER_STRETCH = 2.5
+_PER_SUB_PERIOD = 2.5
 
 
 @dataclass(frozen=True, kw_only=True)
-class Stretch:
+class SubPeriod:
     """A run of tested periods."""
 
     first: Day
@@ -36,7 +36,7 @@ class Stretch:
     periods: int
     exceptions: int
     expected: float
-    # Where a right model's count falls nine times in ten.
+    # Where a correctly specified model's count falls nine times in ten.
     band: tuple[int, int]
 
     @property
@@ -45,13 +45,13 @@ class Stretch:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Monitor:
+class DriftMonitor:
     # Sub-periods of equal length, and the test that they share one exception rate.
-    stretches: tuple[Stretch, ...]
+    sub_periods: tuple[SubPeriod, ...]
     homogeneity: Outcome
-    # The test of the most unusual stretch that ends today, and that stretch if it is rejected.
+    # The test of the most unusual sub-period that ends today, and that one if it is rejected.
     signal: Outcome
-    drift: Stretch | None
+    drift: SubPeriod | None
 
 
 def _homogeneity(counts: Integers, sizes: Integers, seed: int) -> Outcome:
@@ -61,7 +61,7 @@ def _homogeneity(counts: Integers, sizes: Integers, seed: int) -> Outcome:
     if total == sizes.sum():
         return Outcome.inapplicable(name, ONLY_EXCEPTIONS)
     rate = total / sizes.sum()
-    drawn = null_generator(seed, 5).multivariate_hypergeometric(sizes, total, history_count(1))
+    drawn = null_generator(seed, 5).multivariate_hypergeometric(sizes, total, sequence_count(1))
     departures = np.square(np.vstack([counts, drawn]) - rate * sizes) / (sizes * rate * (1 - rate))
     statistics = departures.sum(axis=1)
     return Outcome.judged(
@@ -73,13 +73,13 @@ def _homogeneity(counts: Integers, sizes: Integers, seed: int) -> Outcome:
     )
 
 
-def _scan(histories: Histories, rate: float) -> tuple[Floats, Integers]:
-    """Each history's largest Kupiec ratio over the stretches that end today, and their starts."""
-    # The ratio is convex in the length, so it peaks where a stretch starts on an exception (too
-    # bold) or just after one (too cautious). One exception alone is never a drift.
-    positions, days = histories.positions, histories.days
-    left = np.maximum(histories.counts[:, None] - np.arange(positions.shape[1]), 0)
-    after = np.minimum(positions - histories.waits + 1, days)
+def _scan(sequences: HitSequences, rate: float) -> tuple[Floats, Integers]:
+    """Each history's largest Kupiec ratio over the sub-periods that end today, and their starts."""
+    # The ratio is convex in the length, so it is largest where a sub-period starts on an exception
+    # (risk understated) or just after one (overstated). One exception alone is never a drift.
+    positions, days = sequences.positions, sequences.days
+    left = np.maximum(sequences.counts[:, None] - np.arange(positions.shape[1]), 0)
+    after = np.minimum(positions - sequences.waits + 1, days)
     understated = (left >= 2) & (left > (days - positions) * rate)
     overstated = left < (days - after) * rate
     starts = np.hstack([positions, after])
@@ -91,12 +91,12 @@ def _scan(histories: Histories, rate: float) -> tuple[Floats, Integers]:
 
 @lru_cache(maxsize=8)
 def _scan_null(days: int, rate: float, seed: int) -> Floats:
-    return _scan(right_histories(days, rate, seed), rate)[0]
+    return _scan(null_sequences(days, rate, seed), rate)[0]
 
 
-def monitor(exceeded: Flags, days: Days, rate: float, seed: int) -> Monitor:
-    def stretch(begin: int, end: int) -> Stretch:
-        return Stretch(
+def monitor(exceeded: Flags, days: Days, rate: float, seed: int) -> DriftMonitor:
+    def sub_period(begin: int, end: int) -> SubPeriod:
+        return SubPeriod(
             first=days[begin].item(),
             last=days[end - 1].item(),
             periods=end - begin,
@@ -106,13 +106,13 @@ def monitor(exceeded: Flags, days: Days, rate: float, seed: int) -> Monitor:
         )
 
     size = len(exceeded)
-    parts = min(max(round(size * rate / _PER_STRETCH), 2), _MOST_STRETCHES, size)
+    parts = min(max(round(size * rate / _PER_SUB_PERIOD), 2), _MOST_SUB_PERIODS, size)
     edges = np.arange(parts + 1) * size // parts
-    stretches = tuple(stretch(begin, end) for begin, end in pairwise(edges.tolist()))
-    counts = np.array([each.exceptions for each in stretches])
+    sub_periods = tuple(sub_period(begin, end) for begin, end in pairwise(edges.tolist()))
+    counts = np.array([each.exceptions for each in sub_periods])
 
-    ratios, starts = _scan(Histories.of(exceeded), rate)
-    latest = stretch(min(int(starts[0]), size - 1), size)
+    ratios, starts = _scan(HitSequences.of(exceeded), rate)
+    latest = sub_period(min(int(starts[0]), size - 1), size)
     since = f"row {latest.first}" if isinstance(latest.first, int) else latest.first
     signal = Outcome.judged(
         "Recalibration signal",
@@ -121,8 +121,8 @@ def monitor(exceeded: Flags, days: Days, rate: float, seed: int) -> Monitor:
         rejected=worded(misstatement(latest.exceptions > latest.expected), f" since {since}"),
         not_rejected=(Verdict.NOT_REJECTED, "No sign of drift"),
     )
-    return Monitor(
-        stretches=stretches,
+    return DriftMonitor(
+        sub_periods=sub_periods,
         homogeneity=_homogeneity(counts, np.diff(edges), seed),
         signal=signal,
         drift=latest if signal.rejected else None,

@@ -1,4 +1,4 @@
-"""Tests of the waits between exceptions, which under a right model have no memory."""
+"""Tests of the waits between exceptions, which should have no memory."""
 
 from functools import lru_cache
 
@@ -6,7 +6,7 @@ import numpy as np
 
 from core.backtest.counts import chi_square_tail, coverage_ratio
 from core.backtest.markov import joint_outcome
-from core.backtest.nulls import Histories, right_histories, shuffled_histories, simulated_p_value
+from core.backtest.nulls import HitSequences, null_sequences, shuffled_sequences, simulated_p_value
 from core.backtest.obstacles import (
     NO_EXCEPTION,
     ONLY_EXCEPTIONS,
@@ -20,32 +20,35 @@ _MOST_STEPS = 40
 _TOO_REGULAR = (Verdict.EXCEPTIONS_TOO_REGULAR, "Exceptions are too evenly spaced")
 
 
-def _haas_ratios(histories: Histories, rate: float) -> Floats:
-    by_wait = np.append(0.0, coverage_ratio(1, np.arange(1, histories.days + 1), rate))
-    waited = by_wait[np.where(histories.real, histories.waits, 0)].sum(axis=1)
-    return np.asarray(coverage_ratio(histories.counts, histories.days, rate) + waited)
+def _haas_ratios(sequences: HitSequences, rate: float) -> Floats:
+    by_wait = np.append(0.0, coverage_ratio(1, np.arange(1, sequences.days + 1), rate))
+    waited = by_wait[np.where(sequences.real, sequences.waits, 0)].sum(axis=1)
+    return np.asarray(coverage_ratio(sequences.counts, sequences.days, rate) + waited)
 
 
 @lru_cache(maxsize=8)
 def _haas_null(days: int, rate: float, seed: int) -> Floats:
-    histories = right_histories(days, rate, seed)
-    return _haas_ratios(histories, rate)[histories.counts > 0]
+    sequences = null_sequences(days, rate, seed)
+    return _haas_ratios(sequences, rate)[sequences.counts > 0]
 
 
 def haas(exceeded: Flags, rate: float, seed: int) -> Outcome:
-    """Haas's mixed test: Kupiec's ratio plus the first-failure ratio of every wait."""
+    """The mixed test: Kupiec's ratio plus the first-failure ratio of each of the x waits.
+
+    As χ²(x + 1). Haas (2001), "New methods in backtesting".
+    """
     name, count = "Time between failures (Haas)", int(exceeded.sum())
     if count == 0:
         return Outcome.inapplicable(name, NO_EXCEPTION)
-    ratio = float(_haas_ratios(Histories.of(exceeded), rate)[0])
+    ratio = float(_haas_ratios(HitSequences.of(exceeded), rate)[0])
     simulated = _haas_null(len(exceeded), rate, seed)
     return joint_outcome(name, exceeded, rate, ratio, count + 1, simulated)
 
 
-def _weibull_fits(histories: Histories) -> tuple[Floats, Floats]:
+def _weibull_fits(sequences: HitSequences) -> tuple[Floats, Floats]:
     """Each history's shape and its likelihood ratio to shape 1. All have the same count."""
     # The spells before the first exception and after the last are censored, and may be empty.
-    spells = histories.waits.astype(np.float64)
+    spells = sequences.waits.astype(np.float64)
     spells[:, 0] *= spells[:, 0] > 1
     spells[:, -1] -= 1
     present, logs = spells > 0, np.log(np.maximum(spells, 1))
@@ -73,11 +76,15 @@ def _weibull_fits(histories: Histories) -> tuple[Floats, Floats]:
 
 @lru_cache(maxsize=256)
 def _weibull_null(days: int, count: int, seed: int) -> Floats:
-    return _weibull_fits(shuffled_histories(days, count, seed))[1]
+    return _weibull_fits(shuffled_sequences(days, count, seed))[1]
 
 
 def weibull(exceeded: Flags, seed: int) -> Outcome:
-    """Christoffersen and Pelletier's test. A shape below 1 means that exceptions cluster."""
+    """Whether the waits have memory. A shape b below 1 means that exceptions cluster.
+
+    The likelihood ratio of Weibull waits, with survival exp(−(a·d)^b), to b = 1, as χ²(1).
+    Christoffersen and Pelletier (2004), "Backtesting Value-at-Risk: a duration-based approach".
+    """
     name, count = "Weibull duration", int(exceeded.sum())
     if count < 3:
         return Outcome.inapplicable(
@@ -85,7 +92,7 @@ def weibull(exceeded: Flags, seed: int) -> Outcome:
         )
     if count == len(exceeded):
         return Outcome.inapplicable(name, ONLY_EXCEPTIONS)
-    shape, ratio = (float(each[0]) for each in _weibull_fits(Histories.of(exceeded)))
+    shape, ratio = (float(each[0]) for each in _weibull_fits(HitSequences.of(exceeded)))
     return Outcome.judged(
         name,
         ratio,

@@ -3,7 +3,7 @@
 import numpy as np
 
 from core.backtest.markov import joint_outcome
-from core.backtest.nulls import Histories, right_histories
+from core.backtest.nulls import HitSequences, null_sequences
 from core.backtest.obstacles import (
     FEWEST_FORECASTS,
     TOO_FEW_FORECASTS,
@@ -56,19 +56,24 @@ def _explained(positions: Integers, var: Floats, rate: float, results: Floats) -
                         moments[other, column] -= share * moments[pivot, column]
 
 
-def _statistics(histories: Histories, var: Floats, rate: float) -> tuple[Floats, Floats]:
-    results = np.zeros((len(histories.positions), 2))
-    _explained(histories.positions, var, rate, results)
+def _statistics(sequences: HitSequences, var: Floats, rate: float) -> tuple[Floats, Floats]:
+    results = np.zeros((len(sequences.positions), 2))
+    _explained(sequences.positions, var, rate, results)
     return results[:, 0] / (rate * (1 - rate)), results[:, 1]
 
 
 def dynamic_quantile(exceeded: Flags, var: Floats, rate: float, seed: int) -> Outcome:
-    """Simulated with the model's own VaR path held fixed."""
+    """Regresses H = hit − p on X: a constant, the VaR and four lagged hits.
+
+    DQ = H'X (X'X)⁻¹ X'H / (p(1 − p)), as χ² with the rank of X. The exact p-value is simulated with
+    the VaR path held fixed. Engle and Manganelli (2004), "CAViaR: conditional autoregressive Value
+    at Risk by regression quantiles".
+    """
     name, days = "Dynamic quantile", len(exceeded)
     if days < FEWEST_FORECASTS:
         return Outcome.inapplicable(name, TOO_FEW_FORECASTS)
     mean, spread = var[LAGS:].mean(), var[LAGS:].std()
     moving = (var - mean) / spread if spread > _COLLINEAR * abs(mean) else np.zeros(days)
-    statistic, rank = (float(x[0]) for x in _statistics(Histories.of(exceeded), moving, rate))
-    simulated, _ = _statistics(right_histories(days, rate, seed), moving, rate)
+    statistic, rank = (float(x[0]) for x in _statistics(HitSequences.of(exceeded), moving, rate))
+    simulated, _ = _statistics(null_sequences(days, rate, seed), moving, rate)
     return joint_outcome(name, exceeded, rate, statistic, int(rank), simulated)

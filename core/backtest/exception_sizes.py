@@ -4,19 +4,22 @@ All three are one-sided: they look for an ES that is too low.
 """
 
 from dataclasses import dataclass
+from typing import cast
 
 import numpy as np
 from propcache import cached_property
 from scipy import special
 
-from core.backtest.nulls import history_count, null_generator, right_histories, simulated_p_value
+from core.backtest.history import ForecastHistory
+from core.backtest.nulls import null_generator, null_sequences, sequence_count, simulated_p_value
 from core.backtest.obstacles import (
+    NO_DISTRIBUTIONS,
     NO_EXCEPTION,
     too_few_exceptions,
 )
 from core.distributions.forecasts import Forecasts
 from core.messages import Message
-from core.numerics.arrays import Flags, Floats
+from core.numerics.arrays import Floats
 from core.statistics.outcome import Outcome, Verdict, worded
 
 _POOL = 4_096
@@ -27,35 +30,39 @@ _TOO_DEEP = worded(Verdict.UNDERSTATES_RISK, ": exceptions run deeper than ES")
 class Tail:
     """Exceptions as multiples of their day's ES: those observed, and those the model expects."""
 
-    forecasts: Forecasts
-    losses: Floats
-    exceeded: Flags
-    es: Floats
-    confidence: float
+    history: ForecastHistory
     seed: int
 
     def obstacle(self, needed: int) -> Message | None:
         """Why a test that needs this many exceptions cannot be run."""
-        if not np.isfinite(self.es).all():
+        if self.history.distributions is None:
+            return NO_DISTRIBUTIONS
+        if not np.isfinite(self._es).all():
             return Message("ES is infinite", code="infinite_es")
-        if self.es.min() <= 0:
+        if self._es.min() <= 0:
             return Message("ES is not always a loss", code="es_not_positive")
         if len(self.observed) < needed:
             return NO_EXCEPTION if needed == 1 else too_few_exceptions(needed)
         return None
 
+    @property
+    def _es(self) -> Floats:
+        return cast(Floats, self.history.es)
+
     @cached_property
     def observed(self) -> Floats:
-        return self.losses[self.exceeded] / self.es[self.exceeded]
+        exceeded = self.history.exceeded
+        return self.history.losses[exceeded] / self._es[exceeded]
 
     @cached_property
     def _pool(self) -> Floats:
         """The middle of each slice of the tail, on a random day. Slices narrow towards the end."""
-        draw = null_generator(self.seed, 2)
-        days = np.sort(draw.integers(len(self.es), size=_POOL))
+        draw, history = null_generator(self.seed, 2), self.history
+        days = np.sort(draw.integers(len(history), size=_POOL))
         slices, pool = draw.permutation(_POOL), np.empty(_POOL)
-        levels = 1 - (1 - self.confidence) * np.square((slices + 0.5) / _POOL)
-        pool[slices] = self.forecasts.quantile_on(days, levels) / self.es[days]
+        probabilities = 1 - (1 - history.confidence) * np.square((slices + 0.5) / _POOL)
+        quantiles = cast(Forecasts, history.distributions).quantile_on(days, probabilities)
+        pool[slices] = quantiles / self._es[days]
         return pool
 
     def simulated(self, shape: tuple[int, ...]) -> Floats:
@@ -65,11 +72,14 @@ class Tail:
     def as_many(self) -> Floats:
         """Simulated histories, a row to each, with as many exceptions as were observed."""
         count = len(self.observed)
-        return self.simulated((history_count(count), count))
+        return self.simulated((sequence_count(count), count))
 
 
 def acerbi_szekely_z1(tail: Tail) -> Outcome:
-    """1 minus the mean of loss / ES over the exceptions, whatever their number."""
+    """Z1 = 1 − the mean of loss / ES over the exceptions, whatever their number.
+
+    Acerbi and Székely (2014), "Back-testing expected shortfall".
+    """
     name = "Acerbi-Szekely Z1"
     if reason := tail.obstacle(1):
         return Outcome.inapplicable(name, reason)
@@ -80,17 +90,20 @@ def acerbi_szekely_z1(tail: Tail) -> Outcome:
 
 def simulated_z2(tail: Tail) -> Floats:
     """Z2 in histories drawn from the model's own forecasts."""
-    days, rate = len(tail.es), round(1 - tail.confidence, 15)
-    real = right_histories(days, rate, tail.seed).real
+    days, rate = len(tail.history), tail.history.expected_rate
+    real = null_sequences(days, rate, tail.seed).real
     return np.asarray(1 - (tail.simulated(real.shape) * real).sum(axis=1) / (days * rate))
 
 
 def acerbi_szekely_z2(tail: Tail) -> Outcome:
-    """As Z1, over the expected number of exceptions: it tests their number and size at once."""
+    """Z2 = 1 − Σ (loss / ES) / np over the exceptions: it tests their number and size at once.
+
+    Acerbi and Székely (2014), "Back-testing expected shortfall".
+    """
     name = "Acerbi-Szekely Z2"
     if reason := tail.obstacle(0):
         return Outcome.inapplicable(name, reason)
-    z2 = 1 - float(tail.observed.sum()) / (len(tail.es) * (1 - tail.confidence))
+    z2 = 1 - float(tail.observed.sum()) / (len(tail.history) * (1 - tail.history.confidence))
     p_value = simulated_p_value(-z2, -simulated_z2(tail))
     rejected = worded(Verdict.UNDERSTATES_RISK, ": tail losses add up to more than ES allows")
     return Outcome.judged(name, z2, p_value, rejected=rejected)
@@ -102,7 +115,11 @@ def _t_ratios(multiples: Floats) -> Floats:
 
 
 def mcneil_frey(tail: Tail) -> Outcome:
-    """The t-ratio of the exceedance residuals (loss - ES) / ES."""
+    """The t-ratio of the exceedance residuals (loss − ES) / ES.
+
+    After McNeil and Frey (2000), "Estimation of tail-related risk measures for heteroscedastic
+    financial time series", who scale by volatility, which not every model has.
+    """
     name = "McNeil-Frey"
     if reason := tail.obstacle(2):
         return Outcome.inapplicable(name, reason)

@@ -6,7 +6,7 @@ import numpy as np
 from scipy import special
 
 from core.backtest.counts import TIE, chi_square_tail, coverage_ratio, log_choose, misstatement
-from core.backtest.nulls import Histories, right_histories, simulated_p_value
+from core.backtest.nulls import HitSequences, null_sequences, simulated_p_value
 from core.backtest.obstacles import (
     NO_EXCEPTION,
     ONLY_EXCEPTIONS,
@@ -29,9 +29,9 @@ def _ratio(days: int, count: Integers, runs: Integers, first: Integers, last: In
     return transition_ratio(days - 1 - n01 - n10 - n11, n01, n10, n11)
 
 
-def _independence_ratios(histories: Histories) -> Floats:
-    positions, days, counts = histories.positions, histories.days, histories.counts
-    repeats = np.count_nonzero((histories.waits == 1)[:, 1:] & histories.real[:, 1:], axis=1)
+def _independence_ratios(sequences: HitSequences) -> Floats:
+    positions, days, counts = sequences.positions, sequences.days, sequences.counts
+    repeats = np.count_nonzero((sequences.waits == 1)[:, 1:] & sequences.real[:, 1:], axis=1)
     first, last = (np.count_nonzero(positions == end, axis=1) for end in (0, days - 1))
     return _ratio(days, counts, counts - repeats, first, last)
 
@@ -56,10 +56,15 @@ def repeats_often(exceeded: Flags) -> bool:
 
 
 def independence(exceeded: Flags) -> Outcome:
+    """Whether an exception changes the chance of one the next day.
+
+    The likelihood ratio of a first-order Markov chain to independent days, as χ²(1). Christoffersen
+    (1998), "Evaluating interval forecasts".
+    """
     name, days, count = "Christoffersen independence", len(exceeded), int(exceeded.sum())
     if count in (0, days):
         return Outcome.inapplicable(name, ONLY_EXCEPTIONS if count else NO_EXCEPTION)
-    ratio = float(_independence_ratios(Histories.of(exceeded))[0])
+    ratio = float(_independence_ratios(HitSequences.of(exceeded))[0])
     return Outcome.judged(
         name,
         ratio,
@@ -69,13 +74,13 @@ def independence(exceeded: Flags) -> Outcome:
     )
 
 
-def _conditional_ratios(histories: Histories, rate: float) -> Floats:
-    return coverage_ratio(histories.counts, histories.days, rate) + _independence_ratios(histories)
+def _conditional_ratios(sequences: HitSequences, rate: float) -> Floats:
+    return coverage_ratio(sequences.counts, sequences.days, rate) + _independence_ratios(sequences)
 
 
 @lru_cache(maxsize=8)
 def _conditional_null(days: int, rate: float, seed: int) -> Floats:
-    return _conditional_ratios(right_histories(days, rate, seed), rate)
+    return _conditional_ratios(null_sequences(days, rate, seed), rate)
 
 
 def joint_outcome(
@@ -96,6 +101,10 @@ def joint_outcome(
 
 
 def conditional_coverage(exceeded: Flags, rate: float, seed: int) -> Outcome:
-    ratio = float(_conditional_ratios(Histories.of(exceeded), rate)[0])
+    """The count and the timing together: Kupiec's ratio plus that of independence, as χ²(2).
+
+    Christoffersen (1998), "Evaluating interval forecasts".
+    """
+    ratio = float(_conditional_ratios(HitSequences.of(exceeded), rate)[0])
     simulated = _conditional_null(len(exceeded), rate, seed)
     return joint_outcome("Conditional coverage", exceeded, rate, ratio, 2, simulated)

@@ -1,4 +1,4 @@
-"""Simulated histories of a right model, for p-values that hold when exceptions are few."""
+"""Hit sequences simulated under the null, for p-values that hold when exceptions are few."""
 
 from __future__ import annotations
 
@@ -13,14 +13,14 @@ from core.backtest.counts import TIE
 from core.numerics.arrays import Flags, Floats, Integers
 from core.numerics.streams import generator
 
-_MOST_HISTORIES, _FEWEST_HISTORIES = 1_999, 199
+_MOST_SEQUENCES, _FEWEST_SEQUENCES = 1_999, 199
 _MOST_EXCEPTIONS = 400_000
 _STREAM = 4_000
 
 
-def history_count(exceptions: float) -> int:
+def sequence_count(exceptions: float) -> int:
     """How many histories to simulate: fewer where each has hundreds of exceptions."""
-    return int(np.clip(_MOST_EXCEPTIONS / max(exceptions, 1), _FEWEST_HISTORIES, _MOST_HISTORIES))
+    return int(np.clip(_MOST_EXCEPTIONS / max(exceptions, 1), _FEWEST_SEQUENCES, _MOST_SEQUENCES))
 
 
 def null_generator(seed: int, stream: int) -> np.random.Generator:
@@ -33,7 +33,7 @@ def simulated_p_value(observed: float, simulated: Floats) -> float:
 
 
 @dataclass(frozen=True, eq=False)
-class Histories:
+class HitSequences:
     """Runs of `days` days, a row to each. A row lists its exceptions, and is padded with `days`."""
 
     positions: Integers
@@ -59,17 +59,17 @@ class Histories:
 
 
 @lru_cache(maxsize=2)
-def right_histories(days: int, rate: float, seed: int) -> Histories:
+def null_sequences(days: int, rate: float, seed: int) -> HitSequences:
     """Histories in which each day is an exception with chance `rate`, independently."""
     expected = days * rate
     width = math.ceil(expected + 6 * math.sqrt(expected)) + 8
-    waits = null_generator(seed, 0).geometric(rate, (history_count(expected), width))
-    return Histories(np.minimum(np.cumsum(waits, axis=1) - 1, days), days)
+    waits = null_generator(seed, 0).geometric(rate, (sequence_count(expected), width))
+    return HitSequences(np.minimum(np.cumsum(waits, axis=1) - 1, days), days)
 
 
-def shuffled_histories(days: int, count: int, seed: int) -> Histories:
+def shuffled_sequences(days: int, count: int, seed: int) -> HitSequences:
     """Histories with exactly `count` exceptions, each arrangement as likely as any other."""
     draw = null_generator(seed, 1)
     # Under a flat Dirichlet, every way to share the calm days among the gaps is equally likely.
-    shares = draw.dirichlet(np.ones(count + 1), history_count(count))
-    return Histories(np.cumsum(draw.multinomial(days - count, shares) + 1, axis=1) - 1, days)
+    shares = draw.dirichlet(np.ones(count + 1), sequence_count(count))
+    return HitSequences(np.cumsum(draw.multinomial(days - count, shares) + 1, axis=1) - 1, days)

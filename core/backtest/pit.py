@@ -8,9 +8,10 @@ import numpy as np
 from scipy import special
 
 from core.backtest.counts import chi_square_tail, count_distribution, sided
-from core.backtest.nulls import Histories, null_generator, right_histories, simulated_p_value
+from core.backtest.nulls import HitSequences, null_generator, null_sequences, simulated_p_value
 from core.backtest.obstacles import (
     FEWEST_FORECASTS,
+    NO_PIT,
     TOO_FEW_FORECASTS,
     too_few_exceptions,
 )
@@ -19,14 +20,14 @@ from core.statistics.outcome import Outcome, Verdict, worded
 
 VIOLATION_LAGS = 5
 _MOST_BINS, _FEWEST_PER_BIN = 20, 5
-# Stands for a level of exactly 0 or 1, as an empirical distribution gives a loss beyond its sample.
+# Stands for a PIT of exactly 0 or 1, as an empirical distribution gives a loss beyond its sample.
 _EDGE = 1e-4
 
 
-def _violations(pit: Floats, rate: float) -> tuple[Histories, Floats]:
+def _violations(pit: Floats, rate: float) -> tuple[HitSequences, Floats]:
     """The days in the tail, and how far into it each went, from 0 to 1."""
     depths = np.maximum(pit - (1 - rate), 0) / rate
-    return Histories.of(depths > 0), np.append(depths[depths > 0], 0.0)[None]
+    return HitSequences.of(depths > 0), np.append(depths[depths > 0], 0.0)[None]
 
 
 def _mean_scores(depths: Floats, days: int, rate: float) -> Floats:
@@ -34,13 +35,13 @@ def _mean_scores(depths: Floats, days: int, rate: float) -> Floats:
     return np.asarray((depths.sum(axis=1) / days - rate / 2) / error)
 
 
-def _portmanteaus(histories: Histories, depths: Floats, rate: float) -> Floats:
-    """Box-Pierce statistics about the mean that a right model has, from the violations alone."""
-    positions, days, mean = histories.positions, histories.days, rate / 2
+def _portmanteaus(sequences: HitSequences, depths: Floats, rate: float) -> Floats:
+    """Box-Pierce statistics about the mean under the null, from the violations alone."""
+    positions, days, mean = sequences.positions, sequences.days, rate / 2
     products = np.zeros((len(depths), VIOLATION_LAGS + 1))
     for apart in range(1, VIOLATION_LAGS + 1):
         gaps = positions[:, apart:] - positions[:, :-apart]
-        rows, columns = np.nonzero((gaps <= VIOLATION_LAGS) & histories.real[:, apart:])
+        rows, columns = np.nonzero((gaps <= VIOLATION_LAGS) & sequences.real[:, apart:])
         pairs = depths[rows, columns] * depths[rows, columns + apart]
         np.add.at(products, (rows, gaps[rows, columns]), pairs)
     products[:, 0] = np.square(depths).sum(axis=1)
@@ -50,9 +51,9 @@ def _portmanteaus(histories: Histories, depths: Floats, rate: float) -> Floats:
     return np.asarray(days * np.square(products[:, 1:] / products[:, :1]).sum(axis=1))
 
 
-def _null_violations(days: int, rate: float, seed: int) -> tuple[Histories, Floats]:
-    histories = right_histories(days, rate, seed)
-    return histories, null_generator(seed, 4).random(histories.positions.shape) * histories.real
+def _null_violations(days: int, rate: float, seed: int) -> tuple[HitSequences, Floats]:
+    sequences = null_sequences(days, rate, seed)
+    return sequences, null_generator(seed, 4).random(sequences.positions.shape) * sequences.real
 
 
 @lru_cache(maxsize=8)
@@ -62,27 +63,39 @@ def _score_null(days: int, rate: float, seed: int) -> Floats:
 
 @lru_cache(maxsize=8)
 def _portmanteau_null(days: int, rate: float, seed: int) -> Floats:
-    histories, depths = _null_violations(days, rate, seed)
-    return _portmanteaus(histories, depths, rate)[histories.counts >= 2]
+    sequences, depths = _null_violations(days, rate, seed)
+    return _portmanteaus(sequences, depths, rate)[sequences.counts >= 2]
 
 
-def du_escanciano(pit: Floats, rate: float, seed: int) -> Outcome:
-    """Whether the mean cumulative violation is `rate / 2`."""
+def du_escanciano(pit: Floats | None, rate: float, seed: int) -> Outcome:
+    """Whether the mean cumulative violation H = (PIT − α)⁺ / p is p / 2.
+
+    z = √n (mean(H) − p / 2) / √(p (1/3 − p/4)). Du and Escanciano (2017), "Backtesting expected
+    shortfall: accounting for tail risk".
+    """
+    name = "Du-Escanciano"
+    if pit is None:
+        return Outcome.inapplicable(name, NO_PIT)
     z = float(_mean_scores(_violations(pit, rate)[1], len(pit), rate)[0])
     simulated = _score_null(len(pit), rate, seed)
     exact = min(1.0, 2 * simulated_p_value(z, simulated), 2 * simulated_p_value(-z, -simulated))
     what = f"the tail is {'heavier' if z > 0 else 'lighter'} than forecast"
-    return sided("Du-Escanciano", z, chi_square_tail(z * z, 1), exact, understated=z > 0, what=what)
+    return sided(name, z, chi_square_tail(z * z, 1), exact, understated=z > 0, what=what)
 
 
-def du_escanciano_conditional(pit: Floats, rate: float, seed: int) -> Outcome:
-    """Whether the cumulative violations are correlated over five lags."""
-    name, (history, depths) = "Du-Escanciano, conditional", _violations(pit, rate)
-    if len(pit) < FEWEST_FORECASTS:
-        return Outcome.inapplicable(name, TOO_FEW_FORECASTS)
-    if history.counts[0] < 2:
+def _too_little(name: str, pit: Floats | None) -> Outcome:
+    return Outcome.inapplicable(name, NO_PIT if pit is None else TOO_FEW_FORECASTS)
+
+
+def du_escanciano_conditional(pit: Floats | None, rate: float, seed: int) -> Outcome:
+    """Whether the cumulative violations are correlated: n Σ ρ(j)² over five lags, as χ²(5)."""
+    name = "Du-Escanciano, conditional"
+    if pit is None or len(pit) < FEWEST_FORECASTS:
+        return _too_little(name, pit)
+    observed, depths = _violations(pit, rate)
+    if observed.counts[0] < 2:
         return Outcome.inapplicable(name, too_few_exceptions(2))
-    statistic = float(_portmanteaus(history, depths, rate)[0])
+    statistic = float(_portmanteaus(observed, depths, rate)[0])
     return Outcome.judged(
         name,
         statistic,
@@ -92,11 +105,15 @@ def du_escanciano_conditional(pit: Floats, rate: float, seed: int) -> Outcome:
     )
 
 
-def berkowitz(pit: Floats) -> Outcome:
-    """The likelihood ratio of a Gaussian AR(1) to white noise, given the first normal score."""
+def berkowitz(pit: Floats | None) -> Outcome:
+    """Whether the normal scores z = Φ⁻¹(PIT) are white noise with mean 0 and variance 1.
+
+    The likelihood ratio of a Gaussian AR(1) to that, given the first score, as χ²(3). Berkowitz
+    (2001), "Testing density forecasts, with applications to risk management".
+    """
     name = "Berkowitz"
-    if len(pit) < FEWEST_FORECASTS:
-        return Outcome.inapplicable(name, TOO_FEW_FORECASTS)
+    if pit is None or len(pit) < FEWEST_FORECASTS:
+        return _too_little(name, pit)
     scores = special.ndtri(np.where(pit <= 0, _EDGE, np.where(pit >= 1, 1 - _EDGE, pit)))
     today, count = scores[1:], len(scores) - 1
     (before, both), (_, spread) = np.cov(scores[:-1], today, ddof=0).tolist()
@@ -123,25 +140,24 @@ class PitHistogram:
     edges: Floats
     counts: Integers
     expected: float
-    # Where a right model's count for one bin falls nine times in ten.
+    # Where a correctly specified model's count for one bin falls nine times in ten.
     band: tuple[int, int]
-    # Pearson's test that the bins are equally likely.
-    outcome: Outcome
 
 
 def pit_histogram(pit: Floats) -> PitHistogram:
     bins = int(np.clip(len(pit) // _FEWEST_PER_BIN, 2, _MOST_BINS))
     counts, edges = np.histogram(np.clip(pit, 0, 1), bins, (0, 1))
-    name, expected = "Flat PIT histogram", len(pit) / bins
-    if len(pit) < FEWEST_FORECASTS:
-        outcome = Outcome.inapplicable(name, TOO_FEW_FORECASTS)
-    else:
-        statistic = float(np.square(counts - expected).sum() / expected)
-        outcome = Outcome.judged(
-            name,
-            statistic,
-            chi_square_tail(statistic, bins - 1),
-            rejected=worded(Verdict.REJECTED, ": the forecasts have the wrong shape"),
-        )
     band = count_distribution(len(pit), 1 / bins).band
-    return PitHistogram(edges=edges, counts=counts, expected=expected, band=band, outcome=outcome)
+    return PitHistogram(edges=edges, counts=counts, expected=len(pit) / bins, band=band)
+
+
+def uniformity(pit: Floats | None) -> Outcome:
+    """Pearson's test that the histogram is flat: Σ (count − expected)² / expected, as χ²."""
+    name = "Flat PIT histogram"
+    if pit is None or len(pit) < FEWEST_FORECASTS:
+        return _too_little(name, pit)
+    histogram = pit_histogram(pit)
+    statistic = float(np.square(histogram.counts - histogram.expected).sum() / histogram.expected)
+    p_value = chi_square_tail(statistic, len(histogram.counts) - 1)
+    rejected = worded(Verdict.REJECTED, ": the forecasts have the wrong shape")
+    return Outcome.judged(name, statistic, p_value, rejected=rejected)

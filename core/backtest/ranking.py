@@ -18,9 +18,10 @@ from core.backtest.comparison import (
     confidence_set,
     diebold_mariano,
 )
-from core.backtest.recommendation import Recommendation, Standing, recommend
+from core.backtest.recommendation import RankingRow, Recommendation, recommend
 from core.backtest.result import Backtest
 from core.errors import FitError, SettingError, TailsightError
+from core.messages import Message
 from core.models.base import Fit, Model
 from core.numerics.arrays import Floats
 from core.options import Option
@@ -39,18 +40,31 @@ SCORE = Option(
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Ranking:
+    """Models in order of a strictly consistent score, over the same periods.
+
+    Attributes
+    ----------
+    score
+        "fz0" or "quantile_loss".
+    standings
+        A `RankingRow` for each model, best first. Those without a score come last.
+    errors
+        The models that could not be tested, each with the reason.
+    recommendation
+        Which model to use, and why.
+    daily
+        The scores, as periods × the rows that have one.
+    """
+
     score: Score
-    # Best first. Models without a score come last.
-    standings: tuple[Standing, ...]
-    # The models that could not be walked, each with the reason.
-    errors: Mapping[Model[Fit], str]
+    standings: tuple[RankingRow, ...]
+    errors: Mapping[Model[Fit], Message]
     recommendation: Recommendation
-    # Periods × the standings that have a score.
     daily: Floats
 
     @cached_property
     def pairs(self) -> Pairs:
-        """Diebold-Mariano tests between the standings that have a score."""
+        """Diebold-Mariano tests between the rows that have a score."""
         return diebold_mariano(self.daily)
 
     @property
@@ -64,32 +78,37 @@ class Ranking:
 def _set_p_values(runs: tuple[Backtest, ...], key: str) -> list[float]:
     daily = np.column_stack([np.asarray(run.daily_scores[key]) for run in runs])
     enough = len(daily) >= FEWEST_PERIODS
-    return confidence_set(daily, runs[0].plan.seed).tolist() if enough else []
+    return confidence_set(daily, runs[0].seed).tolist() if enough else []
 
 
 def rank(results: Mapping[Model[Fit], Backtest | TailsightError], score: Score = "fz0") -> Ranking:
     """Rank backtests of the same periods. A model that failed is listed, and left out."""
     key = str(SCORE.read(score))
-    errors = {model: str(each) for model, each in results.items() if not isinstance(each, Backtest)}
+    errors = {
+        model: each.message for model, each in results.items() if isinstance(each, TailsightError)
+    }
     runs = [each for each in results.values() if isinstance(each, Backtest)]
     if not runs:
         reason = next(iter(errors.values()), "No model was given.")
-        raise FitError(f"No model could be tested. {reason}")
+        raise FitError(f"No model could be tested. {reason}", code="no_model_tested")
     if not all(np.array_equal(run.losses, runs[0].losses) for run in runs):
-        raise SettingError("Only backtests of the same losses can be ranked.")
+        raise SettingError("Only backtests of the same losses can be ranked.", code="losses_differ")
     scored = [(run, each) for run in runs if (each := run.daily_scores[key]) is not None]
     if not scored:
-        raise FitError("No model has an FZ0, which needs a finite ES above 0. Use quantile loss.")
+        raise FitError(
+            "No model has an FZ0, which needs a finite ES above 0. Use quantile loss.",
+            code="no_fz0",
+        )
     scored.sort(key=lambda pair: pair[1].mean())
     daily = np.column_stack([each for _, each in scored])
     ordered = [run for run, _ in scored] + [run for run in runs if run.scores[key] is None]
 
     set_p_values = _set_p_values(tuple(ordered[: len(scored)]), key)
     titles = Counter(run.model.title for run in runs)
-    standings = []
+    rows = []
     for place, run in enumerate(ordered):
         p_value = set_p_values[place] if place < len(set_p_values) else None
-        standing = Standing(
+        row = RankingRow(
             backtest=run,
             label=run.model.title if titles[run.model.title] == 1 else str(run.model),
             rank=place + 1,
@@ -97,11 +116,11 @@ def rank(results: Mapping[Model[Fit], Backtest | TailsightError], score: Score =
             set_p_value=p_value,
             in_set=p_value is not None and p_value >= round(1 - SET_COVERAGE, 12),
         )
-        standings.append(standing)
+        rows.append(row)
     return Ranking(
         score="fz0" if key == "fz0" else "quantile_loss",
-        standings=tuple(standings),
+        standings=tuple(rows),
         errors=errors,
-        recommendation=recommend(standings, "FZ0" if key == "fz0" else "quantile loss"),
+        recommendation=recommend(rows, "FZ0" if key == "fz0" else "quantile loss"),
         daily=daily,
     )

@@ -5,7 +5,9 @@ from dataclasses import dataclass
 
 from core.backtest.comparison import SET_COVERAGE
 from core.backtest.counts import days_for_power
-from core.backtest.result import TEST_GROUPS, Backtest
+from core.backtest.evaluation import TEST_GROUPS
+from core.backtest.result import Backtest
+from core.messages import Message, counted, listed
 from core.models.base import Fit, Model
 
 # The tests that a recommended model should pass: the count and its timing, then the tail's size.
@@ -17,7 +19,7 @@ _MOST_NAMED = 4
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class Standing:
+class RankingRow:
     """One model's place in a ranking."""
 
     backtest: Backtest
@@ -46,102 +48,126 @@ class Standing:
 
     @property
     def faults(self) -> list[str]:
-        """The names of the deciding tests that reject it."""
-        outcomes = (self.backtest.tests[key] for key in _DECIDING)
-        return [each.name for each in outcomes if each.rejected]
+        """The keys of the deciding tests that reject it."""
+        return [key for key in _DECIDING if self.backtest.tests[key].rejected]
 
 
 @dataclass(frozen=True, kw_only=True)
 class Recommendation:
     model: Model[Fit]
-    headline: str
-    reasons: tuple[str, ...]
+    headline: Message
+    reasons: tuple[Message, ...]
     # Whether the model passes its tests and the data singles it out from the others that do.
     decisive: bool
 
 
-def _listed(names: Sequence[str]) -> str:
-    if len(names) > _MOST_NAMED + 1:
-        names = [*names[:_MOST_NAMED], f"{len(names) - _MOST_NAMED} others"]
-    return names[0] if len(names) == 1 else f"{', '.join(names[:-1])} and {names[-1]}"
+def _named(rows: Sequence[RankingRow]) -> str:
+    return listed([each.label for each in rows], _MOST_NAMED + (len(rows) == _MOST_NAMED + 1))
 
 
-def _reasons(chosen: Standing, scored: Sequence[Standing], score: str) -> Iterator[str]:
-    run, better = chosen.backtest, scored[: chosen.rank - 1]
-    if better:
-        yield (
+def _score_reasons(
+    chosen: RankingRow, scored: Sequence[RankingRow], score: str
+) -> Iterator[Message]:
+    if better := scored[: chosen.rank - 1]:
+        yield Message(
             f"It has the lowest {score} of the models that pass the deciding tests. "
-            f"{_listed([each.label for each in better])} scored lower but did not pass."
+            f"{_named(better)} scored lower but did not pass.",
+            code="best_score_that_passes",
         )
     elif len(scored) > 1:
-        yield f"It has the lowest {score} of the {len(scored)} models."
+        yield Message(f"It has the lowest {score} of the {len(scored)} models.", code="best_score")
+
+
+def _test_reasons(chosen: RankingRow) -> Iterator[Message]:
+    run = chosen.backtest
     record = (
-        f"It had {run.exceptions:,} exception{'s' * (run.exceptions != 1)} in {len(run.days):,} "
-        f"forecast{'s' * (len(run.days) > 1)}, where {run.expected:,.{1 + (run.expected < 1)}f} "
-        "were expected."
+        f"It had {counted(run.exceptions, 'exception')} in {counted(len(run.days), 'forecast')}, "
+        f"where {run.expected:,.{1 + (run.expected < 1)}f} were expected."
     )
-    if chosen.faults:
-        yield f"{record} It is rejected by {_listed(chosen.faults)}."
+    if faults := chosen.faults:
+        names = listed(run.tests[key].name for key in faults)
+        yield Message(f"{record} It is rejected by {names}.", code="fails_tests", tests=faults)
     else:
-        deciding = _listed([run.tests[key].name for key in _DECIDING])
-        yield f"{record} It passes the deciding tests: {deciding}."
-    if doubts := [run.tests[key].name for key in _OTHER_TESTS if run.tests[key].rejected]:
-        yield f"Of the {len(_OTHER_TESTS)} other tests, it is rejected by: {'; '.join(doubts)}."
-    yield from _set_reasons(chosen, scored)
-    if run.monitor.drift is not None:
-        yield f"Watch it: the monitor finds that it {run.monitor.signal.text.lower()}."
-    if run.power < _WEAK_POWER:
-        yield (
-            f"The evidence is thin: a test this long would catch a model with twice the exception "
-            f"rate {run.power:.0%} of the time. Catching {_WEAK_POWER:.0%} takes about "
-            f"{days_for_power(run.expected_rate, _WEAK_POWER):,} forecasts."
+        names = listed(run.tests[key].name for key in _DECIDING)
+        yield Message(f"{record} It passes the deciding tests: {names}.", code="passes_tests")
+    if others := [key for key in _OTHER_TESTS if run.tests[key].rejected]:
+        yield Message(
+            f"Of the {len(_OTHER_TESTS)} other tests, it is rejected by: "
+            f"{'; '.join(run.tests[key].name for key in others)}.",
+            code="fails_other_tests",
+            tests=others,
         )
 
 
-def _set_reasons(chosen: Standing, scored: Sequence[Standing]) -> Iterator[str]:
-    the_set = f"the {SET_COVERAGE:.0%} model confidence set"
-    members = [each for each in scored if each.in_set and each is not chosen]
-    rivals = [each.label for each in members if not each.faults]
-    beaten = [each.label for each in scored if not each.in_set and each is not chosen]
+def _set_reasons(chosen: RankingRow, scored: Sequence[RankingRow]) -> Iterator[Message]:
     if len(scored) == 1:
         return
     if chosen.set_p_value is None:
-        yield "There are too few forecasts to test whether the scores differ."
+        text = "There are too few forecasts to test whether the scores differ."
+        yield Message(text, code="too_few_forecasts")
         return
+    the_set = f"the {SET_COVERAGE:.0%} model confidence set"
     if not chosen.in_set:
-        yield f"It is outside {the_set}, whose members all fail a deciding test."
-    elif rivals:
-        yield f"It shares {the_set} with {_listed(rivals)}, which those tests also keep."
+        text = f"It is outside {the_set}, whose members all fail a deciding test."
+        yield Message(text, code="outside_confidence_set")
+        return
+    members = [each for each in scored if each.in_set and each is not chosen]
+    if rivals := [each for each in members if not each.faults]:
+        text = f"It shares {the_set} with {_named(rivals)}, which those tests do not reject either."
+        yield Message(text, code="shares_confidence_set")
     elif members:
-        yield f"It is in {the_set}, where every other member fails a deciding test."
+        text = f"It is in {the_set}, where every other member fails a deciding test."
+        yield Message(text, code="others_in_confidence_set_fail")
     else:
-        yield f"It is alone in {the_set}: its lead is more than luck."
-    if beaten and chosen.in_set:
-        yield f"The scores rule out {_listed(beaten[::-1])}."
+        text = f"It is alone in {the_set}: its lead is more than luck."
+        yield Message(text, code="alone_in_confidence_set")
+    if beaten := [each for each in scored if not each.in_set]:
+        yield Message(f"The scores rule out {_named(beaten[::-1])}.", code="others_ruled_out")
 
 
-def recommend(standings: Sequence[Standing], score: str) -> Recommendation:
-    """The best score among the models that pass the deciding tests. `standings` are in order."""
-    scored = [each for each in standings if each.score is not None]
-    passing = [each for each in scored if not each.faults]
-    chosen = (passing or scored)[0]
-    untested = len(scored) > 1 and chosen.set_p_value is None
-    rivals = sum(each.in_set for each in passing[1:])
-    decisive = False
-    if not passing:
-        headline = f"No model passes the tests on this data. {chosen.label} scores best."
-    elif untested or chosen.backtest.expected < 1:
-        headline = f"There is too little data to tell the models apart. {chosen.label} leads."
-    elif not chosen.in_set and len(scored) > 1:
-        headline = f"Use {chosen.label}, with care: the models that score best fail a test."
-    elif rivals:
+def _reservations(run: Backtest) -> Iterator[Message]:
+    if (drift := run.monitor.drift) is not None:
+        text = f"Watch it: the monitor finds that it {run.monitor.signal.text.lower()}."
+        yield Message(text, code="drift", since=drift.first)
+    if run.power < _WEAK_POWER:
+        yield Message(
+            f"The evidence is thin: a test this long would catch a model with twice the exception "
+            f"rate {run.power:.0%} of the time. Catching {_WEAK_POWER:.0%} takes about "
+            f"{days_for_power(run.expected_rate, _WEAK_POWER):,} forecasts.",
+            code="low_power",
+            power=run.power,
+        )
+
+
+def _headline(chosen: RankingRow, scored: Sequence[RankingRow]) -> Message:
+    label, several = chosen.label, len(scored) > 1
+    if chosen.faults:
+        text = f"No model passes the tests on this data. {label} scores best."
+        return Message(text, code="no_model_passes")
+    if (several and chosen.set_p_value is None) or chosen.backtest.expected < 1:
+        text = f"There is too little data to tell the models apart. {label} leads."
+        return Message(text, code="too_little_data")
+    if several and not chosen.in_set:
+        text = f"Use {label}, with care: the models that score best fail a test."
+        return Message(text, code="best_scores_fail")
+    if rivals := sum(each.in_set and not each.faults for each in scored if each is not chosen):
         others = "one other model that passes" if rivals == 1 else f"{rivals} others that pass"
-        headline = f"Use {chosen.label}, though the data cannot tell it apart from {others}."
-    else:
-        headline, decisive = f"Use {chosen.label}.", True
+        text = f"Use {label}, though the data cannot tell it apart from {others}."
+        return Message(text, code="not_decisive", rivals=rivals)
+    return Message(f"Use {label}.", code="decisive")
+
+
+def recommend(rows: Sequence[RankingRow], score: str) -> Recommendation:
+    """The best score among the models that pass the deciding tests. `rows` are in order."""
+    scored = [each for each in rows if each.score is not None]
+    chosen = next((each for each in scored if not each.faults), scored[0])
+    headline = _headline(chosen, scored)
+    reasons = (
+        *_score_reasons(chosen, scored, score),
+        *_test_reasons(chosen),
+        *_set_reasons(chosen, scored),
+        *_reservations(chosen.backtest),
+    )
     return Recommendation(
-        model=chosen.model,
-        headline=headline,
-        reasons=tuple(_reasons(chosen, scored, score)),
-        decisive=decisive,
+        model=chosen.model, headline=headline, reasons=reasons, decisive=headline.code == "decisive"
     )

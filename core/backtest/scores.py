@@ -6,17 +6,24 @@ from core.numerics.arrays import Floats
 
 
 def quantile_loss(losses: Floats, var: Floats, rate: float) -> Floats:
-    """The pinball loss, whose mean is least for the true VaR."""
+    """The pinball loss (L − VaR)⁺ − p (L − VaR), whose mean is least for the true VaR."""
     return np.maximum(losses - var, 0) - rate * (losses - var)
 
 
 def fz0(losses: Floats, var: Floats, es: Floats, rate: float) -> Floats | None:
-    """The Fissler-Ziegel loss of VaR and ES together, in percent units. It needs 0 < ES < ∞."""
+    """The Fissler-Ziegel loss of VaR and ES together, in percent units. It needs 0 < ES < ∞.
+
+    (L − VaR)⁺ / (p ES) + VaR / ES + ln ES − 1. Patton, Ziegel and Chen (2019), "Dynamic
+    semiparametric models for expected shortfall (and Value-at-Risk)".
+    """
     if not (np.isfinite(es).all() and (es > 0).all()):
         return None
     return np.maximum(losses - var, 0) / (rate * es) + var / es + np.log(100 * es) - 1
 
 
 def sarma(losses: Floats, var: Floats) -> Floats:
-    """The regulatory loss of Sarma, Thomas and Shah: the squared excess over VaR."""
+    """The regulatory loss ((L − VaR)⁺)².
+
+    Sarma, Thomas and Shah (2003), "Selection of Value-at-Risk models".
+    """
     return np.square(np.maximum(losses - var, 0))

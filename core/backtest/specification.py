@@ -1,8 +1,8 @@
-"""How a model is walked through history: when it is fitted, and on what."""
+"""The specification of a backtest: which periods are tested, and when and on what it is fitted."""
 
 import math
 from dataclasses import dataclass, replace
-from typing import Literal, Self, TypeAlias
+from typing import Literal, Self, TypeAlias, TypeVar
 
 from core.errors import SettingError
 from core.market.returns import Returns
@@ -10,21 +10,17 @@ from core.models.base import Fit, Model
 from core.numerics.streams import DEFAULT_SEED
 from core.options import declared_options, option
 
-Protocol: TypeAlias = Literal["held", "filtered", "rolling", "expanding"]
+BacktestProtocol: TypeAlias = Literal["held", "filtered", "rolling", "expanding"]
+_Model = TypeVar("_Model", bound=Model[Fit])
 
 DEFAULT_WINDOW = 1_000
-
-# Rough costs in seconds. They only decide whether a walk runs as a background job.
-_PER_FIT = 3e-4
-_PER_RETURN = 5e-7
-_PER_DRAW = 2e-8
 
 
 @dataclass(frozen=True, kw_only=True)
 class BacktestSpecification:
-    """Everything that a walk depends on besides the model and the returns."""
+    """Everything that a backtest's forecasts depend on besides the model and the returns."""
 
-    protocol: Protocol = option(
+    protocol: BacktestProtocol = option(
         "rolling",
         "Protocol",
         help="Held: the figure at the split stays put. Filtered: the parameters stay and "
@@ -57,8 +53,8 @@ class BacktestSpecification:
     start: int | None = None
     horizon: int = 1
     seed: int = DEFAULT_SEED
-    # A level, besides the round ones, at which tabulated distributions must stay exact.
-    level: float | None = None
+    # A confidence, besides the round ones, at which tabulated forecasts must stay exact.
+    exact_at: float | None = None
 
     def __post_init__(self) -> None:
         for name, declared in BACKTEST_OPTIONS.items():
@@ -72,8 +68,12 @@ class BacktestSpecification:
     def first(self) -> int:
         return self.window if self.start is None else self.start
 
+    @property
+    def uses_window(self) -> bool:
+        return self.protocol == "rolling" or self.start is None
+
     def starting(self, start: int | None) -> Self:
-        """This plan from `start`, less the options that it ignores: equal walks get equal keys."""
+        """From `start`, less the options that it ignores, so that equal work gets equal keys."""
         uses_window = self.protocol == "rolling" or start is None
         return replace(
             self,
@@ -89,12 +89,14 @@ class BacktestSpecification:
             raise SettingError(
                 f"The first fit takes {periods(self.first)} and the data has {len(returns):,}, so "
                 "nothing is left to test. Choose a shorter window, a longer period or a split.",
+                code="nothing_to_test",
                 too_short=True,
             )
         if left < self.horizon:
             raise SettingError(
                 f"The test sample has {periods(left)}, less than one horizon of "
                 f"{periods(self.horizon)}. Choose an earlier split or a shorter horizon.",
+                code="test_sample_too_short",
                 too_short=True,
             )
         return range(self.first, len(returns) - self.horizon + 1, self.horizon)
@@ -104,7 +106,7 @@ class BacktestSpecification:
         starts = self.period_starts(returns)
         return starts[:: math.ceil(self.refit / self.horizon)] if self.refits else starts[:1]
 
-    def lightened(self, model: Model[Fit]) -> Model[Fit]:
+    def lightened(self, model: _Model) -> _Model:
         """The model to simulate period after period. A default path count is cut to suit."""
         values, options = model.values(), model.options()
         chosen = any(each.effort and values[key] != each.default for key, each in options.items())
@@ -117,17 +119,3 @@ class BacktestSpecification:
 
 
 BACKTEST_OPTIONS = declared_options(BacktestSpecification)
-
-
-def estimated_seconds(model: Model[Fit], returns: Returns, plan: BacktestSpecification) -> float:
-    """Roughly how long `walk_forward` takes."""
-    fits = plan.fit_starts(returns)
-    size = len(plan.sample(returns, fits[len(fits) // 2]))
-    values = plan.lightened(model).values()
-    efforts = [values[key] for key, declared in model.options().items() if declared.effort]
-    draws = sum(effort for effort in efforts if isinstance(effort, int)) * plan.horizon
-    if returns.assets is not None and model._needs_portfolio:
-        size, draws = (count * len(returns.assets.names) for count in (size, draws))
-    one_distribution_a_fit = plan.horizon == 1 or plan.protocol == "held"
-    distributions = len(fits if one_distribution_a_fit else plan.period_starts(returns))
-    return len(fits) * (_PER_FIT + _PER_RETURN * size) + distributions * _PER_DRAW * draws

@@ -10,6 +10,7 @@ from core.distributions.base import LossDistribution
 from core.distributions.empirical import central_range
 from core.errors import FitError
 from core.market.returns import ReturnKind, Returns
+from core.messages import Message
 from core.models.base import Fit, HorizonRule
 from core.numerics.arrays import Floats
 from core.numerics.streams import generator
@@ -21,28 +22,53 @@ _INTERVAL_STREAM = 9_001
 
 @dataclass(frozen=True, kw_only=True)
 class Risk:
-    """A model's figures for one level, horizon and position."""
+    """A model's Value at Risk and Expected Shortfall, with losses positive.
 
-    # Of the kind of the returns: log losses, unless the returns are simple.
+    For a loss L with quantile function q, VaR = q(α), and ES is the mean of q from α to 1.
+
+    Attributes
+    ----------
+    var, es
+        Of the kind of the returns: log losses, unless the returns are simple.
+    var_amount, es_amount
+        In money. A log loss L takes a share 1 − exp(−L) of the position's value.
+    var_share, es_share
+        The amounts as shares of that value.
+    confidence, horizon, horizon_rule
+        α, the number of periods, and how the model went beyond one.
+    var_error, es_error
+        The standard errors of simulated figures, and otherwise None.
+    warnings
+        All that should qualify the figures.
+    """
+
     var: float
     es: float
     var_amount: float
     es_amount: float
-    # The amounts as shares of the position's value.
     var_share: float = math.nan
     es_share: float = math.nan
     confidence: float
     horizon: int
     horizon_rule: HorizonRule
-    # Standard errors of simulated figures.
     var_error: float | None = None
     es_error: float | None = None
-    warnings: tuple[str, ...] = ()
+    warnings: tuple[Message, ...] = ()
 
 
 @dataclass(frozen=True, kw_only=True)
 class Interval:
-    """How far VaR and ES might be from their estimates, if the model is right."""
+    """How far VaR and ES might be from their estimates, if the model is correctly specified.
+
+    Attributes
+    ----------
+    var, es
+        The low and the high end.
+    level
+        The interval's coverage, such as 0.9.
+    method
+        How it was found, in words that follow "by".
+    """
 
     var: tuple[float, float]
     es: tuple[float, float]
@@ -55,10 +81,16 @@ def share_lost(losses: Floats, kind: ReturnKind) -> Floats:
     return -np.expm1(-losses) if kind == "log" else losses
 
 
-def _oddities(returns: Returns, var: float, es: float, tail_index: float) -> Iterator[str]:
+def _figure_warnings(
+    returns: Returns, var: float, es: float, tail_index: float
+) -> Iterator[Message]:
     """Figures that are right by the model, and that a reader could still take amiss."""
     if math.isinf(es):
-        yield f"ES is infinite: the fitted tail (ξ = {tail_index:.2f}) is too heavy to have a mean."
+        yield Message(
+            f"ES is infinite: the fitted tail (ξ = {tail_index:.2f}) is too heavy to have a mean.",
+            code="infinite_es",
+            tail_index=tail_index,
+        )
     if var < 0:
         advice = "The mean return outweighs the risk."
         if returns.values.min() > 0:
@@ -66,13 +98,17 @@ def _oddities(returns: Returns, var: float, es: float, tail_index: float) -> Ite
                 "Every return in the sample is a gain. If the numbers are losses, read them as "
                 "simple returns with a weight of -1."
             )
-        yield f"The VaR is negative: even at this level the model expects a gain. {advice}"
+        yield Message(
+            f"The VaR is negative: even at this confidence the model expects a gain. {advice}",
+            code="negative_var",
+        )
     weights = np.ones(1) if returns.assets is None else returns.assets.weights
     unlevered = weights.min() >= 0 and weights.sum() <= 1 + 1e-9 and returns.values.min() >= -1
     if returns.kind == "simple" and unlevered and (var > 1 or 1 < es < math.inf):
-        yield (
+        yield Message(
             f"The {'VaR' if var > 1 else 'ES'} is more than the whole position, which cannot be "
-            "lost without borrowing. Use log returns, whose losses in money stop at the position."
+            "lost without borrowing. Use log returns, whose losses in money stop at the position.",
+            code="loss_exceeds_position",
         )
 
 
@@ -86,12 +122,15 @@ def measure(
         fit.returns.kind,
     )
     if not math.isfinite(var) or math.isnan(es):
-        raise FitError(f"{fit.model.title} gives no finite VaR here. Try another period or model.")
+        raise FitError(
+            f"{fit.model.title} gives no finite VaR here. Try another period or model.",
+            code="no_finite_var",
+        )
     var_share, es_share = float(share_lost(np.array([var]), kind)[0]), es
     if kind == "log":
         es_share = distribution.tail_mean(lambda losses: share_lost(losses, kind), confidence)
-    oddities = _oddities(fit.returns, var, es, distribution.tail_index)
-    warnings = (*fit.warnings, *distribution.warnings(confidence), *oddities)
+    of_figures = _figure_warnings(fit.returns, var, es, distribution.tail_index)
+    warnings = (*fit.warnings, *distribution.warnings(confidence), *of_figures)
     var_error, es_error = distribution.simulation_errors(confidence) or (None, None)
     return Risk(
         var=var,
@@ -134,16 +173,19 @@ def _widened(ends: tuple[float, float], estimate: float, factor: float) -> tuple
 
 
 def estimation_interval(fit: Fit, confidence: float, horizon: int = 1) -> Interval:
-    """The central 90% of the figures of the fit's replicates, unless it sets another level."""
-    draws, level = generator(fit.seed, _INTERVAL_STREAM), fit._interval_level or INTERVAL_COVERAGE
-    figures = np.asarray(fit._replicate_figures(confidence, horizon, _REPLICATES, draws))
-    if len(figures) < _REPLICATES // 2:
-        raise FitError(f"{fit.model.title} is too unsteady on this sample to give an interval.")
-    var, es = (central_range(column, level) for column in figures.T)
-    method = fit._interval_method
-    if (factor := math.sqrt(fit._design_effect)) > 1:
+    """The central 90% of the figures of the fit's replicates, unless it sets another coverage."""
+    draws = generator(fit.seed, _INTERVAL_STREAM)
+    error = fit.sampling_error(confidence, horizon, _REPLICATES, draws)
+    if len(error.figures) < _REPLICATES // 2:
+        raise FitError(
+            f"{fit.model.title} is too unsteady on this sample to give an interval.",
+            code="no_interval",
+        )
+    coverage, method = error.coverage or INTERVAL_COVERAGE, error.method
+    var, es = (central_range(column, coverage) for column in error.figures.T)
+    if (factor := math.sqrt(error.design_effect)) > 1:
         distribution = fit.distribution(horizon)
         var = _widened(var, distribution.quantile(confidence), factor)
         es = _widened(es, distribution.expected_shortfall(confidence), factor)
         method += f", then widened {factor:.1f} times because large losses cluster in this sample"
-    return Interval(var=var, es=es, level=level, method=method)
+    return Interval(var=var, es=es, level=coverage, method=method)

@@ -1,4 +1,4 @@
-"""A model is an immutable set of options; fitting it gives a fit; a fit gives loss distributions."""
+"""A model is an immutable set of options; fitting it gives a fit; a fit gives distributions."""
 
 from __future__ import annotations
 
@@ -7,7 +7,7 @@ from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import cache
-from typing import ClassVar, Generic, Literal, Self, TypeAlias, TypeVar
+from typing import ClassVar, Generic, Literal, NamedTuple, Self, TypeAlias, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -16,7 +16,8 @@ from core.distributions.base import LossDistribution
 from core.distributions.forecasts import Forecasts, ScaledForecasts
 from core.errors import FitError, SettingError
 from core.market.returns import Returns
-from core.messages import either, quoted
+from core.messages import Message, either, quoted
+from core.numerics.arrays import Floats
 from core.numerics.streams import DEFAULT_SEED
 from core.options import Option, Value, declared_options, number_text
 from core.statistics.dependence import design_effect
@@ -28,13 +29,26 @@ MAX_HORIZON = 250
 # A spread this small beside the returns themselves is rounding noise.
 _CONSTANT = 1e-10
 _SMALLEST_PREVIEW = 4_000
+_HEDGED = Message(
+    "The holdings cancel out on every day of the sample, so it shows no risk.", code="perfect_hedge"
+)
 
 _options_of = cache(declared_options)
 
 
 @dataclass(frozen=True, kw_only=True)
 class Model(ABC, Generic[FitType]):
-    """A VaR method with its options chosen. Subclasses declare fields with `option()`."""
+    """A VaR method with its options chosen. It is immutable, and `str()` gives its text.
+
+    A subclass declares each option once, as a field made by `option()`, and implements `_fit`.
+
+    Attributes
+    ----------
+    name
+        As in "garch:variance=gjr", on the command line and in URLs.
+    title
+        As on screen.
+    """
 
     name: ClassVar[str]
     title: ClassVar[str]
@@ -48,7 +62,7 @@ class Model(ABC, Generic[FitType]):
             try:
                 object.__setattr__(self, attribute, declared.read(getattr(self, attribute)))
             except SettingError as error:
-                raise SettingError(f"{self.name}: {error}") from None
+                raise SettingError(error.message.reworded(f"{self.name}: {error}")) from None
 
     @classmethod
     def options(cls) -> dict[str, Option]:
@@ -68,8 +82,9 @@ class Model(ABC, Generic[FitType]):
         attributes = {each.key: name for name, each in _options_of(type(self)).items()}
         for key in changes:
             if key not in attributes:
-                known = f"Use {either(tuple(attributes))}." if attributes else "It takes none."
-                raise SettingError(f"{self.name} has no option {quoted(key)}. {known}")
+                known = f"Use {either(attributes)}." if attributes else "It takes none."
+                text = f"{self.name} has no option {quoted(key)}. {known}"
+                raise SettingError(text, code="unknown_option", name=key)
         return replace(self, **{attributes[key]: value for key, value in changes.items()})
 
     def preview(self, horizon: int) -> Self:
@@ -88,14 +103,28 @@ class Model(ABC, Generic[FitType]):
         seed: int = DEFAULT_SEED,
         previous: Fit | None = None,
     ) -> FitType:
-        """Estimate the model. `previous`, a fit to similar returns, only speeds the search."""
+        """Estimate the model.
+
+        Parameters
+        ----------
+        returns
+            Log returns as fractions, oldest first: a list, an array or a pandas Series.
+        seed
+            For whatever the fit goes on to simulate.
+        previous
+            A fit to similar returns. It only speeds the search.
+        """
         returns = Returns.of(returns)
         if not self.applies_to(returns):
-            raise FitError(f"{self.title} needs a portfolio of two assets or more.")
+            raise FitError(
+                f"{self.title} needs a portfolio of two assets or more.", code="needs_portfolio"
+            )
         if len(returns) < self._minimum_returns:
             raise FitError(
                 f"{self.title} needs at least {self._minimum_returns} returns, and the sample "
                 f"has {len(returns)}. Choose a longer period or a later split.",
+                code="too_few_returns",
+                needed=self._minimum_returns,
                 too_short=True,
             )
         lowest, highest = returns.values.min(), returns.values.max()
@@ -106,11 +135,11 @@ class Model(ABC, Generic[FitType]):
             inputs = "column" if returns.assets is None else "weights"
             raise FitError(
                 f"The returns are constant, so {self.title} has no risk to measure. "
-                f"Check the {inputs} and the period."
+                f"Check the {inputs} and the period.",
+                code="constant_returns",
             )
         fit = self._fit(replace(returns, values=returns.values.round(12)), seed, previous)
-        hedged = "The holdings cancel out on every day of the sample, so it shows no risk."
-        return replace(fit, warnings=(*fit.warnings, hedged))
+        return replace(fit, warnings=(*fit.warnings, _HEDGED))
 
     @abstractmethod
     def _fit(self, returns: Returns, seed: int, previous: Fit | None) -> FitType: ...
@@ -126,17 +155,40 @@ class Model(ABC, Generic[FitType]):
         return f"{self.name}:{','.join(changed)}" if changed else self.name
 
 
+class SamplingError(NamedTuple):
+    # A row of VaR and ES for each replicate.
+    figures: Floats
+    # How they were made, in words that follow "by".
+    method: str
+    # That of the interval, where the model's options set it.
+    coverage: float | None
+    # How many times the replicates understate the variance.
+    design_effect: float
+
+
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Fit(ABC):
-    """A model with its parameters estimated, and its state as of the last return it saw."""
+    """A model with its parameters estimated, and its state as of the last return it saw.
+
+    A subclass implements `_distribution`. One with a state, such as a volatility, also overrides
+    `_advance` and `_forecasts`.
+
+    Attributes
+    ----------
+    model, returns
+        What was fitted, and on what.
+    parameters, log_likelihood
+        For returns as fractions. A model without a likelihood has None.
+    warnings
+        All that should qualify the estimate.
+    """
 
     model: Model[Fit]
     returns: Returns = field(repr=False)
     seed: int
-    # For returns as fractions, as is the log-likelihood.
     parameters: Mapping[str, float] = field(default_factory=dict)
     log_likelihood: float | None = None
-    warnings: tuple[str, ...] = ()
+    warnings: tuple[Message, ...] = ()
 
     # How `replicates` are made, in words that follow "by".
     _interval_method: ClassVar[str] = "refitting to resampled returns"
@@ -155,7 +207,9 @@ class Fit(ABC):
         """The distribution of the loss over the next `horizon` days."""
         if not isinstance(horizon, int | np.integer) or not 1 <= horizon <= MAX_HORIZON:
             raise SettingError(
-                f"horizon must be a whole number from 1 to {MAX_HORIZON}, not {quoted(horizon)}."
+                f"horizon must be a whole number from 1 to {MAX_HORIZON}, not {quoted(horizon)}.",
+                code="bad_setting",
+                name="horizon",
             )
         return self._distribution(int(horizon))
 
@@ -167,6 +221,14 @@ class Fit(ABC):
     def forecasts(self, returns: Returns | ArrayLike) -> Forecasts:
         """A one-day forecast for each of these later returns, made from the ones before it."""
         return self._forecasts(self.returns.followed_by(returns))
+
+    def sampling_error(
+        self, confidence: float, horizon: int, count: int, generator: np.random.Generator
+    ) -> SamplingError:
+        """The VaR and ES that about `count` other samples might have given."""
+        figures = np.asarray(self._replicate_figures(confidence, horizon, count, generator))
+        method, coverage = self._interval_method, self._interval_level
+        return SamplingError(figures, method, coverage, self._design_effect)
 
     @abstractmethod
     def _distribution(self, horizon: int) -> LossDistribution: ...
@@ -185,7 +247,7 @@ class Fit(ABC):
     @property
     def _has_state(self) -> bool:
         """Whether later returns move the forecast without a refit."""
-        return type(self)._advance is not Fit._advance
+        return any("_advance" in vars(kind) for kind in type(self).__mro__ if kind is not Fit)
 
     @property
     def _design_effect(self) -> float:
@@ -208,7 +270,7 @@ class Fit(ABC):
     def _replicates(
         self, horizon: int, count: int, generator: np.random.Generator
     ) -> Iterator[LossDistribution]:
-        """About `count` distributions that another sample might have given: the estimation error."""
+        """About `count` distributions that another sample might have given."""
         size = len(self.returns)
         for _ in range(count):
             resample = self.returns.resampled(generator.integers(size, size=size))

@@ -53,21 +53,37 @@ MODELS = {model.name: model for model in _MODEL_TYPES}
 
 
 def parse_model(text: str | Model[Fit]) -> Model[Fit]:
-    """The model written as `name` or `name:option=value,option=value`."""
+    """The model that a text names.
+
+    Parameters
+    ----------
+    text
+        `name` or `name:option=value,option=value`, such as "garch:variance=gjr". A `Model` is
+        returned as it is.
+    """
     if isinstance(text, Model):
         return text
     name, _, written = (part.strip() for part in text.partition(":"))
     if name.lower() not in MODELS:
         close = get_close_matches(name.lower()[:40], MODELS, n=1)
         hint = f"Did you mean {close[0]}?" if close else f"The models are {', '.join(MODELS)}."
-        raise SettingError(f"There is no model {quoted(name)}. {hint}")
+        raise SettingError(
+            f"There is no model {quoted(name)}. {hint}", code="unknown_model", name=name
+        )
     changes: dict[str, Value] = {}
     for pair in filter(str.strip, written.split(",")):
         key, equals, value = (part.strip() for part in pair.partition("="))
         if not equals:
-            raise SettingError(f"{name}: write each option as name=value, not {quoted(pair)}.")
+            raise SettingError(
+                f"{name}: write each option as name=value, not {quoted(pair)}.",
+                code="malformed_option",
+            )
         if key.lower() in changes:
-            raise SettingError(f"{name}: the option {quoted(key)} is given twice.")
+            raise SettingError(
+                f"{name}: the option {quoted(key)} is given twice.",
+                code="repeated_option",
+                name=key,
+            )
         changes[key.lower()] = value
     return MODELS[name.lower()]().with_options(changes)
 

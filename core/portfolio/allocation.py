@@ -75,6 +75,10 @@ class Mandate:
         for name, declared in MANDATE_OPTIONS.items():
             object.__setattr__(self, name, declared.read(getattr(self, name)))
 
+    def simulates(self, horizon: int) -> bool:
+        """Whether its VaR over this horizon takes simulated paths."""
+        return self.method == "garch" and horizon > 1
+
 
 MANDATE_OPTIONS = declared_options(Mandate)
 

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from core.backtest.counts import count_distribution, kupiec
-from core.backtest.engine import walk_forward
+from core.backtest.engine import forecast_out_of_sample
 from core.backtest.specification import BacktestSpecification
-from core.errors import DataError, SettingError
+from core.errors import DataError
 from core.market.returns import ReturnKind, Returns, as_loss, holdings_of, simple_returns
 from core.messages import Message
 from core.numerics.arrays import Days, Flags, Floats, floats
@@ -105,8 +105,6 @@ def track_optimum(
     progress: Callable[[float], object] | None = None,
 ) -> Track:
     """From position `first`, choose the mix anew every `rebalance` days from the days before."""
-    if not isinstance(rebalance, int) or rebalance < 1:
-        raise SettingError(f"rebalance must be a whole number from 1 up, not {rebalance}.")
     periods, said = (len(returns) - first) // horizon, returns.frequency.periods
     if not periods:
         raise DataError(
@@ -128,11 +126,13 @@ def track_optimum(
             in_cash += 1
             var.append(np.zeros(len(daily) // horizon))
         else:
-            plan = BacktestSpecification(
-                protocol="filtered", start=start, horizon=horizon, seed=seed, level=confidence
+            specification = BacktestSpecification(
+                protocol="filtered", start=start, horizon=horizon, seed=seed, exact_at=confidence
             )
-            walk = walk_forward(optimum.fit.model, levered(mix, 1, optimum.kind), plan)
-            var.append(walk.forecasts.quantile(confidence))
+            forecasts = forecast_out_of_sample(
+                optimum.fit.model, levered(mix, 1, optimum.kind), specification
+            )
+            var.append(forecasts.distributions.quantile(confidence))
             if var[-1].min() < NO_RISK:
                 raise unbounded(optimum.names, optimum.weights)
         weights += [optimum.weights] * (len(daily) // horizon)

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from components.framework.page import Page, model_link, panel
 from components.framework.recipe import Recipe, risk_recipe
 from components.framework.view import View
-from components.panels.backtests import long_record, split_backtests, walk_text
+from components.panels.backtests import long_record, specification_text, split_backtests
 from components.panels.method import basis, exceptions_card, plain_sentence, risk_cards
 from components.ui.blocks import (
     Badge,
@@ -33,7 +33,7 @@ from core.errors import TailsightError
 from core.measures.risk import Risk
 from core.models.base import Fit, Model
 from core.models.blend.model import Blend
-from pages.overview.charts import Estimate, models_chart
+from pages.overview.charts import ModelFigures, models_chart
 
 
 def _risk(view: View, model: Model[Fit], on: Sample) -> Risk | TailsightError:
@@ -70,15 +70,15 @@ def _latest(view: View) -> Iterator[Block]:
     for model in view.models():
         if isinstance(risk := _risk(view, model, "all"), Risk):
             interval = view.units.interval(view.interval(model, latest=True), risk)
-            estimates.append(Estimate(model.title, view.units.risk(risk), interval))
+            estimates.append(ModelFigures(model.title, view.units.risk(risk), interval))
             recommended = estimates[-1].risk.var if isinstance(model, Blend) else recommended
     if estimates:
-        level = CONFIDENCE(view.settings.confidence)
-        loss = f"{loss_name(view.units.leading)} over {view.periods()}, at {level}"
+        confidence = CONFIDENCE(view.settings.confidence)
+        loss = f"{loss_name(view.units.leading)} over {view.periods()}, at {confidence}"
         yield models_chart(estimates, loss, recommended)
         yield Caption(
             f"For {view.forecast_for(latest=True)}. Whiskers are 90% intervals for estimation "
-            "error, if the model is right.",
+            "error, if the model is correctly specified.",
             "" if recommended is None else " The dashed line is the recommended VaR.",
         )
 
@@ -87,7 +87,7 @@ def _latest(view: View) -> Iterator[Block]:
     "Track record of the recommended model",
     width=5,
     chart=360,
-    help="The test sample is short, so this walks through all the data after a first window.",
+    help="The test sample is short, so this tests on all the data after a first window.",
 )
 def _long_record(view: View) -> Iterator[Block]:
     test = long_record(view, view.chosen(Blend))
@@ -97,7 +97,7 @@ def _long_record(view: View) -> Iterator[Block]:
         f"{PERCENT(test.rate)} of forecasts, where {CONFIDENCE(test.expected_rate)} is promised.",
     )
     yield exceptions_chart(test.days, test.losses, test.var, model_colour(Blend), view.loss_title())
-    yield Caption(walk_text(view, test.plan))
+    yield Caption(specification_text(view, test.specification))
 
 
 def _record(test: Backtest | TailsightError | None) -> list[Cell]:
@@ -152,7 +152,7 @@ def _table(view: View) -> Iterator[Block]:
         )
 
 
-@panel("Cautions", slow=True)
+@panel("Warnings", slow=True)
 def _cautions(view: View) -> Iterator[Block]:
     titles_by_text: dict[str, dict[str, None]] = {}
     failures: dict[str, None] = {}

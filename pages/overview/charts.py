@@ -17,13 +17,13 @@ _REACH = 1.35
 
 
 @dataclass(frozen=True)
-class Estimate:
+class ModelFigures:
     title: str
     risk: Risk
     interval: Interval | None
 
 
-def _measure(estimates: Sequence[Estimate], name: str, colour: str, limit: float) -> Part:
+def _measure(estimates: Sequence[ModelFigures], name: str, colour: str, limit: float) -> Part:
     values = np.array([getattr(each.risk, name.lower()) for each in estimates])
     ends = np.array(
         [getattr(each.interval, name.lower(), (np.nan, np.nan)) for each in estimates]
@@ -50,7 +50,7 @@ def _measure(estimates: Sequence[Estimate], name: str, colour: str, limit: float
     )
 
 
-def models_chart(estimates: Sequence[Estimate], loss: str, recommended: float | None) -> Chart:
+def models_chart(estimates: Sequence[ModelFigures], loss: str, recommended: float | None) -> Chart:
     """A row for each model, with a rule at the `recommended` VaR."""
     figures = [x for each in estimates for x in (each.risk.var, each.risk.es) if np.isfinite(x)]
     limit = _REACH * max(*figures, 1e-4)

@@ -1,9 +1,9 @@
 """Allocation under a VaR limit."""
 
-from collections.abc import Callable, Hashable, Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import asdict, replace
 from functools import partial
-from typing import TypeVar, cast
+from typing import cast
 
 import numpy as np
 
@@ -39,13 +39,12 @@ from components.ui.figures.exceptions import exceptions_chart
 from components.ui.formats import COUNT, NUMBER, PERCENT, day_text, fixed, percent
 from components.ui.units import SHARE, loss_name
 from components.ui.verdicts import verdict_badge
-from core.analysis.tasks import Task, or_raise
 from core.errors import TailsightError
 from core.numerics.arrays import Floats
 from core.options import Option
 from core.portfolio.allocation import MANDATE_OPTIONS, QUANTILE_MODELS, Allocation, Mandate, Method
 from core.portfolio.frontier import Frontier
-from core.portfolio.levered_run import MOST_REBALANCINGS, REBALANCE, LeveredRun, run_at_limit
+from core.portfolio.levered_run import REBALANCE, LeveredRun
 from pages.portfolio.allocation_charts import exposure_chart, frontier_chart, wealth_chart
 from pages.portfolio.charts import asset_bars
 from pages.portfolio.panels import (
@@ -58,13 +57,9 @@ from pages.portfolio.panels import (
     share_card,
 )
 
-Result = TypeVar("Result")
-
 _TENTHS, _FINE = percent(1), percent(3)
 _METHODS = MANDATE_OPTIONS["method"].choices
 _HELD = 5e-4
-# About how many sizes are tried before one meets the limit.
-_SIZINGS = 8
 
 _METHOD = OptionControl(replace(MANDATE_OPTIONS["method"], key="quantile_method"))
 _LIMIT = OptionControl(replace(MANDATE_OPTIONS["limit"], key="var_limit"), span=(0.001, 0.15))
@@ -91,50 +86,19 @@ def _mandate(view: View, method: str = "") -> Mandate:
     )
 
 
-def _done(
-    view: View, label: str, work: tuple[Callable[..., Result], tuple[Hashable, ...]], seconds: float
-) -> Result:
-    return or_raise(view.results(label, [Task(*work, seconds)])[0])
-
-
-def _search_seconds(view: View, mandate: Mandate) -> float:
-    days, assets = len(view.unsplit.returns), len(view.unsplit.data.holdings)
-    return days * (4e-7 * assets + (mandate.method != "gaussian") * 1e-5 * min(assets, 10))
-
-
-def _simulation_seconds(view: View, mandate: Mandate) -> float:
-    horizon = view.settings.horizon
-    return 2e-3 * horizon if mandate.method == "garch" and horizon > 1 else 0.0
-
-
 def _allocation(view: View, method: str = "") -> Allocation:
-    mandate, portfolio = _mandate(view, method), portfolio_of(view)
-    work = portfolio._optimum_work(mandate)
-    _done(view, "Searching for the best mix", work, _search_seconds(view, mandate))
-    preview = view.quick and _simulation_seconds(view, mandate) > 0
+    mandate = _mandate(view, method)
+    preview = view.quick and mandate.simulates(view.settings.horizon)
     view.previewed |= preview
-    seconds = (
-        _SIZINGS * _simulation_seconds(view, mandate) / (view.settings.horizon if preview else 1)
-    )
-    return _done(view, "Sizing the position", portfolio._allocation_work(mandate, preview), seconds)
+    return portfolio_of(view).allocation(preview=preview, **asdict(mandate))
 
 
 def _frontier(view: View) -> Frontier:
-    portfolio = portfolio_of(view)
-    seconds = 0.06 + 3e-4 * portfolio.assets.simple_returns.size * (1 - view.settings.confidence)
-    return _done(view, "Tracing the frontier", portfolio._frontier_work(), seconds)
+    return portfolio_of(view).frontier()
 
 
 def _run(view: View) -> LeveredRun:
-    mandate, every = _mandate(view), int(_REBALANCE.number(view))
-    searches = min(
-        len(view.analysis.test) / max(every, view.settings.horizon) + 1, MOST_REBALANCINGS
-    )
-    work, seconds = (
-        portfolio_of(view)._track_work(mandate, every),
-        searches * (_search_seconds(view, mandate) + _simulation_seconds(view, mandate)),
-    )
-    return run_at_limit(_done(view, "Running the allocation", work, seconds), mandate.limit)
+    return portfolio_of(view).out_of_sample(int(_REBALANCE.number(view)), **asdict(_mandate(view)))
 
 
 @panel(bare=True)
@@ -230,7 +194,9 @@ def _methods(view: View) -> Iterator[Block]:
     index = Term("Performance index", "(r_p − r_f) / (r_f − q): the figure that is maximised.")
     rows = [
         row(
-            Term("Quantile q", "The mix's simple return at level 1 − α, by which it is chosen."),
+            Term(
+                "Quantile q", "The mix's simple return at probability 1 − α, by which it is chosen."
+            ),
             lambda each: Formatted(each.quantile, PERCENT),
         ),
         row(index, lambda each: Formatted(each.performance, NUMBER)),
@@ -298,7 +264,7 @@ def _against_limit(view: View) -> Iterator[Block]:
     tested = (
         view.periods(count)
         if view.settings.horizon == 1
-        else f"{COUNT(count)} stretches of {view.periods()}"
+        else f"{COUNT(count)} periods of {view.periods()}"
     )
     yield Text(verdict_badge(run.verdict))
     yield Text(
@@ -339,8 +305,8 @@ def _explanation(view: View) -> Explanation:
     return Explanation(
         idea="First find the mix with the most excess return per unit of VaR; then borrow or lend "
         "until the method's own page would report the limit as the position's VaR. W is the "
-        "wealth, and q the mix's return at level 1 − α. The minimum-ES weights and the frontier "
-        "solve a linear programme.",
+        "wealth, and q the mix's return at probability 1 − α. The minimum-ES weights and the "
+        "frontier solve a linear programme.",
         formulas=[
             index,
             loan,

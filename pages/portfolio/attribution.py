@@ -59,8 +59,8 @@ _METHOD = OptionControl(
         key="attribution",
         label="Risk from",
         default="parametric",
-        help="A normal distribution with the assets' covariance; the returns as they happened; or the "
-        "scenarios of a Monte Carlo model, with the options set on the Scenarios page.",
+        help="A normal distribution with the assets' covariance; the returns as they happened; or "
+        "the scenarios of a Monte Carlo model, with the options set on the Scenarios page.",
         choices={"parametric": "Variance-covariance", "historical": "Historical scenarios"}
         | {kind.name: f"{kind.title} scenarios" for kind in (McNormal, McStudent, TCopula)},
     )

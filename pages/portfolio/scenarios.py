@@ -33,8 +33,6 @@ from components.ui.figures.colours import model_colour
 from components.ui.figures.distributions import risk_marks
 from components.ui.formats import CONFIDENCE, COUNT, PERCENT, fixed, percent
 from core.analysis.portfolio import Portfolio
-from core.analysis.tasks import Task
-from core.backtest.engine import walk_forward
 from core.errors import TailsightError
 from core.models.multivariate.elliptical import LOWEST_NU
 from core.models.multivariate.monte_carlo import MonteCarlo, MonteCarloFit
@@ -68,11 +66,9 @@ def _kind(view: View) -> type[_Simulation]:
 
 def _ready(view: View, kind: type[_Simulation] | None = None) -> _Simulation:
     """The model on show, once its long work, if it has any, has been done as a job."""
-    model, analysis = view.model(kind or _kind(view)), view.analysis
-    assets, horizon = len(analysis.data.holdings), view.settings.horizon
-    seconds = model._seconds(assets, horizon, len(analysis.test))
-    walk = Task(walk_forward, (model, analysis.returns, analysis.plan()), seconds)
-    view.results("Simulating", [walk])
+    model = view.model(kind or _kind(view))
+    with suppress(TailsightError):  # a test sample may be too short, and the figures still stand
+        view.analysis.backtests([model])
     return model
 
 
@@ -113,8 +109,8 @@ def _losses(view: View) -> Iterator[Block]:
     count, needed = len(paths.ordered), paths.paths_needed(risk.confidence)
     margin = f"{COUNT(count)} paths fix the VaR to ±{_FINE(paths.margin(risk.confidence))}"
     advice = (
-        f", 19 times in 20. At {CONFIDENCE(risk.confidence)}, about {COUNT(needed)} give it to within "
-        f"{CONFIDENCE(PRECISION)} of itself"
+        f", 19 times in 20. At {CONFIDENCE(risk.confidence)}, about {COUNT(needed)} give it to "
+        f"within {CONFIDENCE(PRECISION)} of itself"
     )
     most = int(model.options()["paths"].high or needed)
     if count >= needed:
@@ -239,7 +235,8 @@ def _explanation(view: View) -> Explanation:
     freedom = rf"\quad W \sim \chi^2_\nu, \quad \nu = {tex(nu, fixed(2))}"
     idea, distribution = {
         McNormal.name: (
-            "Draw the assets' returns from a normal distribution with the sample's means and covariance.",
+            "Draw the assets' returns from a normal distribution with the sample's means and "
+            "covariance.",
             r"r = \mu + A z, \quad A A^\top = \Sigma, \quad z \sim N(0, I)",
         ),
         McStudent.name: (
@@ -248,8 +245,8 @@ def _explanation(view: View) -> Explanation:
             r"r = \mu + \sqrt{\frac{\nu - 2}{W}}\, A z, \quad A A^\top = \Sigma," + freedom,
         ),
         TCopula.name: (
-            "Fit each asset's own distribution, then tie them together with the ranks of a Student draw. "
-            "The copula's correlations and ν are fitted to the ranks of the returns alone.",
+            "Fit each asset's own distribution, then tie them together with the ranks of a Student "
+            "draw. The copula's correlations and ν are fitted to the ranks of the returns alone.",
             r"r_i = F_i^{-1}\left(t_\nu\left(\sqrt{\nu / W}\,(A z)_i\right)\right), \quad "
             r"A A^\top = R," + freedom,
         ),

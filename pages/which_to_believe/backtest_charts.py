@@ -88,18 +88,18 @@ def pit_chart(histogram: PitHistogram, colour: str) -> Chart:
     centres, (low, high) = (histogram.edges[1:] + histogram.edges[:-1]) / 2, histogram.band
     trace = bars(centres, histogram.counts, "", faded(colour, 0.6), width=0.8 / len(centres))
     marks = [_strip(low, high, GREY), horizontal(histogram.expected)]
-    x = percent_axis("Level of the loss in its forecast distribution", range=[0, 1])
+    x = percent_axis("Probability of a smaller loss, as forecast", range=[0, 1])
     top = 1.15 * max(high, histogram.counts.max())
     return chart([trace], x, axis("Forecasts", range=[0, top]), marks)
 
 
 def monitor_chart(test: Backtest) -> Chart:
-    """The exception rate of each sub-period, against the range that a right model would give."""
+    """The exception rate of each sub-period, against the range that chance allows."""
     monitor = test.monitor
-    stretches = monitor.stretches
-    ends = np.array([*(each.first for each in stretches), stretches[-1].last], test.days.dtype)
-    # The last stretch is repeated, to close each step line.
-    steps = [*stretches, stretches[-1]]
+    sub_periods = monitor.sub_periods
+    ends = np.array([*(each.first for each in sub_periods), sub_periods[-1].last], test.days.dtype)
+    # The last sub-period is repeated, to close each step line.
+    steps = [*sub_periods, sub_periods[-1]]
     rates = np.array([each.rate for each in steps])
     low, high = np.array([np.divide(each.band, each.periods) for each in steps]).T
     notes = [

@@ -6,7 +6,13 @@ from components.framework.controls import MODEL_PICKER
 from components.framework.page import Page, panel
 from components.framework.recipe import Recipe, model_flags
 from components.framework.view import View
-from components.panels.backtests import CHANCE, WalkControls, details, titled, walk_text
+from components.panels.backtests import (
+    CHANCE,
+    BacktestControls,
+    details,
+    specification_text,
+    titled,
+)
 from components.panels.method import how_it_works
 from components.ui.blocks import (
     Badge,
@@ -32,8 +38,10 @@ from components.ui.verdicts import outcome_badge, tone_of, verdict_badge
 from core.analysis.tasks import or_raise
 from core.backtest.basel import BASEL_DAYS, RULES
 from core.backtest.counts import days_for_power
+from core.backtest.evaluation import TEST_GROUPS
 from core.backtest.pit import pit_histogram
-from core.backtest.result import TEST_GROUPS, Backtest
+from core.backtest.result import Backtest
+from core.messages import counted, plural
 from pages.which_to_believe.backtest_charts import (
     basel_chart,
     forecasts_chart,
@@ -41,7 +49,7 @@ from pages.which_to_believe.backtest_charts import (
     pit_chart,
 )
 
-_WALK = WalkControls("filtered", "split", refit=1)
+_CONTROLS = BacktestControls("filtered", "split", refit=1)
 _TEST_COLUMNS = [
     Column("Test"),
     Column("Statistic", NUMBER),
@@ -52,7 +60,7 @@ _TEST_COLUMNS = [
 
 
 def _backtest(view: View) -> Backtest:
-    (result,) = _WALK.backtests(view, [view.model(view.focus)]).values()
+    (result,) = _CONTROLS.backtests(view, [view.model(view.focus)]).values()
     return or_raise(result)
 
 
@@ -78,7 +86,7 @@ def _cards(test: Backtest) -> Cards:
                 Formatted(test.rate, PERCENT),
                 f"{CONFIDENCE(test.expected_rate)} promised",
                 f"90% band: {PERCENT(low / count)} to {PERCENT(high / count)}",
-                "The band holds the rate of a right model nine times in ten.",
+                "The band holds the rate of a correctly specified model nine times in ten.",
             ),
             Card(
                 f"Basel light, last {light.window}",
@@ -105,22 +113,22 @@ def _headline(view: View) -> Iterator[Block]:
     yield Lead(
         f"The loss passed the {CONFIDENCE(test.confidence)} VaR of {test.model.title} in ",
         Strong(f"{COUNT(test.exceptions)} of {COUNT(len(test.days))}"),
-        f" forecast{'s' * (len(test.days) > 1)}. Nine times in ten, a right model would give "
-        f"{COUNT(low)} to {COUNT(high)}.",
+        f" {plural(len(test.days), 'forecast')}. Nine times in ten, a correctly specified model "
+        f"would give {COUNT(low)} to {COUNT(high)}.",
     )
     yield Caption(
-        walk_text(view, test.plan),
+        specification_text(view, test.specification),
         " To save time, all but the first are simulated with fewer paths."
-        if test.walk.fewer_paths
+        if test.refits.fewer_paths
         else "",
     )
     yield from warnings_of(test.warnings)
 
 
-@_detail("Losses against the forecast", chart=360, controls=[MODEL_PICKER, *_WALK.all])
+@_detail("Losses against the forecast", chart=360, controls=[MODEL_PICKER, *_CONTROLS.all])
 def _forecasts(view: View, test: Backtest) -> Iterator[Block]:
     yield forecasts_chart(test, view.loss_title())
-    yield Caption(Link("Rank all the models this way", _WALK.spelled_out(view), page="ranking"))
+    yield Caption(Link("Rank all the models this way", _CONTROLS.spelled_out(view), page="ranking"))
 
 
 def _tests_table(test: Backtest, *groups: str) -> Table:
@@ -138,7 +146,7 @@ def _var_tests(view: View, test: Backtest) -> Iterator[Block]:
     yield Caption(
         f"Not rejected is not validated: a test this long would miss a model with twice the "
         f"exception rate {CHANCE(1 - test.power)} of the time. Each test also rejects a "
-        "right model up to 1 time in 20."
+        "correctly specified model up to 1 time in 20."
     )
 
 
@@ -146,8 +154,9 @@ def _var_tests(view: View, test: Backtest) -> Iterator[Block]:
 def _es_tests(view: View, test: Backtest) -> Iterator[Block]:
     yield _tests_table(test, "ES", "Whole distribution")
     yield Caption(
-        f"ES is tested at {CONFIDENCE(test.confidence)}; supervisors use 97.5%. Z1, Z2 and McNeil-Frey "
-        "are simulated under the model's own forecasts, and look only for an ES that is too low."
+        f"ES is tested at {CONFIDENCE(test.confidence)}; supervisors use 97.5%. Z1, Z2 and "
+        "McNeil-Frey are simulated under the model's own forecasts, and look only for an ES that "
+        "is too low."
     )
 
 
@@ -155,7 +164,8 @@ def _es_tests(view: View, test: Backtest) -> Iterator[Block]:
     "Basel light over time",
     width=6,
     chart=260,
-    help="Amber begins where the binomial distribution reaches 95%, and red where it reaches 99.99%.",
+    help="Amber begins where the binomial distribution reaches 95%, and red where it reaches "
+    "99.99%.",
 )
 def _basel(view: View, test: Backtest) -> Iterator[Block]:
     light = test.light
@@ -181,13 +191,14 @@ def _basel(view: View, test: Backtest) -> Iterator[Block]:
     "PIT histogram",
     width=6,
     chart=260,
-    help="The probability integral transform: where each loss fell in the distribution forecast for it.",
+    help="The probability integral transform: where each loss fell in the distribution forecast "
+    "for it.",
 )
 def _pit(view: View, test: Backtest) -> Iterator[Block]:
     yield pit_chart(pit_histogram(test.pit), model_colour(test.model))
     yield Caption(
-        "A right model is flat, with nine bars in ten ending in the grey band. A hump means "
-        "forecasts that are too wide; a tall last bar, too many large losses."
+        "A correctly specified model is flat, with nine bars in ten ending in the grey band. A "
+        "hump means forecasts that are too wide; a tall last bar, too many large losses."
     )
 
 
@@ -196,15 +207,15 @@ def _advice(test: Backtest) -> Text:
     if drift is None:
         return Text(
             outcome_badge(signal),
-            " No stretch up to the last forecast strays further from the promised rate than "
+            " No sub-period up to the last forecast strays further from the promised rate than "
             "chance would take it.",
             " It has strayed in the past, though: see the sub-periods below."
             if test.monitor.homogeneity.rejected
             else "",
         )
-    count = f"{COUNT(drift.exceptions)} exception{'s' * (drift.exceptions != 1)}"
+    count = counted(drift.exceptions, "exception")
     remedy = "Refit it."
-    if test.plan.refits:
+    if test.specification.refits:
         remedy = "Refitting has not cured it: try a shorter window or another model."
     return Text(
         Badge(signal.verdict_code.words, tone_of(signal)),
@@ -218,7 +229,7 @@ def _advice(test: Backtest) -> Text:
     "Does it need recalibrating?",
     chart=260,
     slow=True,
-    help="Every stretch that ends at the last forecast is compared with the promised rate. The "
+    help="Every sub-period that ends at the last forecast is compared with the promised rate. The "
     "p-value allows for having searched them all.",
 )
 def _monitor(view: View, test: Backtest) -> Iterator[Block]:
@@ -250,7 +261,7 @@ def _explanation(view: View) -> Explanation:
             "The model was chosen before its test sample was seen.",
             "The error in its estimated parameters is small beside the luck in the exceptions.",
         ],
-        strengths=["Any model, on equal terms.", "Telling a wrong level from wrong timing."],
+        strengths=["Any model, on equal terms.", "Telling a wrong rate from wrong timing."],
         fails_when=[
             "Exceptions are few: a year of days at 99% expects two or three.",
             "Options are tuned until the tests pass.",
@@ -263,10 +274,10 @@ def _explanation(view: View) -> Explanation:
 def _recipe(view: View) -> Recipe:
     model = view.chosen(view.focus)
     lines = [
-        f"test = analysis.backtest({str(model)!r}, **walk)",
+        f"test = analysis.backtest({str(model)!r}, **how)",
         "print(test.exceptions, test.rate, test.tests['kupiec'].p_value)",
     ]
-    return _WALK.recipe(view, lines, model_flags([model]))
+    return _CONTROLS.recipe(view, lines, model_flags([model]))
 
 
 PAGE = Page(

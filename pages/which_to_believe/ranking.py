@@ -1,4 +1,4 @@
-"""Every model through one walk-forward: scores, tests, and a recommendation."""
+"""Every model through one backtest: scores, tests, and a recommendation."""
 
 from collections.abc import Iterator
 from typing import cast
@@ -10,9 +10,9 @@ from components.framework.view import View
 from components.panels.backtests import (
     CHANCE,
     TEST_WORDS,
-    WalkControls,
+    BacktestControls,
     details,
-    walk_text,
+    specification_text,
 )
 from components.panels.method import how_it_works
 from components.ui.blocks import (
@@ -35,12 +35,12 @@ from components.ui.figures.colours import model_colour
 from components.ui.formats import CONFIDENCE, COUNT, P_VALUE, PERCENT, fixed, percent
 from components.ui.verdicts import grid_badge, verdict_badge
 from core.backtest.comparison import FEWEST_PERIODS
+from core.backtest.evaluation import TEST_GROUPS
 from core.backtest.ranking import DEFAULT_REFIT, SCORE, Ranking, Score, rank
-from core.backtest.recommendation import Standing
-from core.backtest.result import TEST_GROUPS
+from core.backtest.recommendation import RankingRow
 from pages.which_to_believe.backtest_charts import cumulative_chart, pairs_chart, timeline_chart
 
-_WALK = WalkControls("rolling", "window", refit=DEFAULT_REFIT)
+_CONTROLS = BacktestControls("rolling", "window", refit=DEFAULT_REFIT)
 _SCORE = OptionControl(SCORE)
 # Basis points in one, and squared percent in one.
 _SCORE_SCALE = 1e4
@@ -75,7 +75,7 @@ _COLUMNS = [
 
 
 def _ranking(view: View) -> Ranking:
-    return rank(_WALK.backtests(view, view.models()), cast(Score, _SCORE.word(view)))
+    return rank(_CONTROLS.backtests(view, view.models()), cast(Score, _SCORE.word(view)))
 
 
 _detail = details(_ranking)
@@ -85,51 +85,51 @@ def _score_name(ranking: Ranking) -> str:
     return "FZ0" if ranking.score == "fz0" else "quantile loss"
 
 
-def _name(view: View, standing: Standing) -> Link:
-    changes = {**_WALK.spelled_out(view), "focus": standing.model.name}
-    return Link(standing.label, changes, page="backtests", colour=model_colour(standing.model))
+def _name(view: View, row: RankingRow) -> Link:
+    changes = {**_CONTROLS.spelled_out(view), "focus": row.model.name}
+    return Link(row.label, changes, page="backtests", colour=model_colour(row.model))
 
 
 def _scaled(score: float | None) -> float | None:
     return None if score is None else _SCORE_SCALE * score
 
 
-def _row(view: View, standing: Standing) -> list[Cell]:
-    test = standing.backtest
+def _row(view: View, row: RankingRow) -> list[Cell]:
+    test = row.backtest
     member: Cell = None
-    if standing.set_p_value is not None:
-        member = Badge("In", "good") if standing.in_set else Badge("Out")
+    if row.set_p_value is not None:
+        member = Badge("In", "good") if row.in_set else Badge("Out")
     return [
-        None if standing.score is None else standing.rank,
-        _name(view, standing),
+        None if row.score is None else row.rank,
+        _name(view, row),
         test.scores["fz0"],
         _scaled(test.scores["quantile_loss"]),
-        _scaled(standing.sarma),
+        _scaled(row.sarma),
         member,
-        standing.set_p_value,
+        row.set_p_value,
         test.exceptions,
         test.rate,
         verdict_badge(test.verdict),
     ]
 
 
-@panel(controls=[*_WALK.all, _SCORE], slow=True)
+@panel(controls=[*_CONTROLS.all, _SCORE], slow=True)
 def _contest(view: View) -> Iterator[Block]:
     ranking = _ranking(view)
     test = ranking.standings[0].backtest
     yield Lead(ranking.recommendation.headline)
     yield Text(
         f"{len(ranking.standings)} models at {CONFIDENCE(test.confidence)}. ",
-        walk_text(view, test.plan),
+        specification_text(view, test.specification),
     )
     yield Caption(
-        f"A right model would have {COUNT(test.band[0])} to {COUNT(test.band[1])} exceptions nine "
-        f"times in ten. One with twice the rate would be caught {CHANCE(test.power)} of the "
-        "time."
+        f"A correctly specified model would have {COUNT(test.band[0])} to {COUNT(test.band[1])} "
+        "exceptions nine times in ten. One with twice the rate would be caught "
+        f"{CHANCE(test.power)} of the time."
     )
 
 
-@_detail("Standings", slow=True)
+@_detail("Scores and exceptions", slow=True)
 def _standings(view: View, ranking: Ranking) -> Iterator[Block]:
     standings, chosen = ranking.standings, ranking.recommendation.model
     stressed = [place for place, each in enumerate(standings) if each.model == chosen]
@@ -140,7 +140,7 @@ def _standings(view: View, ranking: Ranking) -> Iterator[Block]:
         if each.score is None:
             yield Notice(f"{each.label} has no FZ0, which needs a finite ES above 0 throughout.")
     failed = [
-        f"{each.label}, {len(each.backtest.failures):,} of {each.backtest.walk.fits:,}"
+        f"{each.label}, {len(each.backtest.failures):,} of {each.backtest.refits.count:,}"
         for each in standings
         if each.backtest.failures
     ]
@@ -166,8 +166,9 @@ def _tests(view: View, ranking: Ranking) -> Iterator[Block]:
     yield _grid(view, ranking, "VaR")
     yield _grid(view, ranking, "ES", "Whole distribution", "Over time")
     yield Caption(
-        "Passes means not rejected at 5%, which is not the same as validated. Among this many tests "
-        "a right model is often rejected by one or two. Point at a cell for its p-value."
+        "Passes means not rejected at 5%, which is not the same as validated. Among this many "
+        "tests a correctly specified model is often rejected by one or two. Point at a cell for "
+        "its p-value."
     )
 
 
@@ -176,8 +177,8 @@ def _tests(view: View, ranking: Ranking) -> Iterator[Block]:
     chart=420,
     least_width=640,
     slow=True,
-    help="A mark for each exception, and their count in brackets. A right model's marks are "
-    "scattered evenly; bunches are crises that it was slow to see.",
+    help="A mark for each exception, and their count in brackets. A correctly specified model's "
+    "marks are scattered evenly; bunches are crises that it was slow to see.",
 )
 def _timeline(view: View, ranking: Ranking) -> Iterator[Block]:
     yield timeline_chart(ranking)
@@ -188,7 +189,7 @@ def _cumulative(view: View, ranking: Ranking) -> Iterator[Block]:
     if ranking.daily.shape[1] > 1:
         yield cumulative_chart(ranking, _score_name(ranking))
         yield Caption(
-            "A line rises while its model does worse than the leader. A steady climb is a lasting "
+            "A line rises while its model does worse than the leader. A steady rise is a lasting "
             "difference; one jump is one bad loss. Click a name to add its line."
         )
 
@@ -242,7 +243,7 @@ def _recommendation(view: View, ranking: Ranking) -> Iterator[Block]:
     advice = ranking.recommendation
     yield Lead(advice.headline)
     yield Bullets(advice.reasons)
-    changes = {**_WALK.spelled_out(view), "focus": advice.model.name}
+    changes = {**_CONTROLS.spelled_out(view), "focus": advice.model.name}
     yield Buttons([Link(f"See the backtest of {advice.model.title}", changes, page="backtests")])
 
 
@@ -252,12 +253,12 @@ def _recipe(view: View) -> Recipe:
         models = []
     given = f"{[str(model) for model in models]!r}, " if models else ""
     lines = [
-        f"ranking = analysis.ranking({given}**walk, score={_SCORE.word(view)!r})",
-        "for standing in ranking.standings:",
-        "    print(standing.label, standing.score)",
+        f"ranking = analysis.ranking({given}**how, score={_SCORE.word(view)!r})",
+        "for row in ranking.standings:",
+        "    print(row.label, row.score)",
         "print(ranking.recommendation.headline)",
     ]
-    return _WALK.recipe(
+    return _CONTROLS.recipe(
         view, lines, [*model_flags(models), "--rank", f"--score={_SCORE.word(view)}"]
     )
 
@@ -265,7 +266,7 @@ def _recipe(view: View) -> Recipe:
 PAGE = Page(
     path="ranking",
     title="Ranking",
-    summary="Every model through the same walk-forward, and which of them to believe.",
+    summary="Every model through the same backtest, and which of them to believe.",
     icon="trophy",
     panels=[
         _contest,

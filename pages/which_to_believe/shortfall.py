@@ -115,8 +115,8 @@ def _headline(view: View) -> Iterator[Block]:
 
 @panel("VaR and ES over α", chart=280, controls=[MODEL_PICKER])
 def _over_confidence(view: View) -> Iterator[Block]:
-    levels, var, es = remember(over_confidence, view.analysis.distribution(_focus(view)))
-    yield confidence_chart(levels, var, es, view.settings.confidence, view.loss_title())
+    confidences, var, es = remember(over_confidence, view.analysis.distribution(_focus(view)))
+    yield confidence_chart(confidences, var, es, view.settings.confidence, view.loss_title())
 
 
 @panel(
@@ -212,8 +212,8 @@ def _distorted(view: View) -> Iterator[Block]:
     if endless := [each for each, at in zip(chosen, figures, strict=True) if math.isinf(at)]:
         limits = "; ".join(f"{each.title} below {_TWO(each.heaviest_tail)}" for each in endless)
         note += (
-            f" Its tail, with ξ = {_TWO(distribution.tail_index)}, is too heavy for some measures. They are "
-            f"finite only for a smaller ξ: {limits}."
+            f" Its tail, with ξ = {_TWO(distribution.tail_index)}, is too heavy for some measures. "
+            f"They are finite only for a smaller ξ: {limits}."
         )
     yield Caption(note)
 
@@ -279,8 +279,8 @@ def _explanation(view: View) -> Explanation:
         strengths=["Limits that reward diversification.", "Seeing how bad the bad outcomes are."],
         fails_when=[
             "The tail is too heavy: ES is infinite from ξ = 1, the power measure from ξ = γ.",
-            "The distribution is a sample or a simulation, and the aversion high: nothing lies past its "
-            "worst loss, so the measure comes out too low.",
+            "The distribution is a sample or a simulation, and the aversion high: nothing lies "
+            "past its worst loss, so the measure comes out too low.",
             "Few losses lie beyond the VaR: their mean is then very noisy.",
         ],
         source="Wang, ASTIN Bulletin (1996) and Journal of Risk and Insurance (2000); Artzner, "

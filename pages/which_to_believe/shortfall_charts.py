@@ -36,15 +36,17 @@ def shortfall_chart(
     return chart(traces, percent_axis(loss), models, hovermode="y unified")
 
 
-def confidence_chart(levels: Floats, var: Floats, es: Floats, chosen: float, loss: str) -> Chart:
+def confidence_chart(
+    confidences: Floats, var: Floats, es: Floats, chosen: float, loss: str
+) -> Chart:
     """The x axis is the tail's chance on a log scale, labelled with α."""
-    hover = {"text": [PERCENT(each) for each in levels], "hovertemplate": "%{y} at %{text}"}
-    traces = [line(-np.log10(1 - levels), var, "VaR", VAR, width=2) | hover]
+    hover = {"text": [PERCENT(each) for each in confidences], "hovertemplate": "%{y} at %{text}"}
+    traces = [line(-np.log10(1 - confidences), var, "VaR", VAR, width=2) | hover]
     if np.isfinite(es).all():
-        traces.append(line(-np.log10(1 - levels), es, "ES", ES, width=2, dash="dash") | hover)
+        traces.append(line(-np.log10(1 - confidences), es, "ES", ES, width=2, dash="dash") | hover)
     ticks = {"tickvals": -np.log10(1 - np.array(_TICKS)), "ticktext": list(map(CONFIDENCE, _TICKS))}
     mark = vertical(float(-np.log10(1 - chosen)), f"α = {CONFIDENCE(chosen)}", left=chosen > 0.995)
-    x = axis("Level α", range=[0.98, 3.08], **ticks)
+    x = axis("Confidence α", range=[0.98, 3.08], **ticks)
     return chart(traces, x, percent_axis(loss), [mark], hovermode="closest")
 
 

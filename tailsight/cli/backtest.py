@@ -13,6 +13,7 @@ from core.backtest.ranking import SCORE, Score, rank
 from core.backtest.result import Backtest
 from core.backtest.specification import BacktestSpecification
 from core.models.base import Fit, Model
+from core.statistics.outcome import Outcome
 from tailsight.cli.arguments import analysis_of
 from tailsight.cli.output import (
     check_target,
@@ -25,7 +26,7 @@ from tailsight.cli.output import (
 from tailsight.cli.results import Result, chosen_models, each_model, report_problems
 
 _COUNTS = ("days", "first", "last", "exceptions", "expected", "rate", "power", "verdict")
-_OUTCOME = ("statistic", "p_value", "exact_p_value", "rejected", "verdict", "rules")
+_OUTCOME = ("statistic", "p_value", "exact_p_value", "rejected", "verdict", "verdict_code", "rules")
 _SECONDS_BETWEEN_REPORTS = 2
 
 
@@ -41,24 +42,35 @@ def _progress(name: str) -> Callable[[float], None]:
     return report
 
 
-def _idle_flags(asked: Namespace, plan: BacktestSpecification) -> Iterator[str]:
-    if asked.window and plan.protocol != "rolling" and plan.start is not None:
-        yield f"--window has no effect here, under {plan.protocol}. Use --protocol rolling."
-    if asked.refit and not plan.refits:
-        yield f"--refit has no effect under {plan.protocol}. Use --protocol rolling or expanding."
-    elif asked.refit and plan.refit % plan.horizon:
-        used = plan.refit + -plan.refit % plan.horizon
-        yield f"--refit {plan.refit} acts as {used}: a fit is made only where a horizon begins."
+def _idle_flags(asked: Namespace, specification: BacktestSpecification) -> Iterator[str]:
+    if asked.window and specification.protocol != "rolling" and specification.start is not None:
+        yield (
+            f"--window has no effect here, under {specification.protocol}. Use --protocol rolling."
+        )
+    if asked.refit and not specification.refits:
+        yield (
+            f"--refit has no effect under {specification.protocol}. Use --protocol rolling or "
+            "expanding."
+        )
+    elif asked.refit and specification.refit % specification.horizon:
+        used = specification.refit + -specification.refit % specification.horizon
+        yield (
+            f"--refit {specification.refit} acts as {used}: a fit is made only where a horizon "
+            "begins."
+        )
+
+
+def _outcome(outcome: Outcome) -> Result:
+    reason = outcome.reason.code if outcome.reason else None
+    return {key: getattr(outcome, key) for key in _OUTCOME} | {"reason_code": reason}
 
 
 def _describe(run: Backtest) -> Result:
     figures = (len(run.days), run.days[0], run.days[-1], run.exceptions, run.expected, run.rate)
     return dict(zip(_COUNTS, (*figures, run.power, run.verdict.verdict), strict=True)) | {
+        "verdict_code": run.verdict.verdict_code,
         "failed_refits": len(run.failures),
-        "tests": {
-            key: {field: getattr(outcome, field) for field in _OUTCOME}
-            for key, outcome in run.tests.items()
-        },
+        "tests": {key: _outcome(each) for key, each in run.tests.items()},
         "scores": run.scores,
         "warnings": run.warnings,
     }
@@ -74,11 +86,13 @@ def _ranking(runs: Mapping[str, Backtest], score: Score) -> dict[str, Any]:
     names = {run.model: name for name, run in runs.items()}
     ranking = rank({run.model: run for run in runs.values()}, score)
     advice = ranking.recommendation
+    reasons = [advice.headline, *advice.reasons]
     return {
         "order": [names[each.model] for each in ranking.standings],
         "confidence_set": [names[each.model] for each in ranking.standings if each.in_set],
         "recommended": names[advice.model],
-        "reasons": [advice.headline, *advice.reasons],
+        "reasons": reasons,
+        "reason_codes": [each.code for each in reasons],
     }
 
 
@@ -88,25 +102,30 @@ def backtest(asked: Namespace) -> None:
     given = {key: getattr(asked, key) for key in ("protocol", "window", "refit")}
     how = {key: value for key, value in given.items() if value is not None}
     score = cast(Score, SCORE.read(asked.score or SCORE.default))
-    plan = analysis.plan(**how)
-    plan.period_starts(analysis.returns)
+    specification = analysis.specification(**how)
+    specification.period_starts(analysis.returns)
     target = check_target(asked.forecasts, analysis) if asked.forecasts else None
     runs: dict[str, Backtest] = {}
 
-    def walk(name: str, model: Model[Fit]) -> Result:
+    def test(name: str, model: Model[Fit]) -> Result:
         run = analysis.backtest(model, **how, progress=_progress(name))
         described, runs[name] = _describe(run), run
         return described
 
-    blank: Result = {**dict.fromkeys([*_COUNTS, "failed_refits"]), "tests": {}, "scores": {}}
-    results = each_model(models, walk, blank)
+    blank: Result = {
+        **dict.fromkeys([*_COUNTS, "verdict_code", "failed_refits"]),
+        "tests": {},
+        "scores": {},
+    }
+    results = each_model(models, test, blank)
     ranking = _ranking(runs, score) if asked.rank and runs else None
     if target and runs:
         text = csv_text(["date", "model", "loss", "var", "es"], _forecast_rows(runs))
         target.write_text(text, encoding="utf-8")
     if asked.format == "json":
         used = {
-            key: getattr(plan, key) for key in ("protocol", "window", "refit", "horizon", "seed")
+            key: getattr(specification, key)
+            for key in ("protocol", "window", "refit", "horizon", "seed")
         }
         document = {
             "data": data_summary(analysis, analysis.returns),
@@ -115,7 +134,7 @@ def backtest(asked: Namespace) -> None:
         }
         print_json(document | ({"ranking": ranking} if ranking else {}))
     report_problems(results)
-    warn([*_idle_flags(asked, plan), *analysis.data.warnings])
+    warn([*_idle_flags(asked, specification), *analysis.data.warnings])
     if asked.format == "csv":
         _print_csv(results)
     elif asked.format == "table":
@@ -140,9 +159,9 @@ def _print_csv(results: Sequence[Result]) -> None:
 def _print_tables(runs: Mapping[str, Backtest]) -> None:
     first = next(iter(runs.values()))
     print(
-        f"{CONFIDENCE(first.confidence)} VaR, {first.plan.protocol}: {len(first.days):,} forecasts, "
-        f"{first.days[0]} to {first.days[-1]}; {first.expected:,.1f} exceptions expected.\n"
-        f"A test this long catches twice that rate {first.power:.0%} of the time.\n"
+        f"{CONFIDENCE(first.confidence)} VaR, {first.specification.protocol}: {len(first.days):,} "
+        f"forecasts, {first.days[0]} to {first.days[-1]}; {first.expected:,.1f} exceptions "
+        f"expected.\nA test this long catches twice that rate {first.power:.0%} of the time.\n"
     )
     shown = {
         "kupiec": "Kupiec p",

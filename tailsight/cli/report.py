@@ -18,7 +18,9 @@ def report(asked: Namespace) -> None:
     analysis = analysis_of(asked)
     target = check_target(asked.output, analysis)
     if target.suffix.lower() not in WRITERS:
-        raise SettingError(f"--output must end in {either(tuple(WRITERS))}, not {target.name}.")
+        raise SettingError(
+            f"--output must end in {either(WRITERS)}, not {target.name}.", code="bad_output"
+        )
     state = UrlState.of(analysis.settings)
     for text in asked.models or ():
         state = state.changed({"model": text})

@@ -5,7 +5,7 @@ from typing import Any, TypeAlias
 
 from core.analysis.study import Analysis
 from core.errors import TailsightError
-from core.messages import either
+from core.messages import Message, either
 from core.models.base import Fit, Model
 from core.models.registry import parse_model
 from tailsight.cli.output import say, warn
@@ -20,14 +20,15 @@ def chosen_models(analysis: Analysis, typed: Sequence[str] | None) -> list[tuple
     return [(str(model), model) for model in analysis.models()]
 
 
-def _idle_options(model: Model[Fit]) -> Iterator[str]:
+def _idle_options(model: Model[Fit]) -> Iterator[Message]:
     """A page hides an option that does not apply. On the command line it must be said."""
     values = model.values()
     for key, declared in model.options().items():
         if declared.only_if and values[key] != declared.default:
             other, words = declared.only_if
             if values[other] not in words:
-                yield f"The option {key} has no effect unless {other} is {either(words)}."
+                text = f"The option {key} has no effect unless {other} is {either(words)}."
+                yield Message(text, code="idle_option", name=key)
 
 
 def each_model(
@@ -38,12 +39,14 @@ def each_model(
     """`blank` holds the keys of a result, with the values that they have after an error."""
     results = []
     for name, model in models:
-        result = {"model": name, **blank, "warnings": [], "error": None}
+        result = {"model": name, **blank, "warnings": [], "error": None, "error_code": None}
         try:
             result |= work(name, model)
         except TailsightError as error:
-            result["error"] = str(error)
+            result |= {"error": error.message, "error_code": error.code}
         result["warnings"] = [*_idle_options(model), *result["warnings"]]
+        # A model written for an earlier release warns in plain strings.
+        result["warning_codes"] = [getattr(each, "code", "other") for each in result["warnings"]]
         results.append(result)
     return results
 

@@ -31,7 +31,7 @@ def _measure(analysis: Analysis, model: Model[Fit], with_interval: bool) -> Resu
             interval = analysis.interval(model)
             result |= zip(_ENDS, (*interval.var, *interval.es), strict=True)
         except TailsightError as error:
-            result["warnings"] += (str(error),)
+            result["warnings"] += (error.message,)
     return result
 
 

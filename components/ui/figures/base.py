@@ -124,7 +124,7 @@ def _rule(ends: Part, label: str, colour: str, place: Part) -> Part:
 
 
 def shaded(start: float | Day, end: float | Day, label: str = "", colour: str = GREY) -> Part:
-    """A stretch of the x axis, such as the test sample."""
+    """A part of the x axis, such as the test sample."""
     return {
         "type": "rect",
         "x0": start,

@@ -85,10 +85,15 @@ def qq_plot(
         half = np.geomspace(_WHOLE_TAIL, count / 2, _BODY_POINTS // 2).astype(np.int64)
         lower = np.concatenate([ranks[:_WHOLE_TAIL], half])
         ranks = np.unique(np.concatenate([lower, count - 1 - lower]))
-    levels, observed = (ranks + 0.5) / count, ordered[ranks]
+    probabilities, observed = (ranks + 0.5) / count, ordered[ranks]
     dots = [
         points(
-            each.function(levels), observed, each.name, each.colour, size=5, symbol=_SYMBOLS[at % 4]
+            each.function(probabilities),
+            observed,
+            each.name,
+            each.colour,
+            size=5,
+            symbol=_SYMBOLS[at % 4],
         )
         for at, each in enumerate(quantiles)
     ]

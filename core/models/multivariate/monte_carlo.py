@@ -20,7 +20,6 @@ from core.models.multivariate.simulation import (
 from core.numerics.arrays import Floats, floats
 from core.options import option
 
-SECONDS_PER_DRAW = 2e-8
 _CDF_LEVELS = np.linspace(1e-4, 1 - 1e-4, 2_000)
 
 
@@ -114,7 +113,3 @@ class MonteCarlo(Model[FitType]):
         integer=True,
         effort=True,
     )
-
-    def _seconds(self, assets: int, horizon: int, tested: int) -> float:
-        """Roughly how long it takes to forecast `tested` days from one fit."""
-        return self.paths * max(assets, horizon) * SECONDS_PER_DRAW

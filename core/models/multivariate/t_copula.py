@@ -24,7 +24,7 @@ from core.models.multivariate.margins import (
     lower_levels,
     student_table,
 )
-from core.models.multivariate.monte_carlo import SECONDS_PER_DRAW, MonteCarlo
+from core.models.multivariate.monte_carlo import MonteCarlo
 from core.models.parametric.student import Student, StudentFit
 from core.numerics.arrays import Floats, floats
 from core.options import option
@@ -61,12 +61,6 @@ class TCopula(MonteCarlo[CopulaFit]):
         if self.margins == "student":
             return Garch(mean="constant", variance="gjr", innovation="student", paths=20_000)
         return Garch(mean="constant", variance="gjr", tail="empirical", paths=20_000)
-
-    def _seconds(self, assets: int, horizon: int, tested: int) -> float:
-        one_day = self.paths * assets * SECONDS_PER_DRAW
-        if self.filter == "none":
-            return one_day * horizon
-        return one_day * tested if horizon > 1 else one_day + tested * self.paths * SECONDS_PER_DRAW
 
     def _fit_margins(self, returns: Returns, previous: Fit | None) -> Iterator[Fit | None]:
         assets, margin = holdings_of(returns), self._margin

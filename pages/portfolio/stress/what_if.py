@@ -154,7 +154,8 @@ def _rarity(view: View, scenario: Scenario) -> str:
     )
     return (
         f" That is {fixed(1)(scenario.deviations)} standard deviations over {view.periods()}: "
-        f"{odds} under a normal distribution, which makes large losses look much rarer than they are."
+        f"{odds} under a normal distribution, which makes large losses look much rarer than they "
+        "are."
     )
 
 

@@ -73,7 +73,7 @@ def test_thinning_keeps_the_ends_and_the_extremes_of_every_stretch():
 @pytest.mark.parametrize(
     ("label", "term"),
     [
-        ("Level α", "Level α"),
+        ("Confidence α", "Confidence α"),
         ("Reaction α", None),
         ("Skew λ", "Skew λ"),
         ("Decay λ", "Decay λ"),

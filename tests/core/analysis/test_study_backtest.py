@@ -11,8 +11,8 @@ from tests.reference import sample_returns
 
 def test_the_default_protocol_follows_the_split():
     whole, split = Analysis("sample:sp500"), Analysis("sample:sp500", split="2018-01-02")
-    assert (whole.plan().protocol, whole.plan().first) == ("rolling", 1_000)
-    assert split.plan().protocol == "filtered"
+    assert (whole.specification().protocol, whole.specification().first) == ("rolling", 1_000)
+    assert split.specification().protocol == "filtered"
     assert str(split.backtest("ewma", "rolling", refit=50).days[0]) == "2018-01-02"
     held = whole.backtest("ewma", "held")
     assert len(held.days) == 500

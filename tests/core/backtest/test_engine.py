@@ -4,11 +4,13 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pytest
 
+from core.analysis import costs
 from core.analysis.memo import weigh
 from core.analysis.study import Analysis
-from core.backtest.engine import walk_forward
-from core.backtest.result import Backtest
-from core.backtest.specification import BacktestSpecification, estimated_seconds
+from core.backtest.engine import forecast_out_of_sample
+from core.backtest.specification import BacktestSpecification
+from core.distributions.forecasts import ScaledForecasts
+from core.distributions.normal import Normal
 from core.errors import FitError, SettingError
 from core.market.returns import Assets, Returns
 from core.models.parametric.ewma import Ewma
@@ -37,16 +39,18 @@ def test_a_crash_moves_no_forecast_up_to_its_own_day(name):
     walks = [(protocol, 1, 610) for protocol in PROTOCOLS]
     walks += [("rolling", 1, 615), ("filtered", 10, 610), ("rolling", 10, 619)]
     for protocol, horizon, crash in walks:
-        plan = BacktestSpecification(protocol=protocol, window=600, refit=10, horizon=horizon)
+        specification = BacktestSpecification(
+            protocol=protocol, window=600, refit=10, horizon=horizon
+        )
         calm, crashed = (
-            Backtest(walk_forward(model, returns_for(model, day), plan), 0.99)
+            forecast_out_of_sample(model, returns_for(model, day), specification).backtest(0.99)
             for day in (None, crash)
         )
         period = (crash - 600) // horizon
         assert crashed.exceeded[period]
         np.testing.assert_array_equal(crashed.var[: period + 1], calm.var[: period + 1])
         np.testing.assert_array_equal(crashed.es[: period + 1], calm.es[: period + 1])
-        if plan.refits:
+        if specification.refits:
             assert crashed.es[-1] != calm.es[-1]
 
 
@@ -64,23 +68,23 @@ def test_the_first_forecast_is_the_figure_reported_at_the_split(text, horizon):
 
 def test_a_copula_without_a_filter_is_simulated_once():
     model = parse_model("t-copula")
-    plan = BacktestSpecification(protocol="filtered", window=600, horizon=10)
-    test = Backtest(walk_forward(model, returns_for(model), plan), 0.99)
-    assert not test.walk.fewer_paths
+    specification = BacktestSpecification(protocol="filtered", window=600, horizon=10)
+    test = forecast_out_of_sample(model, returns_for(model), specification).backtest(0.99)
+    assert not test.refits.fewer_paths
     assert len(set(test.var)) == 1
 
 
 @pytest.mark.parametrize("name", MODELS)
 def test_tabulated_forecasts_keep_var_and_es_at_round_levels(name, monkeypatch):
     model = MODELS[name]().preview(250)
-    returns, plan = returns_for(model), BacktestSpecification(window=627, level=0.8125)
-    whole = walk_forward(model, returns, plan)
+    returns, specification = returns_for(model), BacktestSpecification(window=627, exact_at=0.8125)
+    whole = forecast_out_of_sample(model, returns, specification)
     monkeypatch.setattr("core.backtest.engine._BUDGET_BYTES", 0)
-    small = pickle.loads(pickle.dumps(walk_forward(model, returns, plan)))
+    small = pickle.loads(pickle.dumps(forecast_out_of_sample(model, returns, specification)))
     np.testing.assert_array_equal(small.pit, whole.pit)
     for level in (0.8125, 0.9, 0.975, 0.99, 0.999):
-        np.testing.assert_allclose(Backtest(small, level).var, Backtest(whole, level).var, 1e-12)
-        np.testing.assert_allclose(Backtest(small, level).es, Backtest(whole, level).es, 2e-6)
+        np.testing.assert_allclose(small.backtest(level).var, whole.backtest(level).var, 1e-12)
+        np.testing.assert_allclose(small.backtest(level).es, whole.backtest(level).es, 2e-6)
 
 
 @pytest.mark.parametrize("protocol", PROTOCOLS)
@@ -88,13 +92,13 @@ def test_tabulated_forecasts_keep_var_and_es_at_round_levels(name, monkeypatch):
 @pytest.mark.parametrize("text", ["ewma:mean=weighted", "historical", "historical:window=80"])
 def test_the_walk_equals_a_plain_loop(text, protocol, horizon, refit):
     model, returns = parse_model(text), sample_returns()[:163]
-    plan = BacktestSpecification(
+    specification = BacktestSpecification(
         protocol=protocol, window=100, start=120, refit=refit, horizon=horizon
     )
-    test = Backtest(walk_forward(model, returns, plan), 0.95)
+    test = forecast_out_of_sample(model, returns, specification).backtest(0.95)
     expected, fitted = [], 120
     for day in range(120, 164 - horizon, horizon):
-        if plan.refits and day - fitted >= refit:
+        if specification.refits and day - fitted >= refit:
             fitted = day
         fit = model.fit(returns[fitted - 100 if protocol == "rolling" else 0 : fitted])
         distribution = (
@@ -122,11 +126,11 @@ class Flaky(Ewma):
 
 
 def test_a_failed_refit_keeps_the_last_good_fit_and_is_counted():
-    returns, plan = (
+    returns, specification = (
         sample_returns()[:140],
         BacktestSpecification(protocol="expanding", window=100, refit=10),
     )
-    test = Backtest(walk_forward(Flaky(), returns, plan), 0.99)
+    test = forecast_out_of_sample(Flaky(), returns, specification).backtest(0.99)
     assert [each.day for each in test.failures] == [returns.day(110), returns.day(120)]
     assert "2 of the 4 fits failed" in test.warnings[0]
     assert "No luck." in test.warnings[0]
@@ -136,41 +140,48 @@ def test_a_failed_refit_keeps_the_last_good_fit_and_is_counted():
 
 def test_without_a_first_fit_there_is_no_walk():
     with pytest.raises(FitError, match="No luck"):
-        walk_forward(Flaky(), sample_returns()[:140], BacktestSpecification(window=110))
+        forecast_out_of_sample(Flaky(), sample_returns()[:140], BacktestSpecification(window=110))
 
 
 @pytest.mark.parametrize(("text", "refit"), [("historical", 1), ("weighted-historical", 2)])
 def test_frequent_refits_do_not_keep_their_windows(text, refit):
-    returns, plan = sample_returns()[:3_000], BacktestSpecification(window=2_000, refit=refit)
-    walk = walk_forward(parse_model(text), returns, plan)
-    assert max(len(pickle.dumps(walk)), weigh(walk)) < 3_000 * len(walk.days)
-    assert not walk.answers(0.9925)
-    with pytest.raises(SettingError, match="round levels"):
-        Backtest(walk, 0.9925)
+    returns, specification = (
+        sample_returns()[:3_000],
+        BacktestSpecification(window=2_000, refit=refit),
+    )
+    made = forecast_out_of_sample(parse_model(text), returns, specification)
+    assert max(len(pickle.dumps(made)), weigh(made)) < 3_000 * len(made.days)
+    assert not made.answers(0.9925)
+    with pytest.raises(SettingError, match="round confidences"):
+        made.backtest(0.9925)
 
 
 def test_progress_rises_to_one():
     seen = []
-    walk_forward(
+    forecast_out_of_sample(
         Ewma(), sample_returns()[:200], BacktestSpecification(window=100, refit=30), seen.append
     )
     assert seen == [0.3, 0.6, 0.9, 1.0]
 
 
 def test_default_path_counts_are_cut_for_long_horizons_and_chosen_ones_are_not():
-    returns, plan = (
+    returns, specification = (
         sample_returns()[:520],
         BacktestSpecification(protocol="filtered", window=500, horizon=10),
     )
-    assert walk_forward(parse_model("garch"), returns, plan).fewer_paths
-    assert not walk_forward(parse_model("garch:paths=20000"), returns, plan).fewer_paths
-    assert not walk_forward(parse_model("garch"), returns, replace(plan, horizon=1)).fewer_paths
+    assert forecast_out_of_sample(parse_model("garch"), returns, specification).refits.fewer_paths
+    assert not forecast_out_of_sample(
+        parse_model("garch:paths=20000"), returns, specification
+    ).refits.fewer_paths
+    assert not forecast_out_of_sample(
+        parse_model("garch"), returns, replace(specification, horizon=1)
+    ).refits.fewer_paths
 
 
 def test_the_estimate_grows_with_the_work():
-    def seconds(**plan):
-        return estimated_seconds(
-            parse_model("garch"), sample_returns(), BacktestSpecification(**plan)
+    def seconds(**specification):
+        return costs.forecasting(
+            parse_model("garch"), sample_returns(), BacktestSpecification(**specification)
         )
 
     assert seconds(protocol="filtered") < seconds(refit=20) < seconds(refit=1)
@@ -178,7 +189,7 @@ def test_the_estimate_grows_with_the_work():
 
 
 @pytest.mark.parametrize(
-    ("plan", "message"),
+    ("specification", "message"),
     [
         ({"window": 200}, "nothing is left to test"),
         ({"window": 195, "horizon": 10}, "less than one horizon"),
@@ -186,6 +197,15 @@ def test_the_estimate_grows_with_the_work():
         ({"protocol": "sliding"}, "held, filtered, rolling or expanding"),
     ],
 )
-def test_a_plan_that_cannot_be_followed_says_why(plan, message):
+def test_a_specification_that_cannot_be_followed_says_why(specification, message):
     with pytest.raises(SettingError, match=message):
-        walk_forward(Ewma(), sample_returns()[:200], BacktestSpecification(**plan))
+        forecast_out_of_sample(
+            Ewma(), sample_returns()[:200], BacktestSpecification(**specification)
+        )
+
+
+def test_a_forecast_that_is_not_a_number_is_an_error():
+    made = forecast_out_of_sample(Ewma(), sample_returns()[:103], BacktestSpecification(window=100))
+    broken = ScaledForecasts(Normal(), np.zeros(3), np.array([1, np.nan, 1]))
+    with pytest.raises(FitError, match=f"no finite VaR for {made.days[1]}"):
+        replace(made, distributions=broken).backtest(0.99)

@@ -5,8 +5,7 @@ import pytest
 
 from core import Analysis
 from core.backtest.basel import light
-from core.backtest.engine import walk_forward
-from core.backtest.result import Backtest
+from core.backtest.engine import forecast_out_of_sample
 from core.backtest.specification import BacktestSpecification
 from core.market.returns import Returns
 from core.models.registry import parse_model
@@ -14,10 +13,10 @@ from core.models.registry import parse_model
 
 def test_a_loss_equal_to_the_var_is_no_exception():
     returns = Returns.of(np.append(np.tile([0.01, -0.02, 0.01, 0.0], 50), [-0.02, -0.021, 0.01]))
-    walk = walk_forward(
+    made = forecast_out_of_sample(
         parse_model("historical"), returns, BacktestSpecification(protocol="held", start=200)
     )
-    backtest = Backtest(walk, 0.99)
+    backtest = made.backtest(0.99)
     assert backtest.var.tolist() == [0.02] * 3
     assert backtest.exceeded.tolist() == [False, True, False]
 

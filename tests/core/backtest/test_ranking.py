@@ -5,10 +5,11 @@ import pytest
 import statsmodels.api as sm
 from arch.bootstrap import MCS
 
-from benchmarks.backtest_power import backtest_of, right
+from benchmarks.backtest_power import evaluation_of, right
 from core.backtest.comparison import confidence_set, diebold_mariano
 from core.backtest.ranking import rank
-from core.backtest.result import Backtest
+from core.backtest.result import Backtest, Refits
+from core.backtest.specification import BacktestSpecification
 from core.distributions.forecasts import ScaledForecasts
 from core.distributions.normal import Normal
 from core.distributions.student import UnscaledStudent
@@ -16,16 +17,22 @@ from core.errors import FitError, SettingError
 from core.models.registry import parse_model
 
 
-def contest(days, factors, distributions=None, seed=4):
+def backtests(days, factors, distributions=None, seed=4):
     """Models whose volatility is the true one times a factor."""
     losses, volatility = right(np.random.default_rng(seed), days)
     results = {}
     for name, factor in factors.items():
         distribution = (distributions or {}).get(name, Normal())
         forecasts = ScaledForecasts(distribution, np.zeros(days), factor * volatility)
-        walk = replace(backtest_of(losses, forecasts, 0.975).walk, model=parse_model(name))
-        results[walk.model] = Backtest(walk, 0.975)
+        history, model = evaluation_of(losses, forecasts, 0.975).history, parse_model(name)
+        how = {"specification": BacktestSpecification(), "refits": Refits(1, (), (), False)}
+        results[model] = Backtest(history, model=model, **how)
     return results
+
+
+def reject(backtest, key):
+    rejected = replace(backtest.tests[key], exact_p_value=0.001)
+    vars(backtest)["tests"] = {**backtest.tests, key: rejected}
 
 
 def test_diebold_mariano_is_a_hac_t_ratio():
@@ -60,8 +67,8 @@ def test_twins_and_steady_gaps_do_not_break_the_comparison():
     assert diebold_mariano(scores).p_values[0].tolist() == [1, 1, 0]
 
 
-def test_the_true_model_wins_a_long_contest():
-    ranking = rank(contest(4_000, {"gaussian": 0.7, "garch": 1, "historical": 1.6}))
+def test_the_true_model_wins_a_long_backtests():
+    ranking = rank(backtests(4_000, {"gaussian": 0.7, "garch": 1, "historical": 1.6}))
     assert [each.in_set for each in ranking.standings] == [True, False, False]
     assert ranking.recommendation.headline == "Use GARCH."
     assert ranking.recommendation.decisive
@@ -70,43 +77,43 @@ def test_the_true_model_wins_a_long_contest():
 
 
 def test_sarma_is_withheld_from_a_model_that_overstates():
-    best, padded = rank(contest(2_000, {"garch": 1, "historical": 1.6})).standings
+    best, padded = rank(backtests(2_000, {"garch": 1, "historical": 1.6})).standings
     assert padded.backtest.scores["sarma"] < best.sarma
     assert padded.sarma is None
 
 
 def test_a_close_contest_is_called_close():
-    advice = rank(contest(300, {"garch": 1, "ewma": 1.01, "ewma:lambda=0.9": 1})).recommendation
+    advice = rank(backtests(300, {"garch": 1, "ewma": 1.01, "ewma:lambda=0.9": 1})).recommendation
     assert "cannot tell it apart from 2 others that pass" in advice.headline
     assert not advice.decisive
     assert any("evidence is thin" in reason for reason in advice.reasons)
 
 
 def test_it_says_when_no_model_passes_or_data_is_short():
-    failing = rank(contest(2_000, {"garch": 0.6, "ewma": 0.5})).recommendation
+    failing = rank(backtests(2_000, {"garch": 0.6, "ewma": 0.5})).recommendation
     assert failing.headline == "No model passes the tests on this data. GARCH scores best."
-    short = rank(contest(10, {"garch": 1, "ewma": 1.2})).recommendation
+    short = rank(backtests(10, {"garch": 1, "ewma": 1.2})).recommendation
     assert "too little data" in short.headline
 
 
 def test_a_leader_that_fails_a_test_is_passed_over():
-    results = contest(2_000, {"garch": 1, "ewma": 1.02})
+    results = backtests(2_000, {"garch": 1, "ewma": 1.02})
     leader, second = (each.backtest for each in rank(results).standings)
-    leader.tests._done["kupiec"] = replace(leader.tests["kupiec"], exact_p_value=0.001)
+    reject(leader, "kupiec")
     advice = rank(results).recommendation
     assert advice.model == second.model
     assert f"{leader.model.title} scored lower but did not pass" in advice.reasons[0]
 
 
 def test_the_recommendation_owns_up_to_every_test_that_rejects_its_choice():
-    results = contest(2_000, {"garch": 1})
+    results = backtests(2_000, {"garch": 1})
     (run,) = results.values()
-    run.tests._done["weibull"] = replace(run.tests["weibull"], exact_p_value=0.001)
+    reject(run, "weibull")
     assert any("Weibull duration" in reason for reason in rank(results).recommendation.reasons)
 
 
 def test_a_model_that_fails_or_has_no_score_leaves_the_others_standing():
-    results = contest(
+    results = backtests(
         500, {"student": 1, "garch": 1}, distributions={"student": UnscaledStudent(0.9)}
     )
     ranking = rank({parse_model("pot"): FitError("Too few."), **results})
@@ -122,6 +129,6 @@ def test_what_cannot_be_ranked_says_why():
     with pytest.raises(FitError, match=r"No model could be tested\. Too few"):
         rank({parse_model("pot"): FitError("Too few.")})
     with pytest.raises(SettingError, match="same losses"):
-        rank(contest(50, {"garch": 1}) | contest(60, {"ewma": 1}))
+        rank(backtests(50, {"garch": 1}) | backtests(60, {"ewma": 1}))
     with pytest.raises(SettingError, match="fz0 or quantile_loss"):
-        rank(contest(50, {"garch": 1}), "sarma")
+        rank(backtests(50, {"garch": 1}), "sarma")

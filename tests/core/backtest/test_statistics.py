@@ -7,10 +7,10 @@ import pytest
 import statsmodels.api as sm
 from scipy import optimize, stats
 
-from benchmarks.backtest_power import backtest_of
+from benchmarks.backtest_power import evaluation_of
 from core.backtest import basel, counts, durations, dynamic, markov, pit
 from core.backtest.drift import monitor
-from core.backtest.nulls import shuffled_histories
+from core.backtest.nulls import shuffled_sequences
 from core.distributions.forecasts import ScaledForecasts
 from core.distributions.normal import Normal
 
@@ -70,7 +70,7 @@ def test_the_exact_independence_p_value_counts_every_arrangement():
 
 
 def test_shuffled_histories_are_equally_likely():
-    _, seen = np.unique(shuffled_histories(6, 2, seed=1).positions, axis=0, return_counts=True)
+    _, seen = np.unique(shuffled_sequences(6, 2, seed=1).positions, axis=0, return_counts=True)
     assert len(seen) == 15
     assert stats.chisquare(seen).pvalue > 0.01
 
@@ -168,7 +168,7 @@ def test_es_statistics_and_scores_from_their_definitions():
     draw = np.random.default_rng(2)
     volatility = 0.01 * np.exp(0.3 * draw.standard_normal(800))
     losses = volatility * draw.standard_t(6, 800)
-    test = backtest_of(losses, ScaledForecasts(Normal(), np.zeros(800), volatility), 0.975)
+    test = evaluation_of(losses, ScaledForecasts(Normal(), np.zeros(800), volatility), 0.975)
     var, es = 1.959964 * volatility, 2.337803 * volatility
     ratios = (losses / es)[losses > var]
     found = {key: outcome.statistic for key, outcome in test.tests.items()}
@@ -196,7 +196,7 @@ def test_the_monitor_finds_the_most_unusual_final_stretch(seed):
     allowed = (left >= 2) | (left < 0.05 * lengths)
     found = monitor(exceeded, np.arange(1, 301), 0.05, seed=1)
     assert found.signal.statistic == pytest.approx(kupiec_ratio(left, lengths, 0.05)[allowed].max())
-    table = [[each.exceptions, each.periods - each.exceptions] for each in found.stretches]
+    table = [[each.exceptions, each.periods - each.exceptions] for each in found.sub_periods]
     assert np.sum(table, axis=0).tolist() == [exceeded.sum(), 300 - exceeded.sum()]
     assert found.homogeneity.p_value == pytest.approx(stats.chi2_contingency(table).pvalue)
 

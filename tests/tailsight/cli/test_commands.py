@@ -198,3 +198,21 @@ def test_a_remedy_is_told_as_flags():
     assert explain(DataError("Unclear.", [remedy])) == (
         "Unclear. Try: --date-order dmy --column 'Adj Close' --column B no --start (Both)."
     )
+
+
+def test_json_has_a_code_beside_each_verdict_warning_error_and_reason(tailsight):
+    models = ["--model", "gaussian", "--model", "mc-normal", "--model", "garch:ar=2"]
+    flags = ["--split", "2008-06-02", "--end", "2008-12-31", "--rank", "--format", "json"]
+    found = strict_json(tailsight("backtest", "sample:sp500", *models, *flags).out)
+    gaussian, failed, garch = found["results"]
+    assert (gaussian["verdict"], gaussian["verdict_code"]) == ("Too bold", "understates_risk")
+    assert (gaussian["error_code"], failed["error_code"]) == (None, "needs_portfolio")
+    assert failed.keys() == gaussian.keys()
+    assert garch["warning_codes"][0] == "idle_option"
+    kupiec, basel = gaussian["tests"]["kupiec"], gaussian["tests"]["basel"]
+    assert kupiec["verdict"] == "Too bold: too many exceptions"
+    assert (kupiec["verdict_code"], kupiec["reason_code"]) == ("understates_risk", None)
+    assert (basel["verdict_code"], basel["reason_code"]) == ("not_applicable", "too_few_forecasts")
+    ranking = found["ranking"]
+    assert len(ranking["reasons"]) == len(ranking["reason_codes"])
+    assert ranking["reason_codes"][-1] == "low_power"

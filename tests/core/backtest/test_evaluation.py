@@ -1,22 +1,24 @@
 import math
+from collections import Counter
 
 import numpy as np
 import pytest
 
 from benchmarks import backtest_power as simulation
-from core.backtest.result import TEST_GROUPS
+from core import Analysis
+from core.backtest.evaluation import TEST_GROUPS, Evaluation
+from core.backtest.history import ForecastHistory
 from core.distributions.empirical import Empirical
 from core.distributions.forecasts import ScaledForecasts
 from core.distributions.normal import Normal
 from core.distributions.student import UnscaledStudent
-from core.errors import FitError
 
 
 def with_exceptions(days, positions, confidence=0.99, distribution=None):
     losses = np.random.default_rng(0).uniform(-1, 0.0, days)
     losses[list(positions)] += 50
     forecasts = ScaledForecasts.constant(distribution or Normal(), days)
-    return simulation.backtest_of(losses, forecasts, confidence)
+    return simulation.evaluation_of(losses, forecasts, confidence)
 
 
 @pytest.mark.parametrize(
@@ -68,13 +70,7 @@ def test_an_es_that_cannot_be_tested_leaves_the_other_tests_standing(distributio
     )
 
 
-def test_a_forecast_that_is_not_a_number_is_an_error():
-    forecasts = ScaledForecasts(Normal(), np.zeros(3), np.array([1, np.nan, 1]))
-    with pytest.raises(FitError, match="no finite VaR for 2"):
-        simulation.backtest_of(np.zeros(3), forecasts, 0.99)
-
-
-def test_a_right_model_is_rejected_about_one_time_in_twenty():
+def test_a_correctly_specified_model_is_rejected_about_one_time_in_twenty():
     rates = simulation.rejection_rates(simulation.right, 1_000, 0.975, runs=300)
     assert set(rates) == {key for keys in TEST_GROUPS.values() for key in keys}
     # Three standard errors above 5%. Tests of a few whole numbers cannot reach 5% exactly.
@@ -100,3 +96,22 @@ def test_a_right_model_is_rejected_about_one_time_in_twenty():
 def test_a_wrong_model_is_rejected_far_more_often(scenario, keys):
     rates = simulation.rejection_rates(scenario, 1_000, 0.975, runs=30)
     assert min(rates[key] for key in keys.split()) > 0.2
+
+
+@pytest.mark.parametrize(
+    ("given", "out_of_reach"),
+    [
+        ((), {"no_distributions": 3, "no_pit": 4}),
+        (("es",), {"no_distributions": 3, "no_pit": 4}),
+        (("es", "pit"), {"no_distributions": 3}),
+    ],
+)
+def test_plain_arrays_get_every_result_that_they_allow_as_the_model_did(given, out_of_reach):
+    own = Analysis("sample:sp500", split="2012-01-03", confidence=0.975).backtest("ewma")
+    more = {name: getattr(own, name).copy() for name in given}
+    plain = Evaluation(ForecastHistory(own.days, own.losses, own.var.copy(), 0.975, **more))
+    reasons = {key: each.reason.code for key, each in plain.tests.items() if each.reason}
+    assert Counter(reasons.values()) == out_of_reach
+    assert all(plain.tests[key] == own.tests[key] for key in own.tests.keys() - reasons)
+    assert plain.verdict == own.verdict
+    assert plain.scores == {**own.scores, "fz0": own.scores["fz0"] if given else None}
