@@ -14,7 +14,7 @@ from core.distributions.student import Student
 from core.errors import FitError
 from core.measures.risk import INTERVAL_COVERAGE, estimation_interval
 from core.models.extremes.blocks import block_starts
-from core.models.extremes.estimate import Estimate, estimate_extreme_value, estimate_pareto
+from core.models.extremes.estimate import TailEstimate, estimate_extreme_value, estimate_pareto
 from core.models.extremes.gev import GevFit
 from core.models.extremes.pot import PotFit
 from core.models.extremes.profile import var_profile
@@ -35,7 +35,7 @@ _CONFIDENCE = 0.99
 _BURN_IN = 500
 
 
-def _agreement(ours: Estimate, xi: float, log_likelihood: float) -> str:
+def _agreement(ours: TailEstimate, xi: float, log_likelihood: float) -> str:
     return (
         f"ξ {ours.xi:.4f} and {xi:.4f}; "
         f"log-likelihood {ours.log_likelihood:.3f} and {log_likelihood:.3f}"

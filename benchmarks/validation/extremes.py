@@ -42,14 +42,17 @@ def _peaks(
     yield Check(f"{what}: excesses", excesses, fit.parameters["excesses"])
     yield Check(f"{what}: xi", xi, fit.parameters["xi"], _PARAMETER)
     yield Check(f"{what}: scale", scale, fit.parameters["scale"], _PARAMETER)
-    for level, (var, es) in figures.items():
+    for confidence, (var, es) in figures.items():
         yield Check(
-            f"{what}: {100 * level:g}% VaR", var, fit.distribution().quantile(level), _FIGURE
+            f"{what}: {100 * confidence:g}% VaR",
+            var,
+            fit.distribution().quantile(confidence),
+            _FIGURE,
         )
         yield Check(
-            f"{what}: {100 * level:g}% ES",
+            f"{what}: {100 * confidence:g}% ES",
             es,
-            fit.distribution().expected_shortfall(level),
+            fit.distribution().expected_shortfall(confidence),
             _FIGURE,
         )
 

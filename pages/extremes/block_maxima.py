@@ -74,16 +74,16 @@ def _blocks(view: View) -> Iterator[Block]:
 def _two_quantiles(view: View) -> Iterator[Block]:
     fit, confidence = _fit(view), view.settings.confidence
     block, frequency = _block_name(view), fit.returns.frequency
-    level, once_in = CONFIDENCE(confidence), f"{1 / (1 - confidence):,.4g}"
+    percentage, once_in = CONFIDENCE(confidence), f"{1 / (1 - confidence):,.4g}"
     rows: list[list[Cell]] = [
         [
-            f"{frequency.adjective.capitalize()} {level} VaR",
+            f"{frequency.adjective.capitalize()} {percentage} VaR",
             fit.distribution().quantile(confidence),
             f"1 {frequency.period} in {once_in}",
         ],
         [
             Term(
-                f"{level} quantile of the worst loss of a {block}",
+                f"{percentage} quantile of the worst loss of a {block}",
                 "The quantile of the fitted distribution of block maxima: a return level.",
             ),
             fit.maxima.block_distribution.quantile(confidence),
@@ -112,11 +112,8 @@ def _density(view: View) -> Iterator[Block]:
 @panel("QQ plot of the maxima", width=6, chart=300)
 def _qq(view: View) -> Iterator[Block]:
     maxima = _maxima(view)
-    yield qq_plot(
-        maxima.maxima,
-        f"maximum, {view.units.own}",
-        [Curve("GEV", maxima.block_distribution.quantile, _COLOUR)],
-    )
+    curve = Curve("GEV", maxima.block_distribution.quantile, _COLOUR)
+    yield qq_plot(maxima.maxima, f"maximum, {view.units.own}", [curve])
 
 
 @panel(
@@ -148,24 +145,20 @@ def _estimates(view: View) -> Iterator[Block]:
 @how_it_works
 def _explanation(view: View) -> Explanation:
     maxima, confidence = _maxima(view), view.settings.confidence
-    distribution, level = maxima.block_distribution, maxima.block_level(confidence)
-    mu, sigma, xi = (
-        tex(distribution.location, _FINE),
-        tex(distribution.scale, _FINE),
-        tex(distribution.xi, _FOUR),
-    )
-    n, theta, p = tex(maxima.block_length, _TWO), tex(maxima.extremal_index, _TWO), tex(level)
+    gev, probability = maxima.block_distribution, maxima.block_probability(confidence)
+    mu, sigma, xi = tex(gev.location, _FINE), tex(gev.scale, _FINE), tex(gev.xi, _FOUR)
+    n, theta, p = tex(maxima.block_length, _TWO), tex(maxima.extremal_index, _TWO), tex(probability)
     return Explanation(
-        idea="Whatever the distribution of single losses, the worst of a long block follows a generalised "
-        "extreme-value (GEV) distribution. A block of n losses stays below the VaR only if all n do, so the "
-        "VaR is the GEV quantile at the lower level p. Losses milder than the least of the maxima "
-        "keep their empirical distribution.",
+        idea="Whatever the distribution of single losses, the worst of a long block follows a "
+        "generalised extreme-value (GEV) distribution. A block of n losses stays below the VaR "
+        "only if all n do, so the VaR is the GEV quantile at the lower probability p. Losses "
+        "milder than the least of the maxima keep their empirical distribution.",
         formulas=[
             r"G(x) = \exp\left(-\left(1 + \xi \frac{x - \mu}{\sigma}\right)^{-1/\xi}\right)",
             rf"p = \alpha^{{n \theta}} = {confidence:g}^{{{n} \times {theta}}} = {p}",
             r"G^{-1}(p) = \mu + \frac{\sigma}{\xi}\left((-\ln p)^{-\xi} - 1\right) = "
             rf"{mu} + \frac{{{sigma}}}{{{xi}}}\left((-\ln {p})^{{-({xi})}} - 1\right) = "
-            + tex(distribution.quantile(level), PERCENT),
+            + tex(gev.quantile(probability), PERCENT),
         ],
         assumptions=[
             "Blocks are long enough for the limit distribution to hold.",
@@ -184,7 +177,7 @@ def _explanation(view: View) -> Explanation:
 PAGE = Page(
     path="block-maxima",
     title="Block maxima",
-    summary="An extreme-value distribution for the worst loss of each block, and the VaR that it implies.",
+    summary="An extreme-value distribution for each block's worst loss, and the VaR it implies.",
     icon="bar-chart-steps",
     models=[Gev],
     panels=[

@@ -116,8 +116,10 @@ def search_chart(search: ThresholdSearch, colour: str) -> Chart:
 
 
 def return_level_chart(levels: ReturnLevels, loss: str, colour: str) -> Chart:
-    kept = _legible(len(levels.observed))
-    observed = points(levels.observed_years[kept], levels.observed[kept], "Observed", GREY, size=5)
+    shown = _legible(len(levels.observed))
+    observed = points(
+        levels.observed_years[shown], levels.observed[shown], "Observed", GREY, size=5
+    )
     years = axis("Return period in years (log scale)", type="log", dtick=1, tickformat=",.3~r")
     return chart([*_banded(levels.curve, "Fitted", colour), observed], years, percent_axis(loss))
 

@@ -52,10 +52,10 @@ def profile_panel(tail_of: TailOf, colour: str) -> Panel:
         yield profile_chart(profile, figure_title(view, "VaR"), colour)
         yield Caption(
             f"The VaR for {day_text(view.analysis.split)} is a {view.units.own} of "
-            f"{PERCENT(profile.var)}, and its "
-            f"{CONFIDENCE(profile.level)} profile-likelihood interval runs from {PERCENT(profile.low)} "
-            f"to {PERCENT(profile.high)}. It is made another way than the one on the card, and "
-            "takes extremes to be independent: where they cluster, it is much too narrow."
+            f"{PERCENT(profile.var)}, and its {CONFIDENCE(profile.coverage)} profile-likelihood "
+            f"interval runs from {PERCENT(profile.low)} to {PERCENT(profile.high)}. It is made "
+            "another way than the one on the card, and takes extremes to be independent: where "
+            "they cluster, it is much too narrow."
         )
 
     help = (

@@ -36,9 +36,7 @@ from pages.extremes.panels import profile_panel, return_level_panel, training_lo
 
 _COLOUR = model_colour(Pot)
 _FINE, _FOUR = percent(3), fixed(4)
-_LEVEL_OFF = (
-    "Where the Pareto distribution holds, this stays level within its band as the threshold rises."
-)
+_STAYS_FLAT = "Where the tail is Pareto, this stays flat within its band as the threshold rises."
 
 
 def _peaks(view: View) -> Peaks:
@@ -124,9 +122,7 @@ def _estimates(view: View) -> Iterator[Block]:
     yield parameters_table(view.analysis.fit(view.model(Pot)), labels)
     test = anderson_darling(_peaks(view))
     yield Text(
-        Term(
-            test.name, "Tests the distance between the peaks and the distribution fitted to them."
-        ),
+        Term(test.name, "Tests the distance between the peaks and their fitted distribution."),
         f": statistic {NUMBER(test.statistic)}, p-value {P_VALUE(test.p_value)}.",
     )
     yield Text(verdict_badge(test))
@@ -142,20 +138,20 @@ def _automatic(view: View) -> Iterator[Block]:
     )
 
 
-@panel("Tail index over the threshold", width=6, chart=290, help=_LEVEL_OFF, slow=True)
+@panel("Tail index over the threshold", width=6, chart=290, help=_STAYS_FLAT, slow=True)
 def _xi_stability(view: View) -> Iterator[Block]:
     curve = _scan(view).xi(INTERVAL_COVERAGE)
     yield over_threshold(curve, "Tail index ξ", _COLOUR, _threshold(view), percent=False)
     yield Caption("Too low a threshold makes ξ drift; too high a one makes its band wide.")
 
 
-@panel("Scale over the threshold", width=6, chart=335, help=_LEVEL_OFF, slow=True)
+@panel("Scale over the threshold", width=6, chart=335, help=_STAYS_FLAT, slow=True)
 def _scale_stability(view: View) -> Iterator[Block]:
     curve = _scan(view).modified_scale(INTERVAL_COVERAGE)
     yield over_threshold(curve, "Modified scale, β − ξu", _COLOUR, _threshold(view))
 
 
-@panel("VaR over the threshold", width=6, chart=290, help=_LEVEL_OFF, slow=True)
+@panel("VaR over the threshold", width=6, chart=290, help=_STAYS_FLAT, slow=True)
 def _var_stability(view: View) -> Iterator[Block]:
     curve = _scan(view).var(view.settings.confidence, INTERVAL_COVERAGE)
     yield over_threshold(curve, figure_title(view, "VaR"), _COLOUR, _threshold(view))
@@ -175,16 +171,12 @@ def _aic(view: View) -> Iterator[Block]:
 @how_it_works
 def _explanation(view: View) -> Explanation:
     peaks, confidence = _peaks(view), view.settings.confidence
-    distribution, tail = peaks.tail_distribution, peaks.distribution.tail
-    u, beta, xi = (
-        tex(distribution.location, _FINE),
-        tex(distribution.scale, _FINE),
-        tex(distribution.xi, _FOUR),
-    )
+    pareto, tail = peaks.tail_distribution, peaks.distribution.tail
+    u, beta, xi = tex(pareto.location, _FINE), tex(pareto.scale, _FINE), tex(pareto.xi, _FOUR)
     n, beyond = tex(len(peaks.sample.ordered), COUNT), tex(peaks.count, COUNT)
     formulas = [r"P(L > u + y \mid L > u) = \left(1 + \xi \frac{y}{\beta}\right)^{-1/\xi}"]
     if confidence > peaks.distribution.join:
-        es = r"\frac{\mathrm{VaR} + \beta - \xi u}{1 - \xi} = " if distribution.xi < 1 else ""
+        es = r"\frac{\mathrm{VaR} + \beta - \xi u}{1 - \xi} = " if pareto.xi < 1 else ""
         formulas += [
             r"\mathrm{VaR} = u + \frac{\beta}{\xi}\left(\left(\frac{n}{N_u}(1 - \alpha)\right)"
             rf"^{{-\xi}} - 1\right) = {u} + \frac{{{beta}}}{{{xi}}}\left(\left(\frac{{{n}}}"
@@ -193,16 +185,16 @@ def _explanation(view: View) -> Explanation:
             rf"\mathrm{{ES}} = {es}{tex(tail.expected_shortfall(confidence), PERCENT)}",
         ]
     return Explanation(
-        idea="Whatever the distribution of losses, the amounts by which they pass a high threshold u follow "
-        "a generalised Pareto distribution. That distribution, and the share of losses beyond u, give every quantile "
-        "above u. Below u, the empirical distribution is used.",
+        idea="Whatever the distribution of losses, the amounts by which they pass a high threshold "
+        "u follow a generalised Pareto distribution. With the share of losses beyond u, it gives "
+        "every quantile above u. Below u, the empirical distribution is used.",
         formulas=formulas,
         assumptions=[
             "The threshold is high enough for the limit distribution to hold.",
             "The peaks are independent, and all follow one distribution.",
         ],
         strengths=[
-            "Levels of 99% and beyond, where few losses have been seen.",
+            "A confidence of 99% and beyond, where few losses have been seen.",
             "It uses every large loss, not one a block.",
         ],
         fails_when=[

@@ -75,6 +75,7 @@ def _over_k(view: View, figure: str, title: str) -> Chart:
     if not paths:
         raise FitError(
             "There are too few losses to estimate a tail index. Use a longer period.",
+            code="too_few_extremes",
             too_short=True,
         )
     return over_k(paths, figure, view.model(TailIndex).estimator, _k(view), title)
@@ -87,7 +88,7 @@ def _over_k(view: View, figure: str, title: str) -> Chart:
         ModelControl(TailIndex, "estimator"),
         ModelControl(TailIndex, "k", span=lambda view: (SMALLEST_K, _widest_k(view)), resolved=_k),
     ],
-    help="Look for a level stretch, between the noise on the left and the drift on the right.",
+    help="Look for a plateau, between the noise on the left and the drift on the right.",
 )
 def _index(view: View) -> Iterator[Block]:
     yield _over_k(view, "xi", "Tail index ξ")
@@ -102,20 +103,13 @@ def _estimators(view: View) -> Iterator[Block]:
         try:
             tail, risk = _tail(view, name), view.analysis.risk(_by(view, name))
         except FitError as error:
-            rows.append(
-                [
-                    link,
-                    *[None] * 4,
-                    *view.units.cells(None),
-                    Badge("Cannot be fitted", "bad", str(error)),
-                ]
-            )
+            failure = Badge("Cannot be fitted", "bad", str(error))
+            rows.append([link, *[None] * 4, *view.units.cells(None), failure])
             continue
-        warning = " ".join(risk.warnings)
-        doubt = Badge("Doubtful", "warn", warning) if warning else "None"
-        distribution = tail.tail_distribution
-        fitted = (tail.k, distribution.location, distribution.xi, tail.standard_error)
-        rows.append([link, *fitted, *view.units.cells(risk), doubt])
+        warning = Badge("Unreliable", "warn", " ".join(risk.warnings)) if risk.warnings else "None"
+        pareto = tail.tail_distribution
+        fitted = (tail.k, pareto.location, pareto.xi, tail.standard_error)
+        rows.append([link, *fitted, *view.units.cells(risk), warning])
     columns = [
         Column("Estimator"),
         Column("k", COUNT),
@@ -134,7 +128,7 @@ def _estimators(view: View) -> Iterator[Block]:
     yield Caption(f"VaR and ES are for {view.forecast_for()}.")
 
 
-@panel("VaR over k", width=6, chart=300, help="Drawn for each k whose tail reaches the level α.")
+@panel("VaR over k", width=6, chart=300, help="Drawn for each k whose tail reaches confidence α.")
 def _var(view: View) -> Iterator[Block]:
     yield _over_k(view, "var", figure_title(view, "VaR"))
 
@@ -147,15 +141,14 @@ def _es(view: View) -> Iterator[Block]:
 @panel(
     "The fitted tails over the worst losses",
     chart=320,
-    help="On two log scales, a power-distribution tail is a straight line of slope −1/ξ.",
+    help="On two log scales, a Pareto tail is a straight line of slope −1/ξ.",
 )
 def _tails(view: View) -> Iterator[Block]:
     curves = []
     for name, title in ESTIMATORS.items():
         with suppress(FitError):
-            curves.append(
-                Curve(title, _tail(view, name).distribution.quantile, ESTIMATOR_COLOURS[name])
-            )
+            quantile = _tail(view, name).distribution.quantile
+            curves.append(Curve(title, quantile, ESTIMATOR_COLOURS[name]))
     losses, chances = tail_chances(training_losses(view), _widest_k(view))
     if len(losses):
         yield tail_chart(losses, chances, curves, view.loss_title(1))
@@ -164,15 +157,11 @@ def _tails(view: View) -> Iterator[Block]:
 @how_it_works
 def _explanation(view: View) -> Explanation:
     tail, confidence = _tail(view, view.model(TailIndex).estimator), view.settings.confidence
-    distribution = tail.tail_distribution
-    formulas = [f"{_FORMULAS[tail.estimator]} = {tex(distribution.xi, _FOUR)}"]
+    pareto = tail.tail_distribution
+    formulas = [f"{_FORMULAS[tail.estimator]} = {tex(pareto.xi, _FOUR)}"]
     if confidence > tail.distribution.join:
         count, size = tex(tail.count, COUNT), tex(len(tail.sample.ordered), COUNT)
-        u, beta, xi = (
-            tex(distribution.location, _FINE),
-            tex(distribution.scale, _FINE),
-            tex(distribution.xi, _FOUR),
-        )
+        u, beta, xi = tex(pareto.location, _FINE), tex(pareto.scale, _FINE), tex(pareto.xi, _FOUR)
         m = "4k" if tail.estimator == "pickands" else "k"
         general = rf"\left(\frac{{{m}}}{{n (1 - \alpha)}}\right)^{{\xi}}"
         today = rf"\left(\frac{{{count}}}{{{size} (1 - {confidence:g})}}\right)^{{{xi}}}"

@@ -50,7 +50,7 @@ def block_starts(returns: Returns, block: Block) -> Integers:
 def without_mild_stubs(losses: Floats, starts: Integers) -> Integers:
     """Joins a very short first or last block to its neighbour, if no full block is as mild.
 
-    The maximum of a day or two, perhaps a gain, would set the distribution's lower end and drag the fit.
+    The maximum of a day or two, perhaps a gain, would set the lower end and drag the fit.
     """
     if len(starts) < 3:
         return starts

@@ -1,4 +1,4 @@
-"""A maximum-likelihood estimate of a tail distribution, with its errors and its plausible neighbours."""
+"""A maximum-likelihood estimate of a tail, with its errors and its plausible neighbours."""
 
 from __future__ import annotations
 
@@ -9,6 +9,7 @@ import numpy as np
 from propcache import cached_property
 
 from core.errors import FitError
+from core.messages import Message
 from core.models.extremes import likelihood
 from core.models.extremes.likelihood import EXCESSES, HIGHEST_XI, LOWEST_XI, MAXIMA
 from core.numerics.arrays import Flags, Floats
@@ -26,7 +27,7 @@ _PROPOSAL_DEGREES = 5
 
 
 @dataclass(frozen=True, eq=False)
-class Estimate:
+class TailEstimate:
     """The search ran on `values`, which are `(data - origin) / unit`, and ended at `point`."""
 
     values: Floats = field(repr=False)
@@ -55,22 +56,24 @@ class Estimate:
         return -self.cost - len(self.values) * math.log(self.unit)
 
     @property
-    def warnings(self) -> tuple[str, ...]:
+    def warnings(self) -> tuple[Message, ...]:
         if not LOWEST_XI < self.xi < HIGHEST_XI:
             effect = (
                 "the tail ends at about the worst loss seen"
                 if self.xi < 0
                 else "these extremes ask for a heavier tail still"
             )
-            return (
+            text = (
                 f"The tail index stopped at its limit of {self.xi:g}: {effect}, so the figures "
-                "at high confidence may be far too low. Fit the tail to more extremes.",
+                "at high confidence may be far too low. Fit the tail to more extremes."
             )
+            return (Message(text, code="parameter_on_bound", parameter="xi"),)
         if self.xi < _REGULAR_XI:
-            return (
+            text = (
                 f"The fitted tail ends abruptly (ξ = {self.xi:.2f}), just past the worst loss "
-                "seen. That is rarely true of markets, and it leaves no standard errors.",
+                "seen. That is rarely true of markets, and it leaves no standard errors."
             )
+            return (Message(text, code="bounded_tail", xi=self.xi),)
         return ()
 
     @cached_property
@@ -89,7 +92,8 @@ class Estimate:
         if self.covariance is None:
             raise FitError(
                 f"A tail index of {self.xi:.2f} is too near its limits to give an interval. "
-                "Fit the tail to more extremes."
+                "Fit the tail to more extremes.",
+                code="no_interval",
             )
         return self.covariance
 
@@ -129,22 +133,22 @@ class Estimate:
 
 def _search(
     data: Floats, origin: float, unit: float, kind: int, free: Flags, starts: tuple[float, ...]
-) -> Estimate | None:
+) -> TailEstimate | None:
     """The first optimum inside the limits of ξ, failing that the best one on them."""
     values, best = (data - origin) / unit, None
     for xi in starts:
         point, curvature = np.array([0.0, 0.0, xi]), np.empty((3, 3))
         cost = likelihood.minimise(values, kind, 1.0, point, free, curvature)
         if not math.isnan(cost):
-            found = Estimate(values, origin, unit, kind, free, point, curvature, cost)
+            found = TailEstimate(values, origin, unit, kind, free, point, curvature, cost)
             if LOWEST_XI < point[2] < HIGHEST_XI:
                 return found
             best = found if best is None or cost < best.cost else best
     return best
 
 
-def estimate_pareto(ordered: Floats, threshold: float) -> Estimate:
-    """The generalised Pareto distribution of sorted losses, all beyond `threshold`."""
+def estimate_pareto(ordered: Floats, threshold: float) -> TailEstimate:
+    """The likeliest generalised Pareto distribution of sorted losses, all beyond `threshold`."""
     found = None
     if ordered[0] < ordered[-1]:
         unit = float(ordered[len(ordered) // 2] - threshold) / math.log(2)
@@ -152,15 +156,16 @@ def estimate_pareto(ordered: Floats, threshold: float) -> Estimate:
     if found is None:
         raise FitError(
             f"The {len(ordered):,} losses beyond the threshold are too much alike to fit a tail "
-            "to. Lower the threshold."
+            "to. Lower the threshold.",
+            code="tied_extremes",
         )
     return found
 
 
-def estimate_extreme_value(maxima: Floats, *, gumbel: bool = False) -> Estimate:
-    """The generalised extreme-value distribution of block maxima, or the Gumbel distribution."""
+def estimate_extreme_value(maxima: Floats, *, gumbel: bool = False) -> TailEstimate:
+    """The likeliest extreme-value distribution of block maxima. `gumbel` holds ξ at 0."""
     ordered, count = np.sort(maxima), len(maxima)
-    # A Gumbel distribution has its location at the 37% point, and 1.57 scales between its quartiles.
+    # Gumbel's location is its 37% point, and there are 1.57 scales between its quartiles.
     origin = float(ordered[count * 37 // 100])
     unit = float(ordered[count * 3 // 4] - ordered[count // 4]) / 1.57
     found = None
@@ -168,10 +173,11 @@ def estimate_extreme_value(maxima: Floats, *, gumbel: bool = False) -> Estimate:
         found = _search(ordered, origin, float(ordered.std()), MAXIMA, BUT_XI, (0.0,))
     elif unit > 0:
         found = _search(ordered, origin, unit, MAXIMA, EVERYTHING, (0.1, -0.3, 1.0))
-    # Many equal maxima let the distribution shrink onto them, with a likelihood as high as one likes.
+    # Many equal maxima let the distribution shrink onto them, with a likelihood without bound.
     if found is None or found.scale < 1e-6 * unit:
         raise FitError(
-            f"Too many of the {count:,} block maxima are alike to fit an extreme-value distribution. "
-            "Choose longer blocks, or check the prices for stale values."
+            f"Too many of the {count:,} block maxima are alike to fit an extreme-value "
+            "distribution. Choose longer blocks, or check the prices for stale values.",
+            code="tied_extremes",
         )
     return found

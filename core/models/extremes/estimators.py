@@ -1,6 +1,6 @@
 """The tail index from the k worst losses: Hill, Pickands, and Dekkers-Einmahl-de Haan (moments).
 
-Each estimate implies a generalised Pareto tail, which gives its VaR and ES.
+Each estimate implies a generalised Pareto tail. `TailIndex` has the formulas and the papers.
 """
 
 import math
@@ -17,11 +17,12 @@ from core.distributions.empirical import Empirical
 from core.distributions.pareto import GeneralisedPareto, growth
 from core.distributions.spliced import Spliced
 from core.errors import FitError
+from core.messages import Message
 from core.models.extremes.peaks import FEW_EXCESSES, pareto_tailed, resampled
 from core.numerics.arrays import Floats, Integers
 
 Estimator: TypeAlias = Literal["hill", "pickands", "moments"]
-# For each k: the threshold, the count of losses beyond it, and the scale and ξ of their distribution.
+# For each k: the threshold, the count of losses beyond it, and their Pareto scale and ξ.
 _Tails: TypeAlias = tuple[Floats, Integers, Floats, Floats]
 
 ESTIMATORS: dict[Estimator, str] = {"hill": "Hill", "pickands": "Pickands", "moments": "Moments"}
@@ -115,13 +116,8 @@ class IndexedTail:
 
     @property
     def parameters(self) -> dict[str, float]:
-        distribution = self.tail_distribution
-        return {
-            "xi": distribution.xi,
-            "k": self.k,
-            "threshold": distribution.location,
-            "scale": distribution.scale,
-        }
+        tail = self.tail_distribution
+        return {"xi": tail.xi, "k": self.k, "threshold": tail.location, "scale": tail.scale}
 
     @property
     def standard_error(self) -> float:
@@ -129,43 +125,48 @@ class IndexedTail:
         return float(_standard_errors(self.estimator, xi, np.array([self.k]))[0])
 
     @property
-    def warnings(self) -> tuple[str, ...]:
-        warnings, distribution = [], self.tail_distribution
-        if self.k < FEW_EXCESSES:
-            warnings.append(f"k = {self.k} is too few losses for a steady tail index. Raise k.")
-        if self.k > len(self.sample.ordered) / 5:
-            warnings.append(f"k = {self.k:,} reaches far into ordinary losses. Lower k.")
-        if (
-            distribution.xi < 0
-            and distribution.location - distribution.scale / distribution.xi
-            < self.sample.ordered[-1]
-        ):
-            warnings.append(
-                f"With ξ = {distribution.xi:.2f} the fitted tail ends short of the worst loss seen, so it "
+    def warnings(self) -> tuple[Message, ...]:
+        warnings, tail, k = [], self.tail_distribution, self.k
+        if k < FEW_EXCESSES:
+            text = f"k = {k} is too few losses for a steady tail index. Raise k."
+            warnings.append(Message(text, code="unsteady_tail_index", count=k))
+        if k > len(self.sample.ordered) / 5:
+            text = f"k = {k:,} reaches far into ordinary losses. Lower k."
+            warnings.append(Message(text, code="threshold_too_low", count=k))
+        if tail.xi < 0 and tail.location - tail.scale / tail.xi < self.sample.ordered[-1]:
+            text = (
+                f"With ξ = {tail.xi:.2f} the fitted tail ends short of the worst loss seen, so it "
                 "understates the far tail. Try another k or another estimator."
             )
+            warnings.append(Message(text, code="bounded_tail", xi=tail.xi))
         return tuple(warnings)
 
     def replicates(self, count: int, generator: np.random.Generator) -> Iterator[Spliced]:
         """The same estimator on resamples."""
         for _ in range(count):
             with suppress(FitError):
-                yield indexed_tail(
-                    resampled(self.sample, generator), self.estimator, self.k
-                ).distribution
+                sample = resampled(self.sample, generator)
+                yield indexed_tail(sample, self.estimator, self.k).distribution
 
 
 def indexed_tail(sample: Empirical, estimator: Estimator, k: int) -> IndexedTail:
+    """The tail that `estimator` reads from the `k` worst losses of `sample`."""
     name, largest = ESTIMATORS[estimator], largest_k(sample, estimator)
     if k > largest:
         needs = "4k returns" if estimator == "pickands" else "k + 1 losses above zero"
         advice = f"Lower k to {largest:,} or less" if largest >= SMALLEST_K else "Use more data"
-        raise FitError(f"The {name} estimator needs {needs}, and k is {k:,}. {advice}.")
+        raise FitError(
+            f"The {name} estimator needs {needs}, and k is {k:,}. {advice}.",
+            code="too_few_extremes",
+            count=largest,
+            needed=k,
+        )
     threshold, count, scale, xi = (part.item() for part in _tails(sample, estimator, np.array([k])))
     if math.isnan(xi):
         raise FitError(
             f"Too many of the worst losses are alike for the {name} estimator at k = {k:,}. "
-            "Try another k, or check the prices for stale values."
+            "Try another k, or check the prices for stale values.",
+            code="tied_extremes",
         )
     return IndexedTail(sample, estimator, k, GeneralisedPareto(threshold, scale, xi), int(count))
 
@@ -183,17 +184,21 @@ class IndexPath:
 
 
 def index_path(
-    sample: Empirical, estimator: Estimator, most: int, confidence: float, level: float
+    sample: Empirical, estimator: Estimator, most: int, confidence: float, coverage: float
 ) -> IndexPath:
-    """ξ with its band at `level`, and the VaR and ES wherever the tail reaches `confidence`."""
+    """ξ with a band of `coverage`, and VaR and ES wherever the tail reaches `confidence`."""
     last = min(most, largest_k(sample, estimator))
     if last < SMALLEST_K:
         raise FitError(
-            f"There are too few losses for the {ESTIMATORS[estimator]} estimator.", too_short=True
+            f"There are too few losses for the {ESTIMATORS[estimator]} estimator.",
+            code="too_few_extremes",
+            too_short=True,
+            count=last,
+            needed=SMALLEST_K,
         )
     k = np.unique(np.linspace(SMALLEST_K, last, 400).round().astype(np.int64))
     thresholds, counts, scales, xi = _tails(sample, estimator, k)
-    margin = special.ndtri((1 + level) / 2) * _standard_errors(estimator, xi, k)
+    margin = special.ndtri((1 + coverage) / 2) * _standard_errors(estimator, xi, k)
     rarity = len(sample.ordered) * (1 - confidence) / counts
     rise = np.where(rarity < 1, growth(rarity, xi), np.nan)
     es = thresholds + scales * (1 + rise) / np.where(xi < 1, 1 - xi, np.nan)

@@ -1,6 +1,5 @@
 """What the fits of the extreme-value models share."""
 
-import math
 from abc import abstractmethod
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -24,7 +23,4 @@ class TailFit(StaticFit):
     def _replicates(
         self, horizon: int, count: int, generator: np.random.Generator
     ) -> Iterator[LossDistribution]:
-        return (
-            distribution.scaled(0, math.sqrt(horizon))
-            for distribution in self._plausible(count, generator)
-        )
+        return (each.square_root_rule(horizon) for each in self._plausible(count, generator))

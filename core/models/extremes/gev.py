@@ -10,6 +10,7 @@ import numpy as np
 
 from core.distributions.base import LossDistribution
 from core.market.returns import Returns
+from core.messages import Message
 from core.models.base import Fit, Model
 from core.models.extremes.blocks import PER_YEAR, Block, block_starts, usable_block
 from core.models.extremes.fit import TailFit
@@ -19,7 +20,7 @@ from core.options import option
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class GevFit(TailFit):
-    """`distribution()` is the distribution of one period's loss; `maxima.block_distribution` that of a block's."""
+    """`distribution()` is of one period's loss, and `maxima.block_distribution` of a block's."""
 
     maxima: Maxima = field(repr=False)
     # The block in use: longer than the one chosen, if that holds too few returns.
@@ -35,6 +36,24 @@ class GevFit(TailFit):
 
 @dataclass(frozen=True, kw_only=True)
 class Gev(Model[GevFit]):
+    """A generalised extreme-value distribution G, fitted to the worst loss of each block.
+
+        G(x) = exp(-(1 + ξ (x - μ) / σ)^(-1/ξ)),   VaR = G⁻¹(α^(nθ))
+
+    n is the mean length of a block. Below the maxima, the empirical distribution is used.
+
+    Parameters
+    ----------
+    block
+        "week", "month", "quarter", "year", or a number of returns.
+    extremal_index
+        θ, or "auto" for `blocks_extremal_index`.
+
+    References
+    ----------
+    Coles (2001), "An Introduction to Statistical Modeling of Extreme Values".
+    """
+
     name = "gev"
     title = "Block maxima (GEV)"
 
@@ -66,10 +85,11 @@ class Gev(Model[GevFit]):
         warnings = maxima.warnings
         if block != self.block:
             used = returns.frequency.periods(block) if isinstance(block, int) else f"a {block}"
-            warnings += (
+            text = (
                 f"A {self.block} holds too few {returns.frequency.adjective} returns to have a "
-                f"maximum, so each block is {used}.",
+                f"maximum, so each block is {used}."
             )
+            warnings += (Message(text, code="block_lengthened", block=block),)
         return GevFit(
             model=self,
             returns=returns,

@@ -1,7 +1,7 @@
-"""The Anderson-Darling test of a generalised Pareto distribution whose scale and ξ were both estimated.
+"""The Anderson-Darling test of a generalised Pareto distribution with estimated scale and ξ.
 
-In large samples A² is a weighted sum of χ² variables, with weights that depend on ξ alone
-(Choulakian and Stephens 2001). Its tail is worked out here once, by the saddlepoint method.
+In large samples A² is a weighted sum of χ² variables, with weights that depend on ξ alone. Its
+tail is worked out here once, by the saddlepoint method.
 """
 
 import math
@@ -46,7 +46,7 @@ def _null_distribution(position: int) -> tuple[Floats, Floats]:
 
 
 def anderson_darling_p(statistic: float, xi: float) -> float:
-    """The chance of an A² this large, if the excesses do follow a Pareto distribution of index ξ."""
+    """The chance of an A² this large, if the excesses are Pareto with index ξ."""
     place = float(np.interp(xi, _SHAPES, np.arange(len(_SHAPES))))
     below = min(int(place), len(_SHAPES) - 2)
     low, high = (np.interp(statistic, *_null_distribution(each)) for each in (below, below + 1))
@@ -54,7 +54,14 @@ def anderson_darling_p(statistic: float, xi: float) -> float:
 
 
 def anderson_darling(peaks: Peaks) -> Outcome:
-    """Whether the losses beyond the threshold follow the distribution that was fitted to them."""
+    """Whether the losses beyond the threshold follow the distribution F that was fitted to them.
+
+    A² = -n - Σ (2i - 1) (ln F(x[i]) + ln(1 - F(x[n+1-i]))) / n, for the n sorted losses x.
+
+    References
+    ----------
+    Choulakian and Stephens (2001), "Goodness-of-fit tests for the generalized Pareto distribution".
+    """
     scale, xi = peaks.estimate.scale, peaks.estimate.xi
     statistic = likelihood.anderson_darling(peaks.beyond, peaks.threshold, scale, xi)
     return Outcome.judged(

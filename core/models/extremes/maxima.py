@@ -12,9 +12,10 @@ from core.distributions.empirical import Empirical
 from core.distributions.extreme_value import ExtremeValue
 from core.distributions.spliced import Spliced
 from core.errors import FitError
+from core.messages import Message
 from core.models.extremes.blocks import without_mild_stubs
 from core.models.extremes.clustering import blocks_extremal_index
-from core.models.extremes.estimate import Estimate, estimate_extreme_value
+from core.models.extremes.estimate import TailEstimate, estimate_extreme_value
 from core.models.extremes.peaks import resampled
 from core.numerics.arrays import Floats, Integers
 from core.statistics.outcome import Outcome, Verdict
@@ -25,12 +26,12 @@ _FEW_BLOCKS = 25
 
 @dataclass(frozen=True, eq=False)
 class Maxima:
-    """A distribution fitted to the worst of `losses` in each block, and the daily distribution that it implies."""
+    """A fit to the worst of `losses` in each block, and the daily distribution that it implies."""
 
     losses: Floats = field(repr=False)
     starts: Integers = field(repr=False)
     maxima: Floats = field(repr=False)
-    estimate: Estimate
+    estimate: TailEstimate
     extremal_index: float
 
     @property
@@ -54,8 +55,8 @@ class Maxima:
         """The released name of `block_distribution`."""
         return self.block_distribution
 
-    def block_level(self, confidence: float) -> float:
-        """The level at which the quantile of `block_distribution` is the VaR of one period."""
+    def block_probability(self, confidence: float) -> float:
+        """α^(nθ): the probability at which the block quantile is the VaR of one period."""
         return float(confidence ** (self.block_length * self.extremal_index))
 
     @cached_property
@@ -82,27 +83,28 @@ class Maxima:
         }
 
     @property
-    def warnings(self) -> tuple[str, ...]:
-        if len(self.starts) >= _FEW_BLOCKS:
-            return self.estimate.warnings
-        return (
-            *self.estimate.warnings,
-            f"Only {len(self.starts)} blocks: too few for a steady tail index. Choose shorter "
-            "blocks or a longer period.",
-        )
+    def warnings(self) -> tuple[Message, ...]:
+        warnings, count = self.estimate.warnings, len(self.starts)
+        if count < _FEW_BLOCKS:
+            text = (
+                f"Only {count} blocks: too few for a steady tail index. Choose shorter blocks or "
+                "a longer period."
+            )
+            warnings += (Message(text, code="unsteady_tail_index", count=count),)
+        return warnings
 
     @cached_property
-    def gumbel(self) -> Estimate:
+    def gumbel(self) -> TailEstimate:
         """The same maxima fitted with ξ held at 0."""
         return estimate_extreme_value(self.maxima, gumbel=True)
 
     def gumbel_plot(self) -> tuple[Floats, Floats, Floats]:
         """Gumbel scores, the sorted maxima, and the straight line of the Gumbel fit."""
-        scores = ExtremeValue(0, 1, 0).quantile(plotting_levels(len(self.maxima)))
+        scores = ExtremeValue(0, 1, 0).quantile(plotting_positions(len(self.maxima)))
         return scores, np.sort(self.maxima), self.gumbel.location + self.gumbel.scale * scores
 
     def gumbel_test(self) -> Outcome:
-        """The likelihood-ratio test of ξ = 0."""
+        """The likelihood-ratio test of ξ = 0: twice the gain in log-likelihood, against χ²(1)."""
         ratio = max(2 * (self.estimate.log_likelihood - self.gumbel.log_likelihood), 0)
         found = "heavier (Fréchet)" if self.estimate.xi > 0 else "bounded (Weibull)"
         return Outcome.judged(
@@ -122,13 +124,12 @@ class Maxima:
     def replicates(self, count: int, generator: np.random.Generator) -> Iterator[Spliced]:
         """Distributions that the sample leaves plausible: a resampled body under a likely tail."""
         for parameters in self.estimate.plausible(count, generator).tolist():
-            yield self._spliced(
-                resampled(self.distribution.body, generator), ExtremeValue(*parameters)
-            )
+            body = resampled(self.distribution.body, generator)
+            yield self._spliced(body, ExtremeValue(*parameters))
 
 
-def plotting_levels(count: int) -> Floats:
-    """The mean level of each of `count` sorted values."""
+def plotting_positions(count: int) -> Floats:
+    """The mean probability below each of `count` sorted values."""
     return np.arange(1, count + 1) / (count + 1)
 
 
@@ -139,7 +140,10 @@ def fit_maxima(losses: Floats, starts: Integers, extremal_index: float | None = 
         raise FitError(
             f"Block maxima need at least {FEWEST_BLOCKS} blocks, and the sample has "
             f"{len(starts)}. Choose shorter blocks or a longer period.",
+            code="too_few_blocks",
             too_short=True,
+            count=len(starts),
+            needed=FEWEST_BLOCKS,
         )
     maxima = np.maximum.reduceat(losses, starts)
     if extremal_index is None:

@@ -11,7 +11,8 @@ from core.distributions.pareto import GeneralisedPareto
 from core.distributions.spliced import Spliced
 from core.errors import FitError
 from core.market.returns import Returns
-from core.models.extremes.estimate import Estimate, estimate_pareto
+from core.messages import Message
+from core.models.extremes.estimate import TailEstimate, estimate_pareto
 from core.numerics.arrays import Floats
 
 FEWEST_EXCESSES = 10
@@ -29,7 +30,7 @@ class Peaks:
     """A tail fitted to the losses of `sample` that lie beyond a threshold."""
 
     sample: Empirical = field(repr=False)
-    estimate: Estimate
+    estimate: TailEstimate
 
     @property
     def threshold(self) -> float:
@@ -68,18 +69,20 @@ class Peaks:
         }
 
     @property
-    def warnings(self) -> tuple[str, ...]:
-        warnings = self.estimate.warnings
-        if self.count < FEW_EXCESSES:
-            warnings += (
-                f"Only {self.count} losses lie beyond the threshold: too few for a steady tail "
-                "index. Lower the threshold, or choose a longer period.",
+    def warnings(self) -> tuple[Message, ...]:
+        warnings, count = self.estimate.warnings, self.count
+        if count < FEW_EXCESSES:
+            text = (
+                f"Only {count} losses lie beyond the threshold: too few for a steady tail "
+                "index. Lower the threshold, or choose a longer period."
             )
+            warnings += (Message(text, code="unsteady_tail_index", count=count),)
         if self.share > 0.5:
-            warnings += (
+            text = (
                 f"{self.share:.0%} of the sample lies beyond the threshold, which is no tail. "
-                "Raise the threshold.",
+                "Raise the threshold."
             )
+            warnings += (Message(text, code="threshold_too_low", count=count),)
         return warnings
 
     def replicates(self, count: int, generator: np.random.Generator) -> Iterator[Spliced]:
@@ -102,14 +105,20 @@ def peaks_of(sample: Empirical, threshold: float) -> Peaks:
     if len(beyond) == 0:
         raise FitError(
             f"The threshold, {threshold:.4g}, is at or above the worst loss, {ordered[-1]:.4g}, "
-            "so no loss lies beyond it. Lower the threshold."
+            "so no loss lies beyond it. Lower the threshold.",
+            code="too_few_extremes",
+            count=0,
+            needed=FEWEST_EXCESSES,
         )
     if len(beyond) < FEWEST_EXCESSES:
         raise FitError(
             f"The threshold of {threshold:.4g} leaves only {len(beyond)} of the "
             f"{FEWEST_EXCESSES} losses that a tail needs at the least. Lower the threshold, or "
             "choose a longer period.",
+            code="too_few_extremes",
             too_short=True,
+            count=len(beyond),
+            needed=FEWEST_EXCESSES,
         )
     return Peaks(sample, estimate_pareto(beyond, float(threshold)))
 

@@ -12,6 +12,7 @@ from core.distributions.base import LossDistribution
 from core.distributions.empirical import Empirical
 from core.errors import SettingError
 from core.market.returns import Returns
+from core.messages import Message
 from core.models.base import Fit, Model
 from core.models.extremes.fit import TailFit
 from core.models.extremes.peaks import Peaks, peaks_of
@@ -21,6 +22,8 @@ from core.options import option
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class PotFit(TailFit):
+    """`peaks` has the threshold, the losses beyond it and their distribution."""
+
     peaks: Peaks = field(repr=False)
 
     @property
@@ -33,6 +36,25 @@ class PotFit(TailFit):
 
 @dataclass(frozen=True, kw_only=True)
 class Pot(Model[PotFit]):
+    """A generalised Pareto distribution, fitted to the N of the n losses that pass a threshold u.
+
+        P(L > u + y | L > u) = (1 + ξ y / β)^(-1/ξ)
+        VaR = u + β/ξ ((n (1 - α) / N)^(-ξ) - 1),   ES = (VaR + β - ξ u) / (1 - ξ)
+
+    Below u, the empirical distribution is used.
+
+    Parameters
+    ----------
+    threshold
+        u, or "auto" for `search_threshold`.
+    quantile
+        In place of `threshold`: the share of the sample that lies below u.
+
+    References
+    ----------
+    McNeil, Frey and Embrechts (2015), "Quantitative Risk Management".
+    """
+
     name = "pot"
     title = "Peaks over threshold"
 
@@ -59,25 +81,29 @@ class Pot(Model[PotFit]):
     def __post_init__(self) -> None:
         super().__post_init__()
         if self.threshold != "auto" and self.quantile is not None:
-            raise SettingError(f"{self.name}: give threshold or quantile, not both.")
+            raise SettingError(
+                f"{self.name}: give threshold or quantile, not both.",
+                code="bad_option",
+                name="quantile",
+            )
 
     def _fit(self, returns: Returns, seed: int, previous: Fit | None) -> PotFit:
         sample = Empirical.of(returns.losses)
-        doubts: tuple[str, ...] = ()
+        of_search: tuple[Message, ...] = ()
         if self.quantile is not None:
             peaks = peaks_of(sample, sample.quantile(self.quantile))
         elif self.threshold != "auto":
             peaks = peaks_of(sample, self.threshold)
         else:
             search = search_threshold(sample)
-            peaks, doubts = search.peaks, search.warnings
+            peaks, of_search = search.peaks, search.warnings
         return PotFit(
             model=self,
             returns=returns,
             seed=seed,
             parameters=peaks.parameters,
             log_likelihood=peaks.estimate.log_likelihood,
-            warnings=(*doubts, *peaks.warnings),
+            warnings=(*of_search, *peaks.warnings),
             law=peaks.distribution,
             peaks=peaks,
         )

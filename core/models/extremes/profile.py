@@ -12,7 +12,7 @@ from scipy import special
 from core.distributions.pareto import growth
 from core.errors import FitError
 from core.models.extremes import likelihood
-from core.models.extremes.estimate import BUT_LOCATION, Estimate
+from core.models.extremes.estimate import BUT_LOCATION, TailEstimate
 from core.models.extremes.maxima import Maxima
 from core.models.extremes.peaks import Peaks
 from core.numerics.arrays import Floats
@@ -29,14 +29,14 @@ class Profile:
     losses: Floats
     deviances: Floats
     var: float
-    level: float
+    coverage: float
     # The interval holds every VaR whose deviance is below this.
     cutoff: float
     low: float
     high: float
 
 
-def _walk(
+def _one_side(
     values: Floats, kind: int, rate: float, best: Floats, direction: int, reach: float
 ) -> tuple[list[float], list[float]]:
     """Locations ever further to one side of `best`, and the root of the deviance at each."""
@@ -58,37 +58,51 @@ def _walk(
         if root > reach + _OVERSHOOT:
             break
     if roots[-1] < reach:
-        raise FitError("The likelihood is too flat to bound the VaR. Fit the tail to more losses.")
+        raise FitError(
+            "The likelihood is too flat to bound the VaR. Fit the tail to more losses.",
+            code="no_interval",
+        )
     return locations, roots
 
 
 def _profile(
-    estimate: Estimate, values: Floats, kind: int, rate: float, rarity: float, level: float
+    estimate: TailEstimate, values: Floats, kind: int, rate: float, rarity: float, coverage: float
 ) -> Profile:
     """The VaR is passed `rate` times as a rule, and `rarity` times as often as the location."""
     estimate.sound_covariance()
     location, log_scale, xi = estimate.point.tolist()
     var = location + math.exp(log_scale) * float(growth(rarity, xi))
     best = np.array([var, log_scale - xi * math.log(rarity), xi])
-    reach = float(special.ndtri((1 + level) / 2))
-    (lower, falls), (upper, rises) = (_walk(values, kind, rate, best, s, reach) for s in (-1, 1))
+    reach = float(special.ndtri((1 + coverage) / 2))
+    (lower, falls), (upper, rises) = (
+        _one_side(values, kind, rate, best, s, reach) for s in (-1, 1)
+    )
     losses = estimate.origin + estimate.unit * np.array(lower[:0:-1] + upper)
     roots = np.concatenate([np.negative(falls[:0:-1]), rises])
     low, var, high = np.interp([-reach, 0, reach], roots, losses).tolist()
-    return Profile(losses, roots**2, var, level, reach**2, low, high)
+    return Profile(losses, roots**2, var, coverage, reach**2, low, high)
 
 
-def var_profile(tail: Peaks | Maxima, confidence: float, level: float) -> Profile:
-    """The profile of the one-period VaR. For peaks, the count beyond the threshold is random."""
+def var_profile(tail: Peaks | Maxima, confidence: float, coverage: float) -> Profile:
+    """The profile of the one-period VaR. For peaks, the count beyond the threshold is Poisson.
+
+    The interval holds each v for which 2 (ln L - max ln L given VaR = v) is below χ²(1)'s quantile
+    at `coverage`.
+
+    References
+    ----------
+    Coles (2001), "An Introduction to Statistical Modeling of Extreme Values".
+    """
     if confidence <= tail.distribution.join:
         raise FitError(
             f"The {100 * confidence:g}% VaR lies below the fitted tail, so the tail's likelihood "
-            "says nothing of it. Raise α."
+            "says nothing of it. Raise α.",
+            code="confidence_below_tail",
         )
     estimate = tail.estimate
     if isinstance(tail, Maxima):
         rate = -math.log(confidence) * tail.block_length * tail.extremal_index
-        return _profile(estimate, estimate.values, likelihood.MAXIMA, rate, rate, level)
+        return _profile(estimate, estimate.values, likelihood.MAXIMA, rate, rate, coverage)
     rate = len(tail.sample.ordered) * (1 - confidence)
     values = np.append(0.0, estimate.values)
-    return _profile(estimate, values, likelihood.PROCESS, rate, rate / tail.count, level)
+    return _profile(estimate, values, likelihood.PROCESS, rate, rate / tail.count, coverage)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from core.distributions.pareto import growth
-from core.models.extremes.maxima import Maxima, plotting_levels
+from core.models.extremes.maxima import Maxima, plotting_positions
 from core.models.extremes.peaks import Peaks
 from core.models.extremes.stability import Banded
 from core.numerics.arrays import Floats
@@ -27,8 +27,26 @@ class ReturnLevels:
     observed: Floats
 
 
-def return_levels(tail: Peaks | Maxima, per_year: float, level: float, seed: int) -> ReturnLevels:
-    """For a series of `per_year` returns a year. Maxima count blocks, peaks count single losses."""
+def return_levels(
+    tail: Peaks | Maxima, per_year: float, coverage: float, seed: int
+) -> ReturnLevels:
+    """The loss x = location + scale (p^(-ξ) - 1) / ξ that is passed once in T years.
+
+    With extremes d years apart, p is d / T for peaks and -ln(1 - d / T) for maxima.
+
+    Parameters
+    ----------
+    tail
+        Maxima count blocks, and peaks count single losses.
+    per_year
+        The number of returns in a year.
+    coverage, seed
+        Of the bands, which come from tails drawn in proportion to their likelihood.
+
+    References
+    ----------
+    Coles (2001), "An Introduction to Statistical Modeling of Extreme Values".
+    """
     estimate, blocks = tail.estimate, isinstance(tail, Maxima)
     if isinstance(tail, Maxima):
         observed, years_apart = np.sort(tail.maxima), tail.block_length / per_year
@@ -44,10 +62,10 @@ def return_levels(tail: Peaks | Maxima, per_year: float, level: float, seed: int
         chances = years_apart / years
         rarities = -np.log1p(-chances) if blocks else chances / paces
         losses = locations + scales * growth(rarities, shapes)
-        low, high = np.quantile(losses[1:], [(1 - level) / 2, (1 + level) / 2], axis=0)
+        low, high = np.quantile(losses[1:], [(1 - coverage) / 2, (1 + coverage) / 2], axis=0)
         return Banded(years, losses[0], low, high)
 
-    observed_years = years_apart / (1 - plotting_levels(len(observed)))
+    observed_years = years_apart / (1 - plotting_positions(len(observed)))
     longest = max(_ROUND_PERIODS[-1], 2 * observed_years[-1])
     return ReturnLevels(
         at(np.geomspace(observed_years[0], longest, _CURVE_POINTS)),

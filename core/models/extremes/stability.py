@@ -1,4 +1,4 @@
-"""How a Pareto tail changes with its threshold. Where the distribution holds, ξ and the VaR stay level."""
+"""How a Pareto tail changes with its threshold. Where it holds, ξ and the VaR stay flat."""
 
 import math
 from contextlib import suppress
@@ -28,8 +28,8 @@ class Banded:
     high: Floats
 
 
-def _banded(places: Floats, values: Floats, variances: Floats, level: float) -> Banded:
-    margin = special.ndtri((1 + level) / 2) * np.sqrt(variances)
+def _banded(places: Floats, values: Floats, variances: Floats, coverage: float) -> Banded:
+    margin = special.ndtri((1 + coverage) / 2) * np.sqrt(variances)
     return Banded(places, values, values - margin, values + margin)
 
 
@@ -41,19 +41,22 @@ def threshold_range(sample: Empirical, fewest: int = FEWEST_EXCESSES) -> tuple[f
     if not lowest < highest:
         raise FitError(
             "There are too few distinct losses to try thresholds. Use a longer period.",
+            code="too_few_extremes",
             too_short=True,
         )
     return lowest, float(highest)
 
 
-def mean_excess(sample: Empirical, level: float) -> Banded:
-    """The mean residual life: a straight line, of slope ξ / (1 - ξ), where the distribution holds."""
+def mean_excess(sample: Empirical, coverage: float) -> Banded:
+    """E[L - u | L > u] over u: a straight line, of slope ξ / (1 - ξ), where the tail is Pareto."""
     thresholds = np.linspace(*threshold_range(sample), _MEAN_THRESHOLDS)
     counts = len(sample.ordered) - sample.ordered.searchsorted(thresholds, side="right")
     worst = sample.ordered[::-1] - thresholds[0]
     means = np.cumsum(worst)[counts - 1] / counts
     spreads = np.maximum(np.cumsum(worst**2)[counts - 1] / counts - means**2, 0)
-    return _banded(thresholds, means - (thresholds - thresholds[0]), spreads / (counts - 1), level)
+    return _banded(
+        thresholds, means - (thresholds - thresholds[0]), spreads / (counts - 1), coverage
+    )
 
 
 @dataclass(frozen=True, eq=False)
@@ -75,15 +78,15 @@ class ThresholdScan:
             by_scale**2 * of_scale + 2 * by_scale * by_xi * between + by_xi**2 * of_xi
         )
 
-    def xi(self, level: float) -> Banded:
-        return _banded(self.thresholds, self.shapes, self._variances(0, 1), level)
+    def xi(self, coverage: float) -> Banded:
+        return _banded(self.thresholds, self.shapes, self._variances(0, 1), coverage)
 
-    def modified_scale(self, level: float) -> Banded:
+    def modified_scale(self, coverage: float) -> Banded:
         """`scale - ξ × threshold`, which unlike the scale does not grow with the threshold."""
         values = self.scales - self.shapes * self.thresholds
-        return _banded(self.thresholds, values, self._variances(1, -self.thresholds), level)
+        return _banded(self.thresholds, values, self._variances(1, -self.thresholds), coverage)
 
-    def var(self, confidence: float, level: float) -> Banded:
+    def var(self, confidence: float, coverage: float) -> Banded:
         """The one-period VaR, wherever it lies beyond the threshold."""
         rarity = self.size * (1 - confidence) / self.counts
         rise = np.where(rarity < 1, growth(rarity, self.shapes), np.nan)
@@ -91,7 +94,7 @@ class ThresholdScan:
         by_log_count = self.scales * rarity**-self.shapes
         variances = self._variances(rise, by_xi)
         variances += by_log_count**2 * (1 / self.counts - 1 / self.size)
-        return _banded(self.thresholds, self.thresholds + self.scales * rise, variances, level)
+        return _banded(self.thresholds, self.thresholds + self.scales * rise, variances, coverage)
 
 
 def scan_thresholds(sample: Empirical) -> ThresholdScan:
@@ -102,7 +105,10 @@ def scan_thresholds(sample: Empirical) -> ThresholdScan:
         with suppress(FitError):
             fits.append(peaks_of(sample, threshold).estimate)
     if not fits:
-        raise FitError("The worst losses are too much alike to fit a tail at any threshold.")
+        raise FitError(
+            "The worst losses are too much alike to fit a tail at any threshold.",
+            code="tied_extremes",
+        )
     unknown = np.full((2, 2), math.nan)
     return ThresholdScan(
         size=len(sample.ordered),

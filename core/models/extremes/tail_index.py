@@ -26,9 +26,11 @@ from core.options import option
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class TailIndexFit(TailFit):
+    """`tail` has the estimate of ξ, and the Pareto tail that it implies."""
+
     tail: IndexedTail = field(repr=False)
 
-    _interval_method = Fit._interval_method
+    _interval_method = "refitting to resampled returns"
 
     @property
     def standard_errors(self) -> Mapping[str, float]:
@@ -40,6 +42,31 @@ class TailIndexFit(TailFit):
 
 @dataclass(frozen=True, kw_only=True)
 class TailIndex(Model[TailIndexFit]):
+    """A Pareto tail whose index ξ comes from the k worst of the n losses, with no search.
+
+    With L[i] the i-th worst loss, and M[j] the mean of ln(L[i] / L[k+1])^j over the worst k:
+
+        Hill       ξ = M[1]
+        Pickands   ξ = log₂((L[k] - L[2k]) / (L[2k] - L[4k]))
+        Moments    ξ = M[1] + 1 - 1 / (2 (1 - M[1]² / M[2]))
+
+    VaR and ES follow as for `Pot`. By Hill's estimator, VaR = L[k+1] (k / (n (1 - α)))^ξ.
+
+    Parameters
+    ----------
+    estimator
+        "hill", "pickands" or "moments".
+    k
+        The number of losses, or "auto" for n^(2/3) / 2.
+
+    References
+    ----------
+    Hill (1975), "A simple general approach to inference about the tail of a distribution".
+    Pickands (1975), "Statistical inference using extreme order statistics".
+    Dekkers, Einmahl and de Haan (1989), "A moment estimator for the index of an extreme-value
+    distribution".
+    """
+
     name = "tail-index"
     title = "Tail index"
 

@@ -1,4 +1,4 @@
-"""The automatic threshold: ordered Anderson-Darling tests (Bader, Yan and Zhang 2018).
+"""The automatic threshold: ordered Anderson-Darling tests.
 
 Each candidate is judged by a p-value, which means the same whatever the count of excesses.
 """
@@ -10,6 +10,7 @@ import numpy as np
 
 from core.distributions.empirical import Empirical
 from core.errors import FitError
+from core.messages import Message
 from core.models.extremes.goodness import anderson_darling
 from core.models.extremes.peaks import FEW_EXCESSES, FEWEST_EXCESSES, Peaks, peaks_of
 from core.numerics.arrays import Floats
@@ -26,11 +27,19 @@ class ThresholdSearch:
     thresholds: Floats
     p_values: Floats
     peaks: Peaks
-    warnings: tuple[str, ...]
+    warnings: tuple[Message, ...]
 
 
 def forward_stop(p_values: Floats) -> int:
-    """How many of these ordered hypotheses to reject, for 5% of false rejections."""
+    """How many of these ordered hypotheses to reject, for 5% of false rejections.
+
+    That is the largest k for which the mean of -ln(1 - p) over the first k is at most 5%.
+
+    References
+    ----------
+    G'Sell, Wager, Chouldechova and Tibshirani (2016), "Sequential selection procedures and false
+    discovery rate control".
+    """
     with np.errstate(divide="ignore"):
         running = np.cumsum(-np.log1p(-p_values)) / np.arange(1, len(p_values) + 1)
     rejected = np.flatnonzero(running <= SIGNIFICANCE)
@@ -45,7 +54,15 @@ def _candidates(ordered: Floats) -> Floats:
 
 
 def search_threshold(sample: Empirical) -> ThresholdSearch:
-    """The lowest candidate beyond which a generalised Pareto distribution is not rejected."""
+    """The lowest candidate beyond which a generalised Pareto distribution is not rejected.
+
+    Each candidate gets an `anderson_darling` test, and `forward_stop` reads them lowest first.
+
+    References
+    ----------
+    Bader, Yan and Zhang (2018), "Automated threshold selection for extreme value analysis via
+    ordered goodness-of-fit tests with adjustment for false discovery rate".
+    """
     fits = []
     for threshold in _candidates(sample.ordered).tolist():
         with suppress(FitError):
@@ -54,15 +71,17 @@ def search_threshold(sample: Empirical) -> ThresholdSearch:
         raise FitError(
             "The worst losses are too few or too much alike to fit a tail to. Choose a longer "
             "period, or check the prices for stale values.",
+            code="too_few_extremes",
             too_short=True,
         )
     p_values = np.array([anderson_darling(each).p_value for each in fits])
     chosen, warnings = forward_stop(p_values), []
     if chosen == len(fits):
         chosen = int(p_values.argmax())
-        warnings.append(
+        text = (
             "The tests reject a Pareto tail at every threshold tried, so the one that fits least "
             "badly is used. Look for outliers, or for prices that move in coarse ticks."
         )
+        warnings.append(Message(text, code="tail_rejected"))
     thresholds = np.array([each.threshold for each in fits])
     return ThresholdSearch(thresholds, p_values, fits[chosen], tuple(warnings))

@@ -79,7 +79,7 @@ def test_the_example_opens_where_var_fails(confidence):
     "search",
     ["confidence=0.9&horizon=10", "start=2018-09-01", "start=2018-11-20", "start=2017-09-01"],
 )
-def test_every_panel_and_control_answers_on_short_samples_and_low_levels(page, search):
+def test_every_panel_and_control_answers_on_short_samples_and_low_confidence(page, search):
     shown = Shown(page, f"{SOURCE}&focus=pot&{search}")
     assert " nan" not in shown.text()
     assert all(control.shown(shown.view) for control in page.controls())

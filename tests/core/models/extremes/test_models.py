@@ -87,13 +87,13 @@ def test_intervals_cover_the_true_var_and_follow_the_horizon(name):
     assert estimation_interval(fit, 0.99, 4).var == pytest.approx((2 * low, 2 * high))
 
 
-def test_the_daily_var_is_the_block_quantile_at_a_lower_level():
+def test_the_daily_var_is_the_block_quantile_at_a_lower_probability():
     returns = sample_returns()
     for theta in (1, 0.5):
         fit = Gev(extremal_index=theta).fit(returns)
         xi, location, scale = (fit.parameters[name] for name in ("xi", "location", "scale"))
-        level = 0.99 ** (theta * len(returns) / 240)
-        expected = stats.genextreme.ppf(level, -xi, location, scale)
+        probability = 0.99 ** (theta * len(returns) / 240)
+        expected = stats.genextreme.ppf(probability, -xi, location, scale)
         assert fit.distribution().quantile(0.99) == pytest.approx(expected)
 
 

@@ -60,7 +60,7 @@ def test_there_is_no_profile_below_the_threshold():
         var_profile(PEAKS, 0.9, 0.9)
 
 
-def test_return_levels_are_quantiles_at_the_matching_level():
+def test_return_levels_are_quantiles_at_the_matching_probability():
     for tail, distribution, per_year in [
         (PEAKS, PEAKS.distribution, 252),
         (MAXIMA, MAXIMA.block_distribution, 252 / 30),

@@ -16,8 +16,8 @@ def pareto(xi, size, seed):
 
 def test_the_statistic_is_the_textbook_one():
     peaks = fit_peaks(pareto(0.2, 80, 0), 0.0)
-    levels = stats.genpareto.cdf(peaks.beyond, peaks.estimate.xi, 0, peaks.estimate.scale)
-    expected = -80 - np.mean(np.arange(1, 160, 2) * np.log(levels * (1 - levels[::-1])))
+    below = stats.genpareto.cdf(peaks.beyond, peaks.estimate.xi, 0, peaks.estimate.scale)
+    expected = -80 - np.mean(np.arange(1, 160, 2) * np.log(below * (1 - below[::-1])))
     assert anderson_darling(peaks).statistic == pytest.approx(expected)
 
 
