@@ -21,8 +21,8 @@ _TRUSTED_STEPS = 25
 # At a kink the gradient never vanishes. A promise of less than this is then as good as none.
 NEGLIGIBLE_GAIN = 2e-3
 _ON_BOUND = 1e-10
-# Within this squared distance of a known peak, in standard errors, a search is bound to end there.
-_SAME_PEAK = 0.25
+# Within this squared distance of a known optimum, in standard errors, a search would end there.
+_SAME_OPTIMUM = 0.25
 
 
 class Objective(Protocol):
@@ -54,7 +54,9 @@ class Region:
         return nearest
 
 
-class Peak(NamedTuple):
+class Optimum(NamedTuple):
+    """Where a search ended. `curvature` is its last estimate of minus the Hessian."""
+
     point: Floats
     value: float
     curvature: Floats
@@ -158,48 +160,59 @@ def _learn(curvature: Floats, start: Floats, end: Floats, before: Floats, after:
             curvature[i, j] += gained - expected[i] * expected[j] / expected_bend
 
 
-def climb(
+def maximise(
     objective: Objective,
     region: Region,
     point: Floats,
     tolerance: float,
     curvature: Floats | None = None,
-    known: Peak | None = None,
-) -> Peak:
-    """Climb from a point of `region` until a further step promises less than `tolerance`.
+    known: Optimum | None = None,
+) -> Optimum:
+    """A local maximum, by sequential quadratic programming with damped BFGS updates.
 
-    A search that comes upon the `known` peak returns it at once.
+    Parameters
+    ----------
+    objective, region
+        What to maximise, and where.
+    point
+        The start, within `region`.
+    tolerance
+        The search ends when a further step promises less than this.
+    curvature
+        An earlier optimum's, for a warm start. By default, `objective.information`.
+    known
+        An optimum found already. A search that comes upon it returns it at once.
     """
     value, gradient = objective.evaluate(point)
     if value == -math.inf:
-        return Peak(point, value, np.eye(len(point)), False)
+        return Optimum(point, value, np.eye(len(point)), False)
     curvature = objective.information(point) if curvature is None else curvature.copy()
     steps = restarts = 0
     restarted_at = -math.inf
     for _ in range(_MOST_STEPS):
         trial = np.empty(len(point))
         slope = _propose(curvature, gradient, point, region.rows, region.floors, trial)
-        level = abs(slope) < 2 * tolerance
-        if level and steps < _TRUSTED_STEPS:
-            return Peak(point, value, curvature, True)
-        step = None if level else _line_search(objective, point, value, trial, slope, tolerance)
+        flat = abs(slope) < 2 * tolerance
+        if flat and steps < _TRUSTED_STEPS:
+            return Optimum(point, value, curvature, True)
+        step = None if flat else _line_search(objective, point, value, trial, slope, tolerance)
         if step is not None:
             _learn(curvature, point, step[0], gradient, step[2])
             point, value, gradient = step
             steps += 1
             if known is not None and value < known.value:
                 gap = point - known.point
-                if gap.dot(known.curvature).dot(gap) < _SAME_PEAK:
+                if gap.dot(known.curvature).dot(gap) < _SAME_OPTIMUM:
                     return known
             continue
         curvature = objective.information(point)
         promise = _propose(curvature, gradient, point, region.rows, region.floors, trial) / 2
         if abs(promise) < NEGLIGIBLE_GAIN:
-            return Peak(point, value, curvature, True)
+            return Optimum(point, value, curvature, True)
         if restarts == _MOST_RESTARTS or value - restarted_at < NEGLIGIBLE_GAIN:
             break
         steps, restarts, restarted_at = 0, restarts + 1, value
-    return Peak(point, value, curvature, False)
+    return Optimum(point, value, curvature, False)
 
 
 def _line_search(

@@ -17,9 +17,10 @@ from core.distributions.base import Scaled
 from core.distributions.skew_student import UnscaledSkewStudent
 from core.distributions.student import UnscaledStudent
 from core.errors import FitError
+from core.messages import Message
 from core.numerics.arrays import Floats, floats
 from core.numerics.kernel import vector_kernel
-from core.numerics.optimiser import Region, climb
+from core.numerics.optimiser import Region, maximise
 from core.statistics.outcome import Outcome, Verdict
 
 LOWEST_NU, HIGHEST_NU, MOST_SKEW = 0.5, 500.0, 0.99
@@ -39,7 +40,7 @@ _MANY_TIES = 0.1
 
 @dataclass(frozen=True, kw_only=True)
 class StudentEstimate:
-    """The distribution of `location + scale * T`. T is Student's t, its halves stretched by `1 ± skew`."""
+    """The distribution of `location + scale * T`: Student's t, its halves scaled by `1 ± skew`."""
 
     location: float
     scale: float
@@ -48,7 +49,7 @@ class StudentEstimate:
     skew: float | None
     count: int
     log_likelihood: float = math.nan
-    warnings: tuple[str, ...] = ()
+    warnings: tuple[Message, ...] = ()
 
     @property
     def loss_distribution(self) -> Scaled:
@@ -59,7 +60,7 @@ class StudentEstimate:
 
     @property
     def parameters(self) -> dict[str, float]:
-        """Hansen's μ and σ (the mean and deviation) where they exist, and the distribution's own."""
+        """Hansen's mean μ and deviation σ where they exist, and the distribution's own."""
         nu, skew, moments = self.nu, self.skew or 0.0, {}
         shift = UnscaledSkewStudent(nu, skew).raw_mean if nu > 1 else 0.0
         if nu > 1 or self.skew is None:
@@ -80,10 +81,10 @@ class StudentEstimate:
             moved = self._moved(direction * math.copysign(step, -direction[2])).parameters
             for name, value in found.items():
                 variances[name] += ((moved[name] - value) / step) ** 2
-        return {name: math.sqrt(v) for name, v in variances.items() if name not in self._bound}
+        return {name: math.sqrt(v) for name, v in variances.items() if name not in self.on_bound}
 
     def plausible(self, count: int, generator: np.random.Generator) -> Iterator[StudentEstimate]:
-        """Parameters drawn from the estimate's normal sampling distribution, kept within their bounds."""
+        """Draws from the estimate's normal sampling distribution, held within the bounds."""
         directions = self._error_directions()
         for shocks in generator.standard_normal((count, len(directions))):
             moved = self._moved(shocks @ directions)
@@ -93,22 +94,23 @@ class StudentEstimate:
             )
 
     @property
-    def _bound(self) -> set[str]:
+    def on_bound(self) -> set[str]:
         free_nu = LOWEST_NU + _ON_BOUND < self.nu < HIGHEST_NU * (1 - _ON_BOUND)
         free = {"nu": free_nu, "lambda": abs(self.skew or 0) < MOST_SKEW - _ON_BOUND}
         return {name for name, is_free in free.items() if not is_free}
 
-    def _point(self, centre: float, unit: float) -> Floats:
+    def point(self, centre: float, unit: float) -> Floats:
+        """The searched parameters, for values of `(x - centre) / unit`."""
         point = [(self.location - centre) / unit, math.log(self.scale / unit), 1 / self.nu]
         return np.array(point if self.skew is None else [*point, self.skew])
 
     def _error_directions(self) -> Floats:
         """Rows that, weighted by independent standard normals, give the estimation error."""
-        information = self.count * _information(self._point(self.location, self.scale))
+        information = self.count * _information(self.point(self.location, self.scale))
         return floats(np.linalg.inv(np.linalg.cholesky(information)))
 
     def _moved(self, step: Floats) -> StudentEstimate:
-        point = self._point(self.location, self.scale) + step
+        point = self.point(self.location, self.scale) + step
         return _estimate_at(point, self.location, self.scale, self.count)
 
 
@@ -185,34 +187,58 @@ class _Likelihood:
 def fit_student(
     values: Floats, *, skewed: bool = False, start: StudentEstimate | None = None
 ) -> StudentEstimate:
-    """The likeliest distribution for `values`. `start`, a fit to similar ones, only speeds the search."""
+    """The Student distribution that maximises the likelihood of `values`.
+
+        f(x) ∝ (1 + u² / ν)^(-(ν + 1) / 2) / scale,   u = (x - mode) / (scale (1 ± λ))
+
+    The sign is + above the mode, and - below it.
+
+    Parameters
+    ----------
+    values
+        The sample, taken as independent.
+    skewed
+        Whether λ is estimated, or 0.
+    start
+        A fit to similar values. It only speeds the search.
+
+    References
+    ----------
+    Hansen (1994), "Autoregressive conditional density estimation".
+    """
     count, size = len(values), 4 if skewed else 3
     centre = float(np.partition(values, count // 2)[count // 2])
-    unit, tied = float(np.abs(values - centre).mean()), np.count_nonzero(values == centre) / count
+    unit = float(np.abs(values - centre).mean())
+    tied = int(np.count_nonzero(values == centre)) / count
     # From this share of ties on, a spike on them has an infinite likelihood.
     if tied >= LOWEST_NU / (1 + LOWEST_NU):
         raise FitError(
-            f"{tied:.0%} of the returns are identical, so a Student distribution would collapse onto them. "
-            "Check for stale prices, or use the historical method."
+            f"{tied:.0%} of the returns are identical, so a Student distribution would collapse "
+            "onto them. Check for stale prices, or use the historical method.",
+            code="tied_returns",
+            share=tied,
         )
     likelihood, region = _Likelihood((values - centre) / unit), _REGIONS[size]
     starts = [np.array([0, 0, 0.25, 0])[:size], np.array([0, -2, 1.0, 0])[:size]]
     if start is not None and (start.skew is not None) == skewed:
-        starts.insert(0, np.clip(start._point(centre, unit), _LOWS[:size], _HIGHS[:size]))
+        starts.insert(0, np.clip(start.point(centre, unit), _LOWS[:size], _HIGHS[:size]))
     for point in starts:
-        peak = climb(likelihood, region, point, _TOLERANCE)
-        if peak.converged and peak.point[1] > _SMALLEST_LOG_SCALE + 1:
-            estimate = _estimate_at(peak.point, centre, unit, count)
-            value = peak.value - count * math.log(unit)
-            return replace(estimate, log_likelihood=value, warnings=_doubts(estimate, tied))
+        optimum = maximise(likelihood, region, point, _TOLERANCE)
+        if optimum.converged and optimum.point[1] > _SMALLEST_LOG_SCALE + 1:
+            estimate = _estimate_at(optimum.point, centre, unit, count)
+            value = optimum.value - count * math.log(unit)
+            return replace(
+                estimate, log_likelihood=value, warnings=tuple(_warnings(estimate, tied))
+            )
     raise FitError(
         "The Student likelihood has no clear maximum on these returns. Check for repeated "
-        "values, or use the historical method."
+        "values, or use the historical method.",
+        code="not_converged",
     )
 
 
 def skew_test(symmetric: StudentEstimate, skewed: StudentEstimate) -> Outcome:
-    """The likelihood-ratio test of λ = 0, from both fits to the same returns."""
+    """The likelihood-ratio test of λ = 0: twice the gain in log-likelihood, against χ²(1)."""
     ratio = max(2 * (skewed.log_likelihood - symmetric.log_likelihood), 0.0)
     heavier = "losses" if (skewed.skew or 0) < 0 else "gains"
     return Outcome.judged(
@@ -227,25 +253,28 @@ def skew_test(symmetric: StudentEstimate, skewed: StudentEstimate) -> Outcome:
     )
 
 
-def _doubts(estimate: StudentEstimate, tied: float) -> tuple[str, ...]:
-    nu, doubts = estimate.nu, []
-    if "nu" in estimate._bound:
+def _warnings(estimate: StudentEstimate, tied: float) -> Iterator[Message]:
+    nu = estimate.nu
+    if "nu" in estimate.on_bound:
         reason = "heavier than it can describe, so the figures may be too low"
         if nu > 2:
             reason = "no heavier than the normal distribution's, so the figures are nearly Gaussian"
-        doubts.append(f"ν sits at its bound of {nu:.4g}: the returns' tails are {reason}.")
+        text = f"ν sits at its bound of {nu:.4g}: the returns' tails are {reason}."
+        yield Message(text, code="parameter_on_bound", parameter="nu")
     if nu <= 2:
-        doubts.append(
-            f"With ν = {nu:.2f} the fitted distribution has no variance, so ES is unsteady."
-        )
-    if "lambda" in estimate._bound:
-        doubts.append(
+        text = f"With ν = {nu:.2f} the fitted distribution has no variance, so ES is unsteady."
+        yield Message(text, code="infinite_variance", nu=nu)
+    if "lambda" in estimate.on_bound:
+        yield Message(
             f"The skew λ sits at its bound of {estimate.skew:.2f}: the distribution has only one "
-            "tail, and understates any move the other way."
+            "tail, and understates any move the other way.",
+            code="parameter_on_bound",
+            parameter="lambda",
         )
     if tied >= _MANY_TIES:
-        doubts.append(
+        yield Message(
             f"{tied:.0%} of the returns are identical, which makes the fitted tails too heavy. "
-            "Check for stale prices."
+            "Check for stale prices.",
+            code="tied_returns",
+            share=tied,
         )
-    return tuple(doubts)

@@ -171,9 +171,9 @@ def _explanation(view: View) -> Explanation:
     shortfall = tex(distribution.expected_shortfall(risk.confidence), fixed(3))
     return Explanation(
         idea="Three filters follow volatility, each with a slow part s and a fast one, and each "
-        "answering the size u and the sign v of the last shock. They differ in the level h that "
-        "they track (log volatility, volatility, variance), and so in how far one jump moves them. "
-        "Their mean, raised on days of the quarter with a rough record R, scales one skewed "
+        "answering the size u and the sign v of the last shock. They differ in the quantity h "
+        "that they track (log volatility, volatility, variance), and so in how far one jump moves "
+        "them. Their mean, raised on days of the quarter with a rough record R, scales one skewed "
         "Student distribution. Longer horizons are simulated through the same filters.",
         formulas=[
             r"s_{t+1} = \bar h + \rho_s (s_t - \bar h) + a\,u_t - c\,v_t, \qquad "

@@ -100,11 +100,8 @@ def _tails(view: View) -> Iterator[Block]:
         )
         link = Link(name, {f"{model.name}.tail": tail}, colour=colour)
         try:
-            fit, distribution, found = (
-                analysis.fit(model),
-                analysis.distribution(model),
-                analysis.backtest(model),
-            )
+            fit, distribution = analysis.fit(model), analysis.distribution(model)
+            found = analysis.backtest(model)
         except TailsightError as error:
             rows.append([link, *[None] * 5, Badge("Cannot be fitted", "bad", str(error))])
             continue
@@ -114,10 +111,10 @@ def _tails(view: View) -> Iterator[Block]:
         quantile = fit.standard_distribution.quantile(confidence)
         rows.append([link, quantile, *figures, *counts, verdict_badge(found.verdict)])
         if isinstance(fit.tail, Maxima):
+            of_block = fixed(2)(fit.tail.block_distribution.quantile(confidence))
             notes.append(
                 f" The {CONFIDENCE(confidence)} quantile of a block's worst residual is "
-                f"{fixed(2)(fit.tail.block_distribution.quantile(confidence))}. That is a far rarer loss, "
-                f"not a VaR for {view.periods(1)}."
+                f"{of_block}. That is a far rarer loss, not a VaR for {view.periods(1)}."
             )
     if lines:
         yield tails_chart(test.days, test.losses, lines, view.loss_title(1))
@@ -175,14 +172,14 @@ def _estimates(view: View) -> Iterator[Block]:
 def _dynamics(view: View) -> Iterator[Block]:
     fit = garch_fit(view)
     process, frequency = fit.process, fit.returns.frequency
-    life, level = process.half_life, process.long_run_volatility
-    long_run = "The level that forecasts settle at. There is none if persistence is 1."
+    life, volatility = process.half_life, process.long_run_volatility
+    long_run = "The value that forecasts settle at. There is none if persistence is 1."
     fractions = (
         f"For returns as fractions; in percent, {fixed(2)(fit.log_likelihood_in(PERCENT_UNIT))}."
     )
 
     def settled(power: int, unit: float, shown: Format) -> Cell:
-        return Formatted(None if level is None else (unit * level) ** power, shown)
+        return Formatted(None if volatility is None else (unit * volatility) ** power, shown)
 
     rows: list[list[Cell]] = [
         [
@@ -250,7 +247,7 @@ def _horizons(view: View) -> Iterator[Block]:
     for horizon in horizons:
         risk = view.analysis.with_settings(horizon=horizon).risk(model)
         warnings += [f"{view.periods(horizon)}: {w}" for w in risk.warnings if w not in said]
-        rule = view.analysis.fit(model).root_rule(horizon)
+        rule = view.analysis.fit(model).distribution().square_root_rule(horizon)
         var, es = rule.quantile(confidence), rule.expected_shortfall(confidence)
         rows.append(
             [view.periods(horizon), risk.var, risk.var_error, var, risk.es, risk.es_error, es]
@@ -301,7 +298,7 @@ def _explanation(view: View) -> Explanation:
         ],
         strengths=[
             "Following volatility up and down, so that exceptions do not bunch.",
-            "Longer horizons, over which volatility returns to its usual level.",
+            "Longer horizons, over which volatility returns to its long-run value.",
         ],
         fails_when=[
             "The distribution is normal: residuals keep heavy tails, and the VaR is too low.",

@@ -80,11 +80,10 @@ def _clustering(view: View) -> tuple[Outcome, Outcome]:
 
 def _card(label: str, outcome: Outcome, rejected: str) -> Card:
     if outcome.p_value is None:
-        return Card(label, "Not tested", note=outcome.verdict)
+        return Card(label, "Not tested", note=outcome.text)
     words = rejected if outcome.rejected else "Not found"
-    p_value = P_VALUE(outcome.p_value)
-    detail = f"p {p_value}" if p_value.startswith("<") else f"p = {p_value}"
-    return Card(label, words, detail, outcome.name, outcome.verdict)
+    detail = f"p {'= ' * (outcome.p_value >= 0.001)}{P_VALUE(outcome.p_value)}"
+    return Card(label, words, detail, outcome.name, outcome.text)
 
 
 def _conclusion(before: Outcome, after: Outcome, engle: Outcome) -> Lead:
@@ -190,7 +189,8 @@ def _ar1_residuals(view: View) -> Iterator[Block]:
     controls=garch_controls(
         "variance", "innovation", "mean", "ar", "ma", "in_mean", "p", "q", "start"
     ),
-    help="If the model is right, its standardised residuals are independent and follow its distribution.",
+    help="A correctly specified model has standardised residuals that are independent and follow "
+    "its distribution.",
 )
 def _tests_after(view: View) -> Iterator[Block]:
     residuals = _after(view)
@@ -225,15 +225,10 @@ def _standardised(view: View) -> Iterator[Block]:
 
 
 def _distributions(view: View, function: str) -> list[Curve]:
-    """The `density` or the `quantile` of the chosen distribution, and of the normal one to compare."""
+    """The `density` or the `quantile` of the chosen distribution, and of the normal one."""
     model, distribution = garch_model(view), garch_fit(view).process.innovation
-    curves = [
-        Curve(
-            f"Fitted {distribution_name(model)}",
-            getattr(distribution, function),
-            model_colour(model),
-        )
-    ]
+    name = f"Fitted {distribution_name(model)}"
+    curves = [Curve(name, getattr(distribution, function), model_colour(model))]
     if model.innovation != "normal":
         curves.append(Curve("Normal", getattr(Normal(), function), VAR))
     return curves

@@ -9,6 +9,7 @@ from components.ui.blocks import Changes, Term, tex
 from core.models.garch.evt import GarchEvt
 from core.models.garch.fhs import Fhs
 from core.models.garch.fit import GarchFit
+from core.models.garch.innovations import INNOVATIONS
 from core.models.garch.model import Garch
 
 KINDS: dict[str, type[Garch]] = {kind.name: kind for kind in (Garch, Fhs, GarchEvt)}
@@ -75,7 +76,7 @@ def describe(model: Garch) -> str:
 
 
 def distribution_name(model: Garch) -> str:
-    return choice_title(model, "innovation").replace("Normal", "normal").replace("Sk", "sk")
+    return INNOVATIONS[model.innovation].name
 
 
 _MEANINGS = {
@@ -147,8 +148,8 @@ def equations(model: Garch, values: Mapping[str, float]) -> list[str]:
     found = [f"r_t = {shock}"]
     if mean[0]:
         found = [f"r_t = {mean[0]} + {shock}", rf"r_t = {mean[1]} + \varepsilon_t"]
-    level = {"egarch": r"\ln\sigma_t^2", "aparch": r"\sigma_t^\delta"}.get(model.variance)
+    left = {"egarch": r"\ln\sigma_t^2", "aparch": r"\sigma_t^\delta"}.get(model.variance)
     symbols, numbers = _sums(values, _VARIANCE_TERMS.get(model.variance, _SQUARES))
     if "delta" in values:
         numbers += rf", \quad \delta = {tex(values['delta'])}"
-    return found + [(level or r"\sigma_t^2") + f" = {side}" for side in (symbols, numbers)]
+    return found + [(left or r"\sigma_t^2") + f" = {side}" for side in (symbols, numbers)]

@@ -6,17 +6,13 @@ from components.framework.page import Panel
 from components.framework.view import View
 from components.ui.blocks import Badge, Block, Cell, Column, Link, Strong, Table, Text
 from components.ui.formats import COUNT, fixed
-from core.analysis.garch import selection_task
-from core.analysis.tasks import or_raise
 from core.models.garch.model import Garch
 from core.models.garch.selection import Candidate, ModelSelection
 from pages.volatility.garch_panels import garch_model
 
 
 def _selection(view: View) -> ModelSelection:
-    task = selection_task(garch_model(view), view.analysis.train)
-    (found,) = view.results("Fitting every variance equation and distribution", [task])
-    return or_raise(found)
+    return view.analysis.garch_selection(garch_model(view))
 
 
 def _adopt(text: str, model: Garch, candidate: Candidate) -> Link:

@@ -21,7 +21,7 @@ def calendar_factors(records: Floats, strength: float) -> Floats:
 
 
 @dataclass(frozen=True, eq=False)
-class Track:
+class EnsembleForecasts:
     """Volatility forecasts for a run of days, and last for the day after them."""
 
     # Members × days, before the calendar.
@@ -47,7 +47,7 @@ class Ensemble:
     calendar: Calendar | None
     calendar_strength: float
 
-    def follow(self, returns: Returns) -> tuple[Track, Ensemble]:
+    def follow(self, returns: Returns) -> tuple[EnsembleForecasts, Ensemble]:
         """The forecasts for these returns, and the ensemble after them."""
         moved = returns.values != 0
         shocks, states = (returns.values[moved] - self.mean) / self.scale, self.states.copy()
@@ -61,8 +61,8 @@ class Ensemble:
         if len(shocks) < len(returns):
             volatilities = volatilities[:, np.append(0, moved.cumsum())]
         factors = calendar_factors(records, self.calendar_strength)
-        track = Track(self.scale * self.gain * volatilities, factors)
-        return track, replace(self, states=states, calendar=calendar)
+        forecasts = EnsembleForecasts(self.scale * self.gain * volatilities, factors)
+        return forecasts, replace(self, states=states, calendar=calendar)
 
     def coming_factors(self, count: int) -> Floats:
         """What the calendar multiplies the volatility of each of the next days by."""
@@ -70,11 +70,11 @@ class Ensemble:
             return np.ones(count)
         return calendar_factors(self.calendar.coming_records(count), self.calendar_strength)
 
-    def paths(self, count: int) -> Paths:
-        return Paths(self, count)
+    def paths(self, count: int) -> EnsemblePaths:
+        return EnsemblePaths(self, count)
 
 
-class Paths:
+class EnsemblePaths:
     """`count` futures of one ensemble, moved on together by the innovations they are given."""
 
     def __init__(self, ensemble: Ensemble, count: int) -> None:

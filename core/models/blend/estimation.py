@@ -1,7 +1,7 @@
-"""Fitting in two stages: each member alone, then one distribution of shocks for their mean volatility."""
+"""Fitting in two stages: each member alone, then one distribution for their mean volatility."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from functools import partial
 
@@ -9,21 +9,24 @@ import numpy as np
 
 from core.errors import FitError
 from core.market.returns import Returns
+from core.messages import Message
 from core.models.blend.calendar import Calendar
 from core.models.blend.ensemble import LOWEST_FACTOR, Ensemble, calendar_factors
 from core.models.blend.filters import DEVIATION_PER_SIZE, ESTIMATED
 from core.models.blend.members import MEMBERS, Member, MemberFilter
-from core.models.blend.posterior import INVERSE_NU, Belief, Posterior, Prior
-from core.models.garch.parts import CUT_SHORT
+from core.models.blend.posterior import INVERSE_NU, JointPrior, ParameterPrior, Posterior
+from core.models.garch.parts import CUT_SHORT, on_bound
 from core.numerics.arrays import Floats
-from core.numerics.optimiser import Peak
+from core.numerics.optimiser import Optimum
 
 # The second stage's parameters: the log of the gain, and the strength of the calendar.
-COMMON_PRIOR = Prior((Belief(0.0, 1.0, -5.0, 5.0), Belief(0.2, 0.05, 0.0, 0.5)))
+COMMON_PRIOR = JointPrior(
+    (ParameterPrior(0.0, 1.0, -5.0, 5.0), ParameterPrior(0.2, 0.05, 0.0, 0.5))
+)
 # A sample mean is mostly noise: it counts only beyond this many of its standard errors.
 _DRIFT_HURDLE = 3.0
 _TRADING_DAYS = 252
-_FEWEST_MOVES = 30
+_FEWEST_MOVES, _STEADY_RETURNS = 30, 250
 _MANY_UNCHANGED = 0.1
 
 
@@ -42,7 +45,10 @@ class Sample:
                 f"The price moves in {len(values)} of {returns.frequency.periods(len(returns))}, "
                 f"and Blend needs at least {_FEWEST_MOVES} moves that are not all alike. Check the "
                 "column, or choose a longer period.",
+                code="too_few_moves",
                 too_short=True,
+                count=len(values),
+                needed=_FEWEST_MOVES,
             )
         mean = float(values.mean())
         self.mean_error = float(values.std()) / math.sqrt(len(values))
@@ -74,49 +80,54 @@ def _common_volatilities(means: Floats, records: Floats, point: Floats) -> tuple
 
 
 @dataclass(frozen=True, eq=False)
-class Estimate:
+class BlendEstimate:
     """The modes of both stages, and the ensemble as of the end of the sample."""
 
-    member_peaks: Mapping[Member, Peak]
-    common_peak: Peak
+    member_modes: Mapping[Member, Optimum]
+    common_mode: Optimum
     ensemble: Ensemble
     # The members' volatilities for the day after the sample, before the gain and the calendar.
     next_volatilities: Floats
     log_likelihood: float
-    warnings: tuple[str, ...]
+    warnings: tuple[Message, ...]
 
 
-def estimate(returns: Returns, dates: bool, earlier: Estimate | None = None) -> Estimate:
+def estimate_blend(
+    returns: Returns, dates: bool, earlier: BlendEstimate | None = None
+) -> BlendEstimate:
     """`dates` says whether to use the calendar. `earlier` only speeds the search."""
-    sample, starts = Sample(returns), earlier.member_peaks if earlier else {}
-    peaks, followed, warnings, cut_short = {}, [], [], False
+    sample, starts = Sample(returns), earlier.member_modes if earlier else {}
+    modes, followed, warnings, cut_short = {}, [], [], False
     for member in MEMBERS:
         own = sample.filter(member)
         posterior = own.posterior()
-        peak = posterior.mode(starts.get(member))
-        if peak.converged:
-            peaks[member] = peak
-            cut_short |= posterior.prior.cuts_short(peak.point)
-            followed.append(own.follow(peak.point[:ESTIMATED]))
+        mode = posterior.mode(starts.get(member))
+        if mode.converged:
+            modes[member] = mode
+            cut_short |= posterior.prior.cuts_short(mode.point)
+            followed.append(own.follow(mode.point[:ESTIMATED]))
         else:
-            warnings.append(
+            text = (
                 f"The blend's {member.title.lower()} member did not converge on this sample and "
                 "was dropped. The others share its weight."
             )
-    if not peaks:
-        raise FitError("No member of the blend converged. Check the data, or change the period.")
+            warnings.append(Message(text, code="not_converged", member=member.name))
+    if not modes:
+        raise FitError(
+            "No member of the blend converged. Check the data, or change the period.",
+            code="not_converged",
+        )
     weights, states, volatilities = map(np.array, zip(*followed, strict=True))
     common, calendar = sample.common_stage(volatilities.mean(axis=0), dates)
-    peak = common.mode(earlier.common_peak if earlier else None)
-    if not peak.converged:
-        warnings.append(
-            "The search for the blend's distribution of shocks stopped before it converged."
-        )
-    if cut_short or COMMON_PRIOR.cuts_short(peak.point):
+    mode = common.mode(earlier.common_mode if earlier else None)
+    if not mode.converged:
+        text = "The search for the blend's distribution of shocks stopped before it converged."
+        warnings.append(Message(text, code="not_converged"))
+    if cut_short or COMMON_PRIOR.cuts_short(mode.point):
         warnings.append(CUT_SHORT)
-    log_gain, strength, inverse_nu, _ = peak.point.tolist()
+    log_gain, strength, inverse_nu, _ = mode.point.tolist()
     ensemble = Ensemble(
-        members=tuple(peaks),
+        members=tuple(modes),
         weights=weights,
         states=states,
         mean=sample.mean,
@@ -126,22 +137,32 @@ def estimate(returns: Returns, dates: bool, earlier: Estimate | None = None) -> 
         calendar_strength=strength if calendar else 0.0,
     )
     rescaling = len(sample.shocks) * math.log(sample.scale)
-    likelihood = peak.value - common.log_prior(peak.point) - rescaling
-    warnings += _doubts(sample, inverse_nu)
-    return Estimate(peaks, peak, ensemble, volatilities[:, -1].copy(), likelihood, tuple(warnings))
+    likelihood = mode.value - common.log_prior(mode.point) - rescaling
+    warnings += _warnings(sample, inverse_nu)
+    next_day = volatilities[:, -1].copy()
+    return BlendEstimate(modes, mode, ensemble, next_day, likelihood, tuple(warnings))
 
 
-def _doubts(sample: Sample, inverse_nu: float) -> list[str]:
-    doubts, unchanged = [], 1 - len(sample.shocks) / len(sample.returns)
-    if unchanged > _MANY_UNCHANGED:
-        doubts.append(
+def _warnings(sample: Sample, inverse_nu: float) -> Iterator[Message]:
+    count = len(sample.returns)
+    if (unchanged := 1 - len(sample.shocks) / count) > _MANY_UNCHANGED:
+        yield Message(
             f"The price is unchanged in {unchanged:.0%} of the sample. The blend forecasts a "
-            f"{sample.returns.frequency.period} on which it moves, so it errs on the cautious side."
+            f"{sample.returns.frequency.period} on which it moves, so it tends to overstate risk.",
+            code="tied_returns",
+            share=unchanged,
         )
     if inverse_nu > INVERSE_NU.high - 1e-6:
-        doubts.append(
+        yield on_bound(
+            "nu",
             f"The blend's tail is at its heaviest (ν = {1 / inverse_nu:.2f}): this series is "
             "mostly small moves and a few jumps, and the figures may be too low. Compare with the "
-            "peaks-over-threshold method."
+            "peaks-over-threshold method.",
         )
-    return doubts
+    if count < _STEADY_RETURNS:
+        yield Message(
+            f"Only {count} returns: the blend leans on what is usual for other assets "
+            f"more than on this sample. Use at least {_STEADY_RETURNS} if you can.",
+            code="short_sample",
+            count=count,
+        )

@@ -1,4 +1,4 @@
-"""The three members: what is believed of each beforehand, and its filter over a sample."""
+"""The three members: the prior of each, and its filter over a sample."""
 
 from __future__ import annotations
 
@@ -9,12 +9,12 @@ from functools import cache
 import numpy as np
 
 from core.models.blend import filters
-from core.models.blend.posterior import Belief, Posterior, Prior
+from core.models.blend.posterior import JointPrior, ParameterPrior, Posterior
 from core.numerics.arrays import Floats
 
 # The share of a shock that is left a day later: half-lives of six months and of seven days.
 _SLOW_MEMORY, _FAST_MEMORY = 0.995, 0.9
-_CENTRE = Belief(0.0, 0.3, -6.0, 3.0)
+_CENTRE = ParameterPrior(0.0, 0.3, -6.0, 3.0)
 _OPENING_WEIGHTS = 0.94 ** np.arange(75)
 _LOWEST_OPENING = 0.05
 
@@ -38,17 +38,17 @@ MEMBERS = (
 
 
 @cache
-def _prior(member: Member, days_per_period: float) -> Prior:
+def _prior(member: Member, days_per_period: float) -> JointPrior:
     # The square root keeps the spread of volatility about the same at any frequency.
-    stretch = math.sqrt(days_per_period)
-    size, sign = stretch * member.size_gain, stretch * member.sign_gain
-    return Prior(
+    ratio = math.sqrt(days_per_period)
+    size, sign = ratio * member.size_gain, ratio * member.sign_gain
+    return JointPrior(
         (
             _CENTRE,
-            Belief(0.025 * size, 0.01 * size, 0.0, 0.3),
-            Belief(0.05 * size, 0.025 * size, 0.0, 0.5),
-            Belief(0.005 * sign, 0.01 * sign, -0.2, 0.2),
-            Belief(0.04 * sign, 0.05 * sign, -0.4, 0.4),
+            ParameterPrior(0.025 * size, 0.01 * size, 0.0, 0.3),
+            ParameterPrior(0.05 * size, 0.025 * size, 0.0, 0.5),
+            ParameterPrior(0.005 * sign, 0.01 * sign, -0.2, 0.2),
+            ParameterPrior(0.04 * sign, 0.05 * sign, -0.4, 0.4),
         )
     )
 
@@ -63,7 +63,9 @@ class MemberFilter:
         weights = _OPENING_WEIGHTS[: len(shocks)]
         size = float(weights @ np.abs(shocks[: len(weights)]) / weights.sum())
         opening = math.log(max(filters.DEVIATION_PER_SIZE * size, _LOWEST_OPENING))
-        self._opening = [filters.level_of(member.form, each) for each in (opening, opening / 2)]
+        self._opening = [
+            filters.dispersion_of(member.form, each) for each in (opening, opening / 2)
+        ]
 
     def posterior(self) -> Posterior:
         return Posterior(self._with_slopes, self._prior, self._shocks)

@@ -1,4 +1,4 @@
-"""The recommended forecast: the mean of three volatility filters under one skewed Student distribution."""
+"""The recommended forecast: the mean of three volatility filters, with skewed Student shocks."""
 
 from __future__ import annotations
 
@@ -15,23 +15,24 @@ from core.distributions.skew_student import SkewStudent
 from core.market.returns import Returns, as_loss
 from core.models.base import Fit, HorizonRule, Model
 from core.models.blend.ensemble import Ensemble
-from core.models.blend.estimation import Estimate, estimate
+from core.models.blend.estimation import BlendEstimate, estimate_blend
 from core.models.blend.filters import CENTRE, ESTIMATED
 from core.models.blend.uncertainty import Errors, estimation_errors, plausible_distributions
-from core.models.garch.simulation import simulate_losses
+from core.models.garch.simulation import paths_option, simulate_losses
 from core.numerics.arrays import Floats
 from core.options import option
 
-_STEADY_RETURNS = 250
 # Where a longer horizon's distribution is matched to the estimation error of one day's.
-_MATCHED_LEVEL = 0.99
+_MATCHED_CONFIDENCE = 0.99
 _ESTIMATES = ("centre", "slow_size", "fast_size", "slow_sign", "fast_sign")
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class BlendFit(Fit):
+    """A fitted blend. `volatility` and `innovation` describe the next return."""
+
     model: Blend
-    estimate: Estimate = field(repr=False)
+    estimate: BlendEstimate = field(repr=False)
     # As of the last return seen: the ensemble, and its members' volatilities for the next day.
     ensemble: Ensemble = field(repr=False)
     member_volatilities: Floats = field(repr=False)
@@ -80,13 +81,13 @@ class BlendFit(Fit):
         )
 
     def _advance(self, returns: Returns) -> Self:
-        track, ensemble = self.ensemble.follow(returns)
-        return replace(self, ensemble=ensemble, member_volatilities=track.members[:, -1].copy())
+        forecasts, ensemble = self.ensemble.follow(returns)
+        return replace(self, ensemble=ensemble, member_volatilities=forecasts.members[:, -1].copy())
 
     def _forecasts(self, returns: Returns) -> ScaledForecasts:
-        track, _ = self.ensemble.follow(returns)
+        forecasts, _ = self.ensemble.follow(returns)
         locations = as_loss(np.full(len(returns), self.ensemble.mean))
-        return ScaledForecasts(self.innovation.mirrored(), locations, track.volatilities[:-1])
+        return ScaledForecasts(self.innovation.mirrored(), locations, forecasts.volatilities[:-1])
 
     def _replicates(
         self, horizon: int, count: int, generator: np.random.Generator
@@ -99,14 +100,36 @@ class BlendFit(Fit):
             return
         # Fresh paths for each draw would add more noise than there is error to measure.
         whole, mean = self._distribution(horizon), self.ensemble.mean
-        reach = self._distribution(1).quantile(_MATCHED_LEVEL) + mean
+        reach = self._distribution(1).quantile(_MATCHED_CONFIDENCE) + mean
         for distribution in distributions:
-            stretch = (distribution.quantile(_MATCHED_LEVEL) - distribution.location) / reach
-            yield whole.scaled(horizon * (distribution.location + stretch * mean), stretch)
+            ratio = (distribution.quantile(_MATCHED_CONFIDENCE) - distribution.location) / reach
+            yield whole.scaled(horizon * (distribution.location + ratio * mean), ratio)
 
 
 @dataclass(frozen=True, kw_only=True)
 class Blend(Model[BlendFit]):
+    """The mean of three volatility filters, raised on days of the quarter that have been rough.
+
+        σ = g (1 + κ R) × the mean of the members' σ,   VaR = -μ + σ q,   ES = -μ + σ s
+
+    Each member is a two-component recursion (see `filters`), fitted at its posterior mode. R is the
+    day's record in the `calendar`. q and s are the quantile and the expected shortfall of a skewed
+    Student loss, fitted with g and κ in a second stage. Longer horizons are simulated.
+
+    Parameters
+    ----------
+    calendar
+        Whether to use R. It needs daily returns with dates.
+    paths
+        The number of simulated paths, beyond one period.
+
+    References
+    ----------
+    Engle and Lee (1999), "A long-run and short-run component model of stock return volatility".
+    Harvey (2013), "Dynamic Models for Volatility and Heavy Tails", for the score-driven member.
+    Hansen (1994), "Autoregressive conditional density estimation", for the distribution.
+    """
+
     name = "blend"
     title = "Blend"
 
@@ -117,33 +140,19 @@ class Blend(Model[BlendFit]):
         "as a share does on its results. It needs daily data with dates.",
         choices={"on": "On", "off": "Off"},
     )
-    paths: int = option(
-        100_000,
-        "Simulated paths",
-        help="Used only beyond one period.",
-        low=1_000,
-        high=1_000_000,
-        step=1_000,
-        integer=True,
-        effort=True,
-    )
+    paths: int = paths_option()
 
     def _fit(self, returns: Returns, seed: int, previous: Fit | None) -> BlendFit:
         earlier = previous.estimate if isinstance(previous, BlendFit) else None
-        found = estimate(returns, self.calendar == "on", earlier)
-        ensemble, warnings = found.ensemble, found.warnings
-        if len(returns) < _STEADY_RETURNS:
-            warnings += (
-                f"Only {len(returns)} returns: the blend leans on what is usual for other assets "
-                f"more than on this sample. Use at least {_STEADY_RETURNS} if you can.",
-            )
+        found = estimate_blend(returns, self.calendar == "on", earlier)
+        ensemble = found.ensemble
         return BlendFit(
             model=self,
             returns=returns,
             seed=seed,
             parameters=_parameters(found),
             log_likelihood=found.log_likelihood,
-            warnings=warnings,
+            warnings=found.warnings,
             estimate=found,
             ensemble=ensemble,
             member_volatilities=ensemble.scale * ensemble.gain * found.next_volatilities,
@@ -160,8 +169,8 @@ def _named(ensemble: Ensemble, common: list[float], members: Floats) -> dict[str
     return named
 
 
-def _parameters(found: Estimate) -> dict[str, float]:
-    ensemble, (_, strength, inverse_nu, skew) = found.ensemble, found.common_peak.point.tolist()
+def _parameters(found: BlendEstimate) -> dict[str, float]:
+    ensemble, (_, strength, inverse_nu, skew) = found.ensemble, found.common_mode.point.tolist()
     members = ensemble.weights[:, :ESTIMATED].copy()
     members[:, CENTRE] = ensemble.scale * np.exp(members[:, CENTRE])
     return _named(ensemble, [ensemble.mean, 1 / inverse_nu, skew, ensemble.gain, strength], members)

@@ -20,7 +20,7 @@ from core.models.garch.recursion import (
     VARIANCE,
 )
 from core.numerics.arrays import Floats
-from core.numerics.optimiser import Peak, Region, climb
+from core.numerics.optimiser import Optimum, Region, maximise
 
 # From parameters to a volatility for each shock and for the day after, and the derivatives of
 # their logarithms (parameters × days).
@@ -30,8 +30,8 @@ _TOLERANCE = 1e-4
 _NUDGE = 1e-6
 
 
-class Belief(NamedTuple):
-    """What is expected of one parameter before the data is seen, and its limits."""
+class ParameterPrior(NamedTuple):
+    """A normal prior for one parameter, and its limits."""
 
     mean: float
     deviation: float
@@ -40,19 +40,19 @@ class Belief(NamedTuple):
 
 
 # Every point ends with these two: 1/ν, then Hansen's λ of the returns.
-INVERSE_NU = Belief(0.18, 0.05, 0.01, 0.42)
-_SKEW = Belief(-0.03, 0.08, -0.9, 0.9)
+INVERSE_NU = ParameterPrior(0.18, 0.05, 0.01, 0.42)
+_SKEW = ParameterPrior(-0.03, 0.08, -0.9, 0.9)
 
 
 @dataclass(frozen=True)
-class Prior:
-    """Independent beliefs about the parameters of the volatility. Those of the distribution are added."""
+class JointPrior:
+    """Independent priors for the volatility's parameters. Those of ν and λ are added."""
 
-    beliefs: tuple[Belief, ...]
+    parameters: tuple[ParameterPrior, ...]
 
     @cached_property
     def _columns(self) -> Floats:
-        return np.array([*self.beliefs, INVERSE_NU, _SKEW]).T.copy()
+        return np.array([*self.parameters, INVERSE_NU, _SKEW]).T.copy()
 
     @property
     def means(self) -> Floats:
@@ -77,22 +77,25 @@ class Prior:
 
 
 class Posterior:
-    """Of `shocks`, which are standardised. It owns buffers, so each thread needs its own."""
+    """ln L(θ) - Σ (θ[i] - mean[i])² / (2 deviation[i]²), with L the skewed Student likelihood.
 
-    def __init__(self, model: VolatilityModel, prior: Prior, shocks: Floats) -> None:
+    `shocks` are standardised. It owns buffers, so each thread needs its own.
+    """
+
+    def __init__(self, model: VolatilityModel, prior: JointPrior, shocks: Floats) -> None:
         self.model, self.prior, self._shocks = model, prior, shocks
         self._table, self._distribution_gradient = np.zeros((1, COLUMNS)), np.zeros((1, COLUMNS))
         self._trace = np.empty((TRACE_ROWS, len(shocks)))
         self._trace[SHOCK] = shocks
         self._point: Floats | None = None
 
-    def mode(self, earlier: Peak | None = None) -> Peak:
+    def mode(self, earlier: Optimum | None = None) -> Optimum:
         if earlier is not None:
             start = self.prior.limited(earlier.point)
-            peak = climb(self, self.prior.region, start, _TOLERANCE)
-            if peak.converged:
-                return peak
-        return climb(self, self.prior.region, self.prior.means.copy(), _TOLERANCE)
+            found = maximise(self, self.prior.region, start, _TOLERANCE)
+            if found.converged:
+                return found
+        return maximise(self, self.prior.region, self.prior.means.copy(), _TOLERANCE)
 
     def log_prior(self, point: Floats) -> float:
         gap = point - self.prior.means

@@ -12,7 +12,7 @@ import numpy as np
 from core.distributions.base import Scaled
 from core.distributions.skew_student import SkewStudent
 from core.market.returns import Returns
-from core.models.blend.estimation import COMMON_PRIOR, Estimate, Sample
+from core.models.blend.estimation import COMMON_PRIOR, BlendEstimate, Sample
 from core.models.blend.filters import ESTIMATED
 from core.models.blend.posterior import Posterior
 from core.numerics.arrays import Floats
@@ -30,46 +30,50 @@ class Errors:
     mean: float
 
 
-def _response(posterior: Posterior, scores: Floats, pushes: Floats, doubts: Floats) -> Floats:
+def _response(posterior: Posterior, scores: Floats, pushes: Floats, offsets: Floats) -> Floats:
     """How far the mode moves when the data push its gradient and the prior's means are off."""
     precisions = posterior.prior.precisions
     information = scores @ scores.T + np.diag(precisions)
-    total = pushes + np.sqrt(precisions)[:, None] * doubts
+    total = pushes + np.sqrt(precisions)[:, None] * offsets
     return np.asarray(np.linalg.solve(information, total), dtype=np.float64)
 
 
-def estimation_errors(estimate: Estimate, returns: Returns) -> Errors:
-    sample, peaks = Sample(returns), estimate.member_peaks
-    members = [sample.filter(member).posterior() for member in peaks]
-    scores = [each.scores(peak.point) for each, peak in zip(members, peaks.values(), strict=True)]
+def estimation_errors(estimate: BlendEstimate, returns: Returns) -> Errors:
+    sample, modes = Sample(returns), estimate.member_modes
+    members = [sample.filter(member).posterior() for member in modes]
+    scores = [each.scores(mode.point) for each, mode in zip(members, modes.values(), strict=True)]
     total = np.sum([each.volatilities for each in members], axis=0)
     common, _ = sample.common_stage(total / len(members), estimate.ensemble.calendar is not None)
-    common_scores = common.scores(estimate.common_peak.point)
+    common_scores = common.scores(estimate.common_mode.point)
 
     stacked, size = np.vstack([*scores, common_scores]), len(scores[0])
     normals = np.eye(len(stacked) + size + len(common_scores))
     # One set of normals serves every member's prior: if it is off for one, it is off for all.
-    noise, doubts, common_doubts = np.split(normals, [len(stacked), len(stacked) + size])
+    noise, offsets, common_offsets = np.split(normals, [len(stacked), len(stacked) + size])
     variances, axes = np.linalg.eigh(stacked @ stacked.T)
     joint = (axes * np.sqrt(variances.clip(0))) @ axes.T @ noise
     *pushes, common_push = np.split(joint, size * np.arange(1, len(members) + 1))
     errors, of_volatility = [], np.zeros(len(normals))
     for member, own_scores, push in zip(members, scores, pushes, strict=True):
-        errors.append(_response(member, own_scores, push, doubts)[:ESTIMATED])
+        errors.append(_response(member, own_scores, push, offsets)[:ESTIMATED])
         slopes = member.slopes * (member.volatilities / total)
         of_volatility += slopes[:, -1] @ errors[-1]
         common_push -= common_scores @ (slopes[:, :-1] * common.surprises).T @ errors[-1]
-    of_common = _response(common, common_scores, common_push, common_doubts)
+    of_common = _response(common, common_scores, common_push, common_offsets)
     of_volatility += common.slopes[:, -1] @ of_common[:-2]
     return Errors(tuple(errors), of_common, of_volatility, sample.mean_error)
 
 
 def plausible_distributions(
-    estimate: Estimate, errors: Errors, volatility: float, count: int, random: np.random.Generator
+    estimate: BlendEstimate,
+    errors: Errors,
+    volatility: float,
+    count: int,
+    random: np.random.Generator,
 ) -> Iterator[Scaled]:
-    """One-day distributions that the sample leaves plausible, around a forecast of `volatility`."""
+    """One-day distributions that the sample leaves plausible, around a forecast `volatility`."""
     normals = random.standard_normal((count, len(errors.volatility)))
-    points = COMMON_PRIOR.limited(estimate.common_peak.point + normals @ errors.common.T)
+    points = COMMON_PRIOR.limited(estimate.common_mode.point + normals @ errors.common.T)
     volatilities = volatility * np.exp(normals @ errors.volatility)
     means = estimate.ensemble.mean + errors.mean * random.standard_normal(count)
     for mean, each, (inverse_nu, skew) in zip(means, volatilities, points[:, -2:], strict=True):

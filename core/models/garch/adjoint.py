@@ -8,8 +8,8 @@ from core.models.garch.recursion import (
     ALPHA,
     AR,
     BETA,
-    CONFIDENCE,
     DELTA,
+    DISPERSION,
     EXPONENTIAL,
     GAMMA,
     HIGHEST_LOG,
@@ -24,7 +24,7 @@ from core.models.garch.recursion import (
     POWER,
     PRECISION,
     PREMIUM,
-    PRIOR,
+    PRESAMPLE,
     SHIFTED,
     SHOCK,
     SLOPE,
@@ -32,7 +32,7 @@ from core.models.garch.recursion import (
     VARIANCE,
     VARIANCE_RISK,
     backcast_weights,
-    level_of,
+    dispersion_of,
     risk_of,
 )
 from core.numerics.arrays import Floats
@@ -81,26 +81,26 @@ def _unwind(
     adjoints: Floats,
     gradient: Floats,
 ) -> None:
-    """Fill `adjoints` with the derivatives by each day's shock and level, through later days."""
-    days, by_shocks, by_levels = trace.shape[1], adjoints[0], adjoints[1]
+    """Fill `adjoints` with the derivatives by each day's shock and h, through later days."""
+    days, by_shocks, by_hs = trace.shape[1], adjoints[0], adjoints[1]
     premium, delta, ma = table[0, PREMIUM], table[0, DELTA], table[1, MA]
     alpha, gamma, beta = table[1, ALPHA], table[1, GAMMA], table[1, BETA]
-    by_shock = by_level = by_mu = by_premium = by_omega = by_delta = by_alpha = by_gamma = 0.0
+    by_shock = by_h = by_mu = by_premium = by_omega = by_delta = by_alpha = by_gamma = 0.0
     for lag in range(2, lags + 1):
         gradient[lag, ALPHA] = gradient[lag, GAMMA] = 0.0
     for back in range(days):
         day = np.uint64(days - 1 - back)
         shock, precision = trace[SHOCK, day], trace[PRECISION, day]
         slopes = _news_slopes(form, alpha, gamma, delta, shock, precision)
-        by_alpha += by_level * slopes[0]
-        by_gamma += by_level * slopes[1]
-        by_delta += by_level * slopes[2]
-        by_news, direct = by_level * slopes[3], trace[SLOPE, day] * precision
-        by_shock, by_level = direct - ma * by_shock, beta * by_level
+        by_alpha += by_h * slopes[0]
+        by_gamma += by_h * slopes[1]
+        by_delta += by_h * slopes[2]
+        by_news, direct = by_h * slopes[3], trace[SLOPE, day] * precision
+        by_shock, by_h = direct - ma * by_shock, beta * by_h
         if lags > 1:
             for lag in range(2, min(lags, back) + 1):
                 later = np.uint64(days - 1 - back + lag)
-                weight = by_levels[later]
+                weight = by_hs[later]
                 slopes = _news_slopes(
                     form, table[lag, ALPHA], table[lag, GAMMA], delta, shock, precision
                 )
@@ -109,7 +109,7 @@ def _unwind(
                 by_delta += weight * slopes[2]
                 by_news += weight * slopes[3]
                 by_shock -= table[lag, MA] * by_shocks[later]
-                by_level += table[lag, BETA] * weight
+                by_h += table[lag, BETA] * weight
         by_shock += by_news
         by_log_variance = -0.5 * (1 + direct * shock)
         if risk != NO_RISK:
@@ -121,16 +121,16 @@ def _unwind(
             by_premium -= by_shock * paid
             by_log_variance -= by_shock * premium * elasticity
         if form == EXPONENTIAL:
-            if LOWEST_LOG < trace[CONFIDENCE, day] < HIGHEST_LOG:
-                by_level += by_log_variance - 0.5 * by_news * shock
+            if LOWEST_LOG < trace[DISPERSION, day] < HIGHEST_LOG:
+                by_h += by_log_variance - 0.5 * by_news * shock
         elif form == POWER:
-            by_level += by_log_variance * 2 / (delta * trace[CONFIDENCE, day])
+            by_h += by_log_variance * 2 / (delta * trace[DISPERSION, day])
             by_delta -= by_log_variance * trace[LOG_VARIANCE, day] / delta
         else:
-            by_level += by_log_variance * precision * precision
-        by_shocks[day], by_levels[day] = by_shock, by_level
+            by_h += by_log_variance * precision * precision
+        by_shocks[day], by_hs[day] = by_shock, by_h
         by_mu -= by_shock
-        by_omega += by_level
+        by_omega += by_h
     gradient[1, ALPHA], gradient[1, GAMMA] = by_alpha, by_gamma
     gradient[0, MU], gradient[0, PREMIUM] = by_mu, by_premium
     gradient[0, OMEGA], gradient[0, DELTA] = by_omega, by_delta
@@ -159,22 +159,22 @@ def run_backwards(
     else:
         _unwind(THRESHOLD, NO_RISK, 1, table, trace, adjoints, gradient)
 
-    by_shocks, by_levels = adjoints[0], adjoints[1]
-    first, by_prior = len(returns) - days, 0.0
+    by_shocks, by_hs = adjoints[0], adjoints[1]
+    first, by_presample = len(returns) - days, 0.0
     for lag in range(1, lags + 1):
         gradient[lag, AR] = -_dot(by_shocks, returns[first - lag :]) if lag <= first else 0.0
         gradient[lag, MA] = -_dot(by_shocks[lag:], trace[SHOCK])
-        gradient[lag, BETA] = _dot(by_levels[lag:], trace[CONFIDENCE])
-        by_prior += by_levels[lag - 1]
-        gradient[lag, PRIOR] = by_prior
+        gradient[lag, BETA] = _dot(by_hs[lag:], trace[DISPERSION])
+        by_presample += by_hs[lag - 1]
+        gradient[lag, PRESAMPLE] = by_presample
         if backcast > 0:
             alpha, gamma = table[lag, ALPHA], table[lag, GAMMA]
             of_alpha, of_gamma, shift = backcast_weights(form, gamma)
-            level = level_of(form, backcast, delta)
-            gradient[lag, ALPHA] += by_prior * (of_alpha * level + shift)
-            gradient[lag, GAMMA] += by_prior * (
-                2 * alpha * gamma if form == SHIFTED else of_gamma * level
+            dispersion = dispersion_of(form, backcast, delta)
+            gradient[lag, ALPHA] += by_presample * (of_alpha * dispersion + shift)
+            gradient[lag, GAMMA] += by_presample * (
+                2 * alpha * gamma if form == SHIFTED else of_gamma * dispersion
             )
-            gradient[lag, BETA] += by_prior * level
+            gradient[lag, BETA] += by_presample * dispersion
             if form == POWER:
-                gradient[0, DELTA] += by_prior * table[lag, PRIOR] * math.log(backcast) / 2
+                gradient[0, DELTA] += by_presample * table[lag, PRESAMPLE] * math.log(backcast) / 2

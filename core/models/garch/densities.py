@@ -1,6 +1,6 @@
-"""The log density of each day's innovation, and its derivatives, for every distribution of the family.
+"""The log density of each day's innovation, and its derivatives, for each family.
 
-A skewed distribution is a symmetric one at the point `(spread × z + centre) / (1 ± skew)`. The logarithms
+A skewed distribution is a symmetric one at `(spread × z + centre) / (1 ± skew)`. The logarithms
 are left to NumPy, between two kernels: it vectorises them and numba does not.
 """
 
@@ -23,10 +23,10 @@ from core.models.garch.recursion import (
 from core.numerics.arrays import Floats
 from core.numerics.kernel import vector_kernel
 
-# The table's SHAPE is 1/ν for both of the distributions that have one: the likelihood is rounder in it.
+# The table's SHAPE is 1/ν for both families that have one: the likelihood is rounder in it.
 NORMAL, STUDENT, GED = range(3)
 
-_LOG_NORMAL_PEAK = -0.5 * math.log(2 * math.pi)
+_LOG_NORMAL_CONSTANT = -0.5 * math.log(2 * math.pi)
 _TINY = 1e-150
 
 
@@ -43,11 +43,11 @@ def _digamma(x: float) -> float:
 
 @vector_kernel
 def _constants(family: int, nu: float) -> tuple[float, float, float]:
-    """The logarithms of the symmetric distribution's width, of its peak and of its mean absolute value."""
+    """The logs of the symmetric density's width, normalising constant and mean absolute value."""
     if family == STUDENT:
         width = math.log(nu - 2) / 2
-        peak = math.lgamma((nu + 1) / 2) - math.lgamma(nu / 2) - math.log(math.pi) / 2 - width
-        return width, peak, peak + math.log(2 * (nu - 2) / (nu - 1))
+        constant = math.lgamma((nu + 1) / 2) - math.lgamma(nu / 2) - math.log(math.pi) / 2 - width
+        return width, constant, constant + math.log(2 * (nu - 2) / (nu - 1))
     whole = math.lgamma(1 / nu)
     width = (whole - math.lgamma(3 / nu)) / 2
     return width, math.log(nu / 2) - width - whole, width + math.lgamma(2 / nu) - whole
@@ -58,8 +58,8 @@ def _constant_slopes(family: int, nu: float) -> tuple[float, float, float]:
     """The derivatives of `_constants` by ν."""
     if family == STUDENT:
         width = 0.5 / (nu - 2)
-        peak = (_digamma((nu + 1) / 2) - _digamma(nu / 2)) / 2 - width
-        return width, peak, peak + 1 / (nu - 2) - 1 / (nu - 1)
+        constant = (_digamma((nu + 1) / 2) - _digamma(nu / 2)) / 2 - width
+        return width, constant, constant + 1 / (nu - 2) - 1 / (nu - 1)
     whole = -_digamma(1 / nu) / (nu * nu)
     width = (whole + 3 * _digamma(3 / nu) / (nu * nu)) / 2
     return width, 1 / nu - width - whole, width - 2 * _digamma(2 / nu) / (nu * nu) - whole
@@ -97,17 +97,17 @@ def _finish(family: int, table: Floats, trace: Floats, gradient: Floats) -> floa
     if family == NORMAL:
         for day in range(days):
             z = shocks[day] * precisions[day]
-            term = _LOG_NORMAL_PEAK - 0.5 * (z * z + log_variances[day])
+            term = _LOG_NORMAL_CONSTANT - 0.5 * (z * z + log_variances[day])
             slopes[day], terms[day] = -z, term
             total += term
         return total
 
     nu, skew = 1 / table[0, SHAPE], table[0, SKEW]
-    log_width, log_peak, log_mean_size = _constants(family, nu)
+    log_width, log_constant, log_mean_size = _constants(family, nu)
     centre, spread = _standardising(skew, log_mean_size)
-    height, narrowing = log_peak + math.log(spread), math.exp(-2 * log_width)
+    height, narrowing = log_constant + math.log(spread), math.exp(-2 * log_width)
     left, right = 1 / (1 - skew), 1 / (1 + skew)
-    by_nu = by_centre = by_spread = by_stretch = 0.0
+    by_nu = by_centre = by_spread = by_halves = 0.0
     for day in range(days):
         z = shocks[day] * precisions[day]
         raw = spread * z + centre
@@ -126,16 +126,16 @@ def _finish(family: int, table: Floats, trace: Floats, gradient: Floats) -> floa
         by_nu -= fall_by_nu
         by_centre += by_raw
         by_spread += by_raw * z
-        by_stretch -= by_raw * abs(raw) * squeeze
+        by_halves -= by_raw * abs(raw) * squeeze
 
     by_log_width = -(spread * by_spread + centre * by_centre)
     by_spread += days / spread
     by_centre -= by_spread * centre / spread
-    width_slope, peak_slope, mean_size_slope = _constant_slopes(family, nu)
-    by_nu += days * peak_slope + by_log_width * width_slope + by_centre * centre * mean_size_slope
+    width_slope, own_slope, mean_size_slope = _constant_slopes(family, nu)
+    by_nu += days * own_slope + by_log_width * width_slope + by_centre * centre * mean_size_slope
     gradient[0, SHAPE] = -nu * nu * by_nu
     gradient[0, SKEW] = (
-        by_stretch + by_spread * 3 * skew / spread + by_centre * 2 * math.exp(log_mean_size)
+        by_halves + by_spread * 3 * skew / spread + by_centre * 2 * math.exp(log_mean_size)
     )
     return total
 

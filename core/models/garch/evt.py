@@ -8,6 +8,16 @@ from core.models.garch.tails import TailKind
 
 @dataclass(frozen=True, kw_only=True)
 class GarchEvt(Garch):
+    """`Garch` with the GJR equation, and a Pareto tail on the worst tenth of its residuals z.
+
+    VaR = -m + σ q and ES = -m + σ s, with q and s from peaks over threshold on -z.
+
+    References
+    ----------
+    McNeil and Frey (2000), "Estimation of tail-related risk measures for heteroscedastic financial
+    time series: an extreme value approach".
+    """
+
     name = "garch-evt"
     title = "GARCH-EVT"
 

@@ -15,7 +15,7 @@ from core.distributions.base import LossDistribution
 from core.distributions.forecasts import ScaledForecasts
 from core.market.returns import Returns, as_loss
 from core.models.base import Fit, HorizonRule
-from core.models.garch.estimation import Optimum
+from core.models.garch.estimation import GarchEstimate
 from core.models.garch.likelihood import Filtered, filter_sample
 from core.models.garch.probe import Probe
 from core.models.garch.process import Process
@@ -30,7 +30,7 @@ from core.statistics.autocorrelation import Coefficient
 class GarchFit(Fit):
     """`process` has the next day's mean and volatility, the term structure and simulated paths."""
 
-    optimum: Optimum = field(repr=False)
+    estimate: GarchEstimate = field(repr=False)
     process: Process = field(repr=False)
     # None where the standardised loss has the distribution of the likelihood.
     tail: Tail | None = field(repr=False)
@@ -49,7 +49,9 @@ class GarchFit(Fit):
     @cached_property
     def filtered(self) -> Filtered:
         """Each day's mean, volatility and standardised residual, after the first AR lags."""
-        return filter_sample(self.optimum.process, self.optimum.peak.point, self.returns.values)
+        return filter_sample(
+            self.estimate.process, self.estimate.optimum.point, self.returns.values
+        )
 
     @property
     def filtered_returns(self) -> Returns:
@@ -58,16 +60,12 @@ class GarchFit(Fit):
 
     def history(self, later: Returns) -> tuple[Days, Floats, Floats]:
         """The days, means and volatilities of the sample, then of the returns that came `later`."""
-        means, volatilities, _ = self.optimum.process.follow(later.values)
+        means, volatilities, _ = self.estimate.process.follow(later.values)
         return (
             np.concatenate([self.filtered_returns.days, later.days]),
             np.concatenate([self.filtered.means, means]),
             np.concatenate([self.filtered.volatilities, volatilities]),
         )
-
-    def root_rule(self, horizon: int) -> LossDistribution:
-        """The next day's distribution times √horizon, to set beside the simulated one."""
-        return self._distribution(1).scaled(0, math.sqrt(horizon))
 
     @cached_property
     def standard_distribution(self) -> LossDistribution:
@@ -81,13 +79,13 @@ class GarchFit(Fit):
 
     @cached_property
     def _uncertainty(self) -> Uncertainty:
-        return Uncertainty(self.optimum, self.returns.values)
+        return Uncertainty(self.estimate, self.returns.values)
 
     def coefficients(self, *, robust: bool = True, unit: float = 1) -> dict[str, Coefficient]:
         """The likelihood's parameters, for returns multiplied by `unit`: 100 gives percent.
 
-        Robust errors (Bollerslev and Wooldridge) hold if the innovations have another distribution. The
-        others come from the Hessian alone.
+        Robust errors (Bollerslev and Wooldridge) hold even if the innovations have another
+        distribution. The others come from the Hessian alone.
         """
         return self._uncertainty.coefficients(robust=robust, unit=unit)
 
@@ -101,16 +99,16 @@ class GarchFit(Fit):
 
     def log_likelihood_in(self, unit: float) -> float:
         """For returns multiplied by `unit`."""
-        return self.optimum.log_likelihood - len(self.filtered_returns) * math.log(unit)
+        return self.estimate.log_likelihood - len(self.filtered_returns) * math.log(unit)
 
     @property
     def aic(self) -> float:
-        return 2 * len(self.optimum.peak.point) - 2 * self.optimum.log_likelihood
+        return 2 * len(self.estimate.optimum.point) - 2 * self.estimate.log_likelihood
 
     @property
     def bic(self) -> float:
         penalty = math.log(len(self.filtered_returns))
-        return penalty * len(self.optimum.peak.point) - 2 * self.optimum.log_likelihood
+        return penalty * len(self.estimate.optimum.point) - 2 * self.estimate.log_likelihood
 
     def _distribution(self, horizon: int) -> LossDistribution:
         distribution = self.standard_distribution
@@ -142,8 +140,8 @@ class GarchFit(Fit):
                 yield carried, process.innovation.mirrored()
             else:
                 # Residuals shrink as volatility is overstated, which undoes much of that error.
-                stretch = residuals.std() / spread
-                yield carried, tail.scaled(stretch * centre - residuals.mean(), stretch)
+                ratio = residuals.std() / spread
+                yield carried, tail.scaled(ratio * centre - residuals.mean(), ratio)
 
     def _replicates(
         self, horizon: int, count: int, generator: np.random.Generator
@@ -153,7 +151,7 @@ class GarchFit(Fit):
                 mean, volatility = process.next_day()
                 yield distribution.scaled(-mean, volatility)
             return
-        # One full simulation serves all: each draw moves and stretches it as it does a small one.
+        # One full simulation serves all: each draw shifts and scales it as it does a small one.
         simulated, probe = self._distribution(horizon), Probe(horizon, generator)
         own_middle, own_reach = probe.measure(self.process, self.standard_distribution)
         for process, distribution in self._plausible(count, generator):

@@ -13,29 +13,32 @@ from core.distributions.skew_ged import SkewGed
 from core.distributions.skew_student import SkewStudent
 from core.distributions.student import Student
 from core.models.garch.densities import GED, NORMAL, STUDENT
-from core.models.garch.parts import Parameter, Values
+from core.models.garch.parts import Parameter, Values, on_bound
 from core.models.garch.recursion import SHAPE, SKEW
 from core.numerics.arrays import Floats
 
-_THIN = (
+_THIN = on_bound(
+    "nu",
     "ν is at its upper bound: these innovations have no heavy tails, so the figures do not "
-    "understate risk on that account. Normal innovations will do."
+    "understate risk on that account. Normal innovations will do.",
 )
-_HEAVY = (
+_HEAVY = on_bound(
+    "nu",
     "ν is at its lower bound: the tails are heavier than this distribution allows, so ES and the "
     "VaR at high confidence may be too low. Look for bad prices or for long runs of unchanged "
-    "ones, or choose a Pareto tail."
+    "ones, or choose a Pareto tail.",
 )
-_LOPSIDED = (
+_LOPSIDED = on_bound(
+    "skew",
     "The skew is at its bound: the distribution has almost no tail on one side, and understates "
-    "any move that way. Choose symmetric innovations, or a longer period."
+    "any move that way. Choose symmetric innovations, or a longer period.",
 )
 
 _STUDENT_SHAPE = Parameter("nu", 0, SHAPE, 1 / 500, 1 / 2.05, _THIN, _HEAVY)
 _GED_SHAPE = Parameter("nu", 0, SHAPE, 1 / 50, 1 / 1.01, _THIN, _HEAVY)
 _SKEW = Parameter("skew", 0, SKEW, -0.99, 0.99, _LOPSIDED, _LOPSIDED)
 
-# A double-exponential rule for (0, ∞): it reaches the far tail of a Student distribution with ν near 2.
+# A double-exponential rule for (0, ∞): it reaches Student's far tail even with ν near 2.
 _STEPS, _STEP = np.linspace(-3.5, 6, 600, retstep=True)
 _LOG_NODES = np.sinh(_STEPS)
 _NODES, _LOG_WEIGHTS = np.exp(_LOG_NODES), _LOG_NODES + np.log(_STEP * np.cosh(_STEPS))
@@ -45,10 +48,15 @@ _NODES, _LOG_WEIGHTS = np.exp(_LOG_NODES), _LOG_NODES + np.log(_STEP * np.cosh(_
 class Innovations:
     """A family of distributions. Its shape is searched as 1/ν."""
 
-    title: str
+    # As it stands within a sentence.
+    name: str
     family: int
     build: Callable[..., Innovation]
     parameters: tuple[Parameter, ...] = ()
+
+    @property
+    def title(self) -> str:
+        return self.name[0].upper() + self.name[1:]
 
     def start(self) -> Values:
         return {"nu": 1 / 7 if self.family == STUDENT else 1 / 1.4}
@@ -61,11 +69,11 @@ class Innovations:
 
 
 INNOVATIONS = {
-    "normal": Innovations("Normal", NORMAL, Normal),
+    "normal": Innovations("normal", NORMAL, Normal),
     "student": Innovations("Student", STUDENT, Student, (_STUDENT_SHAPE,)),
-    "skew-student": Innovations("Skewed Student", STUDENT, SkewStudent, (_STUDENT_SHAPE, _SKEW)),
+    "skew-student": Innovations("skewed Student", STUDENT, SkewStudent, (_STUDENT_SHAPE, _SKEW)),
     "ged": Innovations("GED", GED, Ged, (_GED_SHAPE,)),
-    "skew-ged": Innovations("Skewed GED", GED, SkewGed, (_GED_SHAPE, _SKEW)),
+    "skew-ged": Innovations("skewed GED", GED, SkewGed, (_GED_SHAPE, _SKEW)),
 }
 
 

@@ -9,7 +9,7 @@ from core.models.garch import recursion, starts
 from core.models.garch.adjoint import run_backwards
 from core.models.garch.densities import log_density
 from core.models.garch.process import Process
-from core.models.garch.recursion import COLUMNS, MEAN, PRIOR, SHOCK, TERM, TRACE_ROWS, VARIANCE
+from core.models.garch.recursion import COLUMNS, MEAN, PRESAMPLE, SHOCK, TERM, TRACE_ROWS, VARIANCE
 from core.models.garch.specification import Specification
 from core.numerics.arrays import Floats
 
@@ -19,7 +19,10 @@ _RIDGE = 0.1
 
 
 class Likelihood:
-    """Of `returns`, which are standardised. It owns buffers, so each thread needs its own."""
+    """ln L = Σ ln f(ε[t] / σ[t]) - ln σ[t], for the density f of the innovations.
+
+    `returns` are standardised. It owns buffers, so each thread needs its own.
+    """
 
     def __init__(self, specification: Specification, returns: Floats) -> None:
         self.specification, self.returns = specification, returns
@@ -39,15 +42,18 @@ class Likelihood:
 
     def filter(self, point: Floats) -> None:
         """Run the recursion, and no more."""
-        chosen, table, returns = self.specification, self.table, self.returns
+        spec, table, returns = self.specification, self.table, self.returns
         self.point = point
-        np.add(point.dot(chosen.layout), chosen.offset, self._cells)
+        np.add(point.dot(spec.layout), spec.offset, self._cells)
         if not self._backcast:
-            table[1:, PRIOR] = self._prior(table)
-        recursion.open_sample(
-            chosen.form, table, self._backcast, returns, chosen.mean.ar, self.pending
-        )
-        recursion.run(chosen.form, chosen.risk, table, returns, self.pending, self.trace)
+            table[1:, PRESAMPLE] = self._presample(table)
+        recursion.open_sample(spec.form, table, self._backcast, returns, spec.mean.ar, self.pending)
+        recursion.run(spec.form, spec.risk, table, returns, self.pending, self.trace)
+
+    def move_to(self, point: Floats) -> None:
+        """`filter`, unless the buffers hold this very point already."""
+        if point is not self.point:
+            self.filter(point)
 
     def standardised(self) -> Floats:
         """The standardised residuals at the last point."""
@@ -60,22 +66,22 @@ class Likelihood:
         return value if math.isfinite(value) else -math.inf
 
     def evaluate(self, point: Floats) -> tuple[float, Floats]:
-        chosen, value = self.specification, self.value(point)
+        spec, value = self.specification, self.value(point)
         self.evaluations += 1
         if value == -math.inf:
             return value, np.zeros(len(point))
         run_backwards(
-            chosen.form,
-            chosen.risk,
+            spec.form,
+            spec.risk,
             self.table,
             self._backcast,
             self.returns,
             self.trace,
             self._gradient,
         )
-        gradient = chosen.layout.dot(self._slopes)
+        gradient = spec.layout.dot(self._slopes)
         if not self._backcast:
-            gradient += self._prior_slopes(point) @ self._gradient[1:, PRIOR]
+            gradient += self._presample_slopes(point) @ self._gradient[1:, PRESAMPLE]
         return value if math.isfinite(gradient.dot(gradient)) else -math.inf, gradient
 
     def scores(self, point: Floats) -> Floats:
@@ -97,22 +103,22 @@ class Likelihood:
         information: Floats = scores @ scores.T + ridge * np.eye(len(point))
         return information
 
-    def _prior(self, table: Floats) -> Floats:
+    def _presample(self, table: Floats) -> Floats:
         if self.specification.start == "sample":
-            return starts.sample_prior(self.specification, table, self.returns)
-        return starts.unconditional_prior(self.specification, table)
+            return starts.from_sample(self.specification, table, self.returns)
+        return starts.from_long_run(self.specification, table)
 
-    def _prior_slopes(self, point: Floats) -> Floats:
-        """The opening values involve moments of the distribution or of the sample, so are differenced."""
-        chosen = self.specification
-        slopes = np.zeros((len(point), chosen.lags))
-        # The distribution has no say in the sample's moments, nor the mean in the long-run level.
-        rows = range(chosen.mean_size, len(point))
-        if chosen.start == "sample":
-            rows = range(len(point) - len(chosen.innovations.parameters))
+    def _presample_slopes(self, point: Floats) -> Floats:
+        """By differences, since they involve moments of the distribution or of the sample."""
+        spec = self.specification
+        slopes = np.zeros((len(point), spec.lags))
+        # The distribution has no say in the sample's moments, nor the mean in the long run.
+        rows = range(spec.mean_size, len(point))
+        if spec.start == "sample":
+            rows = range(len(point) - len(spec.innovations.parameters))
         for row in rows:
-            nudge = _NUDGE * chosen.layout[row].reshape(self.table.shape)
-            slopes[row] = self._prior(self.table + nudge) - self._prior(self.table - nudge)
+            nudge = _NUDGE * spec.layout[row].reshape(self.table.shape)
+            slopes[row] = self._presample(self.table + nudge) - self._presample(self.table - nudge)
         return slopes / (2 * _NUDGE)
 
 

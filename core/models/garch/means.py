@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from core.messages import Message
 from core.models.garch import recursion
 from core.models.garch.parts import Parameter, Values, lagged
 from core.numerics.arrays import Floats, floats
@@ -15,15 +16,33 @@ RISKS = {
     "log": recursion.LOG_RISK,
 }
 
-UNIT_ROOT = (
-    "The mean equation has a unit root, so its estimates are doubtful. Check that these are "
-    "returns and not prices, or choose a simpler mean."
+UNIT_ROOT = Message(
+    "The mean equation has a unit root, so its estimates are unreliable. Check that these are "
+    "returns and not prices, or choose a simpler mean.",
+    code="unit_root",
 )
 
 
 @dataclass(frozen=True)
 class Mean:
-    """The likelihood is conditional on the first `ar` returns, and on zero shocks before them."""
+    """m[t] = μ + Σ φ[i] r[t-i] + Σ θ[j] ε[t-j] + κ risk(σ[t]).
+
+    The likelihood is conditional on the first `ar` returns, and on zero shocks before them.
+
+    Parameters
+    ----------
+    constant
+        Whether μ is estimated, or 0.
+    ar, ma
+        The numbers of lagged returns r and of lagged shocks ε.
+    risk
+        What the premium κ is paid for, if anything: σ, σ² or ln σ², from `RISKS`.
+
+    References
+    ----------
+    Engle, Lilien and Robins (1987), "Estimating time varying risk premia in the term structure:
+    the ARCH-M model".
+    """
 
     constant: bool = True
     ar: int = 0
@@ -65,7 +84,7 @@ class Mean:
         slopes = [min(max(slope, -0.99), 0.99) for slope in slopes]
         found = [{"mu": mu} | dict(zip(phi or theta, slopes, strict=True))]
         if phi and theta:
-            # Roots that cancel make a long ridge, with a peak near either end.
+            # Roots that cancel make a long ridge, with an optimum near either end.
             rest = dict.fromkeys(phi + theta, 0.0)
             found += [
                 rest | {"mu": mu * (1 - root), phi[0]: root, theta[0]: -root}

@@ -10,15 +10,16 @@ from propcache import cached_property
 from core.errors import SettingError
 from core.market.returns import Returns
 from core.models.base import Fit, Model
-from core.models.garch.estimation import maximise
+from core.models.garch.estimation import estimate_garch
 from core.models.garch.fit import GarchFit
 from core.models.garch.innovations import INNOVATIONS
 from core.models.garch.likelihood import filter_sample
 from core.models.garch.means import RISKS, Mean
+from core.models.garch.simulation import paths_option
 from core.models.garch.specification import Specification, Start, specify
 from core.models.garch.tails import TailKind, fit_tail
 from core.models.garch.variances import VARIANCES
-from core.models.garch.warnings import doubts
+from core.models.garch.warnings import estimate_warnings
 from core.options import option
 
 _MOST_LAGS, _MOST_ARMA_LAGS = 10, 5
@@ -26,6 +27,33 @@ _MOST_LAGS, _MOST_ARMA_LAGS = 10, 5
 
 @dataclass(frozen=True, kw_only=True)
 class Garch(Model[GarchFit]):
+    """A conditional mean and volatility, fitted together by maximum likelihood.
+
+        r[t] = m[t] + σ[t] z[t],   VaR = -m + σ q,   ES = -m + σ s
+
+    The innovations z are independent, of mean 0 and variance 1. q and s are the quantile and the
+    expected shortfall of -z. Longer horizons are simulated.
+
+    Parameters
+    ----------
+    mean, ar, ma, in_mean
+        The equation of m, with its ARMA orders or its measure of risk: see `means.Mean`.
+    variance, p, q
+        The equation of σ, with its numbers of lagged shocks and variances: see `variances`.
+    innovation
+        The distribution of z in the likelihood: normal, Student or GED, symmetric or skewed.
+    tail
+        Where q and s come from: that distribution, or the standardised residuals.
+    start
+        The variance before the first return: see `starts`.
+    paths
+        The number of simulated paths, beyond one period.
+
+    References
+    ----------
+    Bollerslev (1986), "Generalized autoregressive conditional heteroskedasticity".
+    """
+
     name = "garch"
     title = "GARCH"
     _minimum_returns = 100
@@ -107,25 +135,22 @@ class Garch(Model[GarchFit]):
             "unconditional": "Long-run variance",
         },
     )
-    paths: int = option(
-        100_000,
-        "Simulated paths",
-        help="Used only beyond one period.",
-        low=1_000,
-        high=1_000_000,
-        step=1_000,
-        integer=True,
-        effort=True,
-    )
+    paths: int = paths_option()
 
     def __post_init__(self) -> None:
         super().__post_init__()
         if self.variance == "igarch" and self.q == 0:
-            raise SettingError(f"{self.name}: IGARCH needs a lagged variance. Set q to 1 or more.")
+            raise SettingError(
+                f"{self.name}: IGARCH needs a lagged variance. Set q to 1 or more.",
+                code="bad_option",
+                name="q",
+            )
         if self.variance == "igarch" and self.start == "unconditional":
             raise SettingError(
                 f"{self.name}: IGARCH has no long-run variance to start from. Set start to "
-                "backcast or sample."
+                "backcast or sample.",
+                code="bad_option",
+                name="start",
             )
 
     @cached_property
@@ -142,11 +167,11 @@ class Garch(Model[GarchFit]):
         return specify(mean, variance, INNOVATIONS[self.innovation], self.start)
 
     def _fit(self, returns: Returns, seed: int, previous: Fit | None) -> GarchFit:
-        earlier = previous.optimum if isinstance(previous, GarchFit) else None
-        optimum = maximise(self.specification, returns, earlier)
-        process, point = optimum.process, optimum.peak.point
+        earlier = previous.estimate if isinstance(previous, GarchFit) else None
+        estimate = estimate_garch(self.specification, returns, earlier)
+        process, point = estimate.process, estimate.optimum.point
         parameters = self.specification.reported(point, process.scale)
-        warnings = doubts(optimum, returns)
+        warnings = estimate_warnings(estimate, returns)
         tail = None
         if self.tail != "model":
             residuals = filter_sample(process, point, returns.values).residuals
@@ -158,9 +183,9 @@ class Garch(Model[GarchFit]):
             returns=returns,
             seed=seed,
             parameters=parameters,
-            log_likelihood=optimum.log_likelihood,
+            log_likelihood=estimate.log_likelihood,
             warnings=warnings,
-            optimum=optimum,
+            estimate=estimate,
             process=process,
             tail=tail,
             paths=self.paths,

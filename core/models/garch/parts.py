@@ -7,21 +7,30 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import NamedTuple, TypeAlias
 
+from core.messages import Message
+
 Values: TypeAlias = dict[str, float]
 
-CUT_SHORT = (
+
+def on_bound(parameter: str | None, text: str) -> Message:
+    """The warning for an estimate that ends on a bound. None stands for any parameter."""
+    return Message(text, code="parameter_on_bound", parameter=parameter)
+
+
+CUT_SHORT = on_bound(
+    None,
     "A parameter stopped at the edge of the range that is searched, far from any usual value, so "
-    "the figures are doubtful. Check the prices for a wild one, or try a simpler model."
+    "the figures are unreliable. Check the prices for a wild one, or try a simpler model.",
 )
 
 
 class Bounds(NamedTuple):
-    """A parameter's range, and the warning for each end. An end is silent only by choice."""
+    """A parameter's range, and the warning for each end. None makes an end silent."""
 
     low: float
     high: float
-    at_low: str = CUT_SHORT
-    at_high: str = CUT_SHORT
+    at_low: Message | None = CUT_SHORT
+    at_high: Message | None = CUT_SHORT
 
 
 @dataclass(frozen=True)
@@ -33,8 +42,8 @@ class Parameter:
     column: int
     low: float
     high: float
-    at_low: str = CUT_SHORT
-    at_high: str = CUT_SHORT
+    at_low: Message | None = CUT_SHORT
+    at_high: Message | None = CUT_SHORT
 
 
 @dataclass(frozen=True)
@@ -43,7 +52,7 @@ class Limit:
 
     weights: Mapping[str, float]
     floor: float
-    warning: str
+    warning: Message | None
     # It binds the estimate, but the recursion still works a little beyond it.
     soft: bool = False
 

@@ -17,8 +17,8 @@ from core.numerics.arrays import Floats, floats
 _INTEGRATED = 1 - 1e-8
 
 
-def long_run_level(table: Floats, slopes: Floats, constants: Floats) -> float | None:
-    """The mean of the level, given the mean of the news; None if shocks never fade."""
+def long_run_dispersion(table: Floats, slopes: Floats, constants: Floats) -> float | None:
+    """The mean of the dispersion, given the mean of the news; None if shocks never fade."""
     persistence = float(slopes.sum() + table[1:, BETA].sum())
     if not persistence < _INTEGRATED:
         return None
@@ -49,14 +49,14 @@ class Process:
 
     def follow(self, returns: Floats) -> tuple[Floats, Floats, Process]:
         """The mean and volatility forecast for each of these returns, and the process after."""
-        chosen, pending = self.specification, self.pending.copy()
+        spec, pending = self.specification, self.pending.copy()
         trace = np.empty((recursion.FILTER_ROWS, len(returns)))
-        recursion.run(chosen.form, chosen.risk, self.table, returns / self.scale, pending, trace)
+        recursion.run(spec.form, spec.risk, self.table, returns / self.scale, pending, trace)
         means, volatilities = self.scale * trace[MEAN], self.scale * np.sqrt(trace[VARIANCE])
-        return means, volatilities, Process(chosen, self.table, pending, self.scale)
+        return means, volatilities, Process(spec, self.table, pending, self.scale)
 
-    def paths(self, count: int) -> Paths:
-        return Paths(self, count)
+    def paths(self, count: int) -> ProcessPaths:
+        return ProcessPaths(self, count)
 
     @cached_property
     def _expected_news(self) -> tuple[Floats, Floats]:
@@ -64,7 +64,7 @@ class Process:
 
     @property
     def persistence(self) -> float:
-        """The share of a shock to the level that is left a day later, summed over the lags."""
+        """The share of a shock to the dispersion that is left a day later, summed over the lags."""
         return float(self._expected_news[0].sum() + self.table[1:, BETA].sum())
 
     @property
@@ -79,40 +79,41 @@ class Process:
 
     @property
     def long_run_volatility(self) -> float | None:
-        level = long_run_level(self.table, *self._expected_news)
-        return None if level is None else self.scale * math.sqrt(self._variance(level))
+        long_run = long_run_dispersion(self.table, *self._expected_news)
+        return None if long_run is None else self.scale * math.sqrt(self._variance(long_run))
 
     def term_structure(self, horizon: int) -> Floats:
-        """The volatility of each of the next days, at the expected level of that day."""
+        """The volatility of each of the next days, at the expected dispersion of that day."""
         slopes, constants = self._expected_news
         weights, lags = slopes + self.table[1:, BETA], self.specification.lags
-        levels = np.full(horizon + lags, self.table[0, OMEGA])
-        levels[:lags] += self.pending[1]
+        dispersions = np.full(horizon + lags, self.table[0, OMEGA])
+        dispersions[:lags] += self.pending[1]
         for day in range(horizon):
-            levels[day + 1 : day + 1 + lags] += weights * min(levels[day], 1e100) + constants
-        return self._volatilities(levels[:horizon])
+            carried = weights * min(dispersions[day], 1e100) + constants
+            dispersions[day + 1 : day + 1 + lags] += carried
+        return self._volatilities(dispersions[:horizon])
 
     def average_volatilities(self, horizon: int) -> Floats:
         """The root mean variance from the next day up to each of the next days."""
         return np.sqrt(np.cumsum(self.term_structure(horizon) ** 2) / np.arange(1, horizon + 1))
 
     def news_impact(self, shocks: Floats) -> Floats:
-        """The next day's volatility after each shock, when all else is at the sample's level."""
+        """The next day's volatility after each shock, from the sample's average volatility."""
         form, table = self.specification.form, self.table
         slopes, constants = self._expected_news
-        usual = recursion.level_of(form, 1.0, table[0, DELTA])
+        usual = recursion.dispersion_of(form, 1.0, table[0, DELTA])
         others = (slopes[1:].sum() + table[1:, BETA].sum()) * usual + constants[1:].sum()
         news = recursion.news_of(form, table, 1, shocks / self.scale, 1.0)
         return self._volatilities(table[0, OMEGA] + others + news)
 
-    def _volatilities(self, levels: Floats) -> Floats:
-        return self.scale * np.sqrt([self._variance(level) for level in levels.tolist()])
+    def _volatilities(self, dispersions: Floats) -> Floats:
+        return self.scale * np.sqrt([self._variance(each) for each in dispersions.tolist()])
 
-    def _variance(self, level: float) -> float:
-        return recursion.variance_of(self.specification.form, level, self.table.item(0, DELTA))
+    def _variance(self, dispersion: float) -> float:
+        return recursion.variance_of(self.specification.form, dispersion, self.table.item(0, DELTA))
 
 
-class Paths:
+class ProcessPaths:
     """`count` futures of one process, moved on together by the innovations they are given."""
 
     def __init__(self, process: Process, count: int) -> None:
@@ -123,9 +124,9 @@ class Paths:
         """The returns caused by one innovation per path, or by several days (days × paths)."""
         if innovations.shape[-1] != self._count:
             raise ValueError(f"{self._count} paths were given {innovations.shape[-1]} innovations")
-        process, chosen = self._process, self._process.specification
+        process, spec = self._process, self._process.specification
         days = floats(innovations).reshape(-1, self._count)
         returns = recursion.drive(
-            chosen.form, chosen.risk, process.table, process.scale, self._pending, days
+            spec.form, spec.risk, process.table, process.scale, self._pending, days
         )
         return returns.reshape(innovations.shape)

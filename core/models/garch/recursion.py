@@ -1,11 +1,11 @@
 """The one recursion behind the GARCH family: over observed returns, and over simulated ones.
 
-    level[t] = ω + Σ news(α[i], γ[i], shock[t-i]) + β[i] level[t-i]
-    mean[t]  = μ + Σ φ[i] return[t-i] + θ[i] shock[t-i] + premium × risk(variance[t])
+    h[t]    = ω + Σ news(α[i], γ[i], shock[t-i]) + β[i] h[t-i]
+    mean[t] = μ + Σ φ[i] return[t-i] + θ[i] shock[t-i] + premium × risk(variance[t])
 
-The level is the variance, its logarithm or a power of the volatility, as the `form` says.
+The *dispersion* h is the variance, its logarithm or a power of the volatility, as `form` says.
 Coefficients come as a table: a head row, then a row per lag. The state is `pending`: what the past
-has already added to the mean (row 0) and to the level (row 1) of each of the next days.
+has already added to the mean (row 0) and to the dispersion (row 1) of each of the next days.
 """
 
 import math
@@ -19,12 +19,13 @@ from core.numerics.kernel import inlined_kernel, vector_kernel
 THRESHOLD, SHIFTED, EXPONENTIAL, POWER = range(4)
 # What the mean is paid for.
 NO_RISK, VOLATILITY_RISK, VARIANCE_RISK, LOG_RISK = range(4)
-# Columns of the head row, and of each lag's row. PRIOR is what the days before the sample add.
+# Columns of the head row, and of each lag's row. PRESAMPLE is what days before the sample add.
 MU, PREMIUM, OMEGA, DELTA, SHAPE, SKEW = range(6)
-AR, MA, ALPHA, GAMMA, BETA, PRIOR = range(6)
+AR, MA, ALPHA, GAMMA, BETA, PRESAMPLE = range(6)
 COLUMNS = 6
 # Rows of a trace, which has a column per day. The recursion fills the first four.
-MEAN, SHOCK, CONFIDENCE, VARIANCE, BASE, LOG_VARIANCE, LOG_BASE, PRECISION, SLOPE, TERM = range(10)
+MEAN, SHOCK, DISPERSION, VARIANCE = range(4)
+BASE, LOG_VARIANCE, LOG_BASE, PRECISION, SLOPE, TERM = range(4, 10)
 FILTER_ROWS, TRACE_ROWS = 4, 10
 
 NORMAL_MEAN_SIZE = math.sqrt(2 / math.pi)
@@ -35,16 +36,16 @@ _TINY = 1e-300
 
 
 @vector_kernel
-def variance_of(form: int, level: float, delta: float) -> float:
+def variance_of(form: int, dispersion: float, delta: float) -> float:
     if form == EXPONENTIAL:
-        return math.exp(min(max(level, LOWEST_LOG), HIGHEST_LOG))
+        return math.exp(min(max(dispersion, LOWEST_LOG), HIGHEST_LOG))
     if form == POWER:
-        return math.exp(min(max(2 / delta * math.log(level), LOWEST_LOG), HIGHEST_LOG))
-    return min(level, _HIGHEST_VARIANCE)
+        return math.exp(min(max(2 / delta * math.log(dispersion), LOWEST_LOG), HIGHEST_LOG))
+    return min(dispersion, _HIGHEST_VARIANCE)
 
 
 @vector_kernel
-def level_of(form: int, variance: float, delta: float) -> float:
+def dispersion_of(form: int, variance: float, delta: float) -> float:
     if form == EXPONENTIAL:
         return math.log(variance)
     return math.pow(variance, delta / 2) if form == POWER else variance
@@ -63,7 +64,7 @@ def risk_of(risk: int, variance: float) -> float:
 def _news(
     form: int, alpha: float, gamma: float, delta: float, shock: float, precision: float
 ) -> float:
-    """What a shock adds to the level. `precision` is 1 / volatility."""
+    """What a shock adds to the dispersion. `precision` is 1 / volatility."""
     if form == THRESHOLD:
         fall = min(shock, 0.0)
         return alpha * shock * shock + gamma * fall * fall
@@ -76,7 +77,7 @@ def _news(
 
 @vector_kernel
 def news_of(form: int, table: Floats, lag: int, shocks: Floats, variance: float) -> Floats:
-    """What each of these shocks, on a day with this variance, adds to the level `lag` days on."""
+    """What each shock, on a day with this variance, adds to the dispersion `lag` days on."""
     alpha, gamma, delta = table[lag, ALPHA], table[lag, GAMMA], table[0, DELTA]
     news = np.empty(len(shocks))
     for i in range(len(shocks)):
@@ -86,7 +87,7 @@ def news_of(form: int, table: Floats, lag: int, shocks: Floats, variance: float)
 
 @inlined_kernel
 def backcast_weights(form: int, gamma: float) -> tuple[float, float, float]:
-    """Before the sample, as `arch` has it, news is (aα + bγ) × level + cα. These are a, b, c."""
+    """Before the sample, as `arch` has it, news is (aα + bγ) h + cα. These are a, b, c."""
     if form == EXPONENTIAL:
         return 0.0, 0.0, 0.0
     return 1.0, 0.5 * (form == THRESHOLD), gamma * gamma * (form == SHIFTED)
@@ -96,17 +97,18 @@ def backcast_weights(form: int, gamma: float) -> tuple[float, float, float]:
 def open_sample(
     form: int, table: Floats, backcast: float, returns: Floats, first: int, pending: Floats
 ) -> None:
-    """The state before day `first`. A `backcast` variance, unless 0, sets the PRIOR column."""
+    """The state before day `first`. A `backcast` variance, unless 0, sets the PRESAMPLE column."""
     lags = pending.shape[1]
-    prior = 0.0
+    presample = 0.0
     for lag in range(lags, 0, -1):
         if backcast > 0:
             alpha, gamma = table[lag, ALPHA], table[lag, GAMMA]
             of_alpha, of_gamma, shift = backcast_weights(form, gamma)
             weight = of_alpha * alpha + of_gamma * gamma + table[lag, BETA]
-            table[lag, PRIOR] = weight * level_of(form, backcast, table[0, DELTA]) + shift * alpha
-        prior += table[lag, PRIOR]
-        pending[0, lag - 1], pending[1, lag - 1] = 0.0, prior
+            dispersion = dispersion_of(form, backcast, table[0, DELTA])
+            table[lag, PRESAMPLE] = weight * dispersion + shift * alpha
+        presample += table[lag, PRESAMPLE]
+        pending[0, lag - 1], pending[1, lag - 1] = 0.0, presample
         for later in range(lag, first + 1):
             pending[0, lag - 1] += table[later, AR] * returns[first + lag - 1 - later]
 
@@ -121,32 +123,32 @@ def _run(
     alpha, gamma, beta = table[1, ALPHA], table[1, GAMMA], table[1, BETA]
     observed = returns[len(returns) - days :]
     # The first lag is held in registers, since each day waits for it.
-    mean, level = mu + pending[0, 0], omega + pending[1, 0]
+    mean, dispersion = mu + pending[0, 0], omega + pending[1, 0]
     for day in range(days):
         if form == EXPONENTIAL:  # the next day waits for the precision, not for the variance
-            precision = math.exp(-0.5 * min(max(level, LOWEST_LOG), HIGHEST_LOG))
+            precision = math.exp(-0.5 * min(max(dispersion, LOWEST_LOG), HIGHEST_LOG))
             value, variance = observed[day], 1 / (precision * precision)
         else:
-            value, variance, precision = observed[day], variance_of(form, level, delta), 1.0
+            value, variance, precision = observed[day], variance_of(form, dispersion, delta), 1.0
         if risk != NO_RISK:
             mean += premium * risk_of(risk, variance)
         shock = value - mean
         trace[MEAN, day], trace[SHOCK, day] = mean, shock
-        trace[CONFIDENCE, day], trace[VARIANCE, day] = level, variance
+        trace[DISPERSION, day], trace[VARIANCE, day] = dispersion, variance
         mean = mu + ar * value + ma * shock
-        following = omega + _news(form, alpha, gamma, delta, shock, precision) + beta * level
+        following = omega + _news(form, alpha, gamma, delta, shock, precision) + beta * dispersion
         if lags > 1:
             mean += pending[0, 1]
             following += pending[1, 1]
             for lag in range(2, lags + 1):
                 news = _news(form, table[lag, ALPHA], table[lag, GAMMA], delta, shock, precision)
                 pending[0, lag - 1] = table[lag, AR] * value + table[lag, MA] * shock
-                pending[1, lag - 1] = news + table[lag, BETA] * level
+                pending[1, lag - 1] = news + table[lag, BETA] * dispersion
                 if lag < lags:
                     pending[0, lag - 1] += pending[0, lag]
                     pending[1, lag - 1] += pending[1, lag]
-        level = following
-    pending[0, 0], pending[1, 0] = mean - mu, level - omega
+        dispersion = following
+    pending[0, 0], pending[1, 0] = mean - mu, dispersion - omega
 
 
 @inlined_kernel
@@ -187,13 +189,13 @@ def drive(
     lags, (days, paths) = pending.shape[1], innovations.shape
     mu, premium, omega, delta = table[0, MU], table[0, PREMIUM], table[0, OMEGA], table[0, DELTA]
     returns = np.empty((days, paths))
-    levels, variances, shocks = np.empty(paths), np.empty(paths), np.empty(paths)
+    dispersions, variances, shocks = np.empty(paths), np.empty(paths), np.empty(paths)
     for day in range(days):
         values, drawn = returns[day], innovations[day]
         means, carried = pending[0, 0], pending[1, 0]
         for path in range(paths):
-            levels[path] = omega + carried[path]
-            variances[path] = variance_of(form, levels[path], delta)
+            dispersions[path] = omega + carried[path]
+            variances[path] = variance_of(form, dispersions[path], delta)
         for path in range(paths):
             shocks[path] = math.sqrt(variances[path]) * drawn[path]
             values[path] = mu + means[path] + shocks[path]
@@ -209,7 +211,7 @@ def drive(
             for path in range(paths):
                 precision = 1 / math.sqrt(variances[path]) if form == EXPONENTIAL else 1.0
                 news = _news(form, alpha, gamma, delta, shocks[path], precision)
-                carried[path] = news + beta * levels[path]
+                carried[path] = news + beta * dispersions[path]
             if lag < lags:
                 for path in range(paths):
                     means[path] += pending[0, lag, path]

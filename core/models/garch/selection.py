@@ -73,12 +73,9 @@ def select_models(
         except TailsightError as error:
             failures[variance, innovation] = error
             continue
-        peak, height = fit.optimum.peak, fit.optimum.log_likelihood
-        candidates.append(
-            Candidate(
-                variance, innovation, len(peak.point), height, fit.aic, fit.bic, peak.converged
-            )
-        )
+        optimum = fit.estimate.optimum
+        figures = len(optimum.point), fit.estimate.log_likelihood, fit.aic, fit.bic
+        candidates.append(Candidate(variance, innovation, *figures, optimum.converged))
     if not candidates:
         raise failures[pairs[0]]
     candidates.sort(key=lambda candidate: candidate.bic)

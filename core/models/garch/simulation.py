@@ -11,9 +11,11 @@ from numpy.typing import NDArray
 from core.distributions.base import LossDistribution
 from core.distributions.empirical import Empirical, Simulated
 from core.market.returns import ReturnKind, as_loss
+from core.messages import Message
 from core.numerics.arrays import Floats
 from core.numerics.kernel import kernel
 from core.numerics.streams import run_chunks
+from core.options import option
 
 # Innovations drawn at a time: enough to hide Python's overhead, few enough to stay in the cache.
 _BATCH = 32_768
@@ -21,6 +23,21 @@ _BATCH = 32_768
 _UNSTEADY = 0.2
 # A path has exploded if its returns add up to this many times the square-root rule's 99% VaR.
 _EXPLODED = 5
+
+
+def paths_option() -> int:
+    """The option of a model that simulates only beyond one period."""
+    paths: int = option(
+        100_000,
+        "Simulated paths",
+        help="Used only beyond one period.",
+        low=1_000,
+        high=1_000_000,
+        step=1_000,
+        integer=True,
+        effort=True,
+    )
+    return paths
 
 
 class Futures(Protocol):
@@ -49,20 +66,21 @@ class PathLosses(Simulated):
     def tail_index(self) -> float:
         return self.daily_tail_index
 
-    def warnings(self, confidence: float) -> tuple[str, ...]:
+    def warnings(self, confidence: float) -> tuple[Message, ...]:
         found, count = super().warnings(confidence), len(self.ordered)
         beyond, limit = count * (1 - confidence), _UNSTEADY * abs(self._shortfall(confidence))
         advice = "Try a shorter horizon, or another model."
         # Many exploded paths end alike, at the cap on volatility, and leave a small error.
         if self.exploded and self.exploded_loss > limit * beyond:
             ruled = "VaR and the ES, which are" if 2 * self.exploded >= beyond else "ES, which is"
-            return (
-                *found,
+            text = (
                 f"Volatility explodes on {self.exploded:,} of the {count:,} simulated paths, and "
-                f"they rule the {ruled} not to be trusted. {advice}",
+                f"they rule the {ruled} not to be trusted. {advice}"
             )
+            return *found, Message(text, code="paths_explode", count=self.exploded, paths=count)
         if not found and self.simulation_errors(confidence)[1] > limit:
-            return (f"A few of the simulated paths rule the ES, which is doubtful. {advice}",)
+            text = f"A few of the simulated paths rule the ES, which is unreliable. {advice}"
+            return (Message(text, code="simulation_error"),)
         return found
 
 
@@ -97,7 +115,19 @@ def simulate_losses(
     paths: int,
     seed: int,
 ) -> PathLosses:
-    """`distribution` is that of the standardised loss. Memory does not grow with the horizon."""
+    """The distribution of the loss over `horizon` days. Memory does not grow with the horizon.
+
+    Parameters
+    ----------
+    process
+        Turns each day's innovations into returns.
+    distribution
+        That of the standardised loss, from which the innovations are drawn.
+    kind
+        Log returns are added, and simple ones compounded.
+    horizon, paths, seed
+        The days in a path, the number of paths, and the seed of their random streams.
+    """
     losses, draw = np.empty(paths), _innovation_sampler(distribution)
     # One day's move on an innovation of 1: the next volatility, near enough.
     moves = process.paths(2).step(np.array([[0.0, 1.0]]))

@@ -64,6 +64,9 @@ class Specification:
     def point(self, values: Mapping[str, float]) -> Floats:
         return np.array([values.get(name, 0) for name in self.names], dtype=np.float64)
 
+    def values(self, point: Floats) -> Values:
+        return dict(zip(self.names, point.tolist(), strict=True))
+
     def table(self, point: Floats) -> Floats:
         table = np.zeros((1 + self.lags, COLUMNS))
         for each, value in zip(self._parameters, point.tolist(), strict=True):
@@ -74,8 +77,7 @@ class Specification:
     def reported(self, point: Floats, scale: float) -> Values:
         """The parameters as the equations are written, for returns in their own units."""
         # An estimate on a bound of 0 misses it by a rounding error.
-        exact = [0.0 if abs(value) < 1e-14 else value for value in point.tolist()]
-        values = dict(zip(self.names, exact, strict=True))
+        values = {name: 0.0 if abs(x) < 1e-14 else x for name, x in self.values(point).items()}
         self.mean.rescale(values, scale)
         self.variance.rescale(values, scale)
         for each in self.innovations.parameters:  # after any that the variance has added

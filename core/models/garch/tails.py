@@ -1,4 +1,4 @@
-"""Distributions for the standardised loss that are read from the residuals, not from the likelihood."""
+"""Distributions of the standardised loss that come from the residuals, not the likelihood."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -10,6 +10,7 @@ from core.distributions.empirical import Empirical
 from core.distributions.weighted import Weighted
 from core.errors import FitError
 from core.market.returns import Returns, as_loss
+from core.messages import Message
 from core.models.extremes.blocks import block_starts
 from core.models.extremes.maxima import Maxima, fit_maxima
 from core.models.extremes.peaks import FEWEST_EXCESSES, Peaks, peaks_of
@@ -23,7 +24,7 @@ class Residuals:
     """Filtered historical simulation: the standardised losses as they are."""
 
     distribution: Empirical
-    warnings: tuple[str, ...] = ()
+    warnings: tuple[Message, ...] = ()
 
     @property
     def parameters(self) -> dict[str, float]:
@@ -50,9 +51,12 @@ def fit_tail(kind: TailKind, residuals: Floats, returns: Returns) -> Tail:
         return peaks_of(sample, sample.ordered.item(-1 - max(len(losses) // 10, FEWEST_EXCESSES)))
     except FitError as error:
         # Its advice is about a threshold or a block size, and neither can be chosen here.
-        cause = str(error).partition(". ")[0]
-        raise FitError(
+        cause = "The worst of them are too much alike"
+        if error.code == "too_few_blocks":
+            needed, count = error.parameters["needed"], error.parameters["count"]
+            cause = f"Block maxima need at least {needed} blocks, and the sample has {count}"
+        text = (
             f"No tail can be fitted to the standardised residuals. {cause}. Choose a longer "
-            "period, or the empirical tail.",
-            too_short=error.too_short,
-        ) from None
+            "period, or the empirical tail."
+        )
+        raise FitError(error.message.reworded(text), too_short=error.too_short) from None

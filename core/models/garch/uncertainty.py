@@ -6,7 +6,7 @@ import numpy as np
 from propcache import cached_property
 
 from core.errors import FitError
-from core.models.garch.estimation import Optimum
+from core.models.garch.estimation import GarchEstimate
 from core.models.garch.likelihood import Likelihood
 from core.models.garch.process import Process
 from core.numerics.arrays import Floats, floats
@@ -21,12 +21,21 @@ _FLAT = 1e-9
 
 
 class Uncertainty:
-    """Of an `optimum` for `returns`. Covariances are for the searched parameters."""
+    """Of an `estimate` for `returns`. Covariances are for the searched parameters.
 
-    def __init__(self, optimum: Optimum, returns: Floats) -> None:
-        self._point, self._scale = optimum.peak.point, optimum.process.scale
-        self._specification, self._returns = optimum.process.specification, returns
-        self._region, likelihood = optimum.region, self._likelihood()
+    With H minus the Hessian and J the outer product of the daily scores, the plain covariance is
+    H⁻¹ and the robust one is H⁻¹ J H⁻¹.
+
+    References
+    ----------
+    Bollerslev and Wooldridge (1992), "Quasi-maximum likelihood estimation and inference in dynamic
+    models with time-varying covariances".
+    """
+
+    def __init__(self, estimate: GarchEstimate, returns: Floats) -> None:
+        self._point, self._scale = estimate.optimum.point, estimate.process.scale
+        self._specification, self._returns = estimate.process.specification, returns
+        self._region, likelihood = estimate.region, self._likelihood()
         with np.errstate(all="ignore"):  # steps past a bound are noticed, and not used
             self._outer = likelihood.information(self._point, ridge=0.0)
             self._curvature = self._minus_hessian(likelihood)
@@ -35,10 +44,10 @@ class Uncertainty:
         return Likelihood(self._specification, self._returns / self._scale)
 
     def _minus_hessian(self, likelihood: Likelihood) -> Floats:
-        chosen, point = self._specification, self._point
+        spec, point = self._specification, self._point
         steps = np.full(len(point), _SMOOTH_STEP)
-        if chosen.kinked:
-            steps[: chosen.mean_size] = _KINKED_STEP
+        if spec.kinked:
+            steps[: spec.mean_size] = _KINKED_STEP
         steps /= np.sqrt(1 + np.nan_to_num(np.diag(self._outer), posinf=0))
         here, rows = likelihood.evaluate(point)[1], []
         for step, nudge in zip(steps, np.diag(steps), strict=True):
@@ -72,15 +81,15 @@ class Uncertainty:
 
     def coefficients(self, *, robust: bool, unit: float) -> dict[str, Coefficient]:
         """The reported parameters, for returns multiplied by `unit`."""
-        chosen, point, scale = self._specification, self._point, unit * self._scale
-        values, covariance = chosen.reported(point, scale), self._free_inverse
+        spec, point, scale = self._specification, self._point, unit * self._scale
+        values, covariance = spec.reported(point, scale), self._free_inverse
         if covariance is None:
             return {name: Coefficient(value, None) for name, value in values.items()}
         if robust:
             covariance = covariance @ self._outer @ covariance
 
         def reported(nudge: Floats) -> Floats:
-            return np.array(list(chosen.reported(point + nudge, scale).values()))
+            return np.array(list(spec.reported(point + nudge, scale).values()))
 
         slopes = np.array([reported(n) - reported(-n) for n in _NUDGE * np.eye(len(point))])
         slopes /= 2 * _NUDGE
@@ -94,7 +103,9 @@ class Uncertainty:
     def _spread(self) -> Floats:
         """The robust covariance, with no parameter held if the likelihood allows."""
         if not (np.isfinite(self._outer).all() and self._outer.any()):
-            raise FitError("These estimates have no interval. Try a simpler model.")
+            raise FitError(
+                "These estimates have no interval. Try a simpler model.", code="no_interval"
+            )
         unit = np.eye(len(self._point))
         inverse = self._inverse(unit)
         inverse = self._free_inverse if inverse is None else inverse
@@ -105,13 +116,13 @@ class Uncertainty:
     def plausible(
         self, count: int, generator: np.random.Generator
     ) -> Iterator[tuple[Process, Floats]]:
-        """Processes drawn from the robust normal distribution of the estimates, with their residuals."""
-        chosen, point, likelihood = self._specification, self._point, self._likelihood()
+        """Processes drawn from the estimates' robust normal distribution, with their residuals."""
+        spec, point, likelihood = self._specification, self._point, self._likelihood()
         sizes, axes = np.linalg.eigh(self._spread())
         sizes = np.maximum(sizes, 1e-12 * sizes[-1])
         precision = (axes / sizes) @ axes.T
         # Draws cut off at a persistence of 1 would lose the upper end of the interval.
-        hard = [not limit.soft for limit in chosen.limits[: len(self._region.floors)]]
+        hard = [not limit.soft for limit in spec.limits[: len(self._region.floors)]]
         region = Region(self._region.rows[hard], self._region.floors[hard])
         # Each draw has its mirror image, so the interval is not off centre by chance.
         draws = generator.standard_normal(((count + 1) // 2, len(point))) * np.sqrt(sizes) @ axes.T
@@ -122,4 +133,4 @@ class Uncertainty:
                 usable = np.isfinite(residuals.dot(residuals))
             if usable:
                 state = likelihood.table.copy(), likelihood.pending.copy()
-                yield Process(chosen, *state, self._scale), residuals
+                yield Process(spec, *state, self._scale), residuals

@@ -8,61 +8,83 @@ import numpy as np
 from propcache import cached_property
 
 from core.distributions.base import Innovation
+from core.messages import Message
 from core.models.garch import recursion
 from core.models.garch.innovations import half_moments
-from core.models.garch.parts import Bounds, Limit, Parameter, Values, lagged
+from core.models.garch.parts import Bounds, Limit, Parameter, Values, lagged, on_bound
 from core.models.garch.recursion import ALPHA, BETA, DELTA, GAMMA, OMEGA, SHAPE, SKEW
 from core.numerics.arrays import Floats
 
 # (reaction to news, persistence): the extremes of slow and short-lived volatility, then between.
 _REGIMES = ((0.02, 0.997), (0.25, 0.4), (0.08, 0.98), (0.2, 0.9))
-INTEGRATED = (
+INTEGRATED = Message(
     "Persistence is at its bound of 1: shocks to volatility never fade, so figures for long "
-    "horizons are doubtful."
+    "horizons are unreliable.",
+    code="integrated_variance",
 )
-_UNSTABLE = (
+_UNSTABLE = on_bound(
+    "alpha",
     "EGARCH's size effect α is held at 0: below it, large shocks would lower volatility until it "
-    "collapsed. The figures may be slow to rise after a large move. Try GJR, or a longer period."
+    "collapsed. The figures may be slow to rise after a large move. Try GJR, or a longer period.",
 )
-_ODD_POWER = (
+_ODD_POWER = on_bound(
+    "delta",
     "The power δ is at its bound: the sample does not show how volatility answers a very large "
-    "move, so the figures after one, and for long horizons, are doubtful. Try GJR."
+    "move, so the figures after one, and for long horizons, are unreliable. Try GJR.",
 )
-_NO_FLOOR = (
+_NO_FLOOR = on_bound(
+    "omega",
     "ω is at its bound of 0: nothing holds volatility up in a calm spell, so the figures after "
-    "one, and for long horizons, may be too low. Try a longer period."
+    "one, and for long horizons, may be too low. Try a longer period.",
 )
-_ASYMMETRY_HELD = (
+_ASYMMETRY_HELD = on_bound(
+    "gamma",
     "QGARCH's asymmetry γ is at the bound that keeps the variance positive, and the sample asks "
-    "for more: the figures may be too low after a fall. Try GJR or EGARCH."
+    "for more: the figures may be too low after a fall. Try GJR or EGARCH.",
 )
-_FALLS_IGNORED = (
+_FALLS_IGNORED = on_bound(
+    "gamma",
     "The asymmetry γ is at its bound: only gains raise volatility in this fit, so the figures "
-    "do not rise after a loss. Try the GARCH equation, or a longer period."
+    "do not rise after a loss. Try the GARCH equation, or a longer period.",
 )
-_RISES_IGNORED = (
+_RISES_IGNORED = on_bound(
+    "gamma",
     "The asymmetry γ is at its bound: only losses raise volatility in this fit, as is usual for "
-    "a stock index, so the figures do not rise after a gain."
+    "a stock index, so the figures do not rise after a gain.",
 )
-_IDLE_LAG = (
+_IDLE_LAG = on_bound(
+    None,
     "A lag's coefficient is at its bound of 0, so the figures are those of a model without that "
-    "term. Fewer lags may do."
+    "term. Fewer lags may do.",
 )
-_NO_MEMORY = (
+_NO_MEMORY = on_bound(
+    "beta",
     "β is at its bound of 0: volatility forgets a shock at once, so the figures jump from day to "
-    "day and may be too low in a turbulent spell. Try a longer period."
+    "day and may be too low in a turbulent spell. Try a longer period.",
 )
 
 
 @dataclass(frozen=True)
 class Variance:
-    """GARCH(p, q), and ARCH(p) when q is 0. The other equations say how they differ."""
+    """GARCH(p, q), and ARCH(p) when q is 0. The other equations say how they differ.
+
+        σ²[t] = ω + Σ α[i] ε²[t-i] + Σ β[j] σ²[t-j],  with ω > 0, α, β ≥ 0 and Σα + Σβ ≤ 1
+
+    Parameters
+    ----------
+    p, q
+        The numbers of lagged shocks ε and of lagged variances.
+
+    References
+    ----------
+    Bollerslev (1986), "Generalized autoregressive conditional heteroskedasticity".
+    """
 
     title: ClassVar[str] = "GARCH"
     form: ClassVar[int] = recursion.THRESHOLD
     omega: ClassVar[Bounds] = Bounds(1e-8, 10, _NO_FLOOR)
     # At 0, α leaves a simpler model that is still sound, as GJR's does for most stock indices.
-    alpha: ClassVar[Bounds] = Bounds(0, math.inf, "")
+    alpha: ClassVar[Bounds] = Bounds(0, math.inf, None)
     # None where the sign of a shock does not matter.
     gamma: ClassVar[Bounds | None] = None
 
@@ -97,11 +119,11 @@ class Variance:
         return [Limit(dict.fromkeys(self.alphas + self.betas, -1), -1, INTEGRATED, soft=True)]
 
     def guards(self) -> list[Limit]:
-        """Further limits, imposed only if the search without them ends on no stable peak."""
+        """Further limits, imposed only if the search without them ends on no stable optimum."""
         return []
 
     def forgets(self, table: Floats, residuals: Floats) -> bool:
-        """Whether an error in the level dies out, given these standardised residuals."""
+        """Whether an error in the recursion dies out, given these residuals."""
         return True
 
     def may_explode(self, table: Floats) -> bool:
@@ -117,13 +139,11 @@ class Variance:
         return [self._start(*regime) for regime in (_REGIMES if self.q else _REGIMES[1:3])]
 
     def rivals(self, values: Values) -> list[Values]:
-        """Peaks differ in which lag carries the memory. These give it all to each in turn."""
+        """Optima differ in which lag carries the memory. These give it all to each in turn."""
         if self.q < 2:
             return []
-        memory, rest = (
-            sum(values.get(name, 0) for name in self.betas),
-            dict.fromkeys(self.betas, 0.0),
-        )
+        memory = sum(values.get(name, 0) for name in self.betas)  # IGARCH's last is not searched
+        rest = dict.fromkeys(self.betas, 0.0)
         return [values | rest | {name: memory} for name in self.betas]
 
     def _start(self, reaction: float, persistence: float) -> Values:
@@ -140,7 +160,7 @@ class Variance:
         values["omega"] *= scale * scale
 
     def expected_news(self, table: Floats, distribution: Innovation) -> tuple[Floats, Floats]:
-        """At each lag, the mean of the news as `slope × level + constant`."""
+        """At each lag, the mean of the news as `slope × dispersion + constant`."""
         return table[1:, ALPHA], np.zeros(len(table) - 1)
 
 
@@ -148,8 +168,15 @@ def _shared(names: list[str], total: float) -> Values:
     return {name: total / len(names) for name in names}
 
 
-class Integrated(Variance):
-    """GARCH whose coefficients add up to 1: the last β is what the others leave."""
+class Igarch(Variance):
+    """Integrated GARCH: Σα + Σβ = 1, so the last β is what the others leave.
+
+        σ²[t] = ω + α ε²[t-1] + (1 - α) σ²[t-1]
+
+    References
+    ----------
+    Engle and Bollerslev (1986), "Modelling the persistence of conditional variances".
+    """
 
     title = "IGARCH"
 
@@ -173,7 +200,15 @@ class Integrated(Variance):
 
 
 class Gjr(Variance):
-    """Glosten, Jagannathan and Runkle: a fall weighs α + γ, a rise α."""
+    """GJR-GARCH: a fall weighs α + γ, a rise α.
+
+        σ²[t] = ω + α ε²[t-1] + γ min(ε[t-1], 0)² + β σ²[t-1],  with α + γ/2 + β ≤ 1
+
+    References
+    ----------
+    Glosten, Jagannathan and Runkle (1993), "On the relation between the expected value and the
+    volatility of the nominal excess return on stocks".
+    """
 
     title = "GJR"
     gamma = Bounds(-math.inf, math.inf)
@@ -204,8 +239,15 @@ class Gjr(Variance):
         return slopes + table[1:, GAMMA] * falls / (falls + rises), constants
 
 
-class Quadratic(Variance):
-    """Sentana's ω + αε² + γε, searched as ω' + α(ε - shift)², which cannot be negative."""
+class Qgarch(Variance):
+    """Quadratic GARCH, searched as ω' + α(ε - shift)² + βσ², which cannot be negative.
+
+        σ²[t] = ω + α ε²[t-1] + γ ε[t-1] + β σ²[t-1]
+
+    References
+    ----------
+    Sentana (1995), "Quadratic ARCH models".
+    """
 
     title = "QGARCH"
     form = recursion.SHIFTED
@@ -228,8 +270,15 @@ class Quadratic(Variance):
         return table[1:, ALPHA], table[1:, ALPHA] * table[1:, GAMMA] ** 2
 
 
-class Exponential(Variance):
-    """Nelson's equation for the log variance: α is the effect of size, γ that of sign."""
+class Egarch(Variance):
+    """Exponential GARCH: α is the effect of the size of z = ε / σ, and γ that of its sign.
+
+        ln σ²[t] = ω + α (|z[t-1]| - √(2/π)) + γ z[t-1] + β ln σ²[t-1]
+
+    References
+    ----------
+    Nelson (1991), "Conditional heteroskedasticity in asset returns: a new approach".
+    """
 
     title = "EGARCH"
     form = recursion.EXPONENTIAL
@@ -265,12 +314,20 @@ class Exponential(Variance):
         return np.zeros(len(table) - 1), table[1:, ALPHA] * surprise
 
 
-class AsymmetricPower(Variance):
-    """Ding, Granger and Engle's equation for σ^δ, with news α(|ε| - γε)^δ."""
+class Aparch(Variance):
+    """Asymmetric power ARCH, in which the power δ is estimated too.
+
+        σ[t]^δ = ω + α (|ε[t-1]| - γ ε[t-1])^δ + β σ[t-1]^δ
+
+    References
+    ----------
+    Ding, Granger and Engle (1993), "A long memory property of stock market returns and a new
+    model".
+    """
 
     title = "APARCH"
     form = recursion.POWER
-    alpha = Bounds(0, 10, "")
+    alpha = Bounds(0, 10, None)
     gamma = Bounds(-0.9997, 0.9997, _FALLS_IGNORED, _RISES_IGNORED)
 
     def parameters(self) -> list[Parameter]:
@@ -301,8 +358,8 @@ class AsymmetricPower(Variance):
 VARIANCES: dict[str, type[Variance]] = {
     "garch": Variance,
     "gjr": Gjr,
-    "egarch": Exponential,
-    "qgarch": Quadratic,
-    "igarch": Integrated,
-    "aparch": AsymmetricPower,
+    "egarch": Egarch,
+    "qgarch": Qgarch,
+    "igarch": Igarch,
+    "aparch": Aparch,
 }

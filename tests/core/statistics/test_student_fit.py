@@ -21,7 +21,7 @@ def test_the_symmetric_fit_is_scipys(nu):
     assert ours.log_likelihood == pytest.approx(stats.t.logpdf(values, *theirs).sum(), abs=1e-4)
 
 
-def test_the_skewed_fit_is_the_peak_of_archs_likelihood():
+def test_the_skewed_fit_is_the_maximum_of_archs_likelihood():
     def cost(point):
         mu, sigma, *shape = point
         variances = np.full(len(VALUES), (sigma / 100) ** 2)
@@ -59,9 +59,9 @@ def test_a_skewed_distribution_without_a_variance_is_recovered():
     assert (fit.nu, fit.skew, fit.scale) == pytest.approx((1.5, 0.3, 1), abs=0.08)
     assert "sigma" not in fit.parameters
     assert "no variance" in fit.warnings[0]
-    for level in (0.2, 0.99):
-        assert distribution.expected_shortfall(level) == pytest.approx(
-            distribution.tail_mean(lambda loss: loss, level), rel=1e-3
+    for confidence in (0.2, 0.99):
+        assert distribution.expected_shortfall(confidence) == pytest.approx(
+            distribution.tail_mean(lambda loss: loss, confidence), rel=1e-3
         )
 
 

@@ -13,7 +13,7 @@ each_member = pytest.mark.parametrize("member", MEMBERS, ids=lambda member: memb
 
 def run(form, weights, shocks):
     volatilities = np.empty(len(shocks) + 1)
-    state = np.full(2, filters.level_of(form, 0.0))
+    state = np.full(2, filters.dispersion_of(form, 0.0))
     filters.run(form, np.array(weights), state, np.array(shocks), volatilities)
     return volatilities
 

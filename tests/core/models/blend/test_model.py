@@ -128,12 +128,12 @@ def test_a_member_that_fails_is_dropped_with_a_warning(fit, monkeypatch):
 
 
 def test_a_search_for_the_distribution_that_stops_early_is_reported(fit, monkeypatch):
-    climb = posterior.climb
+    maximise = posterior.maximise
 
     def stopping(objective, region, point, tolerance):
-        return climb(objective, region, point, tolerance)._replace(converged=len(point) > 4)
+        return maximise(objective, region, point, tolerance)._replace(converged=len(point) > 4)
 
-    monkeypatch.setattr(posterior, "climb", stopping)
+    monkeypatch.setattr(posterior, "maximise", stopping)
     assert "stopped before it converged" in Blend().fit(fit.returns).warnings[0]
 
 
@@ -162,7 +162,7 @@ def test_a_tail_too_heavy_for_the_distribution_is_reported():
     assert "tail is at its heaviest" in Blend().fit(returns).warnings[0]
 
 
-def test_a_mean_counts_only_when_it_is_beyond_doubt():
+def test_a_mean_counts_only_when_it_is_significant():
     assert Blend().fit(noise(1000) + 0.0005).parameters["mu"] == 0
     money_market = Blend().fit(1e-4 + noise(1000) / 1000)
     assert money_market.distribution().quantile(0.99) == pytest.approx(-7.7e-5, rel=0.05)
@@ -185,5 +185,5 @@ def test_the_panel_targets_are_met():
     ours, theirs = ([record(model, each) for each in series] for model in ("blend", GJR))
     assert all(a.scores.mean() < b.scores.mean() for a, b in zip(ours, theirs, strict=True))
     assert np.mean([each.scores for each in ours]) < 1.005
-    assert sum(each.kept for each in ours) >= 7
+    assert sum(each.not_rejected for each in ours) >= 7
     assert 0.009 < np.mean([each.rate for each in ours]) < 0.011

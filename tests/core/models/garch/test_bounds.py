@@ -9,8 +9,7 @@ import pandas as pd
 import pytest
 from scipy import stats
 
-from core.backtest.engine import walk_forward
-from core.backtest.result import Backtest
+from core.backtest.engine import forecast_out_of_sample
 from core.backtest.specification import BacktestSpecification
 from core.market.returns import Returns
 from core.models.blend.estimation import COMMON_PRIOR
@@ -114,9 +113,9 @@ def test_egarch_does_not_collapse_when_a_storm_follows_a_calm_sample():
     # Left free, α is -0.22 on the 1,000 days before March 2020.
     returns = log_returns(reference_prices("GOLD_FUT"))[-4_000:][1_650:2_700]
     model = Garch(mean="constant", variance="egarch", innovation="skew-student")
-    test = Backtest(
-        walk_forward(model, returns, BacktestSpecification(window=1_000, refit=50)), 0.975
-    )
+    test = forecast_out_of_sample(
+        model, returns, BacktestSpecification(window=1_000, refit=50)
+    ).backtest(0.975)
     assert test.es.min() > 0.01
     assert test.scores["fz0"] is not None
 
@@ -124,10 +123,10 @@ def test_egarch_does_not_collapse_when_a_storm_follows_a_calm_sample():
 @cache
 def coin(kind="log"):
     """An EGARCH series with a daily volatility and tails like a cryptocurrency's."""
-    level, values = 0.0, []
+    log_variance, values = 0.0, []
     for z in np.random.default_rng(0).standard_t(3, 3_000) / 3**0.5:
-        values.append(0.035 * np.exp(level / 2) * z)
-        level = 0.985 * level + 0.4 * (abs(z) - 0.64)
+        values.append(0.035 * np.exp(log_variance / 2) * z)
+        log_variance = 0.985 * log_variance + 0.4 * (abs(z) - 0.64)
     return Returns.of(values if kind == "log" else np.expm1(values), kind)
 
 

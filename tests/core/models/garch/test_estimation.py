@@ -17,7 +17,7 @@ from tests.reference import log_returns, reference_prices, sample_returns
 def assert_as_high_as_arch(text, returns):
     model = parse_model(text)
     fit = model.fit(returns)
-    assert fit.optimum.peak.converged
+    assert fit.estimate.optimum.converged
     gap = fit.log_likelihood - log_likelihood(fit_twin(model, returns.values))
     assert gap > -0.005, text
     # arch holds APARCH to α + β ≤ 1.
@@ -88,16 +88,16 @@ def test_steps_under_constraints_are_scipys():
         assert region.towards(np.zeros(4), target, curvature) == pytest.approx(expected.x, abs=1e-4)
 
 
-def test_the_higher_of_two_peaks_is_found():
+def test_the_higher_of_two_optima_is_found():
     returns = log_returns(reference_prices("MSFT"))
     model = Garch(mean="constant")
     starts = [[0.05, 0.02, 0.02, 0.97], [0.05, 1.0, 0.2, 0.3]]
     gaps = []
     for first in range(1_000, 3_000, 250):
         window = returns[first : first + 750]
-        peaks = [log_likelihood(fit_twin(model, window.values, np.array(s))) for s in starts]
-        assert model.fit(window).log_likelihood > max(peaks) - 0.005
-        gaps.append(np.ptp(peaks))
+        optima = [log_likelihood(fit_twin(model, window.values, np.array(s))) for s in starts]
+        assert model.fit(window).log_likelihood > max(optima) - 0.005
+        gaps.append(np.ptp(optima))
     assert max(gaps) > 0.5
 
 
@@ -120,7 +120,7 @@ def test_warm_starts_reach_the_same_answer(text):
         assert fit.process.next_day()[1] == pytest.approx(cold.process.next_day()[1], rel=5e-3)
 
 
-def test_warm_starts_do_not_stay_on_a_peak_that_was_overtaken():
+def test_warm_starts_do_not_stay_on_an_optimum_that_was_overtaken():
     returns, fit, behind = log_returns(reference_prices("MSFT"))[-4_000:], None, 0
     for first in range(0, 3_000, 20):
         window = returns[first : first + 1_000]
@@ -138,4 +138,10 @@ def test_an_unrelated_previous_fit_changes_nothing():
 
 def test_presets_share_one_search():
     returns = sample_returns()[:1_200]
-    assert Fhs().fit(returns).optimum is GarchEvt().fit(sample_returns()[:1_200]).optimum
+    assert Fhs().fit(returns).estimate is GarchEvt().fit(sample_returns()[:1_200]).estimate
+
+
+def test_igarch_fits_with_a_second_lagged_variance():
+    returns = sample_returns()[:1_000]
+    one, two = (Garch(variance="igarch", q=q).fit(returns) for q in (1, 2))
+    assert two.log_likelihood > one.log_likelihood - 1e-6

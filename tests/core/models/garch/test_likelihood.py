@@ -34,18 +34,18 @@ def test_gradients_match_finite_differences(variance, innovation):
         assert gradient @ direction == pytest.approx(rise / 2e-7, rel=1e-5, abs=1e-4), text
 
 
-def written_out(variance, values, shock, level):
+def written_out(variance, values, shock, last):
     """The next variance by the textbook equation, from the parameters as they are reported."""
     omega, alpha, beta = values["omega"], values["alpha"], values["beta"]
     gamma, delta = values.get("gamma", 0), values.get("delta", 2)
     if variance == "egarch":
-        z = shock / level**0.5
-        return np.exp(omega + alpha * (abs(z) - (2 / np.pi) ** 0.5) + gamma * z) * level**beta
+        z = shock / last**0.5
+        return np.exp(omega + alpha * (abs(z) - (2 / np.pi) ** 0.5) + gamma * z) * last**beta
     if variance == "aparch":
         news = alpha * (abs(shock) - gamma * shock) ** delta
-        return (omega + news + beta * level ** (delta / 2)) ** (2 / delta)
+        return (omega + news + beta * last ** (delta / 2)) ** (2 / delta)
     asymmetry = shock if variance == "qgarch" else np.minimum(shock, 0) ** 2
-    return omega + alpha * shock**2 + gamma * asymmetry + beta * level
+    return omega + alpha * shock**2 + gamma * asymmetry + beta * last
 
 
 @pytest.mark.parametrize("variance", VARIANCES)
@@ -54,19 +54,21 @@ def test_reported_parameters_obey_the_equations_as_written(variance, mean):
     returns = sample_returns()[:2_000]
     fit = parse_model(f"garch:mean={mean},variance={variance},innovation=skew-ged").fit(returns)
     found, values = fit.filtered, fit.parameters
-    shocks, levels = found.shocks, found.volatilities**2
-    assert levels[1:] == pytest.approx(written_out(variance, values, shocks, levels)[:-1], rel=1e-9)
+    shocks, variances = found.shocks, found.volatilities**2
+    assert variances[1:] == pytest.approx(
+        written_out(variance, values, shocks, variances)[:-1], rel=1e-9
+    )
     if mean == "arma":
         extra = values["phi"] * returns.values[1:-1] + values["theta"] * shocks[:-1]
     else:
-        extra = values["premium"] * (np.log(levels) if "log" in mean else levels)[1:]
+        extra = values["premium"] * (np.log(variances) if "log" in mean else variances)[1:]
     assert found.means[1:] == pytest.approx(values["mu"] + extra, abs=1e-12)
     densities = fit.process.innovation.density(found.residuals) / found.volatilities
     assert fit.log_likelihood == pytest.approx(np.log(densities).sum(), abs=1e-6)
 
 
 @pytest.mark.parametrize("variance", ["garch", "gjr", "qgarch", "egarch", "aparch"])
-def test_the_unconditional_start_is_the_long_run_level(variance):
+def test_the_unconditional_start_is_the_long_run_variance(variance):
     model = parse_model(f"garch:variance={variance},innovation=skew-student,start=unconditional")
     fit = model.fit(sample_returns()[:2_000])
     assert fit.filtered.volatilities[0] == pytest.approx(fit.process.long_run_volatility)

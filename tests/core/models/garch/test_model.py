@@ -85,7 +85,7 @@ def test_awkward_series_give_finite_figures_or_a_reason(variance, kind):
         assert np.isfinite(estimation_interval(fit, 0.99).var).all()
 
 
-def test_doubts_are_named():
+def test_warnings_are_named():
     assert "are exactly zero" in warnings_of(Garch().fit(awkward("mostly zeros")))
     assert "Only 100 returns" in warnings_of(Garch().fit(awkward("short")))
     assert "stale values" in warnings_of(Garch().fit(awkward("stale end")))
@@ -105,7 +105,7 @@ def test_an_estimate_on_its_bound_is_exact_and_has_no_error():
 def test_egarch_is_held_stable_on_short_samples():
     returns, model = sample_returns(), Garch(mean="constant", variance="egarch")
     fits = [model.fit(returns[first : first + 250]) for first in range(0, 3_000, 250)]
-    assert all(fit.optimum.peak.converged for fit in fits)
+    assert all(fit.estimate.optimum.converged for fit in fits)
     held = [fit for fit in fits if "held at 0" in " ".join(fit.warnings)]
     assert held
     assert all(fit.parameters["alpha"] == 0 for fit in held)
@@ -115,7 +115,7 @@ def test_a_kink_in_the_mean_does_not_stop_the_search():
     values = sample_returns().values[:1_500].copy()
     values[::4] = 0
     fit = Garch(mean="constant", innovation="ged").fit(values)
-    assert fit.optimum.peak.converged
+    assert fit.estimate.optimum.converged
     assert (
         fit.log_likelihood > Garch(mean="zero", innovation="ged").fit(values).log_likelihood - 0.01
     )
