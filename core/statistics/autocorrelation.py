@@ -7,6 +7,7 @@ import numpy as np
 from scipy import special
 
 from core.errors import FitError
+from core.messages import Message, counted
 from core.numerics.arrays import Floats, floats
 from core.statistics.outcome import Outcome, Verdict
 
@@ -19,21 +20,19 @@ def _flat(values: Floats) -> bool:
     return not np.ptp(values) > 1e-10 * np.abs(values).max()
 
 
-def _unsuited(values: Floats, lags: int, what: str) -> str | None:
-    needed = max(_VALUES_PER_LAG * lags, _FEWEST_VALUES)
-    if len(values) < needed:
-        return f"it needs {needed} {what}, and there are {len(values)}"
-    return f"the {what} are constant" if _flat(values) else None
-
-
-def _lags(count: int) -> str:
-    return f"{count} lag{'s' * (count != 1)}"
+def _unsuited(values: Floats, lags: int, what: str) -> Message | None:
+    count, needed = len(values), max(_VALUES_PER_LAG * lags, _FEWEST_VALUES)
+    if count < needed:
+        text = f"it needs {needed} {what}, and there are {count}."
+        return Message(text, code="too_few_returns", count=count, needed=needed)
+    return Message(f"the {what} are constant.", code="constant_returns") if _flat(values) else None
 
 
 def autocorrelations(values: Floats, lags: int) -> Floats:
-    """At lags 1 to `lags`."""
+    """ρ[k] = Σ x[t] x[t-k] / Σ x[t]², for the centred values x, at lags k from 1 to `lags`."""
     if reason := _unsuited(values, lags, "values"):
-        raise FitError(f"There is no autocorrelation to {_lags(lags)}: {reason}.")
+        text = f"There is no autocorrelation to {counted(lags, 'lag')}: {reason}"
+        raise FitError(reason.reworded(text))
     centred = values - values.mean()
     products = [centred[lag:].dot(centred[:-lag]) for lag in range(1, lags + 1)]
     return floats(products) / float(centred.dot(centred))
@@ -44,9 +43,8 @@ def partial_autocorrelations(values: Floats, lags: int) -> Floats:
     correlations, partials = autocorrelations(values, lags), np.empty(lags)
     slopes, unexplained = np.empty(0), 1.0
     for lag in range(lags):
-        partial = partials[lag] = (
-            correlations[lag] - slopes[::-1] @ correlations[:lag]
-        ) / unexplained
+        explained = slopes[::-1] @ correlations[:lag]
+        partial = partials[lag] = (correlations[lag] - explained) / unexplained
         slopes = np.append(slopes - partial * slopes[::-1], partial)
         unexplained *= 1 - partial**2
     return partials
@@ -60,11 +58,25 @@ def noise_band(count: int) -> float:
 def ljung_box(
     values: Floats, lags: int, what: str = "returns", *, squared: bool = False
 ) -> Outcome:
-    """`what` is a plural noun for the verdict."""
-    name = f"Ljung-Box{' of the squares' * squared}, {_lags(lags)}"
+    """Whether the values are autocorrelated: Q = n (n + 2) Σ ρ[k]² / (n - k), against χ²(lags).
+
+    Parameters
+    ----------
+    values, lags
+        The series, and the last lag k in the sum.
+    what
+        A plural noun for the verdict.
+    squared
+        Test the squares, which is to test for volatility clustering.
+
+    References
+    ----------
+    Ljung and Box (1978), "On a measure of lack of fit in time series models".
+    """
+    name = f"Ljung-Box{' of the squares' * squared}, {counted(lags, 'lag')}"
     values, what = (np.square(values), f"squared {what}") if squared else (values, what)
     if reason := _unsuited(values, lags, what):
-        return Outcome(name=name, verdict=f"Does not apply: {reason}.")
+        return Outcome.inapplicable(name, reason)
     count = len(values)
     terms = np.square(autocorrelations(values, lags)) / (count - np.arange(1, lags + 1))
     statistic = count * (count + 2) * float(terms.sum())
@@ -93,10 +105,18 @@ def _regress(explained: Floats, regressors: Floats) -> tuple[float, Floats]:
 
 
 def engle_test(residuals: Floats, lags: int) -> Outcome:
-    """Engle's Lagrange-multiplier test: do the last squares predict the next?"""
-    name, squares = f"Engle's ARCH test, {_lags(lags)}", np.square(residuals)
+    """Whether the last `lags` squared residuals predict the next.
+
+    LM = (n - lags) R² of that regression, against χ²(lags).
+
+    References
+    ----------
+    Engle (1982), "Autoregressive conditional heteroscedasticity with estimates of the variance of
+    United Kingdom inflation".
+    """
+    name, squares = f"Engle's ARCH test, {counted(lags, 'lag')}", np.square(residuals)
     if reason := _unsuited(squares, lags, "squared residuals"):
-        return Outcome(name=name, verdict=f"Does not apply: {reason}.")
+        return Outcome.inapplicable(name, reason)
     earlier = np.array([squares[lags - lag : -lag] for lag in range(1, lags + 1)])
     statistic = (len(squares) - lags) * _regress(squares[lags:], earlier)[0]
     return Outcome.judged(
@@ -112,13 +132,21 @@ def engle_test(residuals: Floats, lags: int) -> Outcome:
 
 
 def sign_bias_tests(standardised: Floats, shocks: Floats) -> list[Outcome]:
-    """Engle and Ng's tests of whether the last shock still predicts the next squared residual."""
+    """Whether the last shock ε still predicts the square of the next standardised residual z.
+
+        z²[t] = a + b 1(ε[t-1] < 0) + c min(ε[t-1], 0) + d max(ε[t-1], 0)
+
+    The outcomes are t tests of b, c and d, then n R² against χ²(3).
+
+    References
+    ----------
+    Engle and Ng (1993), "Measuring and testing the impact of news on volatility".
+    """
     squares, last = np.square(standardised[1:]), shocks[:-1]
-    if min(np.count_nonzero(last < 0), np.count_nonzero(last > 0)) < _FEWEST_VALUES or _flat(
-        squares
-    ):
-        verdict = f"Does not apply: it needs {_FEWEST_VALUES} falls and as many rises."
-        return [Outcome(name="Sign bias", verdict=verdict)]
+    fewer = min(np.count_nonzero(last < 0), np.count_nonzero(last > 0))
+    if fewer < _FEWEST_VALUES or _flat(squares):
+        reason = f"it needs {_FEWEST_VALUES} falls and as many rises."
+        return [Outcome.inapplicable("Sign bias", reason, code="too_few_moves")]
     share, ratios = _regress(
         squares, np.array([last < 0, np.minimum(last, 0), np.maximum(last, 0)])
     )
@@ -180,7 +208,7 @@ class Autoregression:
 def fit_ar1(values: Floats, *, exact: bool = True) -> Autoregression:
     """By the exact normal likelihood, or by least squares, which has no first residual."""
     if reason := _unsuited(values[:-1], 1, "earlier returns"):
-        raise FitError(f"An AR(1) model cannot be fitted: {reason}.")
+        raise FitError(reason.reworded(f"An AR(1) model cannot be fitted: {reason}"))
     earlier, later = values[:-1] - values[:-1].mean(), values[1:]
     slope = float(np.clip(earlier @ later / (earlier @ earlier), -0.999999, 0.999999))
     mean = float(later.mean() - slope * values[:-1].mean()) / (1 - slope)

@@ -16,6 +16,7 @@ def design_effect(losses: Floats) -> float:
     """The variance of the count of large losses, over what it would be were they independent.
 
     It is read from the counts in consecutive batches, and is 1 unless those reject independence.
+    Otherwise it is χ² / freedom × (1 + ρ) / (1 - ρ), with Pearson's χ² and the counts' lag-1 ρ.
     """
     length = min(_BATCH_LENGTH, len(losses) // _FEWEST_BATCHES)
     large = losses > np.quantile(losses, _LARGE)

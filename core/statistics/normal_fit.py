@@ -18,7 +18,7 @@ def plausible_moments(
 ) -> Iterator[tuple[float, float]]:
     """`count` true means and deviations, from the exact pivots of a normal sample of `size`."""
     freedom = size if mean_known else size - 1
-    # Evenly spaced levels rather than draws: the ends of an interval then carry little noise.
+    # Evenly spaced probabilities, not draws: the ends of an interval then carry little noise.
     squares = special.chdtri(freedom, np.arange(1, count + 1) / (count + 1))
     deviations = deviation * np.sqrt(freedom / squares)
     shifts = np.zeros(count) if mean_known else generator.standard_normal(count) / math.sqrt(size)

@@ -14,14 +14,23 @@ _SHAPIRO_RANGE = 5_000
 
 def _unsuited(name: str, values: Floats, what: str) -> Outcome | None:
     if len(values) < _FEWEST_VALUES:
-        return Outcome(name=name, verdict=f"Does not apply: it needs {_FEWEST_VALUES} {what}.")
+        reason = f"it needs {_FEWEST_VALUES} {what}."
+        return Outcome.inapplicable(name, reason, code="too_few_returns", needed=_FEWEST_VALUES)
     if moments(values).deviation == 0:
-        return Outcome(name=name, verdict=f"Does not apply: the {what} are constant.")
+        return Outcome.inapplicable(name, f"the {what} are constant.", code="constant_returns")
     return None
 
 
 def jarque_bera(values: Floats, what: str = "returns") -> Outcome:
-    """From skewness and kurtosis. `what` is a plural noun for the verdict."""
+    """JB = n (S² / 6 + K² / 24), for skewness S and excess kurtosis K, against χ²(2).
+
+    `what` is a plural noun for the verdict.
+
+    References
+    ----------
+    Jarque and Bera (1980), "Efficient tests for normality, homoscedasticity and serial independence
+    of regression residuals".
+    """
     if unsuited := _unsuited("Jarque-Bera", values, what):
         return unsuited
     _, _, skewness, excess = moments(values)
@@ -43,16 +52,22 @@ def jarque_bera(values: Floats, what: str = "returns") -> Outcome:
 
 
 def shapiro_wilk(values: Floats, what: str = "returns") -> Outcome:
-    """From how straight the normal QQ plot is. `what` is a plural noun for the verdict."""
+    """How straight the normal QQ plot is: W = (Σ a[i] x[i])² / Σ (x[i] - mean)², for sorted x.
+
+    The weights a come from the normal order statistics. `what` is a plural noun for the verdict.
+
+    References
+    ----------
+    Shapiro and Wilk (1965), "An analysis of variance test for normality (complete samples)".
+    """
     from scipy import stats
 
     if unsuited := _unsuited("Shapiro-Wilk", values, what):
         return unsuited
     with warnings.catch_warnings(action="ignore"):
         result = stats.shapiro(values / values.std())
-    rough = f" Past {_SHAPIRO_RANGE:,} values the p-value is rough." * (
-        len(values) > _SHAPIRO_RANGE
-    )
+    is_rough = len(values) > _SHAPIRO_RANGE
+    rough = f" Past {_SHAPIRO_RANGE:,} values the p-value is rough." if is_rough else ""
     return Outcome.judged(
         "Shapiro-Wilk",
         float(result.statistic),

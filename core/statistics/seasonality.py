@@ -39,27 +39,33 @@ def _groups(returns: Returns, season: Season) -> Integers:
 
 
 def seasonal_effect(returns: Returns, season: Season) -> SeasonalEffect:
-    """Whether the mean return differs by weekday, or by month of the year."""
+    """Whether the mean return differs by weekday, or by month of the year.
+
+    For n returns in g groups, F = (between / (g - 1)) / (within / (n - g)), from the sums of
+    squares between the groups and within them, against F(g - 1, n - g).
+    """
     name = f"{season.capitalize()} effect (ANOVA)"
 
-    def unsuited(reason: str) -> SeasonalEffect:
-        outcome = Outcome(name=name, verdict=f"Does not apply: {reason}.")
+    def unsuited(reason: str, code: str) -> SeasonalEffect:
+        outcome = Outcome.inapplicable(name, reason, code=code)
         return SeasonalEffect(outcome, (), np.empty(0), np.empty(0))
 
     if not returns.dated:
-        return unsuited("the data has no dates")
+        return unsuited("the data has no dates.", code="no_dates")
     if returns.frequency.per_year < _FEWEST_PER_YEAR[season]:
-        return unsuited(f"the returns are {returns.frequency.adjective}")
+        return unsuited(f"the returns are {returns.frequency.adjective}.", code="frequency_too_low")
     groups = _groups(returns, season)
-    kept = np.bincount(groups)[groups] >= _FEWEST_IN_GROUP
-    present, groups, counts = np.unique(groups[kept], return_inverse=True, return_counts=True)
+    enough = np.bincount(groups)[groups] >= _FEWEST_IN_GROUP
+    present, groups, counts = np.unique(groups[enough], return_inverse=True, return_counts=True)
     if len(present) < 2:
-        return unsuited(f"it needs two {season}s with {_FEWEST_IN_GROUP} returns each")
-    values = returns.values[kept]
+        return unsuited(
+            f"it needs two {season}s with {_FEWEST_IN_GROUP} returns each.", code="too_few_returns"
+        )
+    values = returns.values[enough]
     means = np.bincount(groups, values) / counts
     within = np.bincount(groups, np.square(values - means[groups]))
     if not within.sum() > 1e-20 * np.square(values).sum():
-        return unsuited(f"the returns do not vary within a {season}")
+        return unsuited(f"the returns do not vary within a {season}.", code="constant_returns")
     freedoms = len(present) - 1, len(values) - len(present)
     between = np.sum(counts * np.square(means - values.mean()))
     statistic = float(between / freedoms[0] / (within.sum() / freedoms[1]))

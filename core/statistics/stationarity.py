@@ -1,9 +1,8 @@
-"""Unit-root tests, from `arch`. Their null hypothesis is a series that wanders without a level."""
+"""Unit-root tests, from `arch`. Their null hypothesis is a series that wanders without return."""
 
 import math
 import warnings
 from dataclasses import replace
-from typing import Literal, TypeAlias
 
 import numpy as np
 
@@ -13,72 +12,91 @@ from core.numerics.arrays import Floats
 from core.statistics.outcome import Outcome, Verdict
 from core.statistics.trend import log_levels
 
-# What the series may return to: a constant, or a constant and a straight trend.
-Trend: TypeAlias = Literal["c", "ct"]
-
 _FEWEST_VALUES = 20
 # Choosing lags costs their square times the length, so the search stops growing here.
 _MOST_LAGS = 36
 
 
-def dickey_fuller(values: Floats, what: str = "returns", *, trend: Trend = "c") -> Outcome:
-    """The augmented Dickey-Fuller test, lags by AIC. `what` is a plural noun for the verdict."""
-    return _unit_root_test("Augmented Dickey-Fuller", values, what, trend)
+def dickey_fuller(values: Floats, *, prices: bool = False) -> Outcome:
+    """The augmented Dickey-Fuller test: the t ratio of γ, with the lags chosen by AIC.
+
+        Δy[t] = a + b t + γ y[t-1] + Σ c[i] Δy[t-i] + e[t]
+
+    Parameters
+    ----------
+    values
+        The series y.
+    prices
+        Whether they are log prices, which may return to a trend. For returns, b is 0.
+
+    References
+    ----------
+    Dickey and Fuller (1979), "Distribution of the estimators for autoregressive time series with a
+    unit root".
+    """
+    return _unit_root_test(values, prices, augmented=True)
 
 
-def phillips_perron(values: Floats, what: str = "returns", *, trend: Trend = "c") -> Outcome:
-    """The Phillips-Perron test, with a Newey-West long-run variance."""
-    return _unit_root_test("Phillips-Perron", values, what, trend)
+def phillips_perron(values: Floats, *, prices: bool = False) -> Outcome:
+    """As `dickey_fuller` with no lagged Δy: a Newey-West long-run variance corrects the t ratio.
+
+    References
+    ----------
+    Phillips and Perron (1988), "Testing for a unit root in time series regression".
+    """
+    return _unit_root_test(values, prices, augmented=False)
 
 
-def _unit_root_test(name: str, values: Floats, what: str, trend: Trend) -> Outcome:
+def _unit_root_test(values: Floats, prices: bool, *, augmented: bool) -> Outcome:
     from arch.unitroot import ADF, PhillipsPerron
     from arch.utility.exceptions import InfeasibleTestException
 
+    name = "Augmented Dickey-Fuller" if augmented else "Phillips-Perron"
+    what, anchor = ("prices", "a trend") if prices else ("returns", "a steady level")
     if len(values) < _FEWEST_VALUES:
-        return Outcome(name=name, verdict=f"Does not apply: it needs {_FEWEST_VALUES} {what}.")
-    too_regular = Outcome(name=name, verdict=f"Does not apply: the {what} hardly vary.")
+        reason = f"it needs {_FEWEST_VALUES} {what}."
+        return Outcome.inapplicable(name, reason, code="too_few_returns", needed=_FEWEST_VALUES)
+    too_regular = Outcome.inapplicable(name, f"the {what} hardly vary.", code="constant_returns")
     if not np.diff(values).std() > 1e-10 * np.abs(values).max():
         return too_regular
     scaled = (values - values.mean()) / values.std()
     lags = min(math.ceil(12 * (len(values) / 100) ** 0.25), len(values) // 4, _MOST_LAGS)
     try:
         with warnings.catch_warnings(action="ignore"):
-            if name == "Phillips-Perron":
-                test: ADF | PhillipsPerron = PhillipsPerron(scaled, lags, trend)
-            else:
-                test = ADF(scaled, trend=trend, max_lags=lags, low_memory=True)
+            test = (
+                ADF(scaled, trend="ct" if prices else "c", max_lags=lags, low_memory=True)
+                if augmented
+                else PhillipsPerron(scaled, lags, "ct" if prices else "c")
+            )
             statistic, p_value = test.stat, test.pvalue
     except (InfeasibleTestException, np.linalg.LinAlgError):
         return too_regular
     if not math.isfinite(statistic):
         return too_regular
-    level = "a trend" if trend == "ct" else "a steady level"
     # Prices are expected to wander; returns that do would undo every model.
     settles, wanders = Verdict.STATIONARY, Verdict.UNIT_ROOT
-    if "price" in what:
+    if prices:
         settles, wanders = Verdict.EFFECT_FOUND, Verdict.NO_EFFECT_FOUND
     return Outcome.judged(
         name,
         statistic,
         p_value,
-        rejected=(settles, f"Stationary: the {what} keep coming back to {level}."),
+        rejected=(settles, f"Stationary: the {what} keep coming back to {anchor}."),
         not_rejected=(
             wanders,
-            f"A unit root is not rejected: the {what} may wander without coming back to {level}.",
+            f"A unit root is not rejected: the {what} may wander without coming back to {anchor}.",
         ),
     )
 
 
 def unit_root_tests(returns: Returns) -> list[Outcome]:
     """Both tests on the log prices that these returns compound to, then on the returns."""
-    series: list[tuple[str, Floats, Trend]] = [("returns", returns.values, "c")]
     outcomes = []
     try:
-        series.insert(0, ("prices", log_levels(returns), "ct"))
+        series = [("prices", log_levels(returns), True)]
     except DataError as error:
-        outcomes.append(Outcome(name="Unit root, prices", verdict=f"Does not apply. {error}"))
-    for what, values, trend in series:
+        series, outcomes = [], [Outcome.inapplicable("Unit root, prices", error.message)]
+    for what, values, prices in [*series, ("returns", returns.values, False)]:
         for name, test in (("ADF", dickey_fuller), ("Phillips-Perron", phillips_perron)):
-            outcomes.append(replace(test(values, what, trend=trend), name=f"{name}, {what}"))
+            outcomes.append(replace(test(values, prices=prices), name=f"{name}, {what}"))
     return outcomes

@@ -23,7 +23,8 @@ def log_returns(returns: Returns) -> Floats:
     if returns.values.min() <= -1:
         raise DataError(
             f"The return of {returns.day(int(returns.values.argmin()))} loses everything, which "
-            "leaves no price to follow. Choose another period or less leverage."
+            "leaves no price to follow. Choose another period or less leverage.",
+            code="total_loss",
         )
     return np.log1p(returns.values)
 
@@ -32,7 +33,10 @@ def log_levels(returns: Returns, start: float = 1.0) -> Floats:
     """The log of the price at each return's close, from `start` on the eve of the first."""
     logs = math.log(start) + np.cumsum(log_returns(returns))
     if np.abs(logs).max() > _LARGEST_LOG:
-        raise DataError("These returns compound to an impossible price. Check their unit.")
+        raise DataError(
+            "These returns compound to an impossible price. Check their unit.",
+            code="impossible_price",
+        )
     return logs
 
 
@@ -54,7 +58,13 @@ class Trend:
 def price_trend(returns: Returns, start: float = 100.0) -> Trend:
     logs = log_levels(returns, start)
     if len(logs) < 2:
-        raise DataError("A trend needs at least 2 returns. Choose a longer period.", too_short=True)
+        raise DataError(
+            "A trend needs at least 2 returns. Choose a longer period.",
+            code="too_few_returns",
+            too_short=True,
+            count=len(logs),
+            needed=2,
+        )
     time = np.arange(len(logs)) - (len(logs) - 1) / 2
     slope = float(np.sum(time * logs) / np.sum(time * time))
     growth = math.expm1(min(slope * returns.frequency.per_year, _LARGEST_LOG))
@@ -62,11 +72,14 @@ def price_trend(returns: Returns, start: float = 100.0) -> Trend:
 
 
 def drift_test(returns: Returns) -> Outcome:
-    """Whether the mean log return is zero. A regression on time finds a trend in any wandering."""
+    """Whether the mean log return is zero: t = √n mean / deviation, against Student's t(n - 1).
+
+    A regression of the price on time would find a trend in any random walk.
+    """
     name, count = "Drift (t-test of the mean return)", len(returns)
     mean, deviation, _, _ = moments(log_returns(returns))
     if deviation == 0:
-        return Outcome(name=name, verdict="Does not apply: the returns are constant.")
+        return Outcome.inapplicable(name, "the returns are constant.", code="constant_returns")
     statistic = mean / deviation * math.sqrt(count)
     return Outcome.judged(
         name,

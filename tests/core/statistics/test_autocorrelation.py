@@ -47,7 +47,7 @@ def test_sign_bias_is_engle_and_ngs_regression(values):
     assert joint.statistic == pytest.approx(expected.nobs * expected.rsquared)
 
 
-def test_the_exact_autoregression_is_the_peak_of_statsmodels_likelihood(values):
+def test_the_exact_autoregression_is_the_maximum_of_statsmodels_likelihood(values):
     smoothed = 100 * (values[1:200] + 0.8 * values[:199])
     found, model = fit_ar1(smoothed), sm.tsa.ARIMA(smoothed, order=(1, 0, 0))
     ours, theirs = [found.mean.value, found.slope.value, found.volatility.value**2], model.fit()

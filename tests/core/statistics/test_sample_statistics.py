@@ -9,6 +9,7 @@ from scipy import stats
 from core.market.returns import Frequency, Returns
 from core.statistics.descriptive import describe
 from core.statistics.normality import jarque_bera, shapiro_wilk
+from core.statistics.outcome import Verdict
 from core.statistics.seasonality import seasonal_effect
 from core.statistics.stationarity import dickey_fuller, phillips_perron, unit_root_tests
 from core.statistics.trend import drift_test, moving_average, price_trend
@@ -38,8 +39,11 @@ def test_normality_tests_are_scipys():
 
 def test_prices_have_a_unit_root_and_returns_do_not():
     assert [each.rejected for each in unit_root_tests(RETURNS)] == [False, False, True, True]
+    verdicts = [each.verdict_code for each in unit_root_tests(RETURNS)]
+    assert verdicts == [Verdict.NO_EFFECT_FOUND] * 2 + [Verdict.STATIONARY] * 2
     logs = RETURNS.values.cumsum()
-    ours = dickey_fuller(logs, "prices", trend="ct")
+    assert dickey_fuller(logs).verdict_code is Verdict.UNIT_ROOT
+    ours = dickey_fuller(logs, prices=True)
     assert ours.statistic == pytest.approx(ADF(logs, trend="ct").stat)
 
 
@@ -49,6 +53,7 @@ def test_a_test_says_why_it_does_not_apply(test, values):
     outcome = test(values)
     assert outcome.statistic is None
     assert outcome.verdict.startswith("Does not apply")
+    assert outcome.reason.code == ("too_few_returns" if len(values) == 2 else "constant_returns")
 
 
 @pytest.mark.parametrize(("season", "code"), [("weekday", "%a"), ("month", "%b")])
@@ -70,10 +75,17 @@ def test_seasons_need_dates_and_a_high_enough_frequency():
 
 def test_trend_drift_and_moving_average():
     trend, logs = price_trend(RETURNS, 50), np.log(50) + RETURNS.values.cumsum()
-    slope, level = np.polyfit(np.arange(900), logs, 1)
-    assert trend.fitted == pytest.approx(np.exp(level + slope * np.arange(900)))
+    slope, intercept = np.polyfit(np.arange(900), logs, 1)
+    assert trend.fitted == pytest.approx(np.exp(intercept + slope * np.arange(900)))
     assert trend.annual_growth == pytest.approx(np.expm1(252 * slope))
     assert drift_test(RETURNS).p_value == pytest.approx(stats.ttest_1samp(SERIES, 0).pvalue)
     rolling = pd.Series(trend.prices).rolling(20).mean().to_numpy()[19:]
     assert moving_average(trend.prices, 20) == pytest.approx(rolling)
     assert len(moving_average(trend.prices, 901)) == len(moving_average(trend.prices, 1000)) == 0
+
+
+def test_a_total_loss_leaves_no_prices_to_test():
+    ruined = Returns.of(np.append(RETURNS.values, -1.0), "simple")
+    of_prices, *of_returns = unit_root_tests(ruined)
+    assert of_prices.reason.code == "total_loss"
+    assert [each.reason for each in of_returns] == [None, None]
