@@ -19,7 +19,7 @@ from core.models.base import Fit, Model
 from core.models.multivariate.monte_carlo import MonteCarloFit
 from core.models.multivariate.pairs import Pair, affordable_scenarios, compare_pair
 from core.models.multivariate.simulation import PortfolioPaths, asset_scenarios
-from core.portfolio.allocation import Allocation, Mandate, Method, Optimum, allocate, find_optimum
+from core.portfolio.allocation import Allocation, BestMix, Mandate, Method, allocate, find_optimum
 from core.portfolio.attribution import Attribution, parametric_attribution, scenario_attribution
 from core.portfolio.frontier import Frontier, trace_frontier
 from core.portfolio.levered_run import REBALANCE, LeveredRun, run_at_limit, track_optimum
@@ -69,7 +69,7 @@ def _from_scenarios(
 
 def _optimum(
     returns: Returns, method: Method, risk_free: float, confidence: float, progress: object = None
-) -> Optimum:
+) -> BestMix:
     return find_optimum(returns, method, risk_free, confidence)
 
 
@@ -189,7 +189,7 @@ class Portfolio:
         if not 0 < amount < float("inf"):
             raise SettingError(
                 f"The loss to explain must be above zero, not {amount:g}.",
-                code="bad_setting",
+                code="bad_value",
                 name="amount",
             )
         loss = amount / chosen.value
@@ -235,7 +235,7 @@ class Portfolio:
         if not isinstance(rebalance, int) or rebalance < 1:
             raise SettingError(
                 f"rebalance must be a whole number from 1 up, not {rebalance}.",
-                code="bad_setting",
+                code="bad_value",
                 name="rebalance",
             )
         asked, chosen = Mandate(**mandate), self._settings

@@ -139,7 +139,7 @@ class Analysis:
         """The returns to fit. By default the days before the split if one was set, else all."""
         if on not in (None, "train", "all"):
             raise SettingError(
-                f"on must be 'train' or 'all', not {on!r}.", code="bad_setting", name="on"
+                f"on must be 'train' or 'all', not {on!r}.", code="bad_value", name="on"
             )
         if on == "all" or (on is None and self.settings.split is None):
             return self.returns

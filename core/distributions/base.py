@@ -11,17 +11,26 @@ from typing import overload
 import numpy as np
 
 from core.errors import SettingError
+from core.messages import Message
 from core.numerics.arrays import Floats, floats
 
 _GAUSS_NODES, _GAUSS_WEIGHTS = np.polynomial.legendre.leggauss(8)
-_LAST_LEVEL = 1 - 2.0**-53
+_LAST_PROBABILITY = 1 - 2.0**-53
 
 
 class LossDistribution(ABC):
-    """The whole distribution of a loss. A gain is a negative loss."""
+    """The whole distribution of a loss. A gain is a negative loss.
+
+    VaR(α) = inf{x : F(x) ≥ α} is `quantile(α)`, and ES(α) = ∫ VaR(u) du / (1 − α), over u from α to
+    1, is `expected_shortfall(α)`. A subclass implements `_quantile` and `_cdf`.
+
+    References
+    ----------
+    Acerbi and Tasche (2002), "On the coherence of expected shortfall".
+    """
 
     @abstractmethod
-    def _quantile(self, levels: Floats) -> Floats:
+    def _quantile(self, probabilities: Floats) -> Floats:
         """`quantile` for a one-dimensional array."""
 
     @abstractmethod
@@ -29,7 +38,7 @@ class LossDistribution(ABC):
         """`cdf` for a one-dimensional array."""
 
     def _shortfall(self, confidence: float) -> float:
-        """The expected shortfall where it is finite. Distributions with a closed form override this."""
+        """The expected shortfall where it is finite. A closed form overrides this."""
         return self.tail_mean(lambda losses: losses, confidence)
 
     @overload
@@ -51,10 +60,15 @@ class LossDistribution(ABC):
     def expected_shortfall(self, confidence: float) -> float:
         """The mean of the quantiles above `confidence`; infinite if the tail is too heavy."""
         if not 0 < confidence < 1:
-            raise SettingError(f"confidence must lie between 0 and 1, not {confidence}.")
+            raise SettingError(
+                f"confidence must lie between 0 and 1, not {confidence}.",
+                code="bad_value",
+                name="confidence",
+            )
         return math.inf if self.tail_index >= 1 else float(self._shortfall(confidence))
 
     def sample(self, size: int, generator: np.random.Generator) -> Floats:
+        """`size` independent losses."""
         return self._quantile(generator.random(size))
 
     @property
@@ -62,8 +76,8 @@ class LossDistribution(ABC):
         """ξ of the loss tail: 1/ν for a Student distribution, 0 for a thin or a bounded tail."""
         return 0.0
 
-    def warnings(self, confidence: float) -> tuple[str, ...]:
-        """Reasons to doubt the figures at this level."""
+    def warnings(self, confidence: float) -> tuple[Message, ...]:
+        """What should qualify the figures at this confidence."""
         return ()
 
     def simulation_errors(self, confidence: float) -> tuple[float, float] | None:
@@ -71,18 +85,22 @@ class LossDistribution(ABC):
         return None
 
     def knots(self, above: float) -> Floats:
-        """The levels past `above` at which the quantile function jumps or bends."""
+        """The probabilities past `above` at which the quantile function jumps or bends."""
         return np.empty(0)
 
     def tail_mean(self, function: Callable[[Floats], Floats], confidence: float) -> float:
         """The mean of `function(loss)` over the worst `1 - confidence` of outcomes."""
-        # Pieces halve towards level 1, where the quantile grows without bound.
+        # Pieces halve towards probability 1, where the quantile grows without bound.
         halving = 1 - (1 - confidence) * 0.5 ** np.arange(48)
         edges = np.unique(np.concatenate([halving, self.knots(confidence)]))
         half_widths = np.diff(edges)[:, None] / 2
-        levels = np.minimum(edges[:-1, None] + half_widths * (1 + _GAUSS_NODES), _LAST_LEVEL)
+        probabilities = np.minimum(
+            edges[:-1, None] + half_widths * (1 + _GAUSS_NODES), _LAST_PROBABILITY
+        )
         weights = (half_widths * _GAUSS_WEIGHTS).ravel()
-        return float(np.sum(function(self._quantile(levels.ravel())) * weights) / weights.sum())
+        return float(
+            np.sum(function(self._quantile(probabilities.ravel())) * weights) / weights.sum()
+        )
 
     def scaled(self, location: float, scale: float) -> Scaled:
         """The distribution of `location + scale * loss`."""
@@ -101,7 +119,7 @@ class ContinuousDistribution(LossDistribution):
 
 
 class Innovation(ContinuousDistribution):
-    """A distribution with mean 0 and variance 1, which may describe returns or, mirrored, losses."""
+    """Has mean 0 and variance 1, and may describe returns or, mirrored, losses."""
 
     def mirrored(self) -> Innovation:
         """The distribution of minus the variable."""
@@ -120,16 +138,16 @@ class Scaled(LossDistribution):
     location: float
     scale: float
 
-    def _quantile(self, levels: Floats) -> Floats:
-        return self.location + self.scale * self.base._quantile(levels)
+    def _quantile(self, probabilities: Floats) -> Floats:
+        return self.location + self.scale * self.base.quantile(probabilities)
 
     def _cdf(self, losses: Floats) -> Floats:
         if self.scale == 0:
             return floats(losses >= self.location)
-        return self.base._cdf((losses - self.location) / self.scale)
+        return self.base.cdf((losses - self.location) / self.scale)
 
     def _shortfall(self, confidence: float) -> float:
-        return self.location + self.scale * self.base._shortfall(confidence)
+        return self.location + self.scale * self.base.expected_shortfall(confidence)
 
     def density(self, values: Floats) -> Floats:
         if not isinstance(self.base, ContinuousDistribution | Scaled):
@@ -143,7 +161,7 @@ class Scaled(LossDistribution):
     def tail_index(self) -> float:
         return self.base.tail_index
 
-    def warnings(self, confidence: float) -> tuple[str, ...]:
+    def warnings(self, confidence: float) -> tuple[Message, ...]:
         return self.base.warnings(confidence)
 
     def simulation_errors(self, confidence: float) -> tuple[float, float] | None:
@@ -161,5 +179,7 @@ def elementwise(function: Callable[[Floats], Floats], argument: float | Floats) 
     """Apply a function of one-dimensional arrays to a number or to an array of any shape."""
     if isinstance(argument, float | int):
         return float(function(np.array([argument], dtype=np.float64))[0])
+    if type(argument) is np.ndarray and argument.ndim == 1 and argument.dtype == np.float64:
+        return function(argument)  # as when one distribution asks another
     array = floats(argument)
     return function(array.ravel()).reshape(array.shape)

@@ -1,7 +1,7 @@
-"""The Cornish-Fisher expansion as a whole distribution: that of a cubic in a standard normal variable.
+"""The Cornish-Fisher expansion as a whole distribution: a cubic in a standard normal variable.
 
-Where the cubic only rises, its values are the quantiles. Where it turns back, the distribution of its values
-is the expansion with its quantiles sorted into order (Chernozhukov, Fernández-Val and Galichon).
+Where the cubic only rises, its values are the quantiles. Where it turns back, they are sorted into
+order (Chernozhukov, Fernández-Val and Galichon).
 """
 
 import math
@@ -13,6 +13,7 @@ from propcache import cached_property
 from scipy import special
 
 from core.distributions.base import ContinuousDistribution
+from core.messages import Message
 from core.numerics.arrays import Floats, floats
 from core.numerics.kernel import kernel
 
@@ -20,12 +21,18 @@ from core.numerics.kernel import kernel
 _REACH = 10.0
 # A turn further out than this touches less than 1 outcome in 250,000.
 _VISIBLE = 4.5
-_PEAK = 1 / math.sqrt(2 * math.pi)
+_MODAL_DENSITY = 1 / math.sqrt(2 * math.pi)
 
 
 @dataclass(frozen=True)
 class Expansion(ContinuousDistribution):
-    """For a standardised loss with this skewness and excess kurtosis."""
+    """The standardised loss z + (z² − 1) S/6 + (z³ − 3z) K/24 − (2z³ − 5z) S²/36, for normal z.
+
+    Parameters
+    ----------
+    skewness, excess_kurtosis
+        S and K, of the loss.
+    """
 
     skewness: float
     excess_kurtosis: float
@@ -39,7 +46,7 @@ class Expansion(ContinuousDistribution):
 
     @cached_property
     def _edges(self) -> Floats:
-        """The ends of the stretches on which the cubic only rises or only falls."""
+        """The ends of the pieces on which the cubic only rises or only falls."""
         _, linear, square, cube = self._cubic.tolist()
         turns, discriminant = [], square**2 - 3 * linear * cube
         if discriminant > 0:
@@ -56,10 +63,10 @@ class Expansion(ContinuousDistribution):
         constant, linear, square, cube = self._cubic.tolist()
         return floats(constant + normal * (linear + normal * (square + normal * cube)))
 
-    def _quantile(self, levels: Floats) -> Floats:
-        losses = self.expanded(np.clip(special.ndtri(levels), -_REACH, _REACH))
+    def _quantile(self, probabilities: Floats) -> Floats:
+        losses = self.expanded(np.clip(special.ndtri(probabilities), -_REACH, _REACH))
         if len(self._edges) > 2 or self._cubic[1] < 0:
-            _sort_in(self._cubic, self._edges, floats(levels), losses)
+            _sort_in(self._cubic, self._edges, floats(probabilities), losses)
         return losses
 
     def _cdf(self, losses: Floats) -> Floats:
@@ -74,7 +81,9 @@ class Expansion(ContinuousDistribution):
 
         def beyond(z: float) -> float:
             """The integral of (cubic - VaR) against the normal density, from z upwards."""
-            bell = _PEAK * math.exp(-z * z / 2) * (linear + square * z + cube * (z * z + 2))
+            bell = (
+                _MODAL_DENSITY * math.exp(-z * z / 2) * (linear + square * z + cube * (z * z + 2))
+            )
             return float(bell + (constant + square - var) * math.erfc(z / math.sqrt(2)) / 2)
 
         for low, high in pairwise(self._edges.tolist()):
@@ -87,16 +96,19 @@ class Expansion(ContinuousDistribution):
         return self.expanded(generator.standard_normal(size))
 
     def knots(self, above: float) -> Floats:
-        levels = self._cdf(self.expanded(self._edges[1:-1]))
-        return levels[(levels > above) & (levels < 1)]
+        probabilities = self._cdf(self.expanded(self._edges[1:-1]))
+        return probabilities[(probabilities > above) & (probabilities < 1)]
 
-    def warnings(self, confidence: float) -> tuple[str, ...]:
+    def warnings(self, confidence: float) -> tuple[Message, ...]:
         if self.monotone:
             return ()
         return (
-            f"The Cornish-Fisher expansion is not monotone at skewness {0 - self.skewness:.2f} and "
-            f"excess kurtosis {self.excess_kurtosis:.2f}. Its quantiles are sorted into order, "
-            "but it is outside its range: prefer the skewed Student distribution.",
+            Message(
+                f"The Cornish-Fisher expansion is not monotone at skewness {0 - self.skewness:.2f} "
+                f"and excess kurtosis {self.excess_kurtosis:.2f}. Its quantiles are sorted into "
+                "order, but it is outside its range: prefer the skewed Student distribution.",
+                code="expansion_not_monotone",
+            ),
         )
 
 
@@ -109,7 +121,7 @@ def _value(cubic: Floats, z: float) -> tuple[float, float]:
 
 @kernel
 def _by_value(cubic: Floats, low: float, high: float) -> tuple[float, float]:
-    """The ends of a stretch, the one with the smaller loss first."""
+    """The ends of a piece, the one with the smaller loss first."""
     return (low, high) if _value(cubic, low)[0] < _value(cubic, high)[0] else (high, low)
 
 
@@ -148,7 +160,7 @@ def _weigh(cubic: Floats, edges: Floats, loss: float) -> tuple[float, float, flo
         below += _chance(short, z)
         above += _chance(z, over)
         if z != short and z != over:
-            density += _PEAK * math.exp(-z * z / 2) / max(abs(_value(cubic, z)[1]), 1e-12)
+            density += _MODAL_DENSITY * math.exp(-z * z / 2) / max(abs(_value(cubic, z)[1]), 1e-12)
     return below / (below + above), above, density
 
 
@@ -161,17 +173,17 @@ def _table(cubic: Floats, edges: Floats, losses: Floats) -> Floats:
 
 
 @kernel
-def _sort_in(cubic: Floats, edges: Floats, levels: Floats, losses: Floats) -> None:
-    """Move each of `losses` to the true quantile at its level, by Newton's steps in a bracket."""
+def _sort_in(cubic: Floats, edges: Floats, probabilities: Floats, losses: Floats) -> None:
+    """Move each of `losses` to the true quantile, by Newton's steps in a bracket."""
     lowest, highest = math.inf, -math.inf
     for edge in edges:
         lowest, highest = min(lowest, _value(cubic, edge)[0]), max(highest, _value(cubic, edge)[0])
-    for i in range(len(levels)):
-        low, high, loss, level = lowest, highest, losses[i], levels[i]
+    for i in range(len(probabilities)):
+        low, high, loss, probability = lowest, highest, losses[i], probabilities[i]
         for _ in range(100):
             below, above, density = _weigh(cubic, edges, loss)
-            missing = level - below if level < 0.5 else above - (1 - level)
-            if abs(missing) <= 1e-12 * min(level, 1 - level) or high - low < 1e-13:
+            missing = probability - below if probability < 0.5 else above - (1 - probability)
+            if abs(missing) <= 1e-12 * min(probability, 1 - probability) or high - low < 1e-13:
                 break
             low, high = (loss, high) if missing > 0 else (low, loss)
             trial = loss + missing / density

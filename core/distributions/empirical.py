@@ -10,19 +10,20 @@ from typing import Self
 import numpy as np
 
 from core.distributions.base import LossDistribution
+from core.messages import Message, plural
 from core.numerics.arrays import Floats, Integers, floats
 
 FEW_TAIL_POINTS = 10
 
 
-def rank_of(levels: Floats, count: int) -> Integers:
-    """The position, from 0, of the smallest of `count` sorted values whose CDF reaches a level."""
+def rank_of(probabilities: Floats, count: int) -> Integers:
+    """Of `count` sorted values, the first (from 0) whose CDF reaches each probability."""
     # 100 * 0.07 is 7.000000000000001, and must not round up to 8.
-    ranks = np.ceil(levels * (count * (1 - 4e-16))).astype(np.int64) - 1
+    ranks = np.ceil(probabilities * (count * (1 - 4e-16))).astype(np.int64) - 1
     return np.minimum(np.maximum(ranks, 0), count - 1)
 
 
-def thin_tail_warnings(count: float, confidence: float, what: str) -> tuple[str, ...]:
+def thin_tail_warnings(count: float, confidence: float, what: str) -> tuple[Message, ...]:
     """A warning if `count` equally likely outcomes leave too few beyond the VaR."""
     beyond = count * (1 - confidence) + 1e-9
     # A lagged mean takes a few returns from a round window, which is no cause for a warning.
@@ -31,15 +32,27 @@ def thin_tail_warnings(count: float, confidence: float, what: str) -> tuple[str,
     needed = math.ceil(FEW_TAIL_POINTS / (1 - confidence) - 1e-6)
     found = "None" if beyond < 1 else f"Only {int(beyond)}"
     return (
-        f"{found} of the {count:,.0f} {what} {'lies' if beyond < 2 else 'lie'} beyond the "
-        f"{100 * confidence:g}% VaR: too few points for a steady figure. "
-        f"Use at least {needed:,}, or a lower α.",
+        Message(
+            f"{found} of the {count:,.0f} {what} {plural(max(int(beyond), 1), 'lies', 'lie')} "
+            f"beyond the {100 * confidence:g}% VaR: too few points for a steady figure. Use at "
+            f"least {needed:,}, or a lower α.",
+            code="thin_tail",
+            needed=needed,
+        ),
     )
 
 
 @dataclass(frozen=True, eq=False)
 class Empirical(LossDistribution):
-    """Equal weight on each of `ordered`, which is sorted upwards."""
+    """Equal weight on each of n losses. `Empirical.of(losses)` sorts them.
+
+    VaR is the ⌈nα⌉-th smallest, and ES = VaR + Σ (L − VaR)⁺ / (n (1 − α)).
+
+    Parameters
+    ----------
+    ordered
+        The losses, sorted upwards.
+    """
 
     ordered: Floats
 
@@ -47,8 +60,8 @@ class Empirical(LossDistribution):
     def of(cls, losses: Floats) -> Self:
         return cls(np.sort(losses))
 
-    def _quantile(self, levels: Floats) -> Floats:
-        return self.ordered[rank_of(levels, len(self.ordered))]
+    def _quantile(self, probabilities: Floats) -> Floats:
+        return self.ordered[rank_of(probabilities, len(self.ordered))]
 
     def _cdf(self, losses: Floats) -> Floats:
         return np.searchsorted(self.ordered, losses, side="right") / len(self.ordered)
@@ -65,19 +78,19 @@ class Empirical(LossDistribution):
         count = len(self.ordered)
         return np.arange(math.floor(above * count) + 1, count) / count
 
-    def warnings(self, confidence: float) -> tuple[str, ...]:
+    def warnings(self, confidence: float) -> tuple[Message, ...]:
         return thin_tail_warnings(len(self.ordered), confidence, "observations")
 
 
 class Simulated(Empirical):
     """The losses of independent simulated paths."""
 
-    def warnings(self, confidence: float) -> tuple[str, ...]:
+    def warnings(self, confidence: float) -> tuple[Message, ...]:
         return thin_tail_warnings(len(self.ordered), confidence, "simulated paths")
 
     def simulation_errors(self, confidence: float) -> tuple[float, float]:
         count = len(self.ordered)
-        # The binomial error of the level, carried through the local slope of the quantiles.
+        # The binomial error of the probability, carried through the local slope of the quantiles.
         spread = math.sqrt(confidence * (1 - confidence) / count)
         low, high = self._quantile(np.array([confidence - 2 * spread, confidence + 2 * spread]))
         tail = self._tail(confidence)
@@ -107,8 +120,8 @@ class Simulated(Empirical):
         return error(of_var, true_var), error(of_es, true_var + 1)
 
 
-def central_range(figures: Floats, level: float) -> tuple[float, float]:
-    """The two of `figures` between which a further one falls with probability `level`."""
-    outside = max(round((len(figures) + 1) * (1 - level) / 2), 1)
+def central_range(figures: Floats, coverage: float) -> tuple[float, float]:
+    """The two of `figures` between which a further one falls with probability `coverage`."""
+    outside = max(round((len(figures) + 1) * (1 - coverage) / 2), 1)
     low, high = np.sort(figures)[[outside - 1, -outside]].tolist()
     return low, high

@@ -20,7 +20,15 @@ _SERIES_FROM = 0.01
 
 @dataclass(frozen=True)
 class ExtremeValue(ContinuousDistribution):
-    """Fréchet for ξ > 0, Gumbel at 0, Weibull below. SciPy's `genextreme` has c = -ξ."""
+    """F(x) = exp(−(1 + ξ (x − μ) / σ)^(−1/ξ)).
+
+    Parameters
+    ----------
+    location, scale
+        μ and σ.
+    xi
+        Fréchet for ξ > 0, Gumbel at 0, Weibull below. SciPy's `genextreme` has c = −ξ.
+    """
 
     location: float
     scale: float
@@ -31,7 +39,7 @@ class ExtremeValue(ContinuousDistribution):
         return max(self.xi, 0.0)
 
     def powered(self, power: float) -> ExtremeValue:
-        """The distribution whose CDF is this one's raised to `power`: the maximum of so many draws."""
+        """With its CDF raised to `power`: the maximum of so many draws."""
         location = self.location + self.scale * float(growth(1 / power, self.xi))
         return ExtremeValue(location, self.scale * power**self.xi, self.xi)
 
@@ -47,9 +55,9 @@ class ExtremeValue(ContinuousDistribution):
     def _cdf(self, losses: Floats) -> Floats:
         return np.exp(-self._rates(losses))
 
-    def _quantile(self, levels: Floats) -> Floats:
+    def _quantile(self, probabilities: Floats) -> Floats:
         with np.errstate(divide="ignore"):
-            return self.location + self.scale * growth(-np.log(levels), self.xi)
+            return self.location + self.scale * growth(-np.log(probabilities), self.xi)
 
     def _shortfall(self, confidence: float) -> float:
         if confidence < _SERIES_FROM:

@@ -12,6 +12,7 @@ import numpy as np
 
 from core.distributions.base import LossDistribution, Scaled
 from core.distributions.tabulated import Tabulated
+from core.messages import Message
 from core.numerics.arrays import Floats, Integers
 
 
@@ -22,8 +23,8 @@ class Forecasts(ABC):
     def __len__(self) -> int: ...
 
     @abstractmethod
-    def quantile_on(self, days: Integers, levels: Floats) -> Floats:
-        """The quantile of day `days[i]` at `levels[i]`. `days` are positions, sorted upwards."""
+    def quantile_on(self, days: Integers, probabilities: Floats) -> Floats:
+        """The quantile of day `days[i]` at `probabilities[i]`. `days` are rising positions."""
 
     @abstractmethod
     def expected_shortfall(self, confidence: float) -> Floats:
@@ -37,12 +38,12 @@ class Forecasts(ABC):
         """Each day's VaR."""
         return self.quantile_on(np.arange(len(self)), np.full(len(self), level))
 
-    def warnings(self, confidence: float) -> tuple[str, ...]:
-        """Reasons to doubt the latest figures at this level."""
+    def warnings(self, confidence: float) -> tuple[Message, ...]:
+        """What should qualify the latest figures at this confidence."""
         return ()
 
-    def tabulated(self, levels: Floats) -> Forecasts:
-        """Forecasts that take less memory, and have the same VaR and ES at each of `levels`."""
+    def tabulated(self, probabilities: Floats) -> Forecasts:
+        """Forecasts that take less memory, with the same VaR and ES at these confidences."""
         return self
 
 
@@ -70,8 +71,8 @@ class ScaledForecasts(Forecasts):
     def quantile(self, level: float) -> Floats:
         return self.location + self.scale * self.distribution.quantile(level)
 
-    def quantile_on(self, days: Integers, levels: Floats) -> Floats:
-        return self.location[days] + self.scale[days] * self.distribution.quantile(levels)
+    def quantile_on(self, days: Integers, probabilities: Floats) -> Floats:
+        return self.location[days] + self.scale[days] * self.distribution.quantile(probabilities)
 
     def expected_shortfall(self, confidence: float) -> Floats:
         return self.location + self.scale * self.distribution.expected_shortfall(confidence)
@@ -79,14 +80,14 @@ class ScaledForecasts(Forecasts):
     def cdf(self, losses: Floats) -> Floats:
         centred = losses - self.location
         certain = self.scale == 0
-        levels = self.distribution.cdf(centred / np.where(certain, 1, self.scale))
-        return np.where(certain, centred >= 0, levels)
+        probabilities = self.distribution.cdf(centred / np.where(certain, 1, self.scale))
+        return np.where(certain, centred >= 0, probabilities)
 
-    def warnings(self, confidence: float) -> tuple[str, ...]:
+    def warnings(self, confidence: float) -> tuple[Message, ...]:
         return self.distribution.warnings(confidence)
 
-    def tabulated(self, levels: Floats) -> Forecasts:
-        return replace(self, distribution=Tabulated.of(self.distribution, levels))
+    def tabulated(self, probabilities: Floats) -> Forecasts:
+        return replace(self, distribution=Tabulated.of(self.distribution, probabilities))
 
 
 @dataclass(frozen=True, eq=False)
@@ -99,7 +100,7 @@ class JoinedForecasts(Forecasts):
 
     @classmethod
     def of(cls, runs: Iterable[Forecasts]) -> Forecasts:
-        """Neighbours that scale the same distribution become one part, which answers in one call."""
+        """Neighbours that scale one distribution become one part, which answers in one call."""
         parts: list[Forecasts] = []
         for _, group in groupby(
             runs, lambda run: run.distribution if type(run) is ScaledForecasts else run
@@ -122,13 +123,13 @@ class JoinedForecasts(Forecasts):
     def quantile(self, level: float) -> Floats:
         return np.concatenate([part.quantile(level) for part in self.parts])
 
-    def quantile_on(self, days: Integers, levels: Floats) -> Floats:
+    def quantile_on(self, days: Integers, probabilities: Floats) -> Floats:
         quantiles = np.empty(len(days))
         cuts = np.searchsorted(days, self.edges)
         for index in np.flatnonzero(np.diff(cuts)):
             rows = slice(cuts[index], cuts[index + 1])
             within = days[rows] - self.edges[index]
-            quantiles[rows] = self.parts[index].quantile_on(within, levels[rows])
+            quantiles[rows] = self.parts[index].quantile_on(within, probabilities[rows])
         return quantiles
 
     def expected_shortfall(self, confidence: float) -> Floats:
@@ -138,5 +139,5 @@ class JoinedForecasts(Forecasts):
         pieces = zip(self.parts, np.split(losses, self.edges[1:-1]), strict=True)
         return np.concatenate([part.cdf(piece) for part, piece in pieces])
 
-    def warnings(self, confidence: float) -> tuple[str, ...]:
+    def warnings(self, confidence: float) -> tuple[Message, ...]:
         return self.parts[-1].warnings(confidence)

@@ -12,7 +12,13 @@ from core.numerics.arrays import Floats, floats
 
 @dataclass(frozen=True)
 class Ged(Innovation):
-    """Density ∝ exp(-|x / width|^ν): Laplace's distribution at ν = 1, the normal distribution at ν = 2."""
+    """Density ∝ exp(−|x / width|^ν), with the width that gives a variance of 1.
+
+    Parameters
+    ----------
+    nu
+        1 gives Laplace's distribution, and 2 the normal.
+    """
 
     nu: float
 
@@ -33,13 +39,15 @@ class Ged(Innovation):
         outer = special.gammaincc(1 / self.nu, self._exponent(losses)) / 2
         return np.where(losses < 0, outer, 1 - outer)
 
-    def _quantile(self, levels: Floats) -> Floats:
-        exponent = special.gammainccinv(1 / self.nu, 2 * np.minimum(levels, 1 - levels))
-        return floats(np.copysign(self._width * exponent ** (1 / self.nu), levels - 0.5))
+    def _quantile(self, probabilities: Floats) -> Floats:
+        exponent = special.gammainccinv(
+            1 / self.nu, 2 * np.minimum(probabilities, 1 - probabilities)
+        )
+        return floats(np.copysign(self._width * exponent ** (1 / self.nu), probabilities - 0.5))
 
-    def upper_moment(self, level: float) -> float:
-        """E[X; X > quantile(level)]."""
-        exponent = float(special.gammainccinv(1 / self.nu, 2 * min(level, 1 - level)))
+    def upper_moment(self, probability: float) -> float:
+        """E[X; X > quantile(probability)]."""
+        exponent = float(special.gammainccinv(1 / self.nu, 2 * min(probability, 1 - probability)))
         mean_size = self._width * math.gamma(2 / self.nu) / math.gamma(1 / self.nu)
         return float(mean_size * special.gammaincc(2 / self.nu, exponent) / 2)
 
@@ -47,6 +55,6 @@ class Ged(Innovation):
         return self.upper_moment(confidence) / (1 - confidence)
 
     def sample(self, size: int, generator: np.random.Generator) -> Floats:
-        # A uniform distribution of random half-width: quicker than a gamma of shape below 1 and a sign.
+        # A uniform of random half-width: quicker than a gamma of shape below 1 and a sign.
         half_width = generator.standard_gamma(1 + 1 / self.nu, size) ** (1 / self.nu)
         return half_width * generator.uniform(-self._width, self._width, size)

@@ -9,9 +9,9 @@ from core.numerics.arrays import Floats
 class Interpolated(Empirical):
     """Quantiles as NumPy and spreadsheets give them. ES is the empirical formula at that VaR."""
 
-    def _quantile(self, levels: Floats) -> Floats:
+    def _quantile(self, probabilities: Floats) -> Floats:
         last = len(self.ordered) - 1
-        positions = levels * last
+        positions = probabilities * last
         below = np.clip(positions.astype(np.int64), 0, last - 1)
         low, high = self.ordered[below], self.ordered[below + 1]
         return low + (positions - below) * (high - low)

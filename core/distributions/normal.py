@@ -9,22 +9,22 @@ from scipy import special
 from core.distributions.base import Innovation
 from core.numerics.arrays import Floats
 
-_PEAK = 1 / math.sqrt(2 * math.pi)
+_MODAL_DENSITY = 1 / math.sqrt(2 * math.pi)
 
 
 @dataclass(frozen=True)
 class Normal(Innovation):
     def density(self, values: Floats) -> Floats:
-        return _PEAK * np.exp(-0.5 * values * values)
+        return _MODAL_DENSITY * np.exp(-0.5 * values * values)
 
     def _cdf(self, losses: Floats) -> Floats:
         return special.ndtr(losses)
 
-    def _quantile(self, levels: Floats) -> Floats:
-        return special.ndtri(levels)
+    def _quantile(self, probabilities: Floats) -> Floats:
+        return special.ndtri(probabilities)
 
     def _shortfall(self, confidence: float) -> float:
-        return _PEAK * math.exp(-0.5 * special.ndtri(confidence) ** 2) / (1 - confidence)
+        return _MODAL_DENSITY * math.exp(-0.5 * special.ndtri(confidence) ** 2) / (1 - confidence)
 
     def sample(self, size: int, generator: np.random.Generator) -> Floats:
         return generator.standard_normal(size)

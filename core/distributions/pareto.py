@@ -25,7 +25,15 @@ def decay(points: Floats, xi: float) -> Floats:
 
 @dataclass(frozen=True)
 class GeneralisedPareto(ContinuousDistribution):
-    """Starts at `location`. ξ > 0 is a heavy tail, ξ < 0 a bounded one."""
+    """F(x) = 1 − (1 + ξ (x − u) / β)^(−1/ξ), from u upwards.
+
+    Parameters
+    ----------
+    location, scale
+        u and β.
+    xi
+        Above 0 the tail is heavy, and below it bounded.
+    """
 
     location: float
     scale: float
@@ -51,8 +59,8 @@ class GeneralisedPareto(ContinuousDistribution):
     def _cdf(self, losses: Floats) -> Floats:
         return 1 - self._survival(losses)
 
-    def _quantile(self, levels: Floats) -> Floats:
-        return self.location + self.scale * growth(1 - levels, self.xi)
+    def _quantile(self, probabilities: Floats) -> Floats:
+        return self.location + self.scale * growth(1 - probabilities, self.xi)
 
     def _shortfall(self, confidence: float) -> float:
         rise = float(growth(1 - confidence, self.xi))

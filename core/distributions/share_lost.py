@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from core.distributions.base import LossDistribution, Scaled
+from core.messages import Message
 from core.numerics.arrays import Floats
 
 
@@ -20,11 +21,11 @@ class ShareLost(LossDistribution):
 
     base: Scaled
 
-    def _quantile(self, levels: Floats) -> Floats:
-        return -np.expm1(-self.base._quantile(levels))
+    def _quantile(self, probabilities: Floats) -> Floats:
+        return -np.expm1(-self.base.quantile(probabilities))
 
     def _cdf(self, losses: Floats) -> Floats:
-        return self.base._cdf(_as_log(losses))
+        return self.base.cdf(_as_log(losses))
 
     def density(self, values: Floats) -> Floats:
         logs = _as_log(values)
@@ -36,7 +37,7 @@ class ShareLost(LossDistribution):
     def knots(self, above: float) -> Floats:
         return self.base.knots(above)
 
-    def warnings(self, confidence: float) -> tuple[str, ...]:
+    def warnings(self, confidence: float) -> tuple[Message, ...]:
         return self.base.warnings(confidence)
 
     def simulation_errors(self, confidence: float) -> tuple[float, float] | None:

@@ -10,7 +10,19 @@ from core.distributions.two_piece import Stretched, TwoPiece
 
 @dataclass(frozen=True)
 class SkewStudent(TwoPiece):
-    """Mean 0 and variance 1, for ν > 2 and Hansen's λ (`skew`) between -1 and 1."""
+    """Student's t with its halves stretched by 1 − λ and 1 + λ, at mean 0 and variance 1.
+
+    Parameters
+    ----------
+    nu
+        The degrees of freedom, above 2.
+    skew
+        λ, between −1 and 1. Below 0, the left tail is the longer.
+
+    References
+    ----------
+    Hansen (1994), "Autoregressive conditional density estimation".
+    """
 
     nu: float
     skew: float

@@ -1,4 +1,4 @@
-"""The latest losses as a distribution, and as a run of distributions while new losses push the old ones out."""
+"""The latest losses as a distribution, and as forecasts while new losses push the old ones out."""
 
 from __future__ import annotations
 
@@ -58,20 +58,22 @@ class SlidingForecasts(Forecasts):
         losses = np.concatenate([self.window.losses, self.later])
         return losses, self.window.weights(min(self.window.capacity, len(losses)))
 
-    def _figures(self, days: Integers, levels: Floats) -> Floats:
+    def _figures(self, days: Integers, probabilities: Floats) -> Floats:
         worst_first = np.argsort(-self.window.losses)
         days = np.require(days, np.int64, ["C", "W"])
-        return _sweep(*self._history(), worst_first, self.window.linear, days, floats(levels))
+        return _sweep(
+            *self._history(), worst_first, self.window.linear, days, floats(probabilities)
+        )
 
-    def quantile_on(self, days: Integers, levels: Floats) -> Floats:
-        return floats(self._figures(days, levels)[0])
+    def quantile_on(self, days: Integers, probabilities: Floats) -> Floats:
+        return floats(self._figures(days, probabilities)[0])
 
     def expected_shortfall(self, confidence: float) -> Floats:
         return floats(self._figures(np.arange(len(self)), np.full(len(self), confidence))[1])
 
     def cdf(self, losses: Floats) -> Floats:
         start, linear = len(self.window.losses), self.window.linear
-        return _levels(*self._history(), start, linear, floats(losses))
+        return _cdfs(*self._history(), start, linear, floats(losses))
 
 
 @kernel
@@ -101,9 +103,9 @@ def _sweep(
     worst_first: Integers,
     linear: bool,
     days: Integers,
-    levels: Floats,
+    probabilities: Floats,
 ) -> Floats:
-    """A row of VaR and a row of ES, for each pair of day and level."""
+    """A row of VaR and a row of ES, for each pair of day and probability."""
     capacity, start = len(weights), len(worst_first)
     ranked, totals = np.empty(capacity, np.int64), np.zeros(capacity + 1)
     for i in range(start):
@@ -117,15 +119,15 @@ def _sweep(
     for i in range(len(days)):
         while now < start + days[i]:
             count, now, known = _slide(losses, ranked, count, now), now + 1, 0
-        total, level = totals[count], levels[i]
-        tail = total - level * (total * (1 - 4e-16))
+        total, probability = totals[count], probabilities[i]
+        tail = total - probability * (total * (1 - 4e-16))
         while known < count and masses[known] <= tail:
             weight = weights[capacity - now + ranked[known]]
             masses[known + 1] = masses[known] + weight
             sums[known + 1] = sums[known] + weight * losses[ranked[known]]
             known += 1
         if linear:
-            position = (1 - level) * (count - 1)
+            position = (1 - probability) * (count - 1)
             above = min(int(position) + 1, count - 1)
             var = losses[ranked[above]]
             var += (above - position) * (losses[ranked[above - 1]] - var)
@@ -136,14 +138,16 @@ def _sweep(
                 above, past = (middle, past) if masses[middle] <= tail else (above, middle)
             var = losses[ranked[above]]
         figures[0, i] = var
-        figures[1, i] = var + max(sums[above] - masses[above] * var, 0.0) / (total * (1 - level))
+        figures[1, i] = var + max(sums[above] - masses[above] * var, 0.0) / (
+            total * (1 - probability)
+        )
     return figures
 
 
 @vector_kernel
-def _levels(losses: Floats, weights: Floats, start: int, linear: bool, asked: Floats) -> Floats:
+def _cdfs(losses: Floats, weights: Floats, start: int, linear: bool, asked: Floats) -> Floats:
     """Each day's CDF at that day's value of `asked`."""
-    levels = np.empty(len(asked))
+    probabilities = np.empty(len(asked))
     for day in range(len(asked)):
         count, loss = min(start + day, len(weights)), asked[day]
         seen, shares = losses[start + day - count : start + day], weights[len(weights) - count :]
@@ -152,10 +156,10 @@ def _levels(losses: Floats, weights: Floats, start: int, linear: bool, asked: Fl
             share = shares[i]
             below += share if seen[i] <= loss else 0.0
             beyond += 0.0 if seen[i] <= loss else share
-        levels[day] = below / (below + beyond)
+        probabilities[day] = below / (below + beyond)
         if linear and below > 0 and beyond > 0:
             low, high = -np.inf, np.inf
             for other in seen:
                 low, high = (max(low, other), high) if other <= loss else (low, min(high, other))
-            levels[day] = (below - 1 + (loss - low) / (high - low)) / (count - 1)
-    return levels
+            probabilities[day] = (below - 1 + (loss - low) / (high - low)) / (count - 1)
+    return probabilities

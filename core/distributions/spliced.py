@@ -1,4 +1,4 @@
-"""A whole distribution made of the observed losses up to a threshold and a fitted tail beyond it."""
+"""The observed losses up to a threshold, and a fitted tail beyond it."""
 
 from dataclasses import dataclass
 
@@ -6,12 +6,13 @@ import numpy as np
 
 from core.distributions.base import LossDistribution
 from core.distributions.empirical import Empirical
+from core.messages import Message
 from core.numerics.arrays import Floats
 
 
 @dataclass(frozen=True, eq=False)
 class Spliced(LossDistribution):
-    """The quantiles of `body` up to the level `join`, those of `tail` above it.
+    """The quantiles of `body` up to the probability `join`, those of `tail` above it.
 
     The tail starts at `threshold` and the body is capped there, so the quantiles never fall.
     """
@@ -25,27 +26,29 @@ class Spliced(LossDistribution):
     def tail_index(self) -> float:
         return self.tail.tail_index
 
-    def _quantile(self, levels: Floats) -> Floats:
-        beyond = levels > self.join
+    def _quantile(self, probabilities: Floats) -> Floats:
+        beyond = probabilities > self.join
         if beyond.all():
-            return np.maximum(self.tail._quantile(levels), self.threshold)
-        losses = np.minimum(self.body._quantile(levels), self.threshold)
-        losses[beyond] = np.maximum(self.tail._quantile(levels[beyond]), self.threshold)
+            return np.maximum(self.tail.quantile(probabilities), self.threshold)
+        losses = np.minimum(self.body.quantile(probabilities), self.threshold)
+        losses[beyond] = np.maximum(self.tail.quantile(probabilities[beyond]), self.threshold)
         return losses
 
     def _cdf(self, losses: Floats) -> Floats:
         return np.where(
             losses >= self.threshold,
-            np.maximum(self.tail._cdf(losses), self.join),
-            np.minimum(self.body._cdf(losses), self.join),
+            np.maximum(self.tail.cdf(losses), self.join),
+            np.minimum(self.body.cdf(losses), self.join),
         )
 
     def _shortfall(self, confidence: float) -> float:
         if confidence >= self.join:
-            return self.tail._shortfall(confidence)
+            return self.tail.expected_shortfall(confidence)
         capped = Empirical(np.minimum(self.body.ordered, self.threshold))
-        added = (1 - self.join) * (self.tail._shortfall(self.join) - capped._shortfall(self.join))
-        return capped._shortfall(confidence) + added / (1 - confidence)
+        added = (1 - self.join) * (
+            self.tail.expected_shortfall(self.join) - capped.expected_shortfall(self.join)
+        )
+        return capped.expected_shortfall(confidence) + added / (1 - confidence)
 
     def knots(self, above: float) -> Floats:
         if above >= self.join:
@@ -53,17 +56,23 @@ class Spliced(LossDistribution):
         steps = self.body.knots(above)
         return np.append(steps[steps < self.join], self.join)
 
-    def warnings(self, confidence: float) -> tuple[str, ...]:
+    def warnings(self, confidence: float) -> tuple[Message, ...]:
         count = len(self.body.ordered)
         if confidence <= self.join:
             return (
-                f"The fitted tail starts at the {100 * self.join:.4g}% level, so the "
-                f"{100 * confidence:g}% VaR falls below its threshold and is read from the "
-                "empirical distribution. Raise α, or let the tail start lower.",
+                Message(
+                    f"The fitted tail starts at the {100 * self.join:.4g}% quantile, so the "
+                    f"{100 * confidence:g}% VaR falls below its threshold and is read from the "
+                    "empirical distribution. Raise α, or let the tail start lower.",
+                    code="var_below_threshold",
+                ),
             )
         if count * (1 - confidence) < 1 - 1e-9:
             return (
-                f"The {100 * confidence:g}% VaR is rarer than the worst of the {count:,} "
-                "observations: it rests on the fitted shape of the tail alone.",
+                Message(
+                    f"The {100 * confidence:g}% VaR is rarer than the worst of the {count:,} "
+                    "observations: it rests on the fitted shape of the tail alone.",
+                    code="var_beyond_sample",
+                ),
             )
         return ()

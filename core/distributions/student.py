@@ -37,12 +37,12 @@ class UnscaledStudent(ContinuousDistribution):
     def _cdf(self, losses: Floats) -> Floats:
         return floats(special.stdtr(self.nu, losses / self._scale))
 
-    def _quantile(self, levels: Floats) -> Floats:
-        return self._scale * floats(special.stdtrit(self.nu, levels))
+    def _quantile(self, probabilities: Floats) -> Floats:
+        return self._scale * floats(special.stdtrit(self.nu, probabilities))
 
-    def upper_moment(self, level: float) -> float:
-        """E[X; X > quantile(level)]."""
-        nu, t = self.nu, float(special.stdtrit(self.nu, level))
+    def upper_moment(self, probability: float) -> float:
+        """E[X; X > quantile(probability)]."""
+        nu, t = self.nu, float(special.stdtrit(self.nu, probability))
         return self._scale * self.peak * nu / (nu - 1) * math.pow(1 + t * t / nu, (1 - nu) / 2)
 
     def _shortfall(self, confidence: float) -> float:

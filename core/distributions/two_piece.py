@@ -17,9 +17,9 @@ class Symmetric(Protocol):
     @property
     def tail_index(self) -> float: ...
     def density(self, values: Floats) -> Floats: ...
-    def _cdf(self, losses: Floats) -> Floats: ...
-    def _quantile(self, levels: Floats) -> Floats: ...
-    def upper_moment(self, level: float) -> float: ...
+    def cdf(self, loss: Floats) -> Floats: ...
+    def quantile(self, level: Floats) -> Floats: ...
+    def upper_moment(self, probability: float) -> float: ...
     def sample(self, size: int, generator: np.random.Generator) -> Floats: ...
 
 
@@ -58,20 +58,22 @@ class Stretched(ContinuousDistribution):
 
     def _cdf(self, losses: Floats) -> Floats:
         points, stretch = self._unfold(losses)
-        outer = stretch * self._symmetric._cdf(-np.abs(points))
+        outer = stretch * self._symmetric.cdf(-np.abs(points))
         return np.where(points < 0, outer, 1 - outer)
 
-    def _quantile(self, levels: Floats) -> Floats:
+    def _quantile(self, probabilities: Floats) -> Floats:
         mean, deviation = self._moments
-        left = levels < (1 - self.skew) / 2
+        left = probabilities < (1 - self.skew) / 2
         stretch = np.where(left, 1 - self.skew, 1 + self.skew)
-        lower = stretch * self._symmetric._quantile(np.where(left, levels, 1 - levels) / stretch)
+        lower = stretch * self._symmetric.quantile(
+            np.where(left, probabilities, 1 - probabilities) / stretch
+        )
         return (np.where(left, lower, -lower) - mean) / deviation
 
     def _shortfall(self, confidence: float) -> float:
         mean, deviation = self._moments
         left, right, beyond = 1 - self.skew, 1 + self.skew, 1 - confidence
-        # By symmetry the upper moment at a level equals the one at its complement.
+        # By symmetry the upper moment at a probability equals the one at its complement.
         if confidence < left / 2:
             moment = self.raw_mean + left**2 * self._symmetric.upper_moment(confidence / left)
         else:

@@ -11,6 +11,7 @@ from propcache import cached_property
 
 from core.distributions.base import LossDistribution
 from core.distributions.empirical import FEW_TAIL_POINTS
+from core.messages import Message
 from core.numerics.arrays import Floats, Integers
 
 # Jeffreys' prior for a probability: half an observation on either side.
@@ -21,7 +22,15 @@ _UNSEEN_TAIL = 2.0
 
 @dataclass(frozen=True, eq=False)
 class Weighted(LossDistribution):
-    """`ordered` is sorted upwards, and `weights`, in any unit, follows it."""
+    """Losses with unequal chances. ES = VaR + Σ w (L − VaR)⁺ / ((1 − α) Σ w).
+
+    Parameters
+    ----------
+    ordered
+        The losses, sorted upwards.
+    weights
+        Theirs, in any unit.
+    """
 
     ordered: Floats
     weights: Floats
@@ -40,12 +49,14 @@ class Weighted(LossDistribution):
         """The size of an equally weighted sample that would be as precise (Kish)."""
         return float(self._cumulative[-1] ** 2 / np.square(self.weights).sum())
 
-    def _ranks(self, levels: Floats) -> Integers:
-        ranks = np.searchsorted(self._cumulative, levels * (self._cumulative[-1] * (1 - 4e-16)))
+    def _ranks(self, probabilities: Floats) -> Integers:
+        ranks = np.searchsorted(
+            self._cumulative, probabilities * (self._cumulative[-1] * (1 - 4e-16))
+        )
         return np.asarray(np.minimum(ranks, len(self.ordered) - 1), np.int64)
 
-    def _quantile(self, levels: Floats) -> Floats:
-        return self.ordered[self._ranks(levels)]
+    def _quantile(self, probabilities: Floats) -> Floats:
+        return self.ordered[self._ranks(probabilities)]
 
     def _cdf(self, losses: Floats) -> Floats:
         count = np.searchsorted(self.ordered, losses, side="right")
@@ -58,30 +69,33 @@ class Weighted(LossDistribution):
         return float(tail[0] + excess / (self._cumulative[-1] * (1 - confidence)))
 
     def knots(self, above: float) -> Floats:
-        levels: Floats = self._cumulative / self._cumulative[-1]
-        return levels[(levels > above) & (levels < 1)]
+        probabilities: Floats = self._cumulative / self._cumulative[-1]
+        return probabilities[(probabilities > above) & (probabilities < 1)]
 
-    def warnings(self, confidence: float) -> tuple[str, ...]:
+    def warnings(self, confidence: float) -> tuple[Message, ...]:
         count = self.effective_count
         beyond = count * (1 - confidence)
         if beyond + 1e-9 >= FEW_TAIL_POINTS:
             return ()
         return (
-            f"With these weights the sample counts as {count:,.0f} observations, about "
-            f"{beyond:.2g} of them beyond the {100 * confidence:g}% VaR: too few points for a "
-            "steady figure. Use a λ nearer to 1, or a lower α.",
+            Message(
+                f"With these weights the sample counts as {count:,.0f} observations, about "
+                f"{beyond:.2g} of them beyond the {100 * confidence:g}% VaR: too few points for a "
+                "steady figure. Use a λ nearer to 1, or a lower α.",
+                code="thin_tail",
+            ),
         )
 
     def reweighted(self, count: int, generator: np.random.Generator) -> Iterator[Weighted]:
-        """Distributions that may have given this sample: a Bayesian bootstrap that allows for worse.
+        """What may have given this sample: a Bayesian bootstrap that allows for worse.
 
         Resampling alone never passes the worst loss seen, so its intervals end too low. Half an
         observation is added past the end of the sample, on a Pareto tail.
         """
         size = self.effective_count
         shapes = np.append(self.weights * (size / self._cumulative[-1]), _PRIOR_COUNT)
-        level = max(1 - FEW_TAIL_POINTS / size, 0.75)
-        mean_excess = self.expected_shortfall(level) - self.quantile(level)
+        probability = max(1 - FEW_TAIL_POINTS / size, 0.75)
+        mean_excess = self.expected_shortfall(probability) - self.quantile(probability)
         edge = self.quantile(1 - _PRIOR_COUNT / size)
         for _ in range(count):
             unseen = edge + mean_excess * _UNSEEN_TAIL * generator.pareto(_UNSEEN_TAIL)

@@ -7,7 +7,7 @@ import numpy as np
 from core.distributions.base import LossDistribution
 from core.numerics.arrays import Floats
 
-_LEVELS = 1 - np.geomspace(0.1, 0.001, 25)
+_CONFIDENCES = 1 - np.geomspace(0.1, 0.001, 25)
 
 
 @dataclass(frozen=True)
@@ -37,6 +37,8 @@ def beyond_var(losses: Floats, var: Floats | float, es: Floats | float) -> Beyon
 
 
 def over_confidence(distribution: LossDistribution) -> tuple[Floats, Floats, Floats]:
-    """Levels from 90% to 99.9%, and the VaR and the ES at each."""
-    shortfalls = [distribution.expected_shortfall(level) for level in _LEVELS.tolist()]
-    return _LEVELS, distribution.quantile(_LEVELS), np.array(shortfalls)
+    """Confidences from 90% to 99.9%, and the VaR and the ES at each."""
+    shortfalls = [
+        distribution.expected_shortfall(confidence) for confidence in _CONFIDENCES.tolist()
+    ]
+    return _CONFIDENCES, distribution.quantile(_CONFIDENCES), np.array(shortfalls)

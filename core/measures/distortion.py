@@ -22,7 +22,7 @@ from core.errors import FitError, SettingError
 from core.numerics.arrays import Floats
 
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(8)
-# Levels nearer to 1 than this lose too many digits, so the tail is extrapolated from there.
+# Probabilities nearer to 1 than this lose too many digits, so the tail is extrapolated from there.
 _DEPTH = 36
 _FAR = 2.0**-_DEPTH
 # A piece this narrow, beside its distance from 0 and 1, is read at its middle alone.
@@ -40,16 +40,12 @@ class _Reading:
     """A distribution's quantiles, read at most once however many distortions weigh them."""
 
     distribution: LossDistribution
-    _measured: dict[Distortion, float] = field(default_factory=dict)
-
-    def measure(self, distortion: Distortion) -> float:
-        if distortion not in self._measured:
-            self._measured[distortion] = distortion._weigh(self)
-        return self._measured[distortion]
+    # By distortion, since a mixed one asks for others again.
+    measured: dict[Distortion, float] = field(default_factory=dict)
 
     @cached_property
     def body(self) -> tuple[Floats, Floats, Floats]:
-        """Chances of a worse loss, the stretch that each stands for, and the loss there."""
+        """Chances of a worse loss, the width that each stands for, and the loss there."""
         halving = 0.5 ** np.arange(1, _DEPTH + 1)
         knots = 1 - self.distribution.knots(_FAR)
         edges = np.unique(np.concatenate([halving, 1 - halving, knots[knots > _FAR]]))
@@ -70,7 +66,12 @@ class _Reading:
 
 
 class Distortion(ABC):
-    """A rising function g from [0, 1] onto itself, and the risk measure that it defines."""
+    """A rising function g from [0, 1] onto itself, and the risk measure ∫ VaR(1 − s) dg(s).
+
+    References
+    ----------
+    Wang (1996), "Premium calculation by transforming the layer premium density".
+    """
 
     title: ClassVar[str]
 
@@ -81,6 +82,11 @@ class Distortion(ABC):
     def measure(self, law: LossDistribution) -> float:
         """The distorted mean loss. Infinite if the tail index reaches `heaviest_tail`."""
         return self._weigh(_Reading(law))
+
+    def measure_of(self, reading: _Reading) -> float:
+        if self not in reading.measured:
+            reading.measured[self] = self._weigh(reading)
+        return reading.measured[self]
 
     @abstractmethod
     def _weigh(self, reading: _Reading) -> float: ...
@@ -98,12 +104,22 @@ class Distortion(ABC):
 
 def _require(name: str, value: float, low: float, high: float) -> None:
     if not low < value < high:
-        raise SettingError(f"{name} must lie between {low:g} and {high:g}, not {value}.")
+        raise SettingError(
+            f"{name} must lie between {low:g} and {high:g}, not {value}.",
+            code="bad_value",
+            name=name,
+        )
 
 
 @dataclass(frozen=True)
 class ValueAtRisk(Distortion):
-    """All the weight on one quantile."""
+    """All the weight on one quantile: g(s) is 1 for s > 1 − α, and otherwise 0.
+
+    Parameters
+    ----------
+    confidence
+        α.
+    """
 
     title = "VaR"
     confidence: float
@@ -128,7 +144,13 @@ class ValueAtRisk(Distortion):
 
 @dataclass(frozen=True)
 class TailValueAtRisk(ValueAtRisk):
-    """Equal weight on every quantile beyond the VaR: the expected shortfall."""
+    """The expected shortfall: g(s) = min(s / (1 − α), 1).
+
+    Parameters
+    ----------
+    confidence
+        α.
+    """
 
     title = "ES (TVaR)"
 
@@ -161,7 +183,8 @@ class _Smooth(Distortion):
         xi = reading.distribution.tail_index
         if xi >= 1 and not self.coherent:
             raise FitError(
-                "A distribution with no mean has no risk-seeking measure. Raise the aversion."
+                "A distribution with no mean has no risk-seeking measure. Raise the aversion.",
+                code="no_mean",
             )
         if xi >= self.heaviest_tail:
             return math.inf
@@ -173,7 +196,17 @@ class _Smooth(Distortion):
 
 @dataclass(frozen=True)
 class WangTransform(_Smooth):
-    """g(s) = Φ(Φ⁻¹(s) + shift). A normal distribution's mean moves by `shift` standard deviations."""
+    """g(s) = Φ(Φ⁻¹(s) + shift).
+
+    Parameters
+    ----------
+    shift
+        The standard deviations by which it moves a normal mean. From −2 to 5, and coherent from 0.
+
+    References
+    ----------
+    Wang (2000), "A class of distortion operators for pricing financial and insurance risks".
+    """
 
     title = "Wang transform"
     shift: float
@@ -201,7 +234,13 @@ class WangTransform(_Smooth):
 
 @dataclass(frozen=True)
 class Power(_Smooth):
-    """g(s) = s ** exponent: Wang's proportional-hazard transform."""
+    """Wang's proportional-hazard transform: g(s) = s^exponent.
+
+    Parameters
+    ----------
+    exponent
+        From 0.05 to 20, and coherent up to 1. The measure is infinite once ξ reaches it.
+    """
 
     title = "Power"
     exponent: float
@@ -226,7 +265,13 @@ class Power(_Smooth):
 
 @dataclass(frozen=True)
 class Exponential(_Smooth):
-    """g(s) = (1 - exp(-rate × s)) / (1 - exp(-rate))."""
+    """g(s) = (1 − exp(−rate × s)) / (1 − exp(−rate)).
+
+    Parameters
+    ----------
+    rate
+        The aversion to risk. It is coherent from 0.
+    """
 
     title = "Exponential"
     rate: float
@@ -247,7 +292,15 @@ class Exponential(_Smooth):
 
 @dataclass(frozen=True)
 class Mixed(Distortion):
-    """`share` of one distortion and the rest of another. Their measures mix the same way."""
+    """g = share × g₁ + (1 − share) × g₂. The measures mix in the same way.
+
+    Parameters
+    ----------
+    first, second
+        g₁ and g₂.
+    share
+        Between 0 and 1.
+    """
 
     title = "Mixed"
     first: Distortion
@@ -262,7 +315,7 @@ class Mixed(Distortion):
         return self.share * first + (1 - self.share) * second
 
     def _weigh(self, reading: _Reading) -> float:
-        first, second = reading.measure(self.first), reading.measure(self.second)
+        first, second = self.first.measure_of(reading), self.second.measure_of(reading)
         return self.share * first + (1 - self.share) * second
 
     @property
@@ -295,4 +348,5 @@ def distortions(aversion: float, confidence: float) -> tuple[Distortion, ...]:
 
 def measures(chosen: Iterable[Distortion], distribution: LossDistribution) -> list[float]:
     """The measure of `distribution` by each of these distortions."""
-    return list(map(_Reading(distribution).measure, chosen))
+    reading = _Reading(distribution)
+    return [each.measure_of(reading) for each in chosen]

@@ -30,7 +30,11 @@ class Merger:
 def two_bonds(default_chance: float, chosen: Sequence[Distortion]) -> list[Merger]:
     """Each bond is half of the position, and loses everything with this chance."""
     if not 0 < default_chance < 1:
-        raise SettingError(f"The chance of default must lie between 0 and 1, not {default_chance}.")
+        raise SettingError(
+            f"The chance of default must lie between 0 and 1, not {default_chance}.",
+            code="bad_value",
+            name="default_chance",
+        )
     chances = np.array([1 - default_chance, default_chance])
     one = Weighted(np.array([0, 0.5]), chances)
     both = Weighted(np.array([0, 0.5, 1]), np.convolve(chances, chances).astype(np.float64))

@@ -208,7 +208,7 @@ class Fit(ABC):
         if not isinstance(horizon, int | np.integer) or not 1 <= horizon <= MAX_HORIZON:
             raise SettingError(
                 f"horizon must be a whole number from 1 to {MAX_HORIZON}, not {quoted(horizon)}.",
-                code="bad_setting",
+                code="bad_value",
                 name="horizon",
             )
         return self._distribution(int(horizon))
@@ -221,6 +221,12 @@ class Fit(ABC):
     def forecasts(self, returns: Returns | ArrayLike) -> Forecasts:
         """A one-day forecast for each of these later returns, made from the ones before it."""
         return self._forecasts(self.returns.followed_by(returns))
+
+    def replicates(
+        self, horizon: int, count: int, generator: np.random.Generator
+    ) -> Iterator[LossDistribution]:
+        """About `count` distributions that other samples might have given."""
+        return self._replicates(horizon, count, generator)
 
     def sampling_error(
         self, confidence: float, horizon: int, count: int, generator: np.random.Generator
@@ -270,7 +276,6 @@ class Fit(ABC):
     def _replicates(
         self, horizon: int, count: int, generator: np.random.Generator
     ) -> Iterator[LossDistribution]:
-        """About `count` distributions that another sample might have given."""
         size = len(self.returns)
         for _ in range(count):
             resample = self.returns.resampled(generator.integers(size, size=size))

@@ -23,8 +23,7 @@ from core.models.parametric.cornish_fisher import CornishFisher
 from core.models.parametric.ewma import Ewma
 from core.models.parametric.gaussian import Gaussian
 from core.models.parametric.gbm import Gbm
-from core.models.parametric.skew_student import SkewStudent
-from core.models.parametric.student import Student
+from core.models.parametric.student import IidSkewStudent, IidStudent
 from core.options import Value
 
 # In the order of the tables on screen.
@@ -34,8 +33,8 @@ _MODEL_TYPES: tuple[type[Model[Fit]], ...] = (
     WeightedHistorical,
     Bootstrap,
     Gaussian,
-    Student,
-    SkewStudent,
+    IidStudent,
+    IidSkewStudent,
     CornishFisher,
     Ewma,
     Gbm,

@@ -10,6 +10,7 @@ import numpy as np
 from core.distributions.empirical import rank_of
 from core.errors import FitError
 from core.market.returns import Frequency, ReturnKind, Returns, as_loss, holdings_of
+from core.messages import Message, listed
 from core.models.base import Fit, Model
 from core.models.extremes.pot import Pot
 from core.models.garch.model import Garch
@@ -20,7 +21,6 @@ from core.numerics.streams import DEFAULT_SEED
 from core.options import declared_options, option
 from core.portfolio.search import Effort, best_mix
 from core.portfolio.sizing import NO_RISK, size_to_limit
-from core.statistics.covariance import listed
 
 Method: TypeAlias = Literal["empirical", "gpd", "gaussian", "garch"]
 
@@ -84,7 +84,7 @@ MANDATE_OPTIONS = declared_options(Mandate)
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class Optimum:
+class BestMix:
     """The best mix, which depends on neither the limit nor the horizon."""
 
     names: tuple[str, ...]
@@ -97,7 +97,7 @@ class Optimum:
     fit: Fit | None
     # The kind of returns in which the position's VaR will be reported.
     kind: ReturnKind
-    warnings: tuple[str, ...] = ()
+    warnings: tuple[Message, ...] = ()
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -115,7 +115,7 @@ class Allocation:
     # As the method's model reports it for `holdings`, on returns of this kind: without interest.
     var: float
     kind: ReturnKind
-    warnings: tuple[str, ...] = ()
+    warnings: tuple[Message, ...] = ()
 
     @property
     def invested(self) -> float:
@@ -191,7 +191,7 @@ def _fitted_spreads(centred: Floats, confidence: float, start: Fit) -> Callable[
     return lambda mixes: floats([spread(mix) for mix in mixes])
 
 
-def find_optimum(returns: Returns, method: Method, risk_free: float, confidence: float) -> Optimum:
+def find_optimum(returns: Returns, method: Method, risk_free: float, confidence: float) -> BestMix:
     """Long-only weights that maximise (r_p - r_f) / (r_f - q).
 
     That index rises with (r_p - r_f) / (r_p - q), which is searched instead: it has no pole.
@@ -202,11 +202,12 @@ def find_optimum(returns: Returns, method: Method, risk_free: float, confidence:
     if means.max() <= rate + 1e-15:
         best = int(np.argmax(means))
         yearly = math.expm1(returns.frequency.per_year * math.log1p(means[best]))
-        warning = (
+        warning = Message(
             f"No asset beats the risk-free rate of {risk_free:.2%} a year over this sample: the "
-            f"best, {names[best]}, averages {yearly:.2%}. The rule is then to lend everything."
+            f"best, {names[best]}, averages {yearly:.2%}. The rule is then to lend everything.",
+            code="no_excess_return",
         )
-        return Optimum(
+        return BestMix(
             names=names,
             weights=np.zeros(len(names)),
             mean=0,
@@ -238,10 +239,13 @@ def find_optimum(returns: Returns, method: Method, risk_free: float, confidence:
         fit = fit_of(weights)
         if len(blocks) < len(names):
             warnings.append(
-                f"Among {len(names)} assets, the search varies the {len(blocks) - 1} that the "
-                "Gaussian optimum favours most, and the rest of that optimum as one block."
+                Message(
+                    f"Among {len(names)} assets, the search varies the {len(blocks) - 1} that the "
+                    "Gaussian optimum favours most, and the rest of that optimum as one block.",
+                    code="search_restricted",
+                )
             )
-    return Optimum(
+    return BestMix(
         names=names,
         weights=weights,
         mean=float(weights @ means),
@@ -256,12 +260,13 @@ def unbounded(names: tuple[str, ...], weights: Floats) -> FitError:
     held = listed([name for name, weight in zip(names, weights, strict=True) if weight > 1e-6])
     return FitError(
         f"Holding {held} beats the risk-free rate even at its VaR, so no amount of borrowing "
-        "reaches the limit. Raise α or the risk-free rate, or shorten the horizon."
+        "reaches the limit. Raise α or the risk-free rate, or shorten the horizon.",
+        code="limit_out_of_reach",
     )
 
 
 def allocate(
-    optimum: Optimum,
+    optimum: BestMix,
     limit: float,
     confidence: float,
     horizon: int = 1,
@@ -296,13 +301,20 @@ def allocate(
     warnings = (*optimum.warnings, *risk.warnings)
     if kind != optimum.kind:
         warnings += (
-            "No position that has a log return in every period of the sample reaches this limit, "
-            "so it is sized on simple returns.",
+            Message(
+                "No position that has a log return in every period of the sample reaches this "
+                "limit, so it is sized on simple returns.",
+                code="sized_on_simple_returns",
+            ),
         )
     if size > _HIGH_LEVERAGE:
         warnings += (
-            f"Meeting the limit takes a position of {size:,.1f} times the wealth. A loss beyond "
-            "the VaR would be magnified as much.",
+            Message(
+                f"Meeting the limit takes a position of {size:,.1f} times the wealth. A loss "
+                "beyond the VaR would be magnified as much.",
+                code="high_leverage",
+                size=size,
+            ),
         )
     return replace(
         lent,

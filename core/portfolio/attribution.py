@@ -8,15 +8,19 @@ import numpy as np
 from core.distributions.empirical import rank_of, thin_tail_warnings
 from core.distributions.normal import Normal
 from core.market.returns import as_loss
+from core.messages import Message
 from core.numerics.arrays import Floats, floats
 from core.statistics.covariance import Covariance
 
-_HEDGED = "The holdings cancel out, so the portfolio shows no risk to share among them."
+_HEDGED = Message(
+    "The holdings cancel out, so the portfolio shows no risk to share among them.",
+    code="perfect_hedge",
+)
 _ROUNDING = 1e-12
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class Breakdown:
+class Decomposition:
     """One measure, VaR or ES, of the portfolio and of each holding."""
 
     total: float
@@ -48,25 +52,29 @@ class Breakdown:
 class Attribution:
     names: tuple[str, ...]
     weights: Floats
-    var: Breakdown
-    es: Breakdown
-    warnings: tuple[str, ...] = ()
+    var: Decomposition
+    es: Decomposition
+    warnings: tuple[Message, ...] = ()
 
 
 def parametric_attribution(
     covariance: Covariance, weights: Floats, confidence: float, horizon: int = 1
 ) -> Attribution:
-    """Euler's split of the variance-covariance VaR and ES."""
+    """Euler's split of the variance-covariance VaR and ES.
+
+    With covariance Σ and σ = √(w'Σw), asset i's component is w(i) (k √h (Σw)(i) / σ − h μ(i)),
+    where k is the standard normal's VaR or ES.
+    """
     deviation, drift = covariance.deviation(weights), horizon * covariance.mean
     with_portfolio = covariance.matrix @ weights
     slope = with_portfolio / deviation if deviation else np.zeros(len(weights))
     alone = np.abs(weights) * covariance.volatility
     without = np.sqrt(np.maximum(deviation**2 - 2 * weights * with_portfolio + alone**2, 0))
 
-    def breakdown(daily_multiple: float) -> Breakdown:
+    def decomposition(daily_multiple: float) -> Decomposition:
         multiple = daily_multiple * math.sqrt(horizon)
         marginal = multiple * slope - drift
-        return Breakdown(
+        return Decomposition(
             total=multiple * deviation - float(weights @ drift),
             marginal=marginal,
             component=weights * marginal,
@@ -77,9 +85,9 @@ def parametric_attribution(
     return Attribution(
         names=covariance.names,
         weights=weights,
-        var=breakdown(Normal().quantile(confidence)),
-        es=breakdown(Normal().expected_shortfall(confidence)),
-        warnings=covariance.notices + (() if deviation else (_HEDGED,)),
+        var=decomposition(Normal().quantile(confidence)),
+        es=decomposition(Normal().expected_shortfall(confidence)),
+        warnings=covariance.warnings + (() if deviation else (_HEDGED,)),
     )
 
 
@@ -121,13 +129,13 @@ def scenario_attribution(
     alone, without = row_risks(holdings, confidence), row_risks(losses - holdings, confidence)
 
     var, beyond = totals[0], len(losses) * (1 - confidence)
-    worse, level = losses > var, losses == var
+    worse, tied = losses > var, losses == var
     # Scenarios at the VaR itself share what the worse ones leave of the tail's probability.
-    tail_weights = (worse + level * (beyond - worse.sum()) / level.sum()) / beyond
+    tail_weights = (worse + tied * (beyond - worse.sum()) / tied.sum()) / beyond
     marginals = _losses_given_total(asset_losses, losses, var, beyond), tail_weights @ asset_losses
 
-    def breakdown(measure: int) -> Breakdown:
-        return Breakdown(
+    def decomposition(measure: int) -> Decomposition:
+        return Decomposition(
             total=totals[measure],
             marginal=marginals[measure],
             component=weights * marginals[measure],
@@ -138,7 +146,7 @@ def scenario_attribution(
     return Attribution(
         names=names,
         weights=weights,
-        var=breakdown(0),
-        es=breakdown(1),
+        var=decomposition(0),
+        es=decomposition(1),
         warnings=(_HEDGED,) if hedged else thin_tail_warnings(len(losses), confidence, "scenarios"),
     )

@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 from core.distributions.empirical import thin_tail_warnings
 from core.errors import FitError
 from core.market.returns import Assets, as_loss
+from core.messages import Message
 from core.numerics.arrays import Flags, Floats, floats
 from core.portfolio.attribution import row_risks
 
@@ -43,7 +44,7 @@ class Frontier:
         return self.efficient[0]
 
     @property
-    def warnings(self) -> tuple[str, ...]:
+    def warnings(self) -> tuple[Message, ...]:
         return thin_tail_warnings(len(self.scenarios), self.confidence, "observations")
 
     def place(self, weights: ArrayLike) -> Mix:
@@ -105,12 +106,20 @@ class _Programme:
             options={"presolve": False},
         )
         if not solved.success:
-            raise FitError(f"The least-ES programme was not solved: {solved.message}")
+            raise FitError(
+                f"The least-ES programme was not solved: {solved.message}", code="not_converged"
+            )
         weights = np.maximum(-floats(solved["ineqlin"].marginals), 0)
         return weights / weights.sum(), -float(solved["eqlin"].marginals[0])
 
 
 def trace_frontier(assets: Assets, confidence: float) -> Frontier:
+    """For each mean return, the long-only weights of least historical ES.
+
+    References
+    ----------
+    Rockafellar and Uryasev (2000), "Optimization of Conditional Value-at-Risk".
+    """
     scenarios = assets.simple_returns
     programme = _Programme(scenarios, confidence)
     solutions = [programme.solve(0.0)]

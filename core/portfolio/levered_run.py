@@ -24,7 +24,7 @@ _IDLE = Message("nothing was ever invested", code="never_invested")
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class Track:
+class MixHistory:
     """The best mixes through the test sample, a row per period. They serve any limit."""
 
     names: tuple[str, ...]
@@ -40,7 +40,7 @@ class Track:
     present_returns: Floats
     risk_free: float
     rebalancings: int
-    warnings: tuple[str, ...]
+    warnings: tuple[Message, ...]
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -58,7 +58,7 @@ class LeveredRun:
     path: Floats
     present_path: Floats
     rebalancings: int
-    warnings: tuple[str, ...]
+    warnings: tuple[Message, ...]
 
     @property
     def exceeded(self) -> Flags:
@@ -103,13 +103,14 @@ def track_optimum(
     horizon: int,
     seed: int = DEFAULT_SEED,
     progress: Callable[[float], object] | None = None,
-) -> Track:
+) -> MixHistory:
     """From position `first`, choose the mix anew every `rebalance` days from the days before."""
     periods, said = (len(returns) - first) // horizon, returns.frequency.periods
     if not periods:
         raise DataError(
             f"The test sample, {said(len(returns) - first)}, is shorter than the horizon. Choose "
             "an earlier split or a shorter horizon.",
+            code="test_sample_too_short",
             too_short=True,
         )
     stop, assets = first + periods * horizon, holdings_of(returns).simple_returns
@@ -142,20 +143,32 @@ def track_optimum(
     warnings = []
     if step > asked:
         warnings.append(
-            f"The mix was chosen every {said(step)}, not every {said(asked)}: a run is limited to "
-            f"{MOST_REBALANCINGS} rebalancings."
+            Message(
+                f"The mix was chosen every {said(step)}, not every {said(asked)}: a run is limited "
+                f"to {MOST_REBALANCINGS} rebalancings.",
+                code="rebalancings_limited",
+                every=step,
+            )
         )
     elif step != rebalance:
         warnings.append(
-            f"The mix was chosen every {said(step)}, not every {said(rebalance)}: it changes only "
-            "where a horizon begins."
+            Message(
+                f"The mix was chosen every {said(step)}, not every {said(rebalance)}: it changes "
+                "only where a horizon begins.",
+                code="rebalance_rounded",
+                every=step,
+            )
         )
     if in_cash:
         warnings.append(
-            f"At {in_cash} of the {len(starts)} rebalancings no asset had beaten the risk-free "
-            "rate, so everything was lent."
+            Message(
+                f"At {in_cash} of the {len(starts)} rebalancings no asset had beaten the risk-free "
+                "rate, so everything was lent.",
+                code="no_excess_return",
+                count=in_cash,
+            )
         )
-    return Track(
+    return MixHistory(
         names=optimum.names,
         confidence=confidence,
         horizon=horizon,
@@ -171,7 +184,7 @@ def track_optimum(
     )
 
 
-def run_at_limit(track: Track, limit: float) -> LeveredRun:
+def run_at_limit(track: MixHistory, limit: float) -> LeveredRun:
     """Borrow or lend at the start of each period so that its forecast VaR is `limit`."""
     rate, holds = track.risk_free, track.weights.any(axis=1)
     invested = np.zeros(len(track.days))
@@ -181,7 +194,12 @@ def run_at_limit(track: Track, limit: float) -> LeveredRun:
     if wealth[-1] <= 0:
         ruin = int(np.argmax(wealth <= 0))
         invested[ruin + 1 :] = gains[ruin + 1 :] = 0
-        warnings += (f"The position was wiped out on {track.days[ruin]}, and stopped there.",)
+        warnings += (
+            Message(
+                f"The position was wiped out on {track.days[ruin]}, and stopped there.",
+                code="wiped_out",
+            ),
+        )
     return LeveredRun(
         names=track.names,
         days=track.days,

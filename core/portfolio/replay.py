@@ -9,6 +9,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from core.distributions.empirical import thin_tail_warnings
 from core.errors import DataError, SettingError
 from core.market.returns import Day, Returns, as_loss, holdings_of, simple_returns
+from core.messages import Message
 from core.numerics.arrays import Days, Floats, floats
 from core.portfolio.attribution import row_risks
 
@@ -54,7 +55,7 @@ class Replay:
     contributions: Floats
     worst_day: Day
     worst_day_loss: float
-    warnings: tuple[str, ...] = ()
+    warnings: tuple[Message, ...] = ()
 
     @property
     def first(self) -> Day:
@@ -90,7 +91,7 @@ class StressedRisk:
     days: Days
     window_var: Floats
     window_es: Floats
-    warnings: tuple[str, ...]
+    warnings: tuple[Message, ...]
 
 
 def compounded(daily: Floats) -> Floats:
@@ -129,7 +130,9 @@ def rows_between(returns: Returns, start: Day | None, end: Day | None) -> range:
     """The positions of the returns from the close of `start` to the close of `end`."""
     if not all(isinstance(day, date if returns.dated else int) for day in (start, end)):
         wanted = "dates" if returns.dated else "row numbers, since the data has no dates"
-        raise SettingError(f"The replay's start and end must be {wanted}.")
+        raise SettingError(
+            f"The replay's start and end must be {wanted}.", code="bad_value", name="start"
+        )
     first, stop = np.searchsorted(returns.days, np.array([start, end], returns.days.dtype), "right")
     return range(first, stop)
 
@@ -139,15 +142,26 @@ def replay(returns: Returns, start: Day, end: Day, opening: Day | None = None) -
     if not (rows := rows_between(returns, start, end)):
         raise SettingError(
             f"There is no return after {start} and up to {end}. The start must come before the "
-            f"end, and the data runs from {returns.day(0)} to {returns.day(-1)}."
+            f"end, and the data runs from {returns.day(0)} to {returns.day(-1)}.",
+            code="empty_period",
         )
     found, opening = _replay_rows(returns, rows.start, rows.stop), opening or _eve(returns.day(0))
     advice, warnings = "Choose a period that covers those dates to replay them all.", []
     asked, ends = np.array([[start, end], [opening, returns.day(-1)]], returns.days.dtype)
     if asked[0] < ends[0]:
-        warnings.append(f"The replay starts at the first close, {opening}, not {start}. {advice}")
+        warnings.append(
+            Message(
+                f"The replay starts at the first close, {opening}, not {start}. {advice}",
+                code="replay_starts_late",
+            )
+        )
     if asked[1] > ends[1]:
-        warnings.append(f"The replay ends at the last close, {found.last}, not {end}. {advice}")
+        warnings.append(
+            Message(
+                f"The replay ends at the last close, {found.last}, not {end}. {advice}",
+                code="replay_ends_early",
+            )
+        )
     return replace(found, start=found.start if rows.start else opening, warnings=tuple(warnings))
 
 
@@ -164,6 +178,8 @@ def period_losses(returns: Returns, length: int) -> Floats:
         raise SettingError(
             f"A period must last from 1 to {returns.frequency.periods(len(returns))}, the length "
             f"of the data, not {length:,}.",
+            code="bad_value",
+            name="length",
             too_short=True,
         )
     daily = simple_returns(returns)
@@ -197,11 +213,17 @@ def stressed_risk(
 ) -> StressedRisk:
     """The window of highest VaR, and among those of highest ES, by the square-root rule."""
     if window < 2:
-        raise SettingError(f"The window must hold at least 2 returns, not {window}.")
+        raise SettingError(
+            f"The window must hold at least 2 returns, not {window}.",
+            code="bad_value",
+            name="window",
+        )
     if len(returns) < window:
         raise DataError(
             f"Stressed VaR needs at least {returns.frequency.periods(window)}, and the data has "
             f"{len(returns):,}. Choose a shorter window or a longer history.",
+            code="too_few_returns",
+            needed=window,
             too_short=True,
         )
     windows = sliding_window_view(as_loss(simple_returns(returns)), window)

@@ -1,4 +1,4 @@
-"""The best long-only mix under a score that may be jagged and have many peaks."""
+"""The best long-only mix under a score that may be jagged and have many local optima."""
 
 import itertools
 import math
@@ -37,13 +37,13 @@ def _lattice(size: int, most: int) -> Floats:
     return floats(np.diff(cuts, axis=1, prepend=-1, append=parts + size - 1) - 1) / parts
 
 
-def _climb(
+def _pattern_search(
     score: Callable[[Floats], Floats], mix: Floats, value: float, effort: Effort, stream: int
 ) -> tuple[float, Floats]:
     """Pattern search: step towards and away from each corner, and halve the step when stuck."""
     random, step, size = generator(0, stream), 0.08, len(mix)
     for _ in range(_MOST_MOVES):
-        # Random directions follow the ridges on which a quantile's peaks lie.
+        # Random directions follow the ridges on which a quantile's optima lie.
         scattered = random.standard_normal((effort.random_directions, size)) * np.sqrt(mix + step)
         towards = np.eye(size) - mix
         directions = np.vstack([towards[mix < 1], -towards[(mix > 0) & (mix < 1)], scattered])
@@ -65,8 +65,8 @@ def best_mix(score: Callable[[Floats], Floats], guess: Floats, effort: Effort) -
     candidates = np.vstack([guess, _lattice(len(guess), effort.lattice_points)])
     values = score(candidates)
     starts = np.argsort(-values, kind="stable")[: effort.starts]
-    peaks = [
-        _climb(score, candidates[start], float(values[start]), effort, stream)
+    optima = [
+        _pattern_search(score, candidates[start], float(values[start]), effort, stream)
         for stream, start in enumerate(starts)
     ]
-    return max(peaks, key=lambda peak: peak[0])[1]
+    return max(optima, key=lambda optimum: optimum[0])[1]

@@ -11,9 +11,9 @@ from scipy import special
 
 from core.errors import FitError, SettingError
 from core.market.returns import as_loss
-from core.messages import quoted
+from core.messages import Message, listed, quoted
 from core.numerics.arrays import Flags, Floats
-from core.statistics.covariance import NULL_EIGENVALUE, Covariance, listed, position_of
+from core.statistics.covariance import NULL_EIGENVALUE, Covariance, position_of
 
 # What the assets without a shock do.
 Others: TypeAlias = Literal["still", "conditional"]
@@ -34,7 +34,7 @@ class Scenario:
     contributions: Floats
     # How far the loss lies from the portfolio's mean, in standard deviations over the horizon.
     deviations: float | None
-    warnings: tuple[str, ...] = ()
+    warnings: tuple[Message, ...] = ()
 
     @property
     def loss(self) -> float:
@@ -54,7 +54,11 @@ def _named(typed: str, names: tuple[str, ...]) -> list[str]:
         return list(names)
     found = found or [name for name in names if name.casefold().startswith(folded)]
     if len(found) > 1:
-        raise SettingError(f"{quoted(typed)} could be {listed(found)}. Type more of the name.")
+        raise SettingError(
+            f"{quoted(typed)} could be {listed(found)}. Type more of the name.",
+            code="ambiguous_asset",
+            assets=found,
+        )
     return found or [typed]
 
 
@@ -67,7 +71,8 @@ def read_shocks(text: str, names: tuple[str, ...]) -> dict[str, float]:
         if not found or not (found["sign"] or found["percent"]):
             raise SettingError(
                 f"Cannot read the shock {quoted(entry)}. Write a name and a move in percent, "
-                f"such as {names[0]} -20%, with a semicolon before the next."
+                f"such as {names[0]} -20%, with a semicolon before the next.",
+                code="malformed_shock",
             )
         move = float(found["sign"] + found["number"].replace(",", ".")) / 100
         shocks |= dict.fromkeys(_named(found["name"].rstrip(" :="), names), move)
@@ -80,7 +85,7 @@ def _scenario(
     moves: Floats,
     shocked: Flags,
     horizon: int,
-    warnings: tuple[str, ...],
+    warnings: tuple[Message, ...],
 ) -> Scenario:
     deviation = covariance.deviation(weights) * math.sqrt(horizon)
     shortfall = float(weights @ (horizon * covariance.mean - moves))
@@ -95,8 +100,7 @@ def _scenario(
 
 
 def _below_zero(names: tuple[str, ...], moves: Floats) -> str:
-    falls = [name for name, move in zip(names, moves, strict=True) if move < -1]
-    return listed(falls) if falls else ""
+    return listed(name for name, move in zip(names, moves, strict=True) if move < -1)
 
 
 def apply_shocks(
@@ -106,19 +110,32 @@ def apply_shocks(
     others: Others = "conditional",
     horizon: int = 1,
 ) -> Scenario:
-    """`shocks` are simple returns by asset name. The rest stay put or follow by regression."""
+    """`shocks` are simple returns by asset name. The rest stay put or follow by regression.
+
+    Given the shocked returns r₁, the others' conditional mean is μ₂ + Σ₂₁ Σ₁₁⁻¹ (r₁ − μ₁).
+
+    References
+    ----------
+    Kupiec (1998), "Stress testing in a Value at Risk framework".
+    """
     names = covariance.names
     if others not in ("still", "conditional"):
-        raise SettingError(f"others must be still or conditional, not {quoted(others)}.")
+        raise SettingError(
+            f"others must be still or conditional, not {quoted(others)}.",
+            code="bad_value",
+            name="others",
+        )
     for name, shock in shocks.items():
         position_of(name, names)
         if not -1 <= shock <= 100:
             raise SettingError(
-                f"The shock to {name} must be from -100% to +10,000%, not {100 * shock:+.6g}%."
+                f"The shock to {name} must be from -100% to +10,000%, not {100 * shock:+.6g}%.",
+                code="bad_value",
+                name=name,
             )
     shocked = np.array([name in shocks for name in names])
     moves = np.array([float(shocks.get(name, 0.0)) for name in names])
-    warnings: tuple[str, ...] = ()
+    warnings: tuple[Message, ...] = ()
     if others == "conditional" and shocks:
         drift, volatility = horizon * covariance.mean, covariance.volatility
         known = shocked & (volatility > 0)
@@ -128,22 +145,35 @@ def apply_shocks(
         expected = drift + volatility * (covariance.correlation[:, known] @ pull)
         moves = np.where(shocked, moves, expected)
         if falls := _below_zero(names, moves):
-            warnings = (f"{falls} would fall by more than 100%, and was stopped at zero.",)
+            warnings = (
+                Message(
+                    f"{falls} would fall by more than 100%, and was stopped at zero.",
+                    code="fall_beyond_zero",
+                ),
+            )
     return _scenario(covariance, weights, np.maximum(moves, -1), shocked, horizon, warnings)
 
 
 def reverse_stress(
     covariance: Covariance, weights: Floats, loss: float, horizon: int = 1
 ) -> Scenario:
-    """The likeliest returns that lose this share of the value, under any elliptical distribution."""
+    """The likeliest returns that lose this share of the value, if they are elliptical.
+
+    r = μ − Σw (loss + w'μ) / (w'Σw), with μ the mean over the horizon.
+    """
     deviation, drift = covariance.deviation(weights), horizon * covariance.mean
     if not deviation:
-        raise FitError("The holdings cancel out, so no market move loses money on them.")
+        raise FitError(
+            "The holdings cancel out, so no market move loses money on them.", code="perfect_hedge"
+        )
     moves = drift - covariance.matrix @ weights * (loss + float(weights @ drift)) / deviation**2
-    warnings: tuple[str, ...] = ()
+    warnings: tuple[Message, ...] = ()
     if falls := _below_zero(covariance.names, moves):
         warnings = (
-            f"This needs {falls} to fall by more than 100%: the loss is beyond the reach of a "
-            "linear model. Try a smaller one.",
+            Message(
+                f"This needs {falls} to fall by more than 100%: the loss is beyond the reach of a "
+                "linear model. Try a smaller one.",
+                code="fall_beyond_zero",
+            ),
         )
     return _scenario(covariance, weights, moves, np.zeros(len(moves), bool), horizon, warnings)

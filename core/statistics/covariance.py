@@ -10,7 +10,7 @@ from propcache import cached_property
 
 from core.errors import FitError, SettingError
 from core.market.returns import Assets, Frequency
-from core.messages import quoted
+from core.messages import Message, listed, quoted
 from core.numerics.arrays import Floats, floats
 
 Estimator: TypeAlias = Literal["sample", "ewma", "shrunk"]
@@ -24,15 +24,13 @@ _FORGOTTEN_WEIGHT = 1e-6
 _LEAST_FORCED_SHRINKAGE = 0.01
 
 
-def listed(names: list[str], most: int = 4) -> str:
-    """Names for a message: "A, B and C", or "A, B, C, D and 12 more"."""
-    shown = names if len(names) <= most + 1 else [*names[:most], f"{len(names) - most} more"]
-    return shown[0] if len(shown) == 1 else f"{', '.join(shown[:-1])} and {shown[-1]}"
-
-
 def position_of(name: str, names: tuple[str, ...]) -> int:
     if name not in names:
-        raise SettingError(f"There is no asset {quoted(name)}. Held: {listed(list(names))}.")
+        raise SettingError(
+            f"There is no asset {quoted(name)}. Held: {listed(names)}.",
+            code="unknown_asset",
+            name=name,
+        )
     return names.index(name)
 
 
@@ -55,7 +53,7 @@ class Covariance:
     correlation: Floats
     # How far the correlations were pulled towards their average, from 0 to 1.
     shrinkage: float = 0.0
-    notices: tuple[str, ...] = ()
+    warnings: tuple[Message, ...] = ()
 
     @property
     def matrix(self) -> Floats:
@@ -82,9 +80,17 @@ class Covariance:
         A negative share moves them towards 0. Either mix is again a correlation matrix.
         """
         if not 0 < volatility <= 100:
-            raise SettingError(f"volatility must be a multiple from 0 to 100, not {volatility}.")
+            raise SettingError(
+                f"volatility must be a multiple from 0 to 100, not {volatility}.",
+                code="bad_value",
+                name="volatility",
+            )
         if not -1 <= correlation <= 1:
-            raise SettingError(f"correlation must be from -1 to 1, not {correlation}.")
+            raise SettingError(
+                f"correlation must be from -1 to 1, not {correlation}.",
+                code="bad_value",
+                name="correlation",
+            )
         target = 1.0 if correlation > 0 else np.eye(len(self.names))
         mixed = self.correlation + abs(correlation) * (target - self.correlation)
         return replace(self, volatility=self.volatility * volatility, correlation=mixed)
@@ -112,24 +118,35 @@ def shrink(
     return shrunk, share
 
 
-def _dependence_notices(names: tuple[str, ...], correlation: Floats) -> tuple[str, ...]:
+def _dependence_warnings(names: tuple[str, ...], correlation: Floats) -> tuple[Message, ...]:
     values, vectors = np.linalg.eigh(correlation)
     involved = np.square(vectors[:, values <= NULL_EIGENVALUE]).sum(axis=1) > 1e-6
     if not involved.any():
         return ()
     tied = listed([name for name, flag in zip(names, involved, strict=True) if flag])
     return (
-        f"The covariance matrix is singular: {tied} are duplicates or exact combinations of one "
-        "another. It was repaired by keeping only the directions in which the assets move, "
-        "which leaves the portfolio's risk as it is.",
+        Message(
+            f"The covariance matrix is singular: {tied} are duplicates or exact combinations of "
+            "one another. It was repaired by keeping only the directions in which the assets move, "
+            "which leaves the portfolio's risk as it is.",
+            code="singular_covariance",
+        ),
     )
 
 
 def _weights_by_age(count: int, estimator: Estimator, decay: float) -> Floats:
     if estimator not in ("sample", "ewma", "shrunk"):
-        raise SettingError(f"covariance must be sample, ewma or shrunk, not {quoted(estimator)}.")
+        raise SettingError(
+            f"covariance must be sample, ewma or shrunk, not {quoted(estimator)}.",
+            code="bad_value",
+            name="covariance",
+        )
     if not 0.5 <= decay < 1:
-        raise SettingError(f"lambda must be from 0.5 to just under 1, not {decay}.")
+        raise SettingError(
+            f"lambda must be from 0.5 to just under 1, not {decay}.",
+            code="bad_value",
+            name="lambda",
+        )
     if estimator != "ewma":
         return np.full(count, 1 / (count - 1))
     weights = decay ** np.arange(count, dtype=np.float64)
@@ -150,6 +167,8 @@ def estimate_covariance(
         raise FitError(
             f"A covariance needs at least {_FEWEST_RETURNS} returns, and the sample has {count}. "
             "Choose a longer period.",
+            code="too_few_returns",
+            needed=_FEWEST_RETURNS,
             too_short=True,
         )
     weights = _weights_by_age(count, estimator, decay)
@@ -162,9 +181,15 @@ def estimate_covariance(
     correlation = np.clip(matrix * np.outer(inverse, inverse), -1, 1)
     np.fill_diagonal(correlation, 1.0)
 
-    notices: tuple[str, ...] = ()
+    warnings: tuple[Message, ...] = ()
     if still := [name for name, flag in zip(names, moves, strict=True) if not flag]:
-        notices += (f"No movement in {listed(still)} over this sample: counted as riskless.",)
+        warnings += (
+            Message(
+                f"No movement in {listed(still)} over this sample: counted as riskless.",
+                code="riskless_asset",
+                assets=still,
+            ),
+        )
     counted = int(np.sum(weights > _FORGOTTEN_WEIGHT * weights[-1]))
     too_few, share = counted <= size, 0.0
     if too_few or estimator == "shrunk":
@@ -173,10 +198,14 @@ def estimate_covariance(
             correlation, standardised, weights, _LEAST_FORCED_SHRINKAGE * too_few
         )
     if too_few:
-        notices += (
-            f"With {size} assets and only {frequency.periods(counted)} that carry weight, the "
-            f"covariance matrix is singular. Its correlations were shrunk {share:.0%} of the way "
-            "to their average.",
+        warnings += (
+            Message(
+                f"With {size} assets and only {frequency.periods(counted)} that carry weight, the "
+                f"covariance matrix is singular. Its correlations were shrunk {share:.0%} of the "
+                "way to their average.",
+                code="correlations_shrunk",
+                share=share,
+            ),
         )
     return Covariance(
         names=names,
@@ -184,5 +213,5 @@ def estimate_covariance(
         volatility=volatility * moves,
         correlation=correlation,
         shrinkage=share,
-        notices=notices + _dependence_notices(names, correlation),
+        warnings=warnings + _dependence_warnings(names, correlation),
     )

@@ -25,10 +25,10 @@ def _resampled(view: View) -> tuple[Resampled, Resampled]:
 
 
 def _spread(view: View, measure: str, drawn: Resampled, colour: str) -> Block:
-    level = view.model(Bootstrap).interval
-    marks = [shaded(*drawn.interval(level), "", ACCENT), vertical(drawn.mean, "", colour)]
+    coverage = view.model(Bootstrap).interval
+    marks = [shaded(*drawn.interval(coverage), "", ACCENT), vertical(drawn.mean, "", colour)]
     title = f"{measure} over {view.periods()}, {view.units.own}"
-    title += f" (mean dashed, {CONFIDENCE(level)} interval shaded)"
+    title += f" (mean dashed, {CONFIDENCE(coverage)} interval shaded)"
     return spread_of(drawn.figures, title, (), marks, name="Resamples")
 
 

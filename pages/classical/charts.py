@@ -63,7 +63,7 @@ def tail_chart(quantiles: Sequence[Curve], confidence: float, title: str) -> Cha
     ]
     labels = [CONFIDENCE(1 - tail) for tail in _TAIL_TICKS]
     ends = -np.log10([1.05 * tails[0], tails[-1] / 1.2])
-    across = axis("Level α", tickvals=-np.log10(_TAIL_TICKS), ticktext=labels, range=ends)
+    across = axis("Confidence α", tickvals=-np.log10(_TAIL_TICKS), ticktext=labels, range=ends)
     return chart(traces, across, percent_axis(title), [vertical(-np.log10(1 - confidence))])
 
 

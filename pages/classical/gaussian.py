@@ -106,8 +106,9 @@ def _horizons(view: View) -> Iterator[Block]:
     stressed = chosen.horizon if chosen.horizon > 1 else _REGULATORY_HORIZON
     yield Table([Column("Horizon"), *columns], rows, highlight=[horizons.index(stressed)])
     yield Caption(
-        f"At {CONFIDENCE(chosen.confidence)}, from {day_text(view.analysis.split)}. Independent returns "
-        "add up to a nearly normal sum, so the Cornish-Fisher correction fades with the horizon."
+        f"At {CONFIDENCE(chosen.confidence)}, from {day_text(view.analysis.split)}. Independent "
+        "returns add up to a nearly normal sum, so the Cornish-Fisher correction fades with the "
+        "horizon."
     )
 
 

@@ -122,7 +122,7 @@ def _worst(view: View) -> Iterator[Block]:
 def _explanation(view: View) -> Explanation:
     model, weighted = view.model(Historical), view.model(WeightedHistorical)
     risk, count = one_period_risk(view, model), len(view.analysis.fit(model).window.losses)
-    level, var = tex(risk.confidence, CONFIDENCE), tex(risk.var, PERCENT)
+    confidence, var = tex(risk.confidence, CONFIDENCE), tex(risk.var, PERCENT)
     place = rf"\lceil n\alpha \rceil)}} = L_{{({count + 1 - tail_size(count, risk.confidence)}"
     if model.interpolation == "linear":
         place = rf"1 + (n - 1)\alpha)}} = L_{{({1 + (count - 1) * risk.confidence:.2f}"
@@ -135,7 +135,7 @@ def _explanation(view: View) -> Explanation:
             r"\mathrm{ES} = \mathrm{VaR} + \frac{\sum_i (L_i - \mathrm{VaR})^+}{n(1 - \alpha)} = "
             rf"{var} + {tex(risk.es - risk.var, PERCENT)} = {tex(risk.es, PERCENT)}",
             rf"\text{{At age }} i,\ w_i \propto \lambda^i = {weighted.decay:g}^i"
-            rf", \quad \mathrm{{VaR}}_{{{level}}} = "
+            rf", \quad \mathrm{{VaR}}_{{{confidence}}} = "
             + tex(one_period_risk(view, weighted).var, PERCENT),
         ],
         assumptions=["The window is like what comes next.", "Returns are independent."],

@@ -14,8 +14,7 @@ from components.ui.verdicts import outcomes_table, verdict_badge
 from core.distributions.base import Scaled
 from core.models.base import Fit, Model
 from core.models.parametric.gaussian import Gaussian
-from core.models.parametric.skew_student import SkewStudent
-from core.models.parametric.student import Student
+from core.models.parametric.student import IidSkewStudent, IidStudent
 from core.statistics.student_fit import skew_test
 
 _FINE = percent(4)
@@ -29,8 +28,8 @@ _LABELS: dict[str, str | tuple[str, Format]] = {
 }
 
 
-def _distributions(view: View) -> list[tuple[Student, Scaled]]:
-    models = view.model(SkewStudent), view.model(Student)
+def _distributions(view: View) -> list[tuple[IidStudent, Scaled]]:
+    models = view.model(IidSkewStudent), view.model(IidStudent)
     return [(model, view.analysis.fit(model).estimate.loss_distribution) for model in models]
 
 
@@ -40,7 +39,7 @@ def _density(view: View) -> Iterator[Block]:
         Curve(model.title, distribution.density, model_colour(model))
         for model, distribution in _distributions(view)
     ]
-    yield loss_histogram(view, view.model(SkewStudent), view.analysis.train.losses, curves)
+    yield loss_histogram(view, view.model(IidSkewStudent), view.analysis.train.losses, curves)
 
 
 @panel("QQ plot", width=6, chart=300)
@@ -55,16 +54,16 @@ def _qq(view: View) -> Iterator[Block]:
 @panel(
     "Skewed Student estimates",
     width=6,
-    help="The mode and the scale describe the same distribution as the mean and the volatility, and exist "
-    "even where those do not. A negative skew λ gives losses the longer tail.",
+    help="The mode and the scale describe the same distribution as the mean and the volatility, "
+    "and exist even where those do not. A negative skew λ gives losses the longer tail.",
 )
 def _estimates(view: View) -> Iterator[Block]:
-    yield parameters_table(view.analysis.fit(view.model(SkewStudent)), _LABELS)
+    yield parameters_table(view.analysis.fit(view.model(IidSkewStudent)), _LABELS)
 
 
 @panel("Student estimates", width=5)
 def _symmetric_estimates(view: View) -> Iterator[Block]:
-    fit = view.analysis.fit(view.model(Student))
+    fit = view.analysis.fit(view.model(IidStudent))
     yield parameters_table(fit, _LABELS)
     yield from warnings_of(fit.warnings)
 
@@ -72,7 +71,7 @@ def _symmetric_estimates(view: View) -> Iterator[Block]:
 @panel("What the tails and the skew add", width=7)
 def _comparison(view: View) -> Iterator[Block]:
     analysis = view.analysis
-    symmetric, skewed = view.model(Student), view.model(SkewStudent)
+    symmetric, skewed = view.model(IidStudent), view.model(IidSkewStudent)
     models: list[Model[Fit]] = [view.model(Gaussian), symmetric, skewed]
     rows: list[list[Cell]] = []
     for model in models:
@@ -89,14 +88,14 @@ def _comparison(view: View) -> Iterator[Block]:
 
 @how_it_works
 def _explanation(view: View) -> Explanation:
-    model = view.model(SkewStudent)
+    model = view.model(IidSkewStudent)
     estimate, risk = view.analysis.fit(model).estimate, one_period_risk(view, model)
     mode, scale = tex(estimate.location, _FINE), tex(estimate.scale, _FINE)
     quantile = tex(estimate.loss_distribution.base.quantile(risk.confidence), fixed(4))
     return Explanation(
-        idea="Student's distribution has tails that fall as a power, set by ν. Hansen's version stretches "
-        "the half below the mode by 1 − λ and the half above it by 1 + λ. The fit takes the "
-        "parameters under which the sample is likeliest.",
+        idea="Student's distribution has tails that fall as a power, set by ν. Hansen's version "
+        "stretches the half below the mode by 1 − λ and the half above it by 1 + λ. The fit takes "
+        "the parameters under which the sample is likeliest.",
         formulas=[
             r"f(r) \propto \left(1 + \frac{(r - m)^2}{\nu s^2 (1 \mp \lambda)^2}\right)"
             rf"^{{-(\nu + 1)/2}}, \quad \nu = {tex(estimate.nu, fixed(3))},\ \lambda = "
@@ -109,7 +108,7 @@ def _explanation(view: View) -> Explanation:
         assumptions=["Returns are independent, and all come from this one distribution."],
         strengths=[
             "Heavy, lopsided tails from four numbers.",
-            "Levels beyond the worst loss seen.",
+            "Quantiles beyond the worst loss seen.",
         ],
         fails_when=[
             "Volatility clusters: calm and stormy years together pass for a very low ν.",
@@ -123,13 +122,14 @@ def _explanation(view: View) -> Explanation:
 PAGE = Page(
     path="skew-student",
     title="Skew-Student",
-    summary="A distribution with heavy tails, and one that is lopsided too, fitted by maximum likelihood.",
+    summary="A distribution with heavy tails, and one that is lopsided too, fitted by maximum "
+    "likelihood.",
     icon="triangle-half",
-    models=[SkewStudent, Student],
+    models=[IidSkewStudent, IidStudent],
     panels=[
-        headline(SkewStudent),
+        headline(IidSkewStudent),
         _density,
-        track_record(SkewStudent),
+        track_record(IidSkewStudent),
         _qq,
         _estimates,
         _symmetric_estimates,

@@ -35,7 +35,7 @@ from core.models.multivariate.t_copula import TCopula
 from core.models.parametric.gaussian import Gaussian
 from core.models.registry import MODELS
 from core.options import Option
-from core.portfolio.attribution import Attribution, Breakdown
+from core.portfolio.attribution import Attribution, Decomposition
 from pages.portfolio.charts import asset_bars, correlation_map
 from pages.portfolio.panels import (
     DECAY,
@@ -81,7 +81,7 @@ def _attribution(view: View) -> Attribution:
     return portfolio.scenario_attribution(view.chosen(MODELS[method]))
 
 
-def _chosen(view: View, found: Attribution) -> tuple[str, Breakdown]:
+def _chosen(view: View, found: Attribution) -> tuple[str, Decomposition]:
     return ("ES", found.es) if _MEASURE.word(view) == "es" else ("VaR", found.var)
 
 
@@ -156,7 +156,7 @@ def _columns(measure: str) -> list[Column]:
     return [Column(label, *entry, group=measure) for label, entry in columns.items()]
 
 
-def _cells(risk: Breakdown, at: int, value: float) -> list[Cell]:
+def _cells(risk: Decomposition, at: int, value: float) -> list[Cell]:
     share = None if risk.shares is None else risk.shares[at]
     alone, part = value * risk.standalone[at], value * risk.component[at]
     return [alone, part, share, risk.marginal[at], value * risk.incremental[at]]
@@ -195,7 +195,7 @@ def _correlations(view: View) -> Iterator[Block]:
         f"{ESTIMATOR.option.choices[ESTIMATOR.word(view)]} estimate{shrunk}; average {average}."
     )
     if _METHOD.word(view) != "parametric":
-        yield from warnings_of(covariance.notices)
+        yield from warnings_of(covariance.warnings)
 
 
 @panel("The same holdings by each estimate", width=6)

@@ -122,9 +122,9 @@ def pair_scatter(pair: Pair, colour: str) -> Chart:
 
 def joint_tail_chart(pair: Pair, colour: str = ACCENT) -> Chart:
     traces = [
-        points(pair.observed_levels, pair.observed_shares, "Observed", GREY),
-        line(pair.levels, pair.simulated_shares, "Simulated", colour, width=2),
-        line(pair.levels, pair.levels, "If independent", GREY, width=1, dash="dot"),
+        points(pair.observed_probabilities, pair.observed_shares, "Observed", GREY),
+        line(pair.probabilities, pair.simulated_shares, "Simulated", colour, width=2),
+        line(pair.probabilities, pair.probabilities, "If independent", GREY, width=1, dash="dot"),
     ]
     ticks = {
         "tickvals": [0.002, 0.01, 0.05, 0.2, 0.5],

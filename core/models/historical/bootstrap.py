@@ -10,6 +10,7 @@ import numpy as np
 
 from core.distributions.empirical import Empirical, central_range
 from core.market.returns import Returns
+from core.messages import Message
 from core.models.base import Fit, Model, StaticFit
 from core.models.historical.resampling import mean_resample, resampled_figures, tail_size
 from core.numerics.arrays import Floats
@@ -33,8 +34,8 @@ class Resampled:
     def deviation(self) -> float:
         return float(self.figures.std(ddof=1))
 
-    def interval(self, level: float) -> tuple[float, float]:
-        return central_range(self.figures, level)
+    def interval(self, coverage: float) -> tuple[float, float]:
+        return central_range(self.figures, coverage)
 
 
 def resample(
@@ -50,15 +51,18 @@ def resample(
 class _MeanResample(Empirical):
     interval: float
 
-    def warnings(self, confidence: float) -> tuple[str, ...]:
+    def warnings(self, confidence: float) -> tuple[Message, ...]:
         found, all_below = super().warnings(confidence), confidence ** len(self.ordered)
         if all_below <= (1 - self.interval) / 2:
             return found
         return (
             *found,
-            "The interval ends too low: no resample passes the worst loss seen, and the true VaR "
-            f"does with a chance of {all_below:.1%}. The historical method's interval allows "
-            "for that.",
+            Message(
+                "The interval ends too low: no resample passes the worst loss seen, and the true "
+                f"VaR does with a chance of {all_below:.1%}. The historical method's interval "
+                "allows for that.",
+                code="interval_too_low",
+            ),
         )
 
 
@@ -87,6 +91,20 @@ class BootstrapFit(StaticFit):
 
 @dataclass(frozen=True, kw_only=True)
 class Bootstrap(Model[BootstrapFit]):
+    """The mean of the historical VaR and ES over every resample with replacement, exactly.
+
+    Parameters
+    ----------
+    interval
+        The coverage of the percentile interval.
+    resamples
+        How many are drawn for that interval.
+
+    References
+    ----------
+    Efron and Tibshirani (1993), "An Introduction to the Bootstrap".
+    """
+
     name = "bootstrap"
     title = "Bootstrap"
     _accepts_constant = True
@@ -118,8 +136,12 @@ class Bootstrap(Model[BootstrapFit]):
         needed, warnings = math.ceil(2 / (1 - self.interval) - 1e-6) - 1, []
         if self.resamples < needed:
             warnings.append(
-                f"{self.resamples:,} resamples are too few for a {100 * self.interval:g}% "
-                f"interval, which comes out too narrow. Use at least {needed:,}."
+                Message(
+                    f"{self.resamples:,} resamples are too few for a {100 * self.interval:g}% "
+                    f"interval, which comes out too narrow. Use at least {needed:,}.",
+                    code="too_few_resamples",
+                    needed=needed,
+                )
             )
         return BootstrapFit(
             model=self,

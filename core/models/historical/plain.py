@@ -11,6 +11,7 @@ import numpy as np
 from core.distributions.base import LossDistribution
 from core.distributions.sliding import SlidingForecasts, Window
 from core.market.returns import Returns
+from core.messages import Message
 from core.models.base import Fit, Model
 from core.options import option
 from core.statistics.dependence import design_effect
@@ -53,6 +54,22 @@ class SlidingFit(HistoricalFit):
 
 @dataclass(frozen=True, kw_only=True)
 class Historical(Model[HistoricalFit]):
+    """Historical simulation: VaR is the ⌈nα⌉-th smallest of the last n losses.
+
+    ES = VaR + Σ (L − VaR)⁺ / (n (1 − α)). Longer horizons follow the square-root rule.
+
+    Parameters
+    ----------
+    window
+        n, or "all".
+    interpolation
+        "none", or "linear" between neighbouring losses, as spreadsheets do.
+
+    References
+    ----------
+    McNeil, Frey and Embrechts (2015), "Quantitative Risk Management".
+    """
+
     name = "historical"
     title = "Historical"
     _accepts_constant = True
@@ -79,13 +96,20 @@ class Historical(Model[HistoricalFit]):
         losses, warnings = returns.losses[-capacity:], []
         if capacity > len(returns):
             warnings.append(
-                f"The window of {capacity:,} returns is longer than the sample, so it starts "
-                f"with the {len(returns):,} there are."
+                Message(
+                    f"The window of {capacity:,} returns is longer than the sample, so it starts "
+                    f"with the {len(returns):,} there are.",
+                    code="window_exceeds_sample",
+                    available=len(returns),
+                )
             )
         elif capacity < len(returns) and losses.min() == losses.max():
             warnings.append(
-                f"The last {capacity:,} returns are all the same, so the window shows no risk. "
-                "Check for stale prices."
+                Message(
+                    f"The last {capacity:,} returns are all the same, so the window shows no risk. "
+                    "Check for stale prices.",
+                    code="stale_prices",
+                )
             )
         return (HistoricalFit if self.window == "all" else SlidingFit)(
             model=self,

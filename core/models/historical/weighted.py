@@ -15,6 +15,18 @@ _NEGLIGIBLE_WEIGHT = 1e-12
 
 @dataclass(frozen=True, kw_only=True)
 class WeightedHistorical(Model[SlidingFit]):
+    """Historical simulation in which a loss that is k periods old has a weight ∝ λ^k.
+
+    Parameters
+    ----------
+    decay
+        λ, written `lambda`.
+
+    References
+    ----------
+    Boudoukh, Richardson and Whitelaw (1998), "The best of both worlds".
+    """
+
     name = "weighted-historical"
     title = "Age-weighted historical"
     _accepts_constant = True

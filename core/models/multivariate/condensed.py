@@ -10,14 +10,14 @@ from core.distributions.empirical import rank_of
 from core.distributions.forecasts import Forecasts
 from core.numerics.arrays import Floats, Integers, floats
 
-_LEVELS = np.concatenate([np.arange(0, 900, 10), np.arange(900, 1000)]) / 1000
+_PROBABILITIES = np.concatenate([np.arange(0, 900, 10), np.arange(900, 1000)]) / 1000
 _WORST_KEPT, _BEST_KEPT = 100, 10
 
 
 def kept_ranks(count: int) -> Integers:
     """Every 1% of a sample, every 0.1% of its worst tenth, and its most extreme values."""
     ends = np.r_[:_BEST_KEPT, count - _WORST_KEPT : count].clip(0, count - 1)
-    return np.union1d(rank_of(_LEVELS, count), ends)
+    return np.union1d(rank_of(_PROBABILITIES, count), ends)
 
 
 def condense(ordered: Floats, ranks: Integers) -> tuple[Floats, Floats]:
@@ -42,20 +42,22 @@ class CondensedForecasts(Forecasts):
     def __len__(self) -> int:
         return len(self.losses)
 
-    def _read(self, table: Floats, days: Integers, levels: Floats) -> Floats:
-        places = np.interp(rank_of(levels, self._count), self.ranks, np.arange(len(self.ranks)))
+    def _read(self, table: Floats, days: Integers, probabilities: Floats) -> Floats:
+        places = np.interp(
+            rank_of(probabilities, self._count), self.ranks, np.arange(len(self.ranks))
+        )
         below, above = np.floor(places).astype(np.int64), np.ceil(places).astype(np.int64)
         low = table[days, below]
         return floats(low + (places - below) * (table[days, above] - low))
 
-    def quantile_on(self, days: Integers, levels: Floats) -> Floats:
-        return self._read(self.losses, days, levels)
+    def quantile_on(self, days: Integers, probabilities: Floats) -> Floats:
+        return self._read(self.losses, days, probabilities)
 
     def expected_shortfall(self, confidence: float) -> Floats:
         excess = self._read(self.excesses, np.arange(len(self)), np.full(len(self), confidence))
         return self.quantile(confidence) + excess / (self._count * (1 - confidence))
 
     def cdf(self, losses: Floats) -> Floats:
-        levels = (self.ranks + 1) / self._count
+        probabilities = (self.ranks + 1) / self._count
         days = zip(losses, self.losses, strict=True)
-        return floats([np.interp(loss, kept, levels, left=0) for loss, kept in days])
+        return floats([np.interp(loss, kept, probabilities, left=0) for loss, kept in days])

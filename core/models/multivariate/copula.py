@@ -13,7 +13,6 @@ from core.models.multivariate.elliptical import (
     student_log_likelihood,
     whitening,
 )
-from core.models.multivariate.sorting import sorted_draws
 from core.numerics.arrays import Floats, Integers, floats
 from core.statistics.covariance import NULL_EIGENVALUE, shrink
 
@@ -53,7 +52,7 @@ def doubled_ranks(values: Floats) -> Integers:
 
 @lru_cache(maxsize=8)
 def _normal_scores(count: int) -> tuple[Floats, Floats, Floats]:
-    """Normal quantiles of the lower doubled ranks, and a few nodes with their levels."""
+    """Normal quantiles of the lower doubled ranks, and a few nodes with their probabilities."""
     scores = floats(special.ndtri((np.arange(count) / 2 + 1) / (count + 1)))
     nodes = np.linspace(scores[0], scores[-2], _QUANTILE_NODES)
     return scores, nodes, floats(special.ndtr(nodes))
@@ -61,8 +60,8 @@ def _normal_scores(count: int) -> tuple[Floats, Floats, Floats]:
 
 def _student_scores(count: int, nu: float) -> Floats:
     """The Student quantile of each doubled rank. Its ratio to the normal one is smooth."""
-    scores, nodes, levels = _normal_scores(count)
-    lower = scores * np.interp(scores, nodes, special.stdtrit(nu, levels) / nodes)
+    scores, nodes, probabilities = _normal_scores(count)
+    lower = scores * np.interp(scores, nodes, special.stdtrit(nu, probabilities) / nodes)
     return np.concatenate([lower, -lower[-2::-1]])
 
 
@@ -118,13 +117,15 @@ def fit_copula(values: Floats, nu: float | None = None) -> Copula:
     return Copula(correlation, fitted, share)
 
 
-def joint_tail_shares(pairs: Floats, levels: Floats) -> Floats:
-    """P(second is among its worst `level` | first is), as a sample of pairs shows it."""
-    counts = np.maximum(np.floor(levels * len(pairs) + 1e-9), 1).astype(np.int64)
-    # For each value, the first of the levels, which rise, whose worst outcomes include it.
+def joint_tail_shares(pairs: Floats, probabilities: Floats) -> Floats:
+    """P(second is among its worst `probability` | first is), as a sample of pairs shows it."""
+    counts = np.maximum(np.floor(probabilities * len(pairs) + 1e-9), 1).astype(np.int64)
+    # For each value, the first of the probabilities, which rise, whose worst outcomes include it.
     first, second = (
-        np.append(sorted_draws(column), np.inf)[counts].searchsorted(column, "right")
+        np.append(np.sort(column), np.inf)[counts].searchsorted(column, "right")
         for column in floats(pairs.T)
     )
-    both = np.bincount(np.maximum(first, second), minlength=len(levels))[: len(levels)]
+    both = np.bincount(np.maximum(first, second), minlength=len(probabilities))[
+        : len(probabilities)
+    ]
     return floats(both.cumsum() / counts)

@@ -17,7 +17,6 @@ from core.models.multivariate.draws import weighted_rows
 from core.models.multivariate.margins import CopulaDistribution
 from core.models.multivariate.monte_carlo import MonteCarloFit
 from core.models.multivariate.simulation import JointDistribution, asset_scenarios, losses_of
-from core.models.multivariate.sorting import sorted_draws
 from core.numerics.arrays import Floats, floats
 from core.numerics.streams import run_chunks
 
@@ -36,14 +35,15 @@ class CopulaFit(MonteCarloFit):
     # By position, the assets whose volatility is filtered.
     processes: dict[int, Process] = field(repr=False)
 
-    def _like_for_like(self) -> tuple[Floats, JointDistribution]:
+    def like_for_like(self) -> tuple[Floats, JointDistribution]:
         return self.observations, self.joint.unfiltered()
 
     def _later_assets(self, returns: Returns) -> Floats:
         if returns.assets is None or returns.assets.names != self.assets.names:
             raise FitError(
                 f"{self.model.title} with GARCH margins follows each asset's volatility, so it "
-                "needs the later returns of the same assets, not only the portfolio's."
+                "needs the later returns of the same assets, not only the portfolio's.",
+                code="assets_differ",
             )
         return returns.assets.simple_returns
 
@@ -77,7 +77,7 @@ class CopulaFit(MonteCarloFit):
                     simple = weighted_rows(np.maximum(means + scale * shocks, floor), weights)
                 else:
                     simple = weighted_rows(shocks, weights * scale) + weights @ means
-                ordered = sorted_draws(losses_of(simple, returns.kind))
+                ordered = np.sort(losses_of(simple, returns.kind))
                 losses[day], excesses[day] = condense(ordered, ranks)
 
         run_chunks(work, len(later), self.seed, size=_DAYS_IN_A_CHUNK)

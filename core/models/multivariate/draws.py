@@ -71,7 +71,7 @@ def student_divisors(generator: np.random.Generator, count: int, nu: float) -> F
 
 @kernel
 def look_up_margins(draws: Floats, divisors: Floats, tables: Floats) -> None:
-    """Turn correlated normals into each asset's own distribution, in place, by its row of `tables`."""
+    """Turn correlated normals into each asset's margin, in place, by its row of `tables`."""
     last = tables.shape[1] - 1
     for path in range(len(draws)):
         bend = BEND * divisors[path]

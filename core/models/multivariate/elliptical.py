@@ -10,6 +10,7 @@ import numpy as np
 from core.distributions.base import Scaled
 from core.distributions.normal import Normal
 from core.distributions.student import Student
+from core.messages import Message
 from core.models.multivariate.draws import correlated_normals, projected_normals, student_divisors
 from core.models.multivariate.simulation import JointDistribution
 from core.numerics.arrays import Floats, floats
@@ -54,7 +55,7 @@ class Elliptical(JointDistribution):
         return self.covariance.correlation, self.nu
 
     def parameters(self, weights: Floats) -> dict[str, float]:
-        """The mean and volatility of the portfolio's simple return, and the distribution's shape."""
+        """The mean and volatility of the portfolio's simple return, and the joint shape."""
         return {
             "mu": float(weights @ self.covariance.mean),
             "sigma": self.covariance.deviation(weights),
@@ -73,17 +74,26 @@ def nu_option(help: str) -> Any:
     return option("auto", "Degrees ν", help=help, choices={"auto": "Fitted"}, **bounds)
 
 
-def nu_warnings(fitted: float) -> tuple[str, ...]:
+def nu_warnings(fitted: float) -> tuple[Message, ...]:
     if fitted <= LOWEST_NU:
         return (
-            f"ν stopped at its lower limit of {LOWEST_NU}: the tails are heavier than this model "
-            "can show, so the figures may be too low. Check the prices for errors and stale "
-            "values.",
+            Message(
+                f"ν stopped at its lower limit of {LOWEST_NU}: the tails are heavier than this "
+                "model can show, so the figures may be too low. Check the prices for errors and "
+                "stale values.",
+                code="parameter_on_bound",
+                name="nu",
+            ),
         )
     if fitted >= HIGHEST_NU:
         return (
-            f"ν stopped at its upper limit of {HIGHEST_NU:g}: the assets crash together no more "
-            "often than normal ones would, and a higher ν would hardly change the figures.",
+            Message(
+                f"ν stopped at its upper limit of {HIGHEST_NU:g}: the assets crash together no "
+                "more often than normal ones would, and a higher ν would hardly change the "
+                "figures.",
+                code="parameter_on_bound",
+                name="nu",
+            ),
         )
     return ()
 
@@ -133,5 +143,5 @@ def fit_nu(returns: Floats, covariance: Covariance) -> float:
     whitener = whitening(covariance.correlation[np.ix_(moves, moves)])
     scores = (returns - covariance.mean)[:, moves] / covariance.volatility[moves]
     distances, dimensions = squared_distances(scores, whitener), whitener.shape[1]
-    distances *= dimensions / distances.mean()  # shrinkage moves their level, which ν must not read
+    distances *= dimensions / distances.mean()  # shrinkage moves their mean, which ν must not read
     return likeliest_nu(lambda nu: student_log_likelihood(distances, dimensions, nu, nu - 2))

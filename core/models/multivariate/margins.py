@@ -22,26 +22,26 @@ from core.models.multivariate.simulation import JointDistribution
 from core.numerics.arrays import Floats, floats
 from core.statistics.covariance import principal_root
 
-# Cells on each side of the median. Interpolation then errs by about 0.01% at the usual levels.
+# Cells on each side of the median. Interpolation then errs by about 0.01% at the usual α.
 _HALF_CELLS = 256
 _RAREST = 1e-9
 
 
-def lower_levels(nu: float) -> Floats:
+def lower_probabilities(nu: float) -> Floats:
     """The probability below each node of a table's lower half, the median included."""
     places = np.linspace(-1, 0, _HALF_CELLS + 1)
     with np.errstate(divide="ignore"):
         return floats(np.maximum(special.stdtr(nu, BEND * places / (1 + places)), _RAREST))
 
 
-def student_table(levels: Floats, location: float, scale: float, nu: float) -> Floats:
-    lower = special.stdtrit(nu, levels[:-1])
+def student_table(probabilities: Floats, location: float, scale: float, nu: float) -> Floats:
+    lower = special.stdtrit(nu, probabilities[:-1])
     return location + scale * floats(np.concatenate([lower, [0.0], -lower[::-1]]))
 
 
-def empirical_table(levels: Floats, sample: Floats) -> Floats:
+def empirical_table(probabilities: Floats, sample: Floats) -> Floats:
     """Linear between the observations, and never beyond them."""
-    places = np.concatenate([levels, 1 - levels[-2::-1]]) * len(sample) - 0.5
+    places = np.concatenate([probabilities, 1 - probabilities[-2::-1]]) * len(sample) - 0.5
     return floats(np.interp(places, np.arange(len(sample)), np.sort(sample)))
 
 

@@ -20,23 +20,23 @@ from core.models.multivariate.simulation import (
 from core.numerics.arrays import Floats, floats
 from core.options import option
 
-_CDF_LEVELS = np.linspace(1e-4, 1 - 1e-4, 2_000)
+_CDF_GRID = np.linspace(1e-4, 1 - 1e-4, 2_000)
 
 
 @dataclass(frozen=True, eq=False)
 class _Displaced(LossDistribution):
-    """`distribution`, with each quantile moved by as much as `after` differs from `before` there."""
+    """Each quantile is moved by as much as `after` differs from `before` there."""
 
     distribution: LossDistribution
     before: LossDistribution
     after: LossDistribution
 
-    def _quantile(self, levels: Floats) -> Floats:
-        shift = self.after.quantile(levels) - self.before.quantile(levels)
-        return self.distribution.quantile(levels) + shift
+    def _quantile(self, probabilities: Floats) -> Floats:
+        shift = self.after.quantile(probabilities) - self.before.quantile(probabilities)
+        return self.distribution.quantile(probabilities) + shift
 
     def _cdf(self, losses: Floats) -> Floats:
-        return floats(np.interp(losses, np.sort(self._quantile(_CDF_LEVELS)), _CDF_LEVELS))
+        return floats(np.interp(losses, np.sort(self._quantile(_CDF_GRID)), _CDF_GRID))
 
     def _shortfall(self, confidence: float) -> float:
         distribution, before, after = (
@@ -70,7 +70,7 @@ class MonteCarloFit(Fit):
         share = self.joint.closed_form(self.assets.weights).quantile(np.array([confidence]))
         return float(losses_of(-share, self.returns.kind)[0])
 
-    def _like_for_like(self) -> tuple[Floats, JointDistribution]:
+    def like_for_like(self) -> tuple[Floats, JointDistribution]:
         """Observations by asset, and the distribution that claims to describe them."""
         return self.assets.simple_returns, self.joint
 
@@ -87,7 +87,7 @@ class MonteCarloFit(Fit):
         if self.stand_in is not None and (horizon == 1 or self._has_state):
             whole = self.stand_in.fit(self.returns, seed=self.seed)
             before = whole.distribution(horizon)
-            for after in whole._replicates(horizon, count, generator):
+            for after in whole.replicates(horizon, count, generator):
                 yield _Displaced(distribution, before, after)
             return
         mean, deviation = losses.mean(), losses.std()

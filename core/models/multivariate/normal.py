@@ -11,6 +11,18 @@ from core.statistics.covariance import estimate_covariance
 
 @dataclass(frozen=True, kw_only=True)
 class McNormal(MonteCarlo[MonteCarloFit]):
+    """The assets' simple returns are μ + F Z, for normal Z and F F' the sample covariance.
+
+    Parameters
+    ----------
+    paths
+        How many are simulated.
+
+    References
+    ----------
+    McNeil, Frey and Embrechts (2015), "Quantitative Risk Management".
+    """
+
     name = "mc-normal"
     title = "Multivariate normal"
 
@@ -22,6 +34,6 @@ class McNormal(MonteCarlo[MonteCarloFit]):
             returns=returns,
             seed=seed,
             parameters=joint.parameters(assets.weights),
-            warnings=joint.covariance.notices,
+            warnings=joint.covariance.warnings,
             joint=joint,
         )

@@ -9,7 +9,7 @@ from core.models.multivariate.monte_carlo import MonteCarloFit
 from core.models.multivariate.simulation import asset_scenarios
 from core.numerics.arrays import Floats, floats
 
-_LEVELS = np.geomspace(0.002, 0.5, 25)
+_PROBABILITIES = np.geomspace(0.002, 0.5, 25)
 _SCENARIOS, _MOST_CELLS = 50_000, 4_000_000
 # With fewer observations in the tail, their share is noise.
 _FEWEST_IN_TAIL = 10
@@ -23,13 +23,13 @@ class Pair:
     simulated: Floats
     # Whether the rows are standardised residuals rather than simple returns.
     standardised: bool
-    # P(the second is among its worst `level` | the first is). The observed ones end early.
-    levels: Floats
+    # P(the second is among its worst `probability` | the first is). The observed ones end early.
+    probabilities: Floats
     simulated_shares: Floats
-    observed_levels: Floats
+    observed_probabilities: Floats
     observed_shares: Floats
     correlation: float
-    # The limit of the model's shares as the level goes to 0.
+    # The limit of the model's shares as the probability goes to 0.
     tail_dependence: float
 
 
@@ -39,26 +39,23 @@ def affordable_scenarios(fit: MonteCarloFit) -> int:
 
 
 def compare_pair(fit: MonteCarloFit, first: int, second: int) -> Pair:
-    (observations, distribution), names, both = (
-        fit._like_for_like(),
-        fit.assets.names,
-        [first, second],
-    )
+    observations, joint = fit.like_for_like()
+    names, both = fit.assets.names, [first, second]
     observed = floats(observations[:, both])
     count = max(min(_SCENARIOS, _MOST_CELLS // len(names)), len(observed))
-    simulated = asset_scenarios(distribution, len(names), count, fit.seed, both)
-    correlations, nu = distribution.dependence()
+    simulated = asset_scenarios(joint, len(names), count, fit.seed, both)
+    correlations, nu = joint.dependence()
     correlation = float(correlations[first, second])
-    observed_levels = _LEVELS[len(observed) * _LEVELS >= _FEWEST_IN_TAIL]
+    observed_probabilities = _PROBABILITIES[len(observed) * _PROBABILITIES >= _FEWEST_IN_TAIL]
     return Pair(
         names=(names[first], names[second]),
         observed=observed,
         simulated=simulated[: len(observed)].copy(),
-        standardised=distribution is not fit.joint,
-        levels=_LEVELS,
-        simulated_shares=joint_tail_shares(simulated, _LEVELS),
-        observed_levels=observed_levels,
-        observed_shares=joint_tail_shares(observed, observed_levels),
+        standardised=joint is not fit.joint,
+        probabilities=_PROBABILITIES,
+        simulated_shares=joint_tail_shares(simulated, _PROBABILITIES),
+        observed_probabilities=observed_probabilities,
+        observed_shares=joint_tail_shares(observed, observed_probabilities),
         correlation=correlation,
         tail_dependence=tail_dependence(correlation, nu),
     )

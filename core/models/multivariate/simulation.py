@@ -9,7 +9,7 @@ import numpy as np
 
 from core.distributions.empirical import Simulated
 from core.market.returns import ReturnKind, as_loss
-from core.models.multivariate.sorting import sorted_draws
+from core.messages import Message
 from core.numerics.arrays import Floats, floats
 from core.numerics.streams import CHUNK_SIZE, run_chunks
 
@@ -48,7 +48,7 @@ class JointDistribution(ABC):
 class PortfolioPaths(Simulated):
     """Simulated losses, with what had to be done to get them."""
 
-    notes: tuple[str, ...] = ()
+    notes: tuple[Message, ...] = ()
 
     def central(self, reach: float) -> Floats:
         """Evenly spaced losses to draw, up to `reach` but without the few that dwarf the rest."""
@@ -61,20 +61,24 @@ class PortfolioPaths(Simulated):
         return 1.96 * self.simulation_errors(confidence)[0]
 
     def paths_needed(self, confidence: float) -> int:
-        """About how many paths give the VaR at this level to within `PRECISION`, 19 times in 20."""
+        """About how many paths give the VaR at this α to within `PRECISION`, 19 times in 20."""
         var, margin = abs(self.quantile(confidence)), self.margin(confidence)
         for_precision = len(self.ordered) * (margin / (PRECISION * var)) ** 2 if var else 0
         needed = max(for_precision, 100 / (1 - confidence) - 1e-6)
         unit = 10 ** max(math.floor(math.log10(needed)) - 1, 0)
         return int(math.ceil(needed / unit) * unit)
 
-    def warnings(self, confidence: float) -> tuple[str, ...]:
+    def warnings(self, confidence: float) -> tuple[Message, ...]:
         warnings = super().warnings(confidence)
         var, margin = abs(self.quantile(confidence)), self.margin(confidence)
         if not warnings and margin > 3 * PRECISION * var:
             warnings = (
-                f"Simulation error is large at this level. About {self.paths_needed(confidence):,} "
-                f"paths would give the VaR to within {PRECISION:.0%}.",
+                Message(
+                    "Simulation error is large at this confidence. About "
+                    f"{self.paths_needed(confidence):,} paths would give the VaR to within "
+                    f"{PRECISION:.0%}.",
+                    code="large_simulation_error",
+                ),
             )
         return self.notes + warnings
 
@@ -84,13 +88,13 @@ def _chunk_size(assets: int) -> int:
 
 
 def path_returns(
-    distribution: JointDistribution, weights: Floats, paths: int, horizon: int, seed: int
+    joint: JointDistribution, weights: Floats, paths: int, horizon: int, seed: int
 ) -> Floats:
     """Each path's simple return, in the order drawn, with the weights restored every day."""
     totals = np.empty(paths)
 
     def work(rows: slice, generator: np.random.Generator) -> None:
-        days = distribution.portfolio_days(weights, rows.stop - rows.start, horizon, generator)
+        days = joint.portfolio_days(weights, rows.stop - rows.start, horizon, generator)
         total = totals[rows]
         total[:] = next(days)
         for daily in days:
@@ -101,23 +105,18 @@ def path_returns(
 
 
 def asset_scenarios(
-    distribution: JointDistribution,
+    joint: JointDistribution,
     assets: int,
     count: int,
     seed: int,
     columns: list[int] | slice = slice(None),
 ) -> Floats:
     """The returns of the assets, or of some, that lie behind `path_returns` over one day."""
-    chunks = run_chunks(
-        lambda rows, generator: distribution.scenarios(rows.stop - rows.start, generator)[
-            :, columns
-        ],
-        count,
-        seed,
-        stream=_STREAM,
-        size=_chunk_size(assets),
-    )
-    return np.concatenate(chunks)
+
+    def work(rows: slice, generator: np.random.Generator) -> Floats:
+        return joint.scenarios(rows.stop - rows.start, generator)[:, columns]
+
+    return np.concatenate(run_chunks(work, count, seed, stream=_STREAM, size=_chunk_size(assets)))
 
 
 def losses_of(simple: Floats, kind: ReturnKind) -> Floats:
@@ -131,25 +130,33 @@ def losses_of(simple: Floats, kind: ReturnKind) -> Floats:
 
 
 def simulate(
-    distribution: JointDistribution,
+    joint: JointDistribution,
     weights: Floats,
     paths: int,
     horizon: int,
     seed: int,
     kind: ReturnKind,
 ) -> PortfolioPaths:
-    notes: tuple[str, ...] = ()
-    affordable = MAX_DRAWS // distribution.draws_per_path(len(weights), horizon)
+    notes: tuple[Message, ...] = ()
+    affordable = MAX_DRAWS // joint.draws_per_path(len(weights), horizon)
     if paths > affordable:
         notes += (
-            f"Simulated {affordable:,} paths, not {paths:,}: that is the limit for "
-            f"{len(weights)} assets at this horizon.",
+            Message(
+                f"Simulated {affordable:,} paths, not {paths:,}: that is the limit for "
+                f"{len(weights)} assets at this horizon.",
+                code="paths_limited",
+                paths=affordable,
+            ),
         )
-    simple = path_returns(distribution, weights, min(paths, affordable), horizon, seed)
+    simple = path_returns(joint, weights, min(paths, affordable), horizon, seed)
     if kind == "log" and (ruined := np.count_nonzero(simple <= -1)):
         notes += (
-            f"On {ruined:,} of {len(simple):,} paths the portfolio is wiped out, which has no log "
-            "return, so they count as a loss of at least 99%. Use simple returns to count them "
-            "exactly.",
+            Message(
+                f"On {ruined:,} of {len(simple):,} paths the portfolio is wiped out, which has no "
+                "log return, so they count as a loss of at least 99%. Use simple returns to count "
+                "them exactly.",
+                code="wiped_out",
+                count=int(ruined),
+            ),
         )
-    return PortfolioPaths(sorted_draws(losses_of(simple, kind)), notes)
+    return PortfolioPaths(np.sort(losses_of(simple, kind)), notes)

@@ -7,12 +7,28 @@ from core.market.returns import Returns, holdings_of
 from core.models.base import Fit
 from core.models.multivariate.elliptical import Elliptical, fit_nu, nu_option, nu_warnings
 from core.models.multivariate.monte_carlo import MonteCarlo, MonteCarloFit
-from core.models.parametric.student import Student
+from core.models.parametric.student import IidStudent
 from core.statistics.covariance import estimate_covariance
 
 
 @dataclass(frozen=True, kw_only=True)
 class McStudent(MonteCarlo[MonteCarloFit]):
+    """The assets' simple returns are μ + F Z √((ν − 2) / W), for normal Z and W ~ χ²(ν).
+
+    F F' is the sample covariance, which the returns keep whatever ν is.
+
+    Parameters
+    ----------
+    nu
+        ν, or "auto" for the likeliest.
+    paths
+        How many are simulated.
+
+    References
+    ----------
+    McNeil, Frey and Embrechts (2015), "Quantitative Risk Management".
+    """
+
     name = "mc-student"
     title = "Multivariate Student"
 
@@ -30,7 +46,7 @@ class McStudent(MonteCarlo[MonteCarloFit]):
             returns=returns,
             seed=seed,
             parameters=joint.parameters(assets.weights),
-            warnings=covariance.notices + (nu_warnings(nu) if self.nu == "auto" else ()),
+            warnings=covariance.warnings + (nu_warnings(nu) if self.nu == "auto" else ()),
             joint=joint,
-            stand_in=Student() if self.nu == "auto" else None,
+            stand_in=IidStudent() if self.nu == "auto" else None,
         )

@@ -11,6 +11,7 @@ import numpy as np
 
 from core.errors import FitError
 from core.market.returns import Returns, holdings_of
+from core.messages import Message, listed
 from core.models.base import Fit, Model
 from core.models.garch.fit import GarchFit
 from core.models.garch.model import Garch
@@ -21,20 +22,42 @@ from core.models.multivariate.elliptical import nu_option, nu_warnings
 from core.models.multivariate.margins import (
     CopulaDistribution,
     empirical_table,
-    lower_levels,
+    lower_probabilities,
     student_table,
 )
 from core.models.multivariate.monte_carlo import MonteCarlo
-from core.models.parametric.student import Student, StudentFit
+from core.models.parametric.student import IidStudent, StudentFit
 from core.numerics.arrays import Floats, floats
 from core.options import option
-from core.statistics.covariance import STILL, listed, off_diagonal_mean
+from core.statistics.covariance import STILL, off_diagonal_mean
 
-_MOST_DOUBTS = 3
+_MOST_WARNINGS = 3
+_RISKLESS = Message("No movement: counted as riskless.", code="riskless_asset")
 
 
 @dataclass(frozen=True, kw_only=True)
 class TCopula(MonteCarlo[CopulaFit]):
+    """Each asset's return is Q(t(X)): its own quantile function at a Student copula's variate.
+
+    X is multivariate Student with ν degrees of freedom, and t is its marginal CDF. The copula is
+    fitted to ranks, by maximum pseudo-likelihood.
+
+    Parameters
+    ----------
+    nu
+        ν, or "auto" for the likeliest.
+    margins
+        Q is "student" or "empirical".
+    filter
+        With "garch", each asset has its own GJR volatility and the copula ties the shocks.
+    paths
+        How many are simulated.
+
+    References
+    ----------
+    McNeil, Frey and Embrechts (2015), "Quantitative Risk Management".
+    """
+
     name = "t-copula"
     title = "t-copula"
 
@@ -57,7 +80,7 @@ class TCopula(MonteCarlo[CopulaFit]):
     @property
     def _margin(self) -> Model[Fit]:
         if self.filter == "none":
-            return Student() if self.margins == "student" else Historical()
+            return IidStudent() if self.margins == "student" else Historical()
         if self.margins == "student":
             return Garch(mean="constant", variance="gjr", innovation="student", paths=20_000)
         return Garch(mean="constant", variance="gjr", tail="empirical", paths=20_000)
@@ -72,17 +95,19 @@ class TCopula(MonteCarlo[CopulaFit]):
             try:
                 yield margin.fit(own, previous=starts.get(name)) if column.std() > STILL else None
             except FitError as error:
-                message = f"The margin of {name} cannot be fitted. {error}"
+                message = error.message.reworded(
+                    f"The margin of {name} cannot be fitted. {error}", asset=name
+                )
                 raise FitError(message, too_short=error.too_short) from None
 
-    def _table(self, levels: Floats, margin: Fit | None, sample: Floats) -> Floats:
+    def _table(self, probabilities: Floats, margin: Fit | None, sample: Floats) -> Floats:
         if isinstance(margin, StudentFit):
             found = margin.estimate
-            return student_table(levels, found.location, found.scale, found.nu)
+            return student_table(probabilities, found.location, found.scale, found.nu)
         if margin is not None and self.margins == "student":
             nu = margin.parameters["nu"]
-            return student_table(levels, 0.0, math.sqrt((nu - 2) / nu), nu)
-        return empirical_table(levels, sample)
+            return student_table(probabilities, 0.0, math.sqrt((nu - 2) / nu), nu)
+        return empirical_table(probabilities, sample)
 
     def _fit(self, returns: Returns, seed: int, previous: Fit | None) -> CopulaFit:
         assets, margins = holdings_of(returns), tuple(self._fit_margins(returns, previous))
@@ -98,15 +123,22 @@ class TCopula(MonteCarlo[CopulaFit]):
                 variances[at] = each.process.next_day()[1] ** 2
             dynamics = rows, variances
         copula = fit_copula(observations, None if self.nu == "auto" else self.nu)
-        levels = lower_levels(copula.nu)
-        tables = [self._table(levels, *pair) for pair in zip(margins, observations.T, strict=True)]
+        probabilities = lower_probabilities(copula.nu)
+        tables = [
+            self._table(probabilities, *pair) for pair in zip(margins, observations.T, strict=True)
+        ]
         # Returns below -1 are not fractions of a price, and so have no floor.
         floor = -1.0 if simple.min() >= -1 else -np.inf
-        warnings = tuple(_margin_doubts(assets.names, margins))
+        warnings = tuple(_margin_warnings(assets.names, margins))
         if copula.shrinkage:
             warnings += (
-                f"With {len(margins)} assets and only {returns.frequency.periods(len(returns))}, "
-                f"the correlations were shrunk {copula.shrinkage:.0%} of the way to their average.",
+                Message(
+                    f"With {len(margins)} assets and only "
+                    f"{returns.frequency.periods(len(returns))}, the correlations were shrunk "
+                    f"{copula.shrinkage:.0%} of the way to their average.",
+                    code="correlations_shrunk",
+                    share=copula.shrinkage,
+                ),
             )
         return CopulaFit(
             model=self,
@@ -125,12 +157,14 @@ class TCopula(MonteCarlo[CopulaFit]):
         )
 
 
-def _margin_doubts(names: Sequence[str], margins: Sequence[Fit | None]) -> Iterator[str]:
-    doubted: dict[str, list[str]] = {}
+def _margin_warnings(names: Sequence[str], margins: Sequence[Fit | None]) -> Iterator[Message]:
+    assets_by_warning: dict[Message, list[str]] = {}
     for name, margin in zip(names, margins, strict=True):
-        for doubt in margin.warnings if margin else ("No movement: counted as riskless.",):
-            doubted.setdefault(doubt, []).append(name)
-    doubts = list(doubted.items())
-    yield from (f"{listed(assets)}: {doubt}" for doubt, assets in doubts[:_MOST_DOUBTS])
-    if others := [name for _, assets in doubts[_MOST_DOUBTS:] for name in assets]:
-        yield f"There are more such doubts about {listed(list(dict.fromkeys(others)))}."
+        for warning in margin.warnings if margin else (_RISKLESS,):
+            assets_by_warning.setdefault(warning, []).append(name)
+    found = list(assets_by_warning.items())
+    for warning, assets in found[:_MOST_WARNINGS]:
+        yield warning.reworded(f"{listed(assets)}: {warning}", assets=assets)
+    if others := list({name: None for _, assets in found[_MOST_WARNINGS:] for name in assets}):
+        text = f"There are more such warnings about {listed(others)}."
+        yield Message(text, code="more_warnings", assets=others)

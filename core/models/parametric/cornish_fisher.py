@@ -43,6 +43,15 @@ class CornishFisherFit(Fit):
 
 @dataclass(frozen=True, kw_only=True)
 class CornishFisher(Model[CornishFisherFit]):
+    """VaR = −μ + σ w, where w is the normal quantile corrected as in `Expansion`.
+
+    Over h periods the skewness is divided by √h, and the excess kurtosis by h.
+
+    References
+    ----------
+    Cornish and Fisher (1938), "Moments and cumulants in the specification of distributions".
+    """
+
     name = "cornish-fisher"
     title = "Cornish-Fisher"
     _accepts_constant = True

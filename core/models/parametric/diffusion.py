@@ -29,15 +29,15 @@ def _draw_ends(generator: np.random.Generator, ends: Floats) -> None:
 
 
 @kernel
-def _bridge(generator: np.random.Generator, ends: Floats, walks: Floats) -> None:
-    """Fill in each column of `walks` from 0 to its end, with steps of variance 1."""
-    steps = len(walks) - 1
+def _bridge(generator: np.random.Generator, ends: Floats, paths_so_far: Floats) -> None:
+    """Fill in each column of `paths_so_far` from 0 to its end, with steps of variance 1."""
+    steps = len(paths_so_far) - 1
     for path in range(len(ends)):
         here, end = 0.0, ends[path] * math.sqrt(steps)
         for step in range(steps):
             share = 1 / (steps - step)
             here += share * (end - here) + math.sqrt(1 - share) * generator.standard_normal()
-            walks[step + 1, path] = here
+            paths_so_far[step + 1, path] = here
 
 
 def path_ends(paths: int, seed: int) -> Floats:
@@ -60,7 +60,7 @@ class _PathEnds(Simulated):
         return standard_losses, (len(self.ordered), self.seed)
 
 
-# However many refits a walk keeps, and whatever else runs meanwhile, they share one array.
+# However many refits a backtest keeps, and whatever else runs meanwhile, they share one array.
 _IN_USE: WeakValueDictionary[tuple[int, int], Simulated] = WeakValueDictionary()
 
 
@@ -76,8 +76,8 @@ def standard_losses(paths: int, seed: int) -> Simulated:
 
 def log_paths(drift: float, volatility: float, steps: int, paths: int, seed: int) -> Floats:
     """The log return so far along the first `paths` paths: a row for each step, from 0."""
-    walks = np.zeros((steps + 1, paths))
-    _bridge(generator(seed, _BRIDGE_STREAM), path_ends(paths, seed), walks)
-    walks *= -volatility
-    walks += drift * np.arange(steps + 1)[:, None]
-    return walks
+    paths_so_far = np.zeros((steps + 1, paths))
+    _bridge(generator(seed, _BRIDGE_STREAM), path_ends(paths, seed), paths_so_far)
+    paths_so_far *= -volatility
+    paths_so_far += drift * np.arange(steps + 1)[:, None]
+    return paths_so_far

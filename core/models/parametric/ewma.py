@@ -13,6 +13,7 @@ from core.distributions.base import LossDistribution
 from core.distributions.forecasts import ScaledForecasts
 from core.distributions.normal import Normal
 from core.market.returns import Returns, as_loss
+from core.messages import Message
 from core.models.base import Fit, Model
 from core.numerics.arrays import Floats, floats
 from core.options import option
@@ -23,6 +24,14 @@ from core.statistics.normal_fit import plausible_moments
 _MISSING_WEIGHT = 0.05
 # A volatility below this share of the sample's comes from prices that have stopped moving.
 _STALE = 0.02
+
+
+def _follow(model: Ewma, state: Moving, returns: Returns) -> tuple[Floats, Moving]:
+    return state.through(returns.values, model.decay, model.mean == "weighted")
+
+
+def _parameters(model: Ewma, state: Moving) -> dict[str, float]:
+    return {"lambda": model.decay, "mu": state.mean, "sigma": math.sqrt(state.variance)}
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -37,20 +46,18 @@ class EwmaFit(Fit):
         return distribution.square_root_rule(horizon)
 
     def _advance(self, returns: Returns) -> Self:
-        state = self.model._follow(self.state, returns)[1]
-        return replace(self, state=state, parameters=self.model._parameters(state))
+        state = _follow(self.model, self.state, returns)[1]
+        return replace(self, state=state, parameters=_parameters(self.model, state))
 
     def _forecasts(self, returns: Returns) -> ScaledForecasts:
-        means, variances = self.model._follow(self.state, returns)[0]
+        means, variances = _follow(self.model, self.state, returns)[0]
         return ScaledForecasts(Normal(), as_loss(means), np.sqrt(variances))
 
     def _replicates(
         self, horizon: int, count: int, generator: np.random.Generator
     ) -> Iterator[LossDistribution]:
-        size, known = (
-            effective_count(self.model.decay, self.state.weight),
-            self.model.mean == "zero",
-        )
+        size = effective_count(self.model.decay, self.state.weight)
+        known = self.model.mean == "zero"
         unbiased = math.sqrt(self.state.variance * (1 if known else size / (size - 1)))
         for mean, deviation in plausible_moments(
             self.state.mean, unbiased, count, generator, size=size, mean_known=known
@@ -60,6 +67,23 @@ class EwmaFit(Fit):
 
 @dataclass(frozen=True, kw_only=True)
 class Ewma(Model[EwmaFit]):
+    """Normal returns with the variance σ²(t + 1) = λ σ²(t) + (1 − λ) r(t)².
+
+    The weights are scaled to add up to 1 over the sample, so there is no starting value. Longer
+    horizons follow the square-root rule.
+
+    Parameters
+    ----------
+    decay
+        λ, written `lambda`.
+    mean
+        "zero", or "weighted" in the same way and taken from the returns.
+
+    References
+    ----------
+    J.P. Morgan and Reuters (1996), "RiskMetrics Technical Document".
+    """
+
     name = "ewma"
     title = "EWMA"
     _accepts_constant = True
@@ -82,32 +106,33 @@ class Ewma(Model[EwmaFit]):
 
     def volatility(self, returns: Returns) -> Floats:
         """The volatility at the close of each day, which is the forecast for the next."""
-        path, last = self._follow(Moving(), returns)
+        path, last = _follow(self, Moving(), returns)
         return floats(np.sqrt(np.append(path[1, 1:], last.variance)))
 
-    def _follow(self, state: Moving, returns: Returns) -> tuple[Floats, Moving]:
-        return state.through(returns.values, self.decay, self.mean == "weighted")
-
-    def _parameters(self, state: Moving) -> dict[str, float]:
-        return {"lambda": self.decay, "mu": state.mean, "sigma": math.sqrt(state.variance)}
-
     def _fit(self, returns: Returns, seed: int, previous: Fit | None) -> EwmaFit:
-        state, warnings = self._follow(Moving(), returns)[1], []
+        state, warnings = _follow(self, Moving(), returns)[1], []
         if len(returns) < (needed := memory(self.decay, _MISSING_WEIGHT)):
             warnings.append(
-                f"λ = {self.decay:g} looks back over about {needed:,} returns, and the sample has "
-                f"{len(returns):,}. Use a lower λ or a longer period."
+                Message(
+                    f"λ = {self.decay:g} looks back over about {needed:,} returns, and the sample "
+                    f"has {len(returns):,}. Use a lower λ or a longer period.",
+                    code="short_sample",
+                    needed=needed,
+                )
             )
         if state.variance < _STALE**2 * returns.values.var():
             warnings.append(
-                "The latest returns hardly move, so the volatility has faded to almost nothing. "
-                "Check for stale prices."
+                Message(
+                    "The latest returns hardly move, so the volatility has faded to almost "
+                    "nothing. Check for stale prices.",
+                    code="stale_prices",
+                )
             )
         return EwmaFit(
             model=self,
             returns=returns,
             seed=seed,
-            parameters=self._parameters(state),
+            parameters=_parameters(self, state),
             warnings=tuple(warnings),
             state=state,
         )

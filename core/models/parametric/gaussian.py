@@ -63,6 +63,20 @@ class GaussianFit(NormalFit):
 
 @dataclass(frozen=True, kw_only=True)
 class Gaussian(Model[GaussianFit]):
+    """Independent normal returns, with the sample's mean μ and standard deviation σ.
+
+    Over h periods VaR = −hμ + √h σ z and ES = −hμ + √h σ φ(z) / (1 − α), where z = Φ⁻¹(α).
+
+    Parameters
+    ----------
+    scaling
+        "exact" as above, or "sqrt" for √h times the one-period figures.
+
+    References
+    ----------
+    McNeil, Frey and Embrechts (2015), "Quantitative Risk Management".
+    """
+
     name = "gaussian"
     title = "Gaussian"
     _accepts_constant = True

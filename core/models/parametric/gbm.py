@@ -51,6 +51,18 @@ class GbmFit(NormalFit):
 
 @dataclass(frozen=True, kw_only=True)
 class Gbm(Model[GbmFit]):
+    """Simulates ln S(h) − ln S(0) = hμ + √h σ Z, with μ and σ those of the log returns.
+
+    Parameters
+    ----------
+    paths
+        How many values of the standard normal Z are drawn.
+
+    References
+    ----------
+    Glasserman (2003), "Monte Carlo Methods in Financial Engineering".
+    """
+
     name = "gbm"
     title = "Monte Carlo"
     _accepts_constant = True
@@ -72,6 +84,6 @@ class Gbm(Model[GbmFit]):
         try:
             logs = log_returns(returns)
         except DataError as error:
-            raise FitError(str(error)) from None
+            raise FitError(error.message) from None
         parameters = {"mu": float(logs.mean()), "sigma": float(logs.std(ddof=1))}
         return GbmFit(model=self, returns=returns, seed=seed, parameters=parameters)

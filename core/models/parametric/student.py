@@ -1,4 +1,4 @@
-"""Student's t, fitted by maximum likelihood to returns taken as independent."""
+"""Student's t and its skewed form, fitted by maximum likelihood to returns taken as independent."""
 
 from __future__ import annotations
 
@@ -32,7 +32,17 @@ class StudentFit(StaticFit):
 
 
 @dataclass(frozen=True, kw_only=True)
-class Student(Model[StudentFit]):
+class IidStudent(Model[StudentFit]):
+    """Independent returns m + s T, where T is Student's t with ν degrees of freedom.
+
+    All three are fitted by maximum likelihood. VaR = −m + s t⁻¹(α). Longer horizons follow the
+    square-root rule.
+
+    References
+    ----------
+    McNeil, Frey and Embrechts (2015), "Quantitative Risk Management".
+    """
+
     name = "student"
     title = "Student"
     _skewed: ClassVar[bool] = False
@@ -50,3 +60,17 @@ class Student(Model[StudentFit]):
             law=estimate.loss_distribution,
             estimate=estimate,
         )
+
+
+@dataclass(frozen=True, kw_only=True)
+class IidSkewStudent(IidStudent):
+    """As `IidStudent`, with the scale s (1 − λ) below the mode m and s (1 + λ) above it.
+
+    References
+    ----------
+    Hansen (1994), "Autoregressive conditional density estimation".
+    """
+
+    name = "skew-student"
+    title = "Skewed Student"
+    _skewed = True

@@ -19,7 +19,7 @@ def test_the_default_protocol_follows_the_split():
     np.testing.assert_allclose(held.var, whole.risk("ewma", "train").var)
 
 
-def test_moving_the_level_never_refits_and_matches_pandas(monkeypatch):
+def test_moving_the_confidence_never_refits_and_matches_pandas(monkeypatch):
     MEMO.clear()
     analysis = Analysis("sample:sp500", end="2006-12-31")
     losses = pd.Series(sample_returns().losses[: len(analysis.returns)])

@@ -12,7 +12,7 @@ def test_the_sample_estimate_is_numpys():
     found = estimate_covariance(held(rows).assets)
     np.testing.assert_allclose(found.matrix, np.cov(rows.T))
     np.testing.assert_allclose(found.root @ found.root.T, found.matrix)
-    assert found.notices == ()
+    assert found.warnings == ()
 
 
 def test_ewma_is_the_weighted_mean_of_cross_products():
@@ -27,7 +27,7 @@ def test_ewma_is_the_weighted_mean_of_cross_products():
 def test_duplicates_are_named_and_leave_the_risk_as_it_is():
     rows = student_rows(300)[:, [0, 1, 0]]
     found = estimate_covariance(held(rows).assets)
-    assert "singular: A0 and A2 are duplicates" in found.notices[0]
+    assert "singular: A0 and A2 are duplicates" in found.warnings[0]
     assert found.root.shape == (3, 2)
     np.testing.assert_allclose(found.root @ found.root.T, np.cov(rows.T))
 
@@ -36,7 +36,7 @@ def test_duplicates_are_named_and_leave_the_risk_as_it_is():
 def test_more_assets_than_days_are_shrunk_without_hiding_the_market(count, estimator):
     returns = held(factor_rows(count, 200))
     found = estimate_covariance(returns.assets, estimator, 0.9)
-    assert "shrunk" in found.notices[0]
+    assert "shrunk" in found.warnings[0]
     assert np.linalg.eigvalsh(found.correlation)[0] > 1e-3
     own = estimate_covariance(held(returns.values[:, None]).assets, estimator, 0.9).volatility[0]
     assert found.deviation(returns.assets.weights) == pytest.approx(own, rel=0.05)
@@ -44,7 +44,7 @@ def test_more_assets_than_days_are_shrunk_without_hiding_the_market(count, estim
 
 def test_an_asset_that_never_moves_is_riskless():
     found = estimate_covariance(held(student_rows(100) * [1, 0, 1]).assets)
-    assert "No movement in A1" in found.notices[0]
+    assert "No movement in A1" in found.warnings[0]
     assert np.isfinite(found.correlation).all()
 
 

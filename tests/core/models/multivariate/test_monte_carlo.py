@@ -12,7 +12,6 @@ from core.models.multivariate.copula import fit_copula, joint_tail_shares, tail_
 from core.models.multivariate.draws import step_variances, student_divisors
 from core.models.multivariate.pairs import compare_pair
 from core.models.multivariate.simulation import asset_scenarios, path_returns
-from core.models.multivariate.sorting import sorted_draws
 from core.models.registry import parse_model
 from core.numerics import streams
 from tests.portfolios import CORRELATION, WEIGHTS, factor_rows, held, samples, student_rows
@@ -66,14 +65,6 @@ def test_a_longer_horizon_compounds_independent_days():
 def test_the_divisors_are_roots_of_a_scaled_chi_square(nu):
     divisors = student_divisors(streams.generator(1), 50_000, float(nu))
     assert stats.kstest(nu * divisors**2, stats.chi2(nu).cdf).pvalue > 0.01
-
-
-@pytest.mark.parametrize("count", [5_000, 150_000])
-def test_sorted_draws_are_numpys_whatever_their_shape(count):
-    random = np.random.default_rng(0)
-    bell = random.standard_t(2, count)
-    for values in (bell, bell.round(), 0 * bell, np.append(1e12, bell), bell**9, bell[:1]):
-        np.testing.assert_array_equal(sorted_draws(values), np.sort(values))
 
 
 @pytest.mark.parametrize("nu", [3, 8])
