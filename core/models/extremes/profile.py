@@ -97,7 +97,7 @@ def var_profile(tail: Peaks | Maxima, confidence: float, coverage: float) -> Pro
         raise FitError(
             f"The {100 * confidence:g}% VaR lies below the fitted tail, so the tail's likelihood "
             "says nothing of it. Raise α.",
-            code="confidence_below_tail",
+            code="var_below_threshold",
         )
     estimate = tail.estimate
     if isinstance(tail, Maxima):

@@ -80,7 +80,7 @@ class PathLosses(Simulated):
             return *found, Message(text, code="paths_explode", count=self.exploded, paths=count)
         if not found and self.simulation_errors(confidence)[1] > limit:
             text = f"A few of the simulated paths rule the ES, which is unreliable. {advice}"
-            return (Message(text, code="simulation_error"),)
+            return (Message(text, code="large_simulation_error"),)
         return found
 
 

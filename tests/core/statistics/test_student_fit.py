@@ -6,7 +6,7 @@ from scipy import optimize, stats
 from core.distributions.skew_student import SkewStudent, UnscaledSkewStudent
 from core.errors import FitError
 from core.measures.risk import measure
-from core.models.parametric.student import Student
+from core.models.parametric.student import IidStudent
 from core.statistics.student_fit import fit_student, skew_test
 from tests.reference import sample_returns
 
@@ -66,7 +66,7 @@ def test_a_skewed_distribution_without_a_variance_is_recovered():
 
 
 def test_es_is_said_to_be_infinite_without_a_mean():
-    fit = Student().fit(1e-4 * np.random.default_rng(4).standard_t(0.8, 2_000))
+    fit = IidStudent().fit(1e-4 * np.random.default_rng(4).standard_t(0.8, 2_000))
     risk = measure(fit, fit.distribution(), 0.99, 1, 1.0)
     assert risk.es == np.inf
     assert any("ES is infinite" in warning for warning in risk.warnings)
