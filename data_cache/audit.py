@@ -7,16 +7,16 @@ from typing import Any
 
 import numpy as np
 
+from data_cache.files.splits import COMMON_RATIOS, nearest_ratio
 from data_cache.files.words import CURRENCY_CODES
-from data_cache.messages import counted, listed
+from data_cache.messages import Message, counted, listed
 from data_cache.series import Days, Flags, Floats, Series, day_name
 
 _SHORTEST_STALE_RUN = 5
 _LONGEST_CLOSURE_DAYS = 7
 _NEIGHBOURS, _NEAREST = 15, 4
-_SPLIT_RATIOS = np.array([1.5, 2, 3, 4, 5, 6, 7, 8, 10, 12, 15, 20, 25, 30, 40, 50])
 _MOST_SPLITS = 20
-_UNIT_RATIOS, _UNIT_MISS = np.array([100, 1000]), 0.1
+_UNIT_RATIOS, _UNIT_MISS = np.array([100.0, 1000.0]), 0.1
 _LARGE = float(np.log(1.36))
 # Moves are measured in medians of the absolute moves around them.
 _SPIKE, _JUMP, _MISS, _APART = 7.0, 12.0, 8.0, 9.0
@@ -31,31 +31,47 @@ _NO_SHARE = re.compile(
 
 @dataclass(frozen=True)
 class Finding:
+    """Something that the audit found in one asset, or in all if `asset` is empty."""
+
     asset: str
-    # "Rows left out", "Long gap", "Stale prices", "Spike", "Possible split", ...
-    kind: str
-    text: str
+    message: Message
     # Where: dates, or row numbers. At most the first hundred.
     days: tuple[Any, ...] = ()
     # Whether it is likely to distort VaR, and so deserves a word on every page.
     serious: bool = False
 
+    @property
+    def code(self) -> str:
+        return self.message.code
 
-def finding(asset: str, kind: str, text: str, days: Days, serious: bool = False) -> Finding:
-    return Finding(asset, kind, text, tuple(days[:100].tolist()), serious)
+    @property
+    def title(self) -> str:
+        """Such as "Long gap"."""
+        return self.code.replace("_", " ").capitalize()
+
+    @property
+    def warning(self) -> Message:
+        """The message with its asset and days, fit to stand alone."""
+        text = f"{self.asset}: {self.message}" if self.asset else self.message
+        return self.message.reworded(text, asset=self.asset or None, days=self.days)
+
+
+def finding(
+    asset: str, text: str, days: Days, serious: bool = False, *, code: str, **parameters: Any
+) -> Finding:
+    message = Message(text, code=code, count=len(days), **parameters)
+    return Finding(asset, message, tuple(days[:100].tolist()), serious)
 
 
 def days_listed(days: Days) -> str:
-    more = f" and {len(days) - 3:,} more" if len(days) > 3 else ""
-    names = [day_name(day) for day in days[:3]]
-    return ", ".join(names) + more if more else listed(names)
+    return listed(map(day_name, days.tolist()), 3)
 
 
 def audit(series: Series) -> Iterator[Finding]:
     for reason, days in series.dropped.items():
         if len(days):
             text = f"Left out {counted(len(days), 'row')} {reason}: {days_listed(days)}."
-            yield finding(series.name, "Rows left out", text, days)
+            yield finding(series.name, text, days, code="rows_left_out", reason=reason.name.lower())
     if len(series.values) < 3:
         return
     if series.kind == "prices":
@@ -67,7 +83,7 @@ def audit(series: Series) -> Iterator[Finding]:
     if series.dated:
         yield from _gaps(series)
     yield from _stale_runs(series.name, moves, days)
-    rescaled = np.abs(np.abs(moves)[:, None] - np.log(_UNIT_RATIOS)).min(axis=1) < _UNIT_MISS
+    rescaled = nearest_ratio(moves, _UNIT_RATIOS)[1] < _UNIT_MISS
     rescaled &= series.kind == "prices"
     yield from _unit_changes(series.name, moves, days, rescaled)
     yield from _jumps(series, moves[~rescaled].clip(-50, 50), days[~rescaled])
@@ -85,7 +101,7 @@ def _gaps(series: Series) -> Iterator[Finding]:
         )
         text += ". The move across a gap counts as one return."
         serious = bool(steps[worst] > max(31, 4 * usual))
-        yield finding(series.name, "Long gap", text, series.days[long + 1], serious)
+        yield finding(series.name, text, series.days[long + 1], serious, code="long_gap")
 
 
 def _stale_runs(name: str, moves: Floats, days: Days) -> Iterator[Finding]:
@@ -100,7 +116,7 @@ def _stale_runs(name: str, moves: Floats, days: Days) -> Iterator[Finding]:
         text += "." if count == 1 else f", the longest of {count:,} such runs."
         serious = bool(lengths[stale].sum() > 0.02 * len(moves))
         text += " Returns of zero understate risk."
-        yield finding(name, "Stale prices", text, days[starts[stale]], serious)
+        yield finding(name, text, days[starts[stale]], serious, code="stale_prices")
 
 
 def _unit_changes(name: str, moves: Floats, days: Days, changed: Flags) -> Iterator[Finding]:
@@ -118,7 +134,7 @@ def _unit_changes(name: str, moves: Floats, days: Days, changed: Flags) -> Itera
         ". That is a real move or a change of unit, as between pence and pounds. If the unit "
         "changed, put the prices in one unit, or choose a period on one side."
     )
-    yield finding(name, "Unit change", text, days[changed], True)
+    yield finding(name, text, days[changed], True, code="unit_change")
 
 
 def _around(sizes: Floats, positions: Days, reach: int) -> Floats:
@@ -151,7 +167,7 @@ def _jumps(series: Series, moves: Floats, days: Days) -> Iterator[Finding]:
             "If it is a bad tick, it adds a loss that never happened."
         )
         serious = bool(surprise[np.isin(large, spikes)].max() > _JUMP)
-        yield finding(name, "Spike", text, days[spikes], serious)
+        yield finding(name, text, days[spikes], serious, code="spike")
 
     lasting = (sizes[large] > _LARGE) & ~np.isin(large, [*spikes, *(spikes + 1)])
     apart = sizes[large] > np.maximum(_APART * nearby, _JUMP * floor)
@@ -169,7 +185,7 @@ def _jumps(series: Series, moves: Floats, days: Days) -> Iterator[Finding]:
             if adjusted
             else f"looks like an unadjusted {terms} split. If so, use adjusted prices."
         )
-        yield finding(name, "Possible split", text, days[at : at + 1], True)
+        yield finding(name, text, days[at : at + 1], True, code="possible_split", terms=terms)
     if len(jumps := np.setdiff1d(large[lasting & (surprise > _SPIKE)], large[splits])):
         worst = jumps[sizes[jumps].argmax()]
         text = (
@@ -179,7 +195,7 @@ def _jumps(series: Series, moves: Floats, days: Days) -> Iterator[Finding]:
         others = days[jumps[jumps != worst]]
         text += f", and likewise {days_listed(others)}." if len(others) else "."
         serious = bool(surprise[np.isin(large, jumps)].max() > _JUMP)
-        yield finding(name, "Jump", text, days[jumps], serious)
+        yield finding(name, text, days[jumps], serious, code="jump")
 
 
 def _split_ratios(sizes: Floats, usual: Floats, apart: Flags) -> Floats:
@@ -188,10 +204,9 @@ def _split_ratios(sizes: Floats, usual: Floats, apart: Flags) -> Floats:
     Take a split away and an ordinary day is left, among ordinary days. A crash misses the ratio,
     or comes among other large moves.
     """
-    misses = np.abs(sizes[:, None] - np.log(_SPLIT_RATIOS))
+    ratios, misses = nearest_ratio(sizes, COMMON_RATIOS)
     most = np.minimum(_MISS * usual * np.maximum(1, 2 * sizes), 0.18 * sizes.clip(max=2))
-    fits = misses.min(axis=1) < most
-    return np.where(fits & apart, _SPLIT_RATIOS[misses.argmin(axis=1)], 0.0)
+    return np.where((misses < most) & apart, ratios, 0.0)
 
 
 def _can_split(series: Series, moves: Floats, days: Days) -> bool:

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any, TypeAlias
+from typing import Any
 
 from data_cache.messages import Message
 from data_cache.series import Reading
@@ -58,15 +58,11 @@ class DataError(TailsightError):
     """Prices cannot be had, or cannot be used as they are."""
 
 
-# A way forward: its label, and the settings that it changes.
-Way: TypeAlias = tuple[str, Mapping[str, str | Sequence[str] | None]]
+class FileError(DataError):
+    """A file cannot be read. `reading` says how far the reader came."""
+
+    reading: Reading
 
 
-class SourceError(Exception):
-    """Prices cannot be had or read. The message is fit to show."""
-
-    def __init__(self, message: str, *ways: Way, reading: Reading | None = None) -> None:
-        super().__init__(message)
-        self.ways = ways
-        # How far a file was read.
-        self.reading = reading
+def over_limit(text: str, limit: int, unit: str) -> DataError:
+    return DataError(text, code="over_limit", limit=limit, unit=unit)

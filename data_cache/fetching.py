@@ -11,7 +11,8 @@ from contextvars import ContextVar
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from data_cache.errors import SourceError
+from data_cache.errors import DataError, Remedy
+from data_cache.messages import Message
 from data_cache.paths import data_folder
 from data_cache.providers import rates, yahoo
 from data_cache.providers.yahoo import Cause, YahooError
@@ -31,21 +32,44 @@ _EVERY_TICKER = "*"
 # Yahoo is taken to be out of reach once this many downloads in a row have had no answer.
 _NO_ANSWER, _MOST_UNANSWERED = ("network", "certificate", "proxy", "slow"), 3
 
-DOWNLOADING = "Prices are on their way from Yahoo. This page shows them when they are in."
-_WHY: dict[str, str] = {
-    "unknown": "Yahoo does not know the ticker {}. Check its spelling and its exchange suffix, "
-    "as in AIR.PA or ^FCHI.",
-    "rate limit": "Yahoo refused {}: its rate limit is reached. Try again in a few minutes.",
-    "outage": "The reply for {} held no prices: Yahoo is having an outage, or a proxy answered in "
-    "its place. Try again later.",
-    "network": "Yahoo cannot be reached for {}. Check the network connection or the proxy.",
-    "certificate": "Yahoo's certificate could not be verified for {}. If your network inspects "
-    "HTTPS, set CURL_CA_BUNDLE to a file that holds its root certificate.",
-    "proxy": "A proxy or a filter did not let the request for {} through to Yahoo. Check the "
-    "address, user name and password in HTTPS_PROXY, and that your network allows yahoo.com.",
-    "slow": "Yahoo did not answer in time for {}. Try again in a moment.",
-    "truncated": "Yahoo sent an empty or incomplete history for {}. Try again later.",
-    "offline": "Tailsight is offline (TAILSIGHT_OFFLINE), so it does not ask Yahoo for {}.",
+# By cause, as a stored failure names it. The ticker goes in the braces.
+_WHY = {
+    "unknown": Message(
+        "Yahoo does not know the ticker {}. Check its spelling and its exchange suffix, as in "
+        "AIR.PA or ^FCHI.",
+        code="unknown_ticker",
+    ),
+    "rate limit": Message(
+        "Yahoo refused {}: its rate limit is reached. Try again in a few minutes.",
+        code="rate_limit",
+    ),
+    "outage": Message(
+        "The reply for {} held no prices: Yahoo is having an outage, or a proxy answered in its "
+        "place. Try again later.",
+        code="provider_outage",
+    ),
+    "network": Message(
+        "Yahoo cannot be reached for {}. Check the network connection or the proxy.",
+        code="no_network",
+    ),
+    "certificate": Message(
+        "Yahoo's certificate could not be verified for {}. If your network inspects HTTPS, set "
+        "CURL_CA_BUNDLE to a file that holds its root certificate.",
+        code="bad_certificate",
+    ),
+    "proxy": Message(
+        "A proxy or a filter did not let the request for {} through to Yahoo. Check the address, "
+        "user name and password in HTTPS_PROXY, and that your network allows yahoo.com.",
+        code="proxy_refused",
+    ),
+    "slow": Message("Yahoo did not answer in time for {}. Try again in a moment.", code="timeout"),
+    "truncated": Message(
+        "Yahoo sent an empty or incomplete history for {}. Try again later.",
+        code="incomplete_history",
+    ),
+    "offline": Message(
+        "Tailsight is offline (TAILSIGHT_OFFLINE), so it does not ask Yahoo for {}.", code="offline"
+    ),
 }
 
 
@@ -174,9 +198,9 @@ class _Downloads:
             self.changed.wait_for(lambda: not self.under_way(folder, tickers), left)
 
 
-_downloads = _Downloads()
+downloads = _Downloads()
 if hasattr(os, "register_at_fork"):
-    os.register_at_fork(after_in_child=_downloads.reset)
+    os.register_at_fork(after_in_child=downloads.reset)
 
 
 def _update(folder: Path, ticker: str, asked: float) -> None:
@@ -213,14 +237,14 @@ def _is_fresh(entry: Cached) -> bool:
     return abs(time.time() - entry.fetched.timestamp()) < FRESH_SECONDS
 
 
-def _why(folder: Path, ticker: str) -> str:
-    failure = _downloads.failure(folder, ticker)
+def _why(folder: Path, ticker: str) -> Message:
+    failure = downloads.failure(folder, ticker)
     cause = "offline" if is_offline() else failure.cause if failure else "slow"
-    return _WHY[cause].format(ticker)
+    return _WHY[cause].reworded(_WHY[cause].format(ticker), ticker=ticker)
 
 
-def obtain(tickers: Sequence[str]) -> dict[str, tuple[Cached, str]]:
-    """What is held for each ticker, brought up to date if need be, and a notice if it is not."""
+def obtain(tickers: Sequence[str]) -> dict[str, tuple[Cached, tuple[Message, ...]]]:
+    """What is held for each ticker, brought up to date if need be, and notices if it is not."""
     folder = data_folder()
     held = {ticker: histories.cached(folder, ticker) for ticker in tickers}
     due = [
@@ -228,10 +252,10 @@ def obtain(tickers: Sequence[str]) -> dict[str, tuple[Cached, str]]:
     ]
     awaited = []
     for ticker in [] if is_offline() else due:
-        failure = _downloads.failure(folder, ticker)
+        failure = downloads.failure(folder, ticker)
         if failure is None or not failure.pausing:
             yahoo.library()
-            _downloads.start(folder, ticker)
+            downloads.start(folder, ticker)
             # With old prices to show, only the first try is worth keeping a user waiting.
             if failure is None or held[ticker] is None:
                 awaited.append(ticker)
@@ -239,11 +263,13 @@ def obtain(tickers: Sequence[str]) -> dict[str, tuple[Cached, str]]:
     held |= {ticker: histories.cached(folder, ticker) for ticker in awaited}
     if missing := [ticker for ticker, entry in held.items() if entry is None]:
         if not (failed := [ticker for ticker in missing if ticker not in pending]):
-            raise SourceError(DOWNLOADING)
-        sample = ("Use the S&P 500 sample", {"sources": ["sample:sp500"], "weights": None})
-        raise SourceError(f"{_why(folder, failed[0])} Nothing is cached for it.", sample)
+            text = "Prices are on their way from Yahoo. This page shows them when they are in."
+            raise DataError(text, code="downloading")
+        why = _why(folder, failed[0])
+        sample = Remedy("Use the S&P 500 sample", {"sources": ["sample:sp500"], "weights": None})
+        raise DataError(why.reworded(f"{why} Nothing is cached for it."), [sample])
     return {
-        ticker: (entry, _notice(folder, entry, ticker in pending))
+        ticker: (entry, tuple(_notices(folder, entry, ticker in pending)))
         for ticker, entry in held.items()
         if entry
     }
@@ -252,46 +278,47 @@ def obtain(tickers: Sequence[str]) -> dict[str, tuple[Cached, str]]:
 def _await(folder: Path, tickers: Sequence[str], awaited: Sequence[str]) -> set[str]:
     """Waits as long as the caller can. Returns the tickers that it is to ask for again."""
     if (progress := _progress.get()) is None:
-        _downloads.wait(folder, awaited)
+        downloads.wait(folder, awaited)
         return set()
-    _downloads.wait_briefly(folder, awaited)
-    pending = set(_downloads.under_way(folder, awaited))
+    downloads.wait_briefly(folder, awaited)
+    pending = set(downloads.under_way(folder, awaited))
     progress.asked.update(tickers)
     progress.pending |= pending
     return pending
 
 
-def _notice(folder: Path, entry: Cached, pending: bool) -> str:
+def _notices(folder: Path, entry: Cached, pending: bool) -> Iterator[Message]:
+    ticker = entry.ticker
     if pending:
-        return "Newer prices are on their way from Yahoo. Until they are in, cached ones are used."
-    notices = []
+        text = "Newer prices are on their way from Yahoo. Until they are in, cached ones are used."
+        yield Message(text, code="downloading")
+        return
     if entry.guessed:
-        notices.append(
-            f"The rates of {entry.ticker} were cached by an earlier release, without their opening "
+        yield Message(
+            f"The rates of {ticker} were cached by an earlier release, without their opening "
             f"quotes. Yahoo's have been a day late since about {rates.EARLY_SINCE}, so those are "
-            "moved back a day. That is a guess until they are downloaded again."
+            "moved back a day. That is a guess until they are downloaded again.",
+            code="rate_days_guessed",
+            ticker=ticker,
         )
     if not _is_fresh(entry):
-        notices.append(
-            f"The cached prices of {entry.ticker} are {entry.age} old, and end on {entry.last}. "
-            + _why(folder, entry.ticker)
-        )
+        why = _why(folder, ticker)
+        text = f"The cached prices of {ticker} are {entry.age} old, and end on {entry.last}. {why}"
+        yield Message(text, code="stale_cache", ticker=ticker, last=entry.last, cause=why.code)
     elif not entry.on_disk:
-        notices.append(
-            "Prices cannot be saved in the data folder, so they are only kept until a restart."
-        )
-    return " ".join(notices)
+        text = "Prices cannot be saved in the data folder, so they are only kept until a restart."
+        yield Message(text, code="storage_failed")
 
 
 def refresh(tickers: Sequence[str]) -> None:
     """Asks Yahoo now, however fresh the cache. A failure leaves the cache as it was."""
     folder, asked = data_folder(), time.time()
     for ticker in [] if is_offline() else tickers:
-        failure = _downloads.failure(folder, ticker)
+        failure = downloads.failure(folder, ticker)
         if failure is None or failure.at < asked - SHORTEST_PAUSE_SECONDS:
             yahoo.library()
-            _downloads.start(folder, ticker)
-    _downloads.wait(folder, tickers)
+            downloads.start(folder, ticker)
+    downloads.wait(folder, tickers)
     for ticker in tickers:
-        if is_offline() or _downloads.failure(folder, ticker):
-            raise SourceError(_why(folder, ticker))
+        if is_offline() or downloads.failure(folder, ticker):
+            raise DataError(_why(folder, ticker))

@@ -62,6 +62,11 @@ def listed(items: Iterable[object], most: int | None = 4, last: str = "and") -> 
     return f" {last} ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
 
 
+def quoted_list(names: Iterable[object], most: int | None = 4) -> str:
+    """Such as "'A', 'B' and 'C'"."""
+    return listed(map(quoted, names), most)
+
+
 def either(choices: Iterable[object]) -> str:
     """Such as "A, B or C"."""
     return listed(choices, None, "or")

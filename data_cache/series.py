@@ -4,10 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
+from enum import StrEnum
 from typing import Any, Literal, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
+
+from data_cache.messages import Message
 
 Floats: TypeAlias = NDArray[np.float64]
 Flags: TypeAlias = NDArray[np.bool_]
@@ -16,7 +19,24 @@ Days: TypeAlias = NDArray[Any]
 # Returns are fractions. "returns" are log or simple: the file does not say.
 Kind: TypeAlias = Literal["prices", "returns", "log", "simple"]
 
-EMPTY = "without a value"
+
+class LeftOut(StrEnum):
+    """Why rows were left out, in words that follow "3 rows"."""
+
+    EMPTY = "without a value"
+    UNREADABLE = "that cannot be read"
+    DUPLICATE = "with a duplicate date"
+    REPEATED = "with a duplicate date and the same value"
+    NON_POSITIVE = "with a zero or negative price"
+
+
+class RowRole(StrEnum):
+    """What a row of a file was taken for."""
+
+    UNDECIDED = ""
+    HEADER = "Header"
+    DATA = "Data"
+    SKIPPED = "Skipped"
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,8 +50,8 @@ class Series:
     currency: str | None = None
     # The names that, given as columns, pick it out of its file.
     columns: tuple[str, ...] = ()
-    # The days of the rows that were left out, by the reason: "3 rows <reason>".
-    dropped: Mapping[str, Days] = field(default_factory=dict)
+    # The days of the rows that were left out.
+    dropped: Mapping[LeftOut, Days] = field(default_factory=dict)
     # Whether splits are known to be allowed for already.
     adjusted: bool = False
 
@@ -39,7 +59,7 @@ class Series:
     def dated(self) -> bool:
         return self.days.dtype.kind == "M"
 
-    def without(self, rows: Flags, reason: str) -> Series:
+    def without(self, rows: Flags, reason: LeftOut) -> Series:
         if not rows.any():
             return self
         dropped = {**self.dropped, reason: self.days[rows]}
@@ -67,14 +87,19 @@ class Reading:
     decisions: dict[str, tuple[str, str]] = field(default_factory=dict)
     # By setting name: the sheets or columns that it could name.
     candidates: dict[str, tuple[str, ...]] = field(default_factory=dict)
-    # The first and last rows as they stand in the file: number, part played, cells.
-    preview: list[tuple[int, str, tuple[str, ...]]] = field(default_factory=list)
+    # The first and last rows as they stand in the file: number, role, cells.
+    preview: list[tuple[int, RowRole, tuple[str, ...]]] = field(default_factory=list)
     # What each column of the preview was taken for.
     roles: dict[int, str] = field(default_factory=dict)
     # Lines passed over, and the like.
     remarks: list[str] = field(default_factory=list)
     # Columns that were asked for and that it does not have.
     unmatched: list[str] = field(default_factory=list)
+    # What the user should know on every page.
+    notices: list[Message] = field(default_factory=list)
+
+    def warn(self, text: str, *, code: str, **parameters: Any) -> None:
+        self.notices.append(Message(text, code=code, **parameters))
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -85,7 +110,7 @@ class Source:
     origin: str
     reading: Reading | None = None
     # What the user should know on every page.
-    notices: tuple[str, ...] = ()
+    notices: tuple[Message, ...] = ()
 
 
 def day_name(day: Any) -> str:

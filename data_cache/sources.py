@@ -8,18 +8,18 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from data_cache import fetching
-from data_cache.errors import SourceError
+from data_cache.errors import DataError, Remedy
 from data_cache.files.choices import Choices
 from data_cache.files.misfits import YAHOO_YIELDS, about_yields
 from data_cache.files.reader import read_file
 from data_cache.files.words import folded
 from data_cache.limits import MAX_FILE_BYTES
-from data_cache.messages import quoted, shortened
+from data_cache.messages import Message, quoted, shortened
 from data_cache.paths import data_folder
-from data_cache.providers.samples import SAMPLES, load_sample
+from data_cache.providers.samples import SAMPLE_TITLES, load_sample
 from data_cache.providers.tickers import NAMES
 from data_cache.providers.yahoo import TICKER
-from data_cache.series import EMPTY, Series, Source
+from data_cache.series import LeftOut, Series, Source
 from data_cache.store import disk, histories, uploads
 
 _FILE_LIKE = re.compile(r"[/\\]|\.(?:csv|tsv|txt|xls[xm]?|dat|json)$", re.IGNORECASE)
@@ -31,12 +31,12 @@ class Located(NamedTuple):
     kind: Literal["sample", "upload", "file", "ticker"]
     name: str
     version: Hashable = None
-    notice: str = ""
+    notices: tuple[Message, ...] = ()
 
 
 def suggestions(text: str = "") -> list[tuple[str, str]]:
     """Samples and common tickers, with their names, that hold every word of `text`."""
-    samples = {f"sample:{key}": f"{title} (sample)" for key, (title, _) in SAMPLES.items()}
+    samples = {source: f"{title} (sample)" for source, title in SAMPLE_TITLES.items()}
     wanted = folded(text[:100]).split()
     return [
         (source, name)
@@ -47,18 +47,22 @@ def suggestions(text: str = "") -> list[tuple[str, str]]:
 
 def as_ticker(source: str) -> str:
     if _FILE_LIKE.search(source) or not TICKER.fullmatch(ticker := source.strip().upper()):
-        raise SourceError(
+        raise DataError(
             f"{quoted(source)} is not a ticker. A source is a Yahoo ticker such as ^FCHI, a sample "
             "such as sample:sp500, or a file, which the dashboard takes as an upload.",
-            *_similar(source),
+            _similar(source),
+            code="unknown_source",
+            source=source,
         )
     return ticker
 
 
-def _similar(source: str) -> list[tuple[str, dict[str, list[str]]]]:
+def _similar(source: str) -> list[Remedy]:
     found = suggestions(source)[:3] if len(source.strip()) > 2 else []
     return [
-        (f"{name}: {each}", {"sources": [each]}) for each, name in found if each != source.upper()
+        Remedy(f"{name}: {each}", {"sources": [each]})
+        for each, name in found
+        if each != source.upper()
     ]
 
 
@@ -74,7 +78,8 @@ def identify(source: str, *, read_paths: bool) -> Located:
         if (version := disk.version_of(source)) and (file_like or not Path(source).is_dir()):
             return Located("file", source, version)
         if file_like:
-            raise SourceError(f"There is no file {shortened(source, 200)}.")
+            text = f"There is no file {shortened(source, 200)}."
+            raise DataError(text, code="unknown_source", source=source)
     return Located("ticker", as_ticker(source))
 
 
@@ -85,10 +90,10 @@ def locate(sources: Sequence[str], *, read_paths: bool) -> tuple[Located, ...]:
         return tuple(found)
     try:
         held = fetching.obtain(tickers)
-    except SourceError as error:
-        lone = len(sources) == 1 and tickers[0] not in NAMES and str(error) != fetching.DOWNLOADING
+    except DataError as error:
+        lone = len(sources) == 1 and tickers[0] not in NAMES and error.code != "downloading"
         similar = _similar(sources[0]) if lone else []
-        raise SourceError(str(error), *(similar or error.ways)) from None
+        raise DataError(error.message, similar or error.remedies) from None
     return tuple(
         Located("ticker", each.name, *held[each.name]) if each.kind == "ticker" else each
         for each in found
@@ -106,21 +111,23 @@ def load(source: Located, choices: Choices) -> Source:
         with Path(source.name).open("rb") as file:
             content = file.read(MAX_FILE_BYTES + 1)
     except OSError as error:
-        raise SourceError(f"Cannot read {shortened(source.name, 200)}: {error.strerror}.") from None
+        text = f"Cannot read {shortened(source.name, 200)}: {error.strerror}."
+        raise DataError(text, code="unreadable_file") from None
     return read_file(PurePath(source.name).name, content, choices)
 
 
 def _load_ticker(source: Located) -> Source:
     history = histories.history_of(data_folder(), source.name)
     if history is None:
-        raise SourceError(f"The cached prices of {source.name} have just gone. Try again.")
+        text = f"The cached prices of {source.name} have just gone. Try again."
+        raise DataError(text, code="storage_failed")
     series = Series(
         source.name, history.days, history.closes, currency=history.currency, adjusted=True
     )
-    yields = about_yields([source.name]) if source.name in YAHOO_YIELDS else ""
+    yields = [about_yields([source.name])] if source.name in YAHOO_YIELDS else []
     return Source(
         title=NAMES.get(source.name, history.name),
-        series=(series.without(~np.isfinite(series.values), EMPTY),),
+        series=(series.without(~np.isfinite(series.values), LeftOut.EMPTY),),
         origin="Yahoo, adjusted close",
-        notices=tuple(filter(None, (source.notice, yields))),
+        notices=(*source.notices, *yields),
     )

@@ -10,7 +10,6 @@ from components.framework.sources import FALLBACK, FIRST_STUDY
 from components.framework.url_state import SETTING_KEYS, Fault
 from components.framework.view import View
 from components.ui.blocks import Link, Notice, Tone
-from core.analysis.storage import DOWNLOADING
 from core.errors import SettingError, TailsightError
 from core.messages import quoted
 from core.models.registry import parse_model
@@ -24,7 +23,7 @@ def data_problem(view: View) -> Notice | None:
         _ = view.unsplit.data
     except TailsightError as error:
         notice = problem(error)
-        tone: Tone = "neutral" if str(error) == DOWNLOADING else "bad"
+        tone: Tone = "neutral" if error.code == "downloading" else "bad"
         return Notice(notice.text, tone, [*notice.actions, Link("Choose other data", page="data")])
     try:
         _ = view.analysis
@@ -42,7 +41,8 @@ def _faults(site: Site, view: View) -> Iterator[Fault]:
             if key not in known or "." in key:
                 close = get_close_matches(key[:40], [each for each in known if "." not in each], 1)
                 hint = f" Did you mean {close[0]}?" if close else ""
-                raise SettingError(f"There is no setting {quoted(key)}.{hint}")
+                text = f"There is no setting {quoted(key)}.{hint}"
+                raise SettingError(text, code="unknown_setting", name=key)
             if key == "focus":
                 parse_model(given)
             elif isinstance(control, OptionControl) and key not in SETTING_KEYS:

@@ -4,7 +4,7 @@ from components.framework.url_state import SETTING_KEYS, UrlState
 from components.framework.view import View
 from components.ui.blocks import Changes
 from core.analysis.answers import READING_SETTINGS, address_of
-from core.analysis.holdings import Holdings
+from core.analysis.portfolio_editor import PortfolioEditor
 from core.analysis.succession import carried
 from core.analysis.tasks import attempt
 from core.errors import DataError, TailsightError
@@ -41,8 +41,8 @@ def apply_changes(state: UrlState, changes: Changes) -> UrlState:
     if unrelated:
         stale |= set(SETTING_KEYS.values()) - _FOR_ANY_DATA
     elif "weights" not in given and given & _ABOUT_ASSETS:
-        held = Holdings(state.settings()[0], read_paths=False)
-        after = after.changed(carried(held, after.settings()[0]))
+        editor = PortfolioEditor(state.settings()[0], read_paths=False)
+        after = after.changed(carried(editor, after.settings()[0]))
     after = after.changed(dict.fromkeys(stale - given))
     # A file that needed a question answered first comes into view only with the answer.
     answered = old == new and given & _ABOUT_ASSETS and not _has_data(state)

@@ -2,21 +2,21 @@
 
 import re
 from collections.abc import Mapping, Sequence
-from dataclasses import fields, replace
+from dataclasses import replace
 from typing import Any, TypeAlias
 from urllib.parse import unquote
 
 from core.analysis.by_asset import escaped
 from core.analysis.settings import Settings
 from core.errors import SettingError
-from core.messages import quoted
-from data_cache.files.choices import Choices
+from core.messages import listed, quoted
+from data_cache.files.choices import DECLARED, Choices
 
 # New values by `Settings` field, as text; None means the default.
 Edit: TypeAlias = dict[str, Any]
 
 # The settings that say how to read a file.
-READING_SETTINGS = tuple(each.name for each in fields(Choices) if each.name != "shared")
+READING_SETTINGS = tuple(DECLARED)
 UNANSWERED = Choices()
 
 _KEYS = {"column" if name == "columns" else name: name for name in READING_SETTINGS}
@@ -33,7 +33,8 @@ def own_answers(source: str) -> Edit:
     for part in filter(None, source[len(address) + 1 :].split(",")):
         key, _, text = part.partition("=")
         if key not in _KEYS:
-            raise SettingError(f"{quoted(key)} is none of {', '.join(_KEYS)}.")
+            text = f"{quoted(key)} is none of {listed(_KEYS, None)}."
+            raise SettingError(text, code="unknown_setting", name=key)
         text = unquote(text)
         answers[_KEYS[key]] = [*answers.get("columns", ()), text] if key == "column" else text
     return answers

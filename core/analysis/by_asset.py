@@ -7,9 +7,10 @@ from typing import Any, Generic, TypeAlias, TypeVar
 from urllib.parse import unquote
 
 from core.errors import DataError, Remedy, SettingError
-from core.messages import listed, quoted
+from core.messages import Message, listed, quoted
 from core.options import number_text
 from data_cache.limits import MAX_ASSETS
+from data_cache.messages import quoted_list
 
 Value = TypeVar("Value", float, str)
 
@@ -69,12 +70,13 @@ def read_per_asset(
         return ByName(tuple(zip(labels, read(key, values), strict=True)), ordered)
     if ordered:
         return read(key, values)
-    raise SettingError(f"{key} must name each asset once, or none, not {quoted(given)}.")
+    text = f"{key} must name each asset once, or none, not {quoted(given)}."
+    raise SettingError(text, code="bad_value", name=key)
 
 
-def in_order(
+def in_asset_order(
     key: str, given: PerAsset[Value], assets: Sequence[Names], missing: Value
-) -> tuple[tuple[Value, ...], list[str]]:
+) -> tuple[tuple[Value, ...], list[Message]]:
     """The values in the assets' order, and a notice if that took a guess."""
     if not isinstance(given, ByName):
         return given, []
@@ -83,13 +85,16 @@ def in_order(
     values = {at: value for at, (_, value) in found}
     if len(values) < len(found):
         twice = next(at for at in values if places.count(at) > 1)
-        raise DataError(f"The {key} name {names[twice]} twice.")
+        raise DataError(f"The {key} name {names[twice]} twice.", code="bad_value", name=key)
     if len(found) == len(places):
         return tuple(values.get(at, missing) for at in range(len(assets))), []
     absent = (label for at, (label, _) in zip(places, given.pairs, strict=True) if at is None)
-    lost = listed([quoted(re.sub(r"^upload:\w+/", "", label)) for label in absent])
+    lost = quoted_list(re.sub(r"^upload:\w+/", "", label) for label in absent)
     fault = f"The {key} name {lost}, but the assets are {listed(names, 8)}."
     if given.ordered and len(places) == len(assets) and all(places[at] == at for at in values):
-        return tuple(given), [f"{fault} They were taken in order."]
+        text = f"{fault} They were taken in order."
+        return tuple(given), [Message(text, code="unknown_asset", setting=key)]
     rest = str(ByName(tuple(pair for _, pair in found))) or None
-    raise DataError(fault, [Remedy(f"Leave out {lost}", {key: rest})])
+    raise DataError(
+        fault, [Remedy(f"Leave out {lost}", {key: rest})], code="unknown_asset", setting=key
+    )

@@ -1,46 +1,41 @@
 """From settings to the cleaned prices and returns that they select."""
 
 import hashlib
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
+from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from core.analysis.by_asset import Names, PerAsset, in_order
+from core.analysis.by_asset import PerAsset, in_asset_order
 from core.analysis.loading import Inputs, inputs_of, known_as, loaded, located
 from core.analysis.memo import remember
 from core.analysis.settings import Settings
 from core.errors import DataError
 from core.market import currencies
-from core.market.alignment import (
-    alignment_findings,
-    require_overlap,
-    returns_between,
-    shared_days,
-    values_on,
-)
+from core.market.alignment import alignment_findings, price_levels, require_overlap, shared_days
 from core.market.calendar import frequency_of, neighbour
 from core.market.period import within_period
 from core.market.returns import Assets, Day, ReturnKind, Returns
 from core.market.weights import portfolio_returns, weights_for, weights_notices
-from core.messages import listed
+from core.messages import Message, listed
 from core.numerics.arrays import Days, Floats, floats
 from data_cache.audit import Finding, audit
-from data_cache.series import Reading, Series, Source
+from data_cache.series import Reading, RowRole, Series, Source
 from data_cache.sources import Located
 
-__all__ = ["Dataset", "Finding", "Holding", "Reading", "load_dataset"]
+__all__ = ["Constituent", "Dataset", "Finding", "Reading", "RowRole", "load_dataset"]
 
 _MOST_AUDIT_NOTICES = 3
 
 
 @dataclass(frozen=True)
-class Holding:
+class Constituent:
+    """One asset of a data set, and where it comes from."""
+
     name: str
-    # As in the settings: a ticker, a sample, an upload or a file.
-    source: str
     # Where its numbers come from, in a few words.
     origin: str
     weight: float
@@ -64,27 +59,31 @@ class Dataset:
     # Whether every asset was given as returns, so that there are no real prices.
     from_returns: bool
     returns: Returns
-    holdings: tuple[Holding, ...]
+    constituents: tuple[Constituent, ...]
     # The first and last day that the sources have in common, whatever the period.
     available: tuple[Day, Day]
     # The trading day, week or month that follows the last return.
     next_day: Day
     currency: str | None
     # What the user should know on every page: a stale cache, rows dropped, a short history.
-    notices: tuple[str, ...]
-    # Everything found in the period, grave or not.
+    notices: tuple[Message, ...]
+    # Everything found in the period, serious or not.
     audit: tuple[Finding, ...]
     # The notices, then the rest of the audit: for where there is no Data page to look at.
-    warnings: tuple[str, ...]
+    warnings: tuple[Message, ...]
     # How each file was read.
     readings: tuple[Reading, ...]
     # SHA-256 of the names, days and prices.
     content_hash: str
 
     @property
-    def cuts(self) -> list[str]:
-        """Which assets cut the others' history short, in words."""
-        return [each.text for each in self.audit if each.kind == "History cut" and each.serious]
+    def cuts(self) -> list[Message]:
+        """Which assets cut the others' history short."""
+        return [each.message for each in self.audit if each.code == "history_cut" and each.serious]
+
+    @property
+    def holdings(self) -> tuple[Constituent, ...]:
+        return self.constituents
 
 
 class _Selection(NamedTuple):
@@ -99,135 +98,212 @@ class _Selection(NamedTuple):
     non_positive: str
 
 
+class _Basket(NamedTuple):
+    """The assets as their sources give them, over their whole histories."""
+
+    sources: list[Source]
+    series: list[Series]
+    constituents: tuple[Constituent, ...]
+    weights: Floats
+    base_currency: str | None
+    # What had to be assumed to get this far.
+    notices: list[Message]
+
+    @property
+    def rate_tickers(self) -> list[str | None]:
+        """The exchange rate that each asset needs, if any."""
+        return [currencies.rate_ticker(c.currency, self.base_currency) for c in self.constituents]
+
+
+class _Rates(NamedTuple):
+    """The exchange rates that could be had, and a notice for each of the others."""
+
+    found: tuple[Located, ...]
+    notices: tuple[Message, ...]
+
+
+class _Period(NamedTuple):
+    """Several series within the chosen period."""
+
+    series: list[Series]
+    # The days of their common prices: one more than there are returns.
+    days: Days
+    # Their common days, whatever the period.
+    all_days: Days
+    findings: list[Finding]
+    from_returns: bool
+
+
 def load_dataset(settings: Settings, *, read_paths: bool) -> Dataset:
     """The data that `settings` select. The web passes `read_paths=False`."""
-    sources = inputs_of(settings, located(settings.sources, read_paths=read_paths))
+    # Whatever may have changed on disk or at Yahoo is looked up each time, and keys the rest.
+    inputs = inputs_of(settings, located(settings.sources, read_paths=read_paths))
     chosen = _Selection(*(getattr(settings, name) for name in _Selection._fields))
-    rates: list[Located] = []
-    failures = []
-    for ticker in remember(_rates_needed, sources, chosen):
-        try:
-            (rate,) = located([ticker], read_paths=False)
-            loaded(rate)
-            rates.append(rate)
-        except DataError as error:
-            failures.append((ticker, str(error)))
-    return remember(_build, sources, chosen, tuple(rates), tuple(failures))
+    rates = _fetched(remember(_rates_needed, inputs, chosen))
+    return remember(_build, inputs, chosen, rates)
 
 
-def _known_as(inputs: Inputs, sources: Sequence[Source], series: Sequence[Series]) -> list[Names]:
-    owners = (each for each, s in zip(inputs.each, sources, strict=True) for _ in s.series)
-    return known_as([(each.name, owner) for each, owner in zip(series, owners, strict=True)])
+def _build(inputs: Inputs, chosen: _Selection, rates: _Rates) -> Dataset:
+    basket = _basket(inputs, chosen)
+    rate_series, rate_notices = _usable_rates(rates, basket)
+    period = _period([*basket.series, *rate_series], chosen)
+    assets, held_in = _in_base_currency(basket, period)
+    returns = _returns(assets, basket.weights, period, chosen.returns)
+    prices = _price_table(assets, period.days)
+
+    names = [each.name for each in assets]
+    notices = [
+        *basket.notices,
+        *weights_notices(names, basket.weights, bool(chosen.weights), returns.values),
+        *currencies.left_out(names, held_in, chosen.currency),
+        *rate_notices,
+    ]
+    prominent = _prominent(period.findings, basket)
+    return Dataset(
+        title=basket.sources[0].title if len(names) == 1 else f"Portfolio of {len(names)} assets",
+        prices=prices,
+        from_returns=period.from_returns,
+        returns=returns,
+        constituents=basket.constituents,
+        available=_ends(period.all_days),
+        next_day=_next_day(period),
+        currency=_common_currency(held_in, basket.base_currency),
+        notices=_once(notices, _first_few(prominent)),
+        audit=tuple(period.findings),
+        warnings=_once(notices, prominent, (each.warning for each in period.findings)),
+        readings=tuple(each.reading for each in basket.sources if each.reading),
+        content_hash=_content_hash(names, period.days, floats(prices)),
+    )
+
+
+def _basket(inputs: Inputs, chosen: _Selection) -> _Basket:
+    """Reads the sources, and gives each asset its weight and its currency."""
+    sources, given = inputs.assets()
+    series = [replace(s, kind=chosen.returns) if s.kind == "returns" else s for s in given]
+    owners = [at for at, source in enumerate(sources) for _ in source.series]
+    names = [each.name for each in series]
+    aliases = known_as([(name, inputs.each[at]) for name, at in zip(names, owners, strict=True)])
+    stated, currency_guesses = in_asset_order("currencies", chosen.currencies, aliases, "")
+    quoted = currencies.quoted_in(series, stated)
+    shares, weight_guesses = in_asset_order("weights", chosen.weights, aliases, 0.0)
+    weights = weights_for(names, shares)
+    constituents = tuple(
+        Constituent(s.name, sources[at].origin, float(weight), currency, _ends(s.days), s.columns)
+        for s, at, weight, currency in zip(series, owners, weights, quoted, strict=True)
+    )
+    base = currencies.base_currency(quoted, chosen.currency)
+    notices = [*_source_notices(sources, chosen.returns), *inputs.notices]
+    notices += weight_guesses + currency_guesses
+    return _Basket(sources, series, constituents, weights, base, notices)
+
+
+def _source_notices(sources: Sequence[Source], kind: ReturnKind) -> Iterator[Message]:
+    for source in sources:
+        yield from source.notices
+    if unsaid := [each.origin for each in sources if any(s.kind == "returns" for s in each.series)]:
+        text = (
+            f"{listed(unsaid)}: The header says neither log nor simple, so the returns were taken "
+            f"to be {kind}, like those being analysed."
+        )
+        yield Message(text, code="reading_assumed", setting="input_returns")
 
 
 def _rates_needed(inputs: Inputs, chosen: _Selection) -> tuple[str, ...]:
-    sources, series = inputs.assets()
-    stated, _ = in_order("currencies", chosen.currencies, _known_as(inputs, sources, series), "")
-    quoted = currencies.quoted_in(series, stated)
-    base = currencies.base_currency(quoted, chosen.currency)
-    return tuple(dict.fromkeys(filter(None, (currencies.rate_ticker(c, base) for c in quoted))))
+    return tuple(dict.fromkeys(filter(None, _basket(inputs, chosen).rate_tickers)))
 
 
-def _build(
-    inputs: Inputs,
-    chosen: _Selection,
-    rate_places: tuple[Located, ...],
-    rate_failures: tuple[tuple[str, str], ...],
-) -> Dataset:
-    sources, given = inputs.assets()
-    rate_sources = {each.name: loaded(each) for each in rate_places}
-    whole = [
-        replace(each, kind=chosen.returns) if each.kind == "returns" else each for each in given
-    ]
-    count, names = len(whole), tuple(each.name for each in whole)
-    aliases = _known_as(inputs, sources, given)
-    shares, weight_guesses = in_order("weights", chosen.weights, aliases, 0.0)
-    stated, currency_guesses = in_order("currencies", chosen.currencies, aliases, "")
-    weights = weights_for(names, shares)
-    quoted = currencies.quoted_in(whole, stated)
-    base = currencies.base_currency(quoted, chosen.currency)
-    if not all(each.dated for each in whole):
-        reason = "The data has no dates to look rates up by."
-        rate_failures += tuple((ticker, reason) for ticker in rate_sources)
-        rate_sources = {}
-    whole += [replace(each.series[0], name=ticker) for ticker, each in rate_sources.items()]
+def _fetched(tickers: Sequence[str]) -> _Rates:
+    found, notices = [], []
+    for ticker in tickers:
+        try:
+            (rate,) = located([ticker], read_paths=False)
+            loaded(rate)
+            found.append(rate)
+        except DataError as error:
+            notices.append(currencies.no_rate(ticker, error.message))
+    return _Rates(tuple(found), tuple(notices))
 
+
+def _usable_rates(rates: _Rates, basket: _Basket) -> tuple[list[Series], list[Message]]:
+    """The rates, each named by its ticker, and what the user should know of them."""
+    if not all(each.dated for each in basket.series):
+        why = Message("The data has no dates to look rates up by.", code="no_dates")
+        return [], [*rates.notices, *(currencies.no_rate(each.name, why) for each in rates.found)]
+    sources = {each.name: loaded(each) for each in rates.found}
+    series = [replace(each.series[0], name=ticker) for ticker, each in sources.items()]
+    return series, [*(text for each in sources.values() for text in each.notices), *rates.notices]
+
+
+def _period(whole: Sequence[Series], chosen: _Selection) -> _Period:
+    """Cuts the series to the period, finds their common days, and audits them."""
     all_days = require_overlap(whole)
     series = within_period(whole, all_days, chosen.start, chosen.end, chosen.non_positive)
     days = shared_days(series)
     findings = list(alignment_findings(series, days))
     for each in series:
         findings += audit(each if len(series) == 1 else each.between(days[0], days[-1]))
-    from_returns = all(each.kind != "prices" for each in series)
-    if from_returns:
+    if from_returns := all(each.kind != "prices" for each in series):
         days = np.concatenate([np.array([_day_before(series, days)], days.dtype), days])
+    return _Period(series, days, all_days, findings, from_returns)
 
-    by_ticker = dict(zip(rate_sources, series[count:], strict=True))
-    rates = [by_ticker.get(currencies.rate_ticker(each, base) or "") for each in quoted]
-    held_in = [base if rate else each for each, rate in zip(quoted, rates, strict=True)]
-    assets = [
-        _in_base(each, days, rate, currencies.unit(currency or ""))
-        for each, rate, currency in zip(series[:count], rates, quoted, strict=True)
-    ]
-    prices = pd.DataFrame(
-        np.column_stack([_levels(each, days) for each in assets]),
-        index=pd.Index(days, name="date" if whole[0].dated else "row"),
-        columns=list(names),
+
+def _in_base_currency(basket: _Basket, period: _Period) -> tuple[list[Series], list[str | None]]:
+    """The assets, converted where there is a rate, and the currency that each is then in."""
+    count = len(basket.series)
+    assets, held_in = period.series[:count], [each.currency for each in basket.constituents]
+    rates = {each.name: each for each in period.series[count:]}
+    for at, ticker in enumerate(basket.rate_tickers):
+        if ticker in rates and (quoted := held_in[at]):
+            assets[at] = currencies.converted_at(rates[ticker], assets[at], quoted, period.days)
+            held_in[at] = basket.base_currency
+    return assets, held_in
+
+
+def _returns(assets: list[Series], weights: Floats, period: _Period, kind: ReturnKind) -> Returns:
+    days = period.days
+    values, simple = portfolio_returns(assets, days, weights, kind)
+    frequency = frequency_of(days if len(days) > 20 else period.all_days)
+    held = Assets(tuple(each.name for each in assets), weights, simple) if len(assets) > 1 else None
+    return Returns(values, days[1:], kind, frequency, held)
+
+
+def _price_table(assets: Sequence[Series], days: Days) -> pd.DataFrame:
+    return pd.DataFrame(
+        np.column_stack([price_levels(each, days) for each in assets]),
+        index=pd.Index(days, name="date" if assets[0].dated else "row"),
+        columns=[each.name for each in assets],
     )
-    frequency = frequency_of(days if len(days) > 20 else all_days)
-    values, simple = portfolio_returns(assets, days, weights, chosen.returns)
-    held = Assets(names, weights, simple) if count > 1 else None
 
-    notices = [text for each in [*sources, *rate_sources.values()] for text in each.notices]
-    if unsaid := [each.origin for each in sources if any(s.kind == "returns" for s in each.series)]:
-        notices.append(
-            f"{listed(unsaid)}: The header says neither log nor simple, so the returns were taken "
-            f"to be {chosen.returns}, like those being analysed."
-        )
-    notices += [*inputs.notices, *weight_guesses, *currency_guesses]
-    notices += weights_notices(names, weights, bool(chosen.weights), values)
-    notices += filter(None, [currencies.left_out(names, held_in, chosen.currency)])
-    notices += [
-        f"Currency risk is left out for {ticker[:3]}, for want of a rate to {base}. {reason}"
-        for ticker, reason in rate_failures
-    ]
-    owners = [(i.address, s) for i, s in zip(inputs.each, sources, strict=True) for _ in s.series]
-    from_files = {name for name, (_, owner) in zip(names, owners, strict=True) if owner.reading}
-    grave = [
-        each
+
+def _prominent(findings: Sequence[Finding], basket: _Basket) -> list[Message]:
+    """What deserves a word on every page: serious findings, and rows lost from a user's file."""
+    from_files = {each.name for each in basket.constituents if each.columns}
+    return [
+        each.warning
         for each in findings
-        if each.serious or (each.kind == "Rows left out" and each.asset in from_files)
+        if each.serious or (each.code == "rows_left_out" and each.asset in from_files)
     ]
-    in_one = {currencies.major(each) if each else None for each in held_in}
-    later = all_days[all_days > days[-1]]
-    return Dataset(
-        title=_title(sources, names),
-        prices=prices,
-        from_returns=from_returns,
-        returns=Returns(values, days[1:], chosen.returns, frequency, held),
-        holdings=tuple(
-            Holding(
-                each.name,
-                name,
-                owner.origin,
-                float(weight),
-                currency,
-                _ends(each.days),
-                each.columns,
-            )
-            for each, (name, owner), weight, currency in zip(
-                whole[:count], owners, weights, quoted, strict=True
-            )
-        ),
-        available=_ends(all_days),
-        next_day=later[0].item() if len(later) else neighbour(all_days, 1),
-        currency=in_one.pop() if len(in_one) == 1 else base,
-        notices=tuple(dict.fromkeys([*notices, *_summary(grave)])),
-        audit=tuple(findings),
-        warnings=tuple(dict.fromkeys([*notices, *map(_sentence, [*grave, *findings])])),
-        readings=tuple(each.reading for each in sources if each.reading),
-        content_hash=_content_hash(names, days, floats(prices)),
-    )
+
+
+def _first_few(warnings: Sequence[Message]) -> Iterator[Message]:
+    yield from warnings[:_MOST_AUDIT_NOTICES]
+    if (more := len(warnings) - _MOST_AUDIT_NOTICES) > 0:
+        text = f"The audit on the Data page has {more:,} more like these."
+        yield Message(text, code="more_findings", count=more)
+
+
+def _once(*groups: Iterable[Message]) -> tuple[Message, ...]:
+    return tuple(dict.fromkeys(chain(*groups)))
+
+
+def _common_currency(held_in: Sequence[str | None], base: str | None) -> str | None:
+    majors = {each and currencies.major(each) for each in held_in}
+    return majors.pop() if len(majors) == 1 else base
+
+
+def _next_day(period: _Period) -> Day:
+    later = period.all_days[period.all_days > period.days[-1]]
+    return later[0].item() if len(later) else neighbour(period.all_days, 1)
 
 
 def _ends(days: Days) -> tuple[Day, Day]:
@@ -238,34 +314,6 @@ def _day_before(series: Sequence[Series], days: Days) -> Day:
     """Where the index of a file of returns starts: the first common return is kept as it is."""
     earlier: list[Day] = [day.item() for s in series for day in s.days[s.days < days[0]][-1:]]
     return max([neighbour(days, -1), *earlier])
-
-
-def _levels(series: Series, days: Days) -> Floats:
-    if series.kind == "prices":
-        return values_on(series, days)
-    growth = np.nan_to_num(returns_between(series, days, "log"), nan=-600, neginf=-600)
-    return floats(100 * np.exp(np.concatenate([[0], growth.cumsum()]).clip(-600, 600)))
-
-
-def _in_base(series: Series, days: Days, rate: Series | None, unit: float) -> Series:
-    if rate is None:
-        return series
-    prices = _levels(series, days) * values_on(rate, days) * unit
-    return Series(series.name, days, prices)
-
-
-def _title(sources: Sequence[Source], names: Sequence[str]) -> str:
-    return sources[0].title if len(names) == 1 else f"Portfolio of {len(names)} assets"
-
-
-def _sentence(found: Finding) -> str:
-    return f"{found.asset}: {found.text}" if found.asset else found.text
-
-
-def _summary(findings: Sequence[Finding]) -> Iterator[str]:
-    yield from map(_sentence, findings[:_MOST_AUDIT_NOTICES])
-    if (more := len(findings) - _MOST_AUDIT_NOTICES) > 0:
-        yield f"The audit on the Data page has {more:,} more like these."
 
 
 def _content_hash(names: Sequence[str], days: Days, prices: Floats) -> str:

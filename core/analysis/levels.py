@@ -5,5 +5,6 @@ from core.analysis.dataset import Dataset
 
 def quoted_price(data: Dataset, row: int) -> float | None:
     """The price after `row` returns, if the position is simply one asset that has prices."""
-    plain = len(data.holdings) == 1 and data.holdings[0].weight == 1 and not data.from_returns
+    first, *others = data.constituents
+    plain = not others and first.weight == 1 and not data.from_returns
     return float(data.prices.to_numpy()[row, 0]) if plain else None

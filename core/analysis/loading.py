@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from contextlib import contextmanager, suppress
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import PurePath
 from typing import Any, NamedTuple
@@ -26,26 +26,15 @@ from core.analysis.by_asset import Names
 from core.analysis.memo import remember
 from core.analysis.settings import OPTIONS, Settings
 from core.errors import DataError, Remedy, SettingError
-from core.messages import listed, quoted
-from data_cache.errors import SourceError
-from data_cache.files.choices import Choices
+from core.messages import Message, listed, quoted
+from data_cache.errors import FileError, over_limit
+from data_cache.files.choices import Choices, not_in_file
 from data_cache.limits import MAX_ASSETS
+from data_cache.messages import quoted_list
 from data_cache.series import Reading, Series, Source
 from data_cache.sources import Located, identify, load, locate
 
 _FILES = ("file", "upload")
-
-
-@contextmanager
-def own_errors() -> Iterator[None]:
-    try:
-        yield
-    except SourceError as error:
-        raise _translated(error) from None
-
-
-def _translated(error: SourceError) -> DataError:
-    return DataError(str(error), [Remedy(*way) for way in error.ways])
 
 
 def located(sources: Sequence[str], *, read_paths: bool) -> tuple[Located, ...]:
@@ -54,14 +43,14 @@ def located(sources: Sequence[str], *, read_paths: bool) -> tuple[Located, ...]:
         raise DataError(
             "No data is chosen. Name a Yahoo ticker, a file or a sample.",
             [Remedy("Use the S&P 500 sample", {"sources": ["sample:sp500"]})],
+            code="no_source",
         )
-    with own_errors():
-        return locate([address_of(each) for each in sources], read_paths=read_paths)
+    return locate([address_of(each) for each in sources], read_paths=read_paths)
 
 
 def identified(source: str, *, read_paths: bool) -> Located:
     """Without a download. What cannot be told is passed on as a ticker, which will fail."""
-    with suppress(SourceError):
+    with suppress(DataError):
         return identify(address_of(source), read_paths=read_paths)
     return Located("ticker", source)
 
@@ -69,7 +58,7 @@ def identified(source: str, *, read_paths: bool) -> Located:
 def tickers_among(sources: Sequence[str]) -> list[str]:
     found = []
     for name in sources:
-        with suppress(SourceError):
+        with suppress(DataError):
             found.append(identify(address_of(name), read_paths=False))
     return [each.name for each in found if each.kind == "ticker"]
 
@@ -77,15 +66,17 @@ def tickers_among(sources: Sequence[str]) -> list[str]:
 def _attempt(source: Located, choices: Choices) -> tuple[Source | DataError, Reading | None]:
     try:
         found = load(source, choices)
-    except SourceError as error:
-        return _translated(error), error.reading
+    except DataError as error:
+        # A new error, since the traceback of this one holds the whole file.
+        reading = error.reading if isinstance(error, FileError) else None
+        return DataError(error.message, error.remedies), reading
     return found, found.reading
 
 
 def loaded(source: Located, choices: Choices | None = None) -> Source:
     found, _ = remember(_attempt, source, choices or UNANSWERED)
     if isinstance(found, DataError):
-        raise DataError(str(found), found.remedies)
+        raise DataError(found.message, found.remedies)
     return found
 
 
@@ -124,10 +115,9 @@ class Input(NamedTuple):
 
     def with_its_columns(self) -> Input:
         """Without the chosen columns that the file does not have."""
-        choices = self.choices or UNANSWERED
-        reading = self._replace(choices=replace(choices, shared=True)).reading
-        absent = reading.unmatched if reading else ()
-        return self.answered({"columns": [name for name in choices.columns if name not in absent]})
+        chosen = (self.choices or UNANSWERED).columns
+        absent = self.reading.unmatched if self.reading else ()
+        return self.answered({"columns": [name for name in chosen if name not in absent]})
 
 
 def known_as(assets: Sequence[tuple[str, Input]]) -> list[Names]:
@@ -156,9 +146,9 @@ class Inputs:
     each: tuple[Input, ...]
     # The sources and the answers for all files, as the settings have them.
     given: tuple[tuple[str, ...], Choices]
-    notices: tuple[str, ...]
+    notices: tuple[Message, ...]
     # Why a file's own answers were left out, if they were.
-    fault: str
+    fault: Message | None
 
     @cached_property
     def file_names(self) -> dict[int, str]:
@@ -183,14 +173,14 @@ class Inputs:
             try:
                 found.append(loaded(each.place, each.choices))
             except DataError as error:
-                raise DataError(str(error), self._remedies(at, error)) from None
+                raise DataError(error.message, self._remedies(at, error)) from None
             series += found[-1].series
             if len(series) > MAX_ASSETS:
-                raise DataError(f"There are more than {MAX_ASSETS} assets, which is the limit.")
+                text = f"There are more than {MAX_ASSETS} assets, which is the limit."
+                raise over_limit(text, MAX_ASSETS, "assets")
         if lost := self._lost_columns():
-            raise DataError(
-                f"No file among the sources has a column {listed([quoted(name) for name in lost])}.",
-                [Remedy("Detect the columns", {"columns": None})],
+            raise not_in_file(
+                "columns", f"No file among the sources has a column {quoted_list(lost)}."
             )
         names = distinct([each.name for each in series])
         return found, [replace(each, name=name) for each, name in zip(series, names, strict=True)]
@@ -205,11 +195,11 @@ class Inputs:
         if not (choices := self.each[at].choices):
             yield from error.remedies
             return
-        ways = [Remedy(way.label, self.answered(at, way.changes)) for way in error.remedies]
-        yield from ways
+        offered = [Remedy(each.label, self.answered(at, each.changes)) for each in error.remedies]
+        yield from offered
         # A wrong answer must never be a dead end.
         afresh = self.answered(at, dict.fromkeys(answers_in(choices)))
-        if afresh and all(way.changes != afresh for way in ways):
+        if afresh and all(each.changes != afresh for each in offered):
             yield Remedy("Forget the answers for this file", afresh)
 
 
@@ -235,13 +225,13 @@ def inputs_at_hand(settings: Settings, *, read_paths: bool) -> Inputs:
 
 
 def _inputs(sources: tuple[str, ...], places: tuple[Located, ...], common: Choices) -> Inputs:
-    inputs, own, fault = [], list[Edit](), ""
+    inputs, own, fault = [], list[Edit](), None
     for source, place in zip(sources, places, strict=True):
         each = Input(address_of(source), place, common if place.kind in _FILES else None)
         try:
             each = each.answered(answers := own_answers(source))
         except SettingError as error:
-            answers, fault = {}, f"After {quoted(each.address)}: {error}"
+            answers, fault = {}, error.message.reworded(f"After {quoted(each.address)}: {error}")
         inputs.append(each)
         own.append(answers)
     files = [at for at, each in enumerate(inputs) if each.choices]
@@ -257,14 +247,17 @@ def _inputs(sources: tuple[str, ...], places: tuple[Located, ...], common: Choic
         if 0 < len(unfit) < len(sharing):
             for at in unfit:
                 inputs[at] = inputs[at].answered({name: None})
-            spared = [inputs[at].name for at in unfit]
-            value = getattr(common, name)
-            notices.append(
-                f"{OPTIONS[name].label}: '{OPTIONS[name].choices.get(value, value)}' does not fit "
-                f"{listed(spared)}, so it holds for the other files only. To insist, write "
-                f"#{name}={value} after a file's name."
-            )
+            notices.append(_not_applied(name, getattr(common, name), [inputs[n] for n in unfit]))
     return Inputs(tuple(inputs), (sources, common), tuple(notices), fault)
+
+
+def _not_applied(name: str, value: str, files: Sequence[Input]) -> Message:
+    option, spared = OPTIONS[name], tuple(each.name for each in files)
+    text = (
+        f"{option.label}: '{option.choices.get(value, value)}' does not fit {listed(spared)}, so "
+        f"it holds for the other files only. To insist, write #{name}={value} after a file's name."
+    )
+    return Message(text, code="setting_not_applied", setting=name, files=spared)
 
 
 def _is_contradicted(file: Input, name: str) -> bool:

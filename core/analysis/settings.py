@@ -14,10 +14,14 @@ from core.market.returns import Day, ReturnKind
 from core.messages import quoted
 from core.models.base import MAX_HORIZON
 from core.numerics.streams import DEFAULT_SEED
-from core.options import declared_options, option
-from data_cache.limits import MAX_ASSETS, MAX_ROWS
+from core.options import Option, declared_options, option
+from data_cache.files.choices import DECLARED, Choices
+from data_cache.limits import MAX_ASSETS
 
-_DETECT = {"auto": "Detect"}
+
+def _refusal(key: str, wanted: str, given: object) -> SettingError:
+    text = f"{key} must be {wanted}, not {quoted(given)}."
+    return SettingError(text, code="bad_value", name=key)
 
 
 def read_confidence(given: object) -> float:
@@ -30,13 +34,10 @@ def read_confidence(given: object) -> float:
     if text.endswith("%") or number >= 50:
         number = round(number / 100, 12)
     if 0 < number < 0.5:
-        raise SettingError(
-            f"confidence is the level, not the tail: did you mean {round(1 - number, 12):g}?"
-        )
+        message = f"confidence is α, not the tail: did you mean {round(1 - number, 12):g}?"
+        raise SettingError(message, code="bad_value", name="confidence")
     if not 0.5 <= number <= 0.99999:
-        raise SettingError(
-            f"confidence must be from 0.5 to 0.99999, such as 0.99 or 99%, not {quoted(given)}."
-        )
+        raise _refusal("confidence", "from 0.5 to 0.99999, such as 0.99 or 99%", given)
     return number
 
 
@@ -50,9 +51,7 @@ def read_day(key: str, given: object) -> Day | None:
     try:
         return int(text) if text.isdecimal() and len(text) <= 6 else date.fromisoformat(text)
     except ValueError:
-        raise SettingError(
-            f"{key} must be a date written as 2022-07-27, not {quoted(given)}."
-        ) from None
+        raise _refusal(key, "a date written as 2022-07-27", given) from None
 
 
 def read_numbers(key: str, given: str | Iterable[float]) -> tuple[float, ...]:
@@ -65,21 +64,22 @@ def read_numbers(key: str, given: str | Iterable[float]) -> tuple[float, ...]:
     except (TypeError, ValueError):
         numbers = (math.nan,)
     if not all(abs(number) < 1e15 for number in numbers):
-        raise SettingError(f"{key} must be numbers separated by commas, not {quoted(given)}.")
+        raise _refusal(key, "numbers separated by commas", given)
     return numbers
 
 
 def _read_names(key: str, given: Any) -> tuple[str, ...]:
     names = tuple(map(str, [given] if isinstance(given, str | os.PathLike) else given))
     if len(names) > MAX_ASSETS:
-        raise SettingError(f"There are {len(names):,} {key}; the limit is {MAX_ASSETS}.")
+        text = f"There are {len(names):,} {key}; the limit is {MAX_ASSETS}."
+        raise SettingError(text, code="over_limit", limit=MAX_ASSETS, unit=key)
     return names
 
 
 def _read_currency(key: str, given: str) -> str:
     """A code such as EUR. GBp and ZAc are hundredths, so only all-lower-case codes are raised."""
     if not re.fullmatch("[A-Za-z]{3}", given):
-        raise SettingError(f"{key} must be a three-letter code such as EUR, not {quoted(given)}.")
+        raise _refusal(key, "a three-letter code such as EUR", given)
     return given if given in ("GBp", "ZAc") else given.upper()
 
 
@@ -101,8 +101,8 @@ _READERS: dict[str, Callable[[str, Any], object]] = {
 
 
 @dataclass(frozen=True, kw_only=True)
-class Settings:
-    """Checked settings. Each may be given as text, as it would be typed."""
+class _Study:
+    """What to analyse."""
 
     # Files, `sample:NAME`, `upload:ID` or Yahoo tickers. A file may carry its own answers.
     sources: tuple[str, ...] = ()
@@ -132,71 +132,13 @@ class Settings:
         help="No return can be taken from or to such a price.",
     )
 
-    # How to read the files, where their own answers do not say.
-    columns: tuple[str, ...] = ()
-    input: Literal["auto", "prices", "returns", "percent"] = option(
-        "auto",
-        "The numbers are",
-        choices=_DETECT
-        | {"prices": "Prices", "returns": "Returns as fractions", "percent": "Returns in percent"},
-    )
-    input_returns: Literal["auto", "log", "simple"] = option(
-        "auto",
-        "The file's returns are",
-        choices=_DETECT | {"log": "Log returns", "simple": "Simple returns"},
-        help="Unless the header says, they are taken to be of the kind that is being analysed.",
-    )
-    sheet: str = option("auto", "Sheet", choices=_DETECT, text=True, help="By name or number.")
-    encoding: str = option(
-        "auto", "Encoding", choices=_DETECT, text=True, help="Such as utf-8, cp1252 or cp1251."
-    )
-    separator: str = option(
-        "auto",
-        "Separator",
-        choices=_DETECT
-        | {word: word.capitalize() for word in ("comma", "semicolon", "tab", "pipe", "space")}
-        | {"none": "None: one column"},
-    )
-    header: str | int = option(
-        "auto",
-        "Header row",
-        choices=_DETECT | {"none": "No header"},
-        low=1,
-        high=MAX_ROWS,
-        integer=True,
-        help="The row that names the columns. The data starts below it.",
-    )
-    decimal: Literal["auto", "point", "comma"] = option(
-        "auto",
-        "Decimal mark",
-        choices=_DETECT | {"point": "Point: 1,234.56", "comma": "Comma: 1.234,56"},
-    )
-    date_column: str = option(
-        "auto", "Date column", choices=_DETECT | {"none": "No dates"}, text=True
-    )
-    date_order: Literal["auto", "dmy", "mdy", "ymd"] = option(
-        "auto",
-        "Date order",
-        choices=_DETECT | {"dmy": "Day first", "mdy": "Month first", "ymd": "Year first"},
-    )
-    asset_column: str = option(
-        "auto",
-        "Asset column",
-        choices=_DETECT | {"none": "None"},
-        text=True,
-        help="In a long table, the column that says which asset each row belongs to.",
-    )
-    duplicates: Literal["refuse", "first", "last"] = option(
-        "refuse",
-        "Two prices for a date",
-        choices={"refuse": "Stop and ask", "first": "Keep the first", "last": "Keep the last"},
-    )
-    unreadable: Literal["refuse", "drop"] = option(
-        "refuse",
-        "Unreadable rows",
-        choices={"refuse": "Stop and ask", "drop": "Leave them out"},
-        help="Rows among the data whose date or number cannot be read.",
-    )
+
+@dataclass(frozen=True, kw_only=True)
+class Settings(Choices, _Study):
+    """Checked settings. Each may be given as text, as it would be typed.
+
+    Those of `Choices` say how to read the files, where their own answers do not.
+    """
 
     def __post_init__(self) -> None:
         for name, reader in _READERS.items():
@@ -209,4 +151,6 @@ class Settings:
             object.__setattr__(self, "currency", _read_currency("currency", self.currency).upper())
 
 
-OPTIONS = declared_options(Settings)
+OPTIONS = declared_options(Settings) | {
+    name: Option(key=name, **declared) for name, declared in DECLARED.items() if name != "columns"
+}

@@ -2,27 +2,25 @@
 
 from collections.abc import Sequence
 
-from core.analysis.loading import own_errors
 from core.errors import SettingError
 from data_cache import fetching
-from data_cache.fetching import DOWNLOADING, FRESH_SECONDS, without_waiting
-from data_cache.files.encoding import ENCODINGS
+from data_cache.fetching import FRESH_SECONDS, without_waiting
 from data_cache.files.reader import require_table
 from data_cache.limits import MAX_ASSETS, MAX_COLUMNS, MAX_FILE_BYTES, MAX_ROWS, MAX_UNPACKED_BYTES
+from data_cache.providers.samples import SAMPLE_TITLES
 from data_cache.sources import as_ticker, suggestions
 from data_cache.store import uploads
-from data_cache.store.histories import Cached, every_cached
+from data_cache.store.histories import Cached, cached_tickers
 from data_cache.store.uploads import Upload
 
 __all__ = [
-    "DOWNLOADING",
-    "ENCODINGS",
     "FRESH_SECONDS",
     "MAX_ASSETS",
     "MAX_COLUMNS",
     "MAX_FILE_BYTES",
     "MAX_ROWS",
     "MAX_UNPACKED_BYTES",
+    "SAMPLE_TITLES",
     "Cached",
     "Upload",
     "cached_tickers",
@@ -38,29 +36,22 @@ __all__ = [
 _SHORTEST_SECRET = 16
 
 
-def cached_tickers() -> list[Cached]:
-    return every_cached()
-
-
 def refresh(tickers: Sequence[str]) -> None:
     """Downloads them again now. A failure raises `DataError` and leaves the cache as it was."""
-    with own_errors():
-        fetching.refresh([as_ticker(each) for each in tickers[:MAX_ASSETS]])
+    fetching.refresh([as_ticker(each) for each in tickers[:MAX_ASSETS]])
 
 
 def _secret(owner: object) -> str:
     if not isinstance(owner, str) or len(owner) < _SHORTEST_SECRET:
-        raise SettingError(
-            f"An upload's owner is a secret of {_SHORTEST_SECRET} characters or more."
-        )
+        text = f"An upload's owner is a secret of {_SHORTEST_SECRET} characters or more."
+        raise SettingError(text, code="bad_value", name="owner")
     return owner
 
 
 def save_upload(name: str, content: bytes, owner: str) -> str:
     """Keeps a file and returns its source. Only `owner` can list or delete it."""
-    with own_errors():
-        require_table(name, content)
-        return uploads.save(name, content, _secret(owner))
+    require_table(name, content)
+    return uploads.save(name, content, _secret(owner))
 
 
 def uploads_of(owner: str) -> list[Upload]:
@@ -68,13 +59,12 @@ def uploads_of(owner: str) -> list[Upload]:
 
 
 def delete_upload(source: str, owner: str) -> None:
-    with own_errors():
-        uploads.delete(source.removeprefix("upload:"), _secret(owner))
+    uploads.delete(source.removeprefix("upload:"), _secret(owner))
 
 
 def prune_uploads(older_than_days: float) -> int:
     """Deletes the files that nobody has uploaded in that time, and returns their number."""
     if not older_than_days >= 0:
-        raise SettingError(f"The age must be zero days or more, not {older_than_days}.")
-    with own_errors():
-        return uploads.prune(older_than_days)
+        text = f"The age must be zero days or more, not {older_than_days}."
+        raise SettingError(text, code="bad_value", name="older_than")
+    return uploads.prune(older_than_days)

@@ -8,8 +8,8 @@ import numpy as np
 
 from core.analysis.answers import UNANSWERED, Edit, address_of, own_answers
 from core.analysis.by_asset import ByName
-from core.analysis.holdings import Holdings, Position, per_asset
 from core.analysis.loading import Input, naming
+from core.analysis.portfolio_editor import Entry, PortfolioEditor, per_asset
 from core.analysis.settings import Settings
 from core.market.alignment import returns_between, shared_days
 from core.messages import listed
@@ -25,105 +25,105 @@ def applied(settings: Settings, edit: Edit) -> Settings:
     return replace(settings, **{k: _DEFAULTS[k] if to is None else to for k, to in edit.items()})
 
 
-def carried(held: Holdings, after: Settings) -> Edit:
-    """What `after`, which names other sources or reads them otherwise, keeps of `held`."""
-    known = {each.address: each for each in held.inputs}
+def carried(editor: PortfolioEditor, after: Settings) -> Edit:
+    """What `after`, which names other sources or reads them otherwise, keeps of `editor`."""
+    known = {each.address: each for each in editor.inputs}
     if list(known) == [address_of(each) for each in after.sources]:
-        return _kept(held, after, held.positions) if _is_stated(held) else {}
+        return _kept(editor, after, editor.entries) if _is_stated(editor) else {}
     inputs = [
         known.get(source)
-        or Input.of(address_of(source), read_paths=held.read_paths).answered(own_answers(source))
+        or Input.of(address_of(source), read_paths=editor.read_paths).answered(own_answers(source))
         for source in after.sources
     ]
     places = {each.place[:2] for each in inputs}
-    staying = [each for each in held.positions if each.source.place[:2] in places]
+    staying = [each for each in editor.entries if each.source.place[:2] in places]
     edit = naming(inputs)
-    return edit | _kept(held, applied(after, edit), staying)
+    return edit | _kept(editor, applied(after, edit), staying)
 
 
-def _is_stated(held: Holdings) -> bool:
-    return held.is_weighted or any(each.currency for each in held.positions)
+def _is_stated(editor: PortfolioEditor) -> bool:
+    return editor.is_weighted or any(each.currency for each in editor.entries)
 
 
 def _kept(
-    held: Holdings, after: Settings, positions: Sequence[Position], *, insist: bool = False
+    editor: PortfolioEditor, after: Settings, entries: Sequence[Entry], *, insist: bool = False
 ) -> Edit:
-    """The weights and currencies of `positions`, for the assets of `after`.
+    """The weights and currencies of `entries`, for the assets of `after`.
 
     Where `insist` is set, an asset that has gone stays named, so that the user is asked about it.
     """
-    named = per_asset(positions, held.is_weighted, named=True)
-    new = Holdings(applied(after, named), read_paths=held.read_paths)
-    insist |= any(each.is_pending for each in positions)
-    if any(each.is_pending for each in new.positions) or (insist and new.strangers):
+    named = per_asset(entries, editor.is_weighted, named=True)
+    new = PortfolioEditor(applied(after, named), read_paths=editor.read_paths)
+    insist |= any(each.is_pending for each in entries)
+    if any(each.is_pending for each in new.entries) or (insist and new.strangers):
         return named
-    found = [_matched(each, positions, new) if new.strangers else each for each in new.positions]
-    return per_asset(found, held.is_weighted and any(each.weight for each in found))
+    found = [_matched(each, entries, new) if new.strangers else each for each in new.entries]
+    return per_asset(found, editor.is_weighted and any(each.weight for each in found))
 
 
-def _matched(position: Position, before: Sequence[Position], new: Holdings) -> Position:
+def _matched(entry: Entry, before: Sequence[Entry], new: PortfolioEditor) -> Entry:
     """An asset's name changes with the columns beside it, so it is known by its own column."""
-    in_file = [p for p in before if p.columns and p.source.address == position.source.address]
+    in_file = [p for p in before if p.columns and p.source.address == entry.source.address]
     for old in in_file:
-        if old.columns == position.columns and old.weight:
-            return replace(position, weight=old.weight, currency=old.currency)
-    if in_file and [each.source for each in new.positions].count(position.source) == 1:
-        return replace(position, weight=sum(each.weight for each in in_file))
-    return position
+        if old.columns == entry.columns and old.weight:
+            return replace(entry, weight=old.weight, currency=old.currency)
+    if in_file and [each.source for each in new.entries].count(entry.source) == 1:
+        return replace(entry, weight=sum(each.weight for each in in_file))
+    return entry
 
 
-def without(held: Holdings, source: str) -> Edit:
+def without(editor: PortfolioEditor, source: str) -> Edit:
     """The portfolio less an upload, whose weight becomes cash."""
-    others = [each for each in held.positions if not _is_same(each.source.address, source)]
-    if len(others) == len(held.positions):
+    others = [each for each in editor.entries if not _is_same(each.source.address, source)]
+    if len(others) == len(editor.entries):
         return {}
     if others:
-        return held.edit(others)
+        return editor.edit(others)
     # The weights wait for the file that takes its place.
-    waiting = per_asset(held.positions, held.is_weighted, named=True)
-    return waiting if _is_stated(held) else {"sources": None}
+    waiting = per_asset(editor.entries, editor.is_weighted, named=True)
+    return waiting if _is_stated(editor) else {"sources": None}
 
 
-def added(held: Holdings, source: str) -> Edit:
-    if any(_is_same(each.address, source) for each in held.inputs):
+def added(editor: PortfolioEditor, source: str) -> Edit:
+    if any(_is_same(each.address, source) for each in editor.inputs):
         return {}
-    return {"sources": [*held.settings.sources, source]}
+    return {"sources": [*editor.settings.sources, source]}
 
 
-def uploaded(held: Holdings, sources: Sequence[str]) -> tuple[Edit, str]:
+def uploaded(editor: PortfolioEditor, sources: Sequence[str]) -> tuple[Edit, str]:
     """A later copy of a file that is held takes its place. Other files open on their own."""
     later: dict[Input, Input] = {}
     others = []
     for new in (Input.of(each, read_paths=False) for each in sources):
-        files = (each for each in held.inputs if each.choices and each not in later)
-        if old := next((each for each in files if _succeeds(new, each, held)), None):
+        files = (each for each in editor.inputs if each.choices and each not in later)
+        if old := next((each for each in files if _succeeds(new, each, editor)), None):
             later[old] = _read_like(new, old)
         else:
             others.append(new)
     if not later:
-        return _opened(held, others)
-    chosen = held.settings
-    edit = naming([*(later.get(each, each) for each in held.inputs), *others])
+        return _opened(editor, others)
+    chosen = editor.settings
+    edit = naming([*(later.get(each, each) for each in editor.inputs), *others])
     edit |= {name: getattr(chosen, name) for name in ("currency", "non_positive")}
     said = f"Taken as a later copy of {listed([old.name for old in later])}."
-    if chosen.weights and not held.is_weighted and not others:
+    if chosen.weights and not editor.is_weighted and not others:
         edit["weights"] = ",".join(map(str, chosen.weights))
         said += " That file could not be read, so check that the weights are in the right order."
     else:
-        moved = [replace(p, source=later.get(p.source, p.source)) for p in held.positions]
-        edit |= _kept(held, applied(chosen, edit), moved, insist=True)
+        moved = [replace(p, source=later.get(p.source, p.source)) for p in editor.entries]
+        edit |= _kept(editor, applied(chosen, edit), moved, insist=True)
     return {name: None if to == _DEFAULTS[name] else to for name, to in edit.items()}, said
 
 
-def _opened(held: Holdings, files: Sequence[Input]) -> tuple[Edit, str]:
+def _opened(editor: PortfolioEditor, files: Sequence[Input]) -> tuple[Edit, str]:
     """Files that hold every asset of the portfolio keep its weights."""
     edit = naming(files)
-    if not held.is_weighted:
+    if not editor.is_weighted:
         return edit, ""
-    named = ByName(tuple((each.name, each.weight) for each in held.positions if each.weight))
-    new = Holdings(applied(Settings(weights=named), edit), read_paths=False)
+    named = ByName(tuple((each.name, each.weight) for each in editor.entries if each.weight))
+    new = PortfolioEditor(applied(Settings(weights=named), edit), read_paths=False)
     if named.pairs and not new.strangers:
-        return edit | per_asset(new.positions, weighted=True), "Its assets keep their weights."
+        return edit | per_asset(new.entries, weighted=True), "Its assets keep their weights."
     return edit, "Your holdings were closed. To keep them, go Back and press Add beside the file."
 
 
@@ -155,10 +155,10 @@ def _repeats(new: Input, old: Input) -> bool | None:
     return next((_agree(each, by_name[each.name]) for each in mine if each.name in by_name), None)
 
 
-def _succeeds(new: Input, old: Input, held: Holdings) -> bool:
+def _succeeds(new: Input, old: Input, editor: PortfolioEditor) -> bool:
     if _is_same(new.address, old.address):
         return True
-    assets = {each.name for each in held.positions if each.source == old}
+    assets = {each.name for each in editor.entries if each.source == old}
     named_alike = _STAMP.sub("", new.name) == _STAMP.sub("", old.name)
     if len(assets) > 1:
         offered = new.reading.candidates.get("columns", ()) if new.reading else ()

@@ -7,7 +7,7 @@ import numpy as np
 from core.errors import DataError, Remedy
 from core.market.returns import ReturnKind
 from core.messages import counted, listed
-from core.numerics.arrays import Days, Floats
+from core.numerics.arrays import Days, Floats, floats
 from data_cache.audit import Finding, days_listed, finding
 from data_cache.series import Series, day_name
 
@@ -34,6 +34,7 @@ def require_overlap(series: Sequence[Series]) -> Days:
         raise DataError(
             f"There are no dates in {listed(undated)}, so it cannot be lined up with the rest.",
             [Remedy("Line the files up by row", {"date_column": "none"})],
+            code="no_dates",
         )
     days = shared_days(series)
     if len(days) < 2 <= len(series):
@@ -42,7 +43,9 @@ def require_overlap(series: Sequence[Series]) -> Days:
         other = next(each for each in (earliest, *series) if each is not latest)
         raise DataError(
             f"The assets have {counted(len(days), 'day')} in common, too few for a return: "
-            f"{_span(other)}, and {_span(latest)}. Remove one, or check that their dates match."
+            f"{_span(other)}, and {_span(latest)}. Remove one, or check that their dates match.",
+            code="no_common_days",
+            count=len(days),
         )
     return days
 
@@ -66,7 +69,7 @@ def alignment_findings(series: Sequence[Series], days: Days) -> Iterator[Finding
                 f"that of the other assets, {'back' if side == 0 else 'up'} to "
                 f"{day_name(lost[side])}."
             )
-            yield finding("", "History cut", text, lost, len(lost) > _NOTABLE_CUT_ROWS)
+            yield finding("", text, lost, len(lost) > _NOTABLE_CUT_ROWS, code="history_cut")
     inside = every[(first <= every) & (every <= last)]
     if len(lost := np.setdiff1d(inside, days, assume_unique=True)):
         lacking = {each.name: len(inside) - len(each.between(first, last).days) for each in series}
@@ -76,9 +79,8 @@ def alignment_findings(series: Sequence[Series], days: Days) -> Iterator[Finding
             f"{days_listed(lost)}. Missing: {listed([f'{lacking[n]:,} in {n}' for n in worst])}. "
             "Returns are taken between the days that remain."
         )
-        yield finding(
-            "", "Days not shared", text, lost, len(lost) > _NOTABLE_SHARE_LOST * len(inside)
-        )
+        serious = len(lost) > _NOTABLE_SHARE_LOST * len(inside)
+        yield finding("", text, lost, serious, code="days_not_shared")
 
 
 def values_on(series: Series, days: Days) -> Floats:
@@ -107,3 +109,11 @@ def returns_between(series: Series, days: Days, kind: ReturnKind) -> Floats:
             compounded = np.multiply.reduceat(1 + values, starts) - 1
         exact = np.where(np.diff(ends) == 1, values[starts], compounded)
     return converted(exact, series.kind, kind)
+
+
+def price_levels(series: Series, days: Days) -> Floats:
+    """The prices on `days`. Returns make an index that starts at 100."""
+    if series.kind == "prices":
+        return values_on(series, days)
+    growth = np.nan_to_num(returns_between(series, days, "log"), nan=-600, neginf=-600)
+    return floats(100 * np.exp(np.concatenate([[0], growth.cumsum()]).clip(-600, 600)))

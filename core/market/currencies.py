@@ -1,9 +1,11 @@
 """Which assets need converting to the base currency, and by which of Yahoo's rates."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 from core.errors import DataError, Remedy
-from core.messages import counted, listed
+from core.market.alignment import price_levels, values_on
+from core.messages import Message, counted, listed
+from core.numerics.arrays import Days
 from data_cache.series import Series
 
 # Subunits that prices are quoted in: their currency, and their worth in it.
@@ -34,6 +36,8 @@ def quoted_in(series: Sequence[Series], stated: Sequence[str]) -> list[str | Non
             f"There are {counted(len(series), 'asset')}, but currencies for {len(stated)}. "
             "Give one for each.",
             [Remedy("Use the sources' currencies", {"currencies": None})],
+            code="bad_value",
+            name="currencies",
         )
     return [(stated[at] if stated else "") or each.currency for at, each in enumerate(series)]
 
@@ -49,12 +53,25 @@ def rate_ticker(currency: str | None, base: str | None) -> str | None:
     return f"{major(currency)}{base}=X" if currency and base and major(currency) != base else None
 
 
-def left_out(names: Sequence[str], held_in: Sequence[str | None], chosen: str) -> str | None:
+def converted_at(rate: Series, series: Series, currency: str, days: Days) -> Series:
+    """The prices of a series that is quoted in `currency`, at each day's `rate`."""
+    prices = price_levels(series, days) * values_on(rate, days) * unit(currency)
+    return Series(series.name, days, prices)
+
+
+def left_out(names: Sequence[str], held_in: Sequence[str | None], chosen: str) -> Iterator[Message]:
     """A notice, if the assets are not all known to be in one currency after conversion."""
     unknown = [name for name, each in zip(names, held_in, strict=True) if each is None]
     known = sorted({major(each) for each in held_in if each})
     if unknown and (len(names) > 1 or chosen not in ("auto", "none")):
-        return f"Currency risk is left out: the currency of {listed(unknown)} is not known."
-    if chosen == "none" and len(known) > 1:
-        return f"Currency risk is left out: prices in {listed(known)} are used as they are."
-    return None
+        text = f"Currency risk is left out: the currency of {listed(unknown)} is not known."
+        yield Message(text, code="currency_risk_left_out", cause="unknown_currency")
+    elif chosen == "none" and len(known) > 1:
+        text = f"Currency risk is left out: prices in {listed(known)} are used as they are."
+        yield Message(text, code="currency_risk_left_out", cause="not_converted")
+
+
+def no_rate(ticker: str, why: Message) -> Message:
+    """A notice that the rate which `rate_ticker` named cannot be used."""
+    text = f"Currency risk is left out for {ticker[:3]}, for want of a rate to {ticker[3:6]}. {why}"
+    return Message(text, code="currency_risk_left_out", cause=why.code, ticker=ticker)

@@ -7,9 +7,9 @@ import numpy as np
 from core.errors import DataError, Remedy
 from core.market.alignment import shared_days
 from core.market.returns import Day
-from core.messages import counted
+from core.messages import counted, plural
 from core.numerics.arrays import Days
-from data_cache.series import Series, day_name
+from data_cache.series import LeftOut, Series, day_name
 
 _SHORTEST_OFFERED = 30
 
@@ -22,11 +22,11 @@ def within_period(
     for key, day in limits.items():
         if isinstance(day, int) == whole[0].dated:
             wanted = "a date" if whole[0].dated else "a row number, since the data has no dates"
-            raise DataError(f"The {key} must be {wanted}, not {day}.", everything)
+            text = f"The {key} must be {wanted}, not {day}."
+            raise DataError(text, everything, code="bad_value", name=key)
     if start is not None and end is not None and np.array(start) > np.array(end):
-        raise DataError(
-            f"The period is empty: its start, {start}, is after its end, {end}.", everything
-        )
+        text = f"The period is empty: its start, {start}, is after its end, {end}."
+        raise DataError(text, everything, code="bad_value", name="start")
 
     series = [each.between(start, end) for each in whole]
     days = shared_days(series)
@@ -34,9 +34,7 @@ def within_period(
         for each in series:
             _require_positive(each, days)
     series = [
-        each.without(each.values <= 0, "with a zero or negative price")
-        if each.kind == "prices"
-        else each
+        each.without(each.values <= 0, LeftOut.NON_POSITIVE) if each.kind == "prices" else each
         for each in series
     ]
     if (count := len(shared_days(series))) < 2:
@@ -44,6 +42,7 @@ def within_period(
             f"The {'period' if limits else 'data'} holds {counted(count, 'price')}, too few for a "
             f"return. The data runs from {day_name(all_days[0])} to {day_name(all_days[-1])}.",
             everything,
+            code="too_few_prices",
         )
     return series
 
@@ -55,11 +54,8 @@ def _require_positive(series: Series, days: Days) -> None:
     if not len(bad):
         return
     first, last = series.days[bad[0]], series.days[bad[-1]]
-    remedies = [
-        Remedy(
-            f"Leave {'those days' if len(bad) > 1 else 'that day'} out", {"non_positive": "drop"}
-        )
-    ]
+    those = plural(len(bad), "that day", "those days")
+    remedies = [Remedy(f"Leave {those} out", {"non_positive": "drop"})]
     if len(before := days[days < first]) >= _SHORTEST_OFFERED:
         remedies.append(Remedy(f"End on {day_name(before[-1])}", {"end": str(before[-1])}))
     if len(after := days[days > last]) >= _SHORTEST_OFFERED:
@@ -70,4 +66,7 @@ def _require_positive(series: Series, days: Days) -> None:
         "No return can be taken from a zero or negative price. Choose another period, or leave "
         "such days out, knowing that their losses go with them.",
         remedies,
+        code="non_positive_price",
+        asset=series.name,
+        day=first.item(),
     )

@@ -14,6 +14,7 @@ from numpy.typing import ArrayLike
 from propcache import cached_property
 
 from core.errors import DataError
+from core.messages import Message, counted
 from core.numerics.arrays import Days, Floats, Integers, floats
 
 ReturnKind: TypeAlias = Literal["log", "simple"]
@@ -23,16 +24,17 @@ Day: TypeAlias = date | int
 _FEWEST_TO_JUDGE = 10
 # Returns on cash are positive and steady too, but below this for a period.
 _HIGHEST_INTEREST = 0.02
-_LIKE_INTEREST = (
+_LIKE_INTEREST = Message(
     "These numbers are positive and steady, and were taken as returns on cash. If they are small "
-    "prices, pass numpy.diff(numpy.log(prices))."
+    "prices, pass numpy.diff(numpy.log(prices)).",
+    code="looks_like_prices",
 )
 # Mean changes in the logarithm: small enough for a price whatever its range, and too large for one.
 _SMALL_STEP, _LARGE_STEP = 0.05, 0.3
 # A price that only rises does so evenly. The worst of sorted losses lie far apart.
 _SORTED_GAP = 0.02
 # No return is this many times the largest of an earlier sample, and also a gain of 200%.
-_BEYOND_BELIEF = 20
+_IMPLAUSIBLE_MULTIPLE = 20
 
 
 def as_loss(returns: Floats) -> Floats:
@@ -64,7 +66,8 @@ def _prices_error(values: Floats) -> DataError:
     return DataError(
         f"These numbers, such as {values[-1]:.6g}, look like prices, not returns. Pass "
         "numpy.diff(numpy.log(prices)), or give the file to Analysis. If they are growth "
-        "factors, pass their logarithms; if they are losses, change their sign."
+        "factors, pass their logarithms; if they are losses, change their sign.",
+        code="looks_like_prices",
     )
 
 
@@ -77,12 +80,12 @@ class Frequency:
     per_year: float = 252.0
 
     def periods(self, count: int) -> str:
-        return f"{count:,} {self.period}{'' if count == 1 else 's'}"
+        return counted(count, self.period)
 
 
 @dataclass(frozen=True, eq=False)
 class Assets:
-    """The holdings of a portfolio. What the weights leave of 1 is cash that earns nothing."""
+    """The assets of a portfolio. What the weights leave of 1 is cash that earns nothing."""
 
     names: tuple[str, ...]
     weights: Floats
@@ -119,7 +122,7 @@ class Returns:
             return values
         later = self._read(values, self.kind)
         if len(later) and self.values.min() < 0:
-            highest = max(_BEYOND_BELIEF * float(np.abs(self.values).max()), 2)
+            highest = max(_IMPLAUSIBLE_MULTIPLE * float(np.abs(self.values).max()), 2)
             priced = _look_like_prices(later.values) and not _could_be_interest(later.values)
             if priced or later.values.min() > highest:
                 raise _prices_error(later.values)
@@ -130,15 +133,17 @@ class Returns:
         try:
             array = np.array(values, dtype=np.float64)
         except (TypeError, ValueError):
-            raise DataError("Returns must be numbers.") from None
+            raise DataError("Returns must be numbers.", code="bad_returns") from None
         if array.ndim != 1:
-            raise DataError(f"Returns must be one series, not an array of shape {array.shape}.")
+            text = f"Returns must be one series, not an array of shape {array.shape}."
+            raise DataError(text, code="bad_returns")
         if not np.isfinite(array).all():
             position = int(np.argmin(np.isfinite(array))) + 1
-            raise DataError(f"Return number {position} is missing or infinite. Remove it first.")
+            text = f"Return number {position} is missing or infinite. Remove it first."
+            raise DataError(text, code="bad_returns")
         if isinstance(values, pd.Series) and isinstance(values.index, pd.DatetimeIndex):
             if not values.index.is_monotonic_increasing:
-                raise DataError("Returns must be in date order, oldest first.")
+                raise DataError("Returns must be in date order, oldest first.", code="bad_returns")
             return cls(array, values.index.tz_localize(None).to_numpy("datetime64[D]"), kind)
         return cls(array, np.arange(1, len(array) + 1), kind)
 
@@ -214,8 +219,11 @@ def simple_returns(returns: Returns) -> Floats:
     return np.expm1(returns.values) if returns.kind == "log" else returns.values
 
 
-def holdings_of(returns: Returns) -> Assets:
+def assets_of(returns: Returns) -> Assets:
     """The assets behind the returns. A single series is a portfolio of one."""
     if returns.assets is not None:
         return returns.assets
     return Assets(("The position",), np.ones(1), simple_returns(returns)[:, None])
+
+
+holdings_of = assets_of

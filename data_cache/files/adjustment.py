@@ -4,20 +4,20 @@ Vendors disagree on whether a factor multiplies or divides, and on whether their
 already. So the numbers decide: a correction is made only where it explains the price's jumps.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
 from data_cache.files.headers import Meaning
+from data_cache.files.splits import ALL_RATIOS, nearest_ratio
 from data_cache.messages import listed, quoted
 from data_cache.series import Days, Flags, Floats, Series, day_name
 
 # Log moves: the least that a split makes, and the least that is not rounding.
 _SPLIT, _DIVIDEND = 0.15, 0.001
 _FEWEST_DAYS = 5
-_RATIOS = np.log([6 / 5, 5 / 4, 4 / 3, 3 / 2, 5 / 3, 5 / 2, 7 / 2, *range(2, 101)])
 
 
 class Adjuster(NamedTuple):
@@ -28,8 +28,8 @@ class Adjuster(NamedTuple):
 
 class Adjusted(NamedTuple):
     series: Series
-    # What corrected the prices.
-    by: Sequence[str] = ()
+    # What corrected the prices: in words, and the column's name.
+    by: Mapping[str, str] = {}
     # The splits that were removed, and the large moves that stay though the returns lack them.
     splits: Sequence[str] = ()
     disputed: str = ""
@@ -37,8 +37,8 @@ class Adjusted(NamedTuple):
 
 class _Match(NamedTuple):
     moves: Floats
-    # Empty if the returns know no more than the price.
-    how: str
+    # As in `Adjusted`. Empty if the returns know no more than the price.
+    by: Mapping[str, str]
     disputed: str
 
 
@@ -49,18 +49,18 @@ def adjust(prices: Series, adjusters: Sequence[Adjuster], kind: str) -> Adjusted
     if len(moves) < 2 or positive.mean() < 0.9:
         return Adjusted(prices)
     adjusters = [each for each in adjusters if len(each.series.values)]
-    corrected, used = moves, []
+    corrected, used = moves, dict[str, str]()
     for each in adjusters:
         if each.meaning.factor and (steps := _by_factor(corrected, days, each)) is not None:
             corrected = corrected + steps
-            used.append(quoted(each.series.name))
+            used[quoted(each.series.name)] = each.series.name
     returns = (each for each in adjusters if not each.meaning.factor)
     found = filter(None, (_by_returns(corrected, days, each, kind) for each in returns))
     # Of returns with and without dividends, those with.
-    corrected, how, disputed = max(
-        found, key=lambda match: match.moves.sum(), default=_Match(corrected, "", "")
+    corrected, by, disputed = max(
+        found, key=lambda match: match.moves.sum(), default=_Match(corrected, {}, "")
     )
-    used += filter(None, [how])
+    used |= by
     if not used:
         return Adjusted(prices, disputed=disputed)
     steps, values = (corrected - moves).clip(-50, 50), prices.values.copy()
@@ -136,7 +136,7 @@ def _by_returns(moves: Floats, days: Days, returns: Adjuster, kind: str) -> _Mat
     # A vendor's own field also allows for bonus issues and spin-offs, which have any ratio.
     near = np.where(masked, noise, np.inf if said.exact and said.compounding else noise + 0.015)
     split = large & (np.abs(logs) < np.abs(moves))
-    split[split] = np.abs(np.abs(extra[split, None]) - _RATIOS).min(axis=1) < near[split]
+    split[split] = nearest_ratio(extra[split], ALL_RATIOS)[1] < near[split]
     # Where a row is missing, a day's return is not the move since the last row.
     whole = known & _unbroken(days)
     paid = differs & (extra > 0) & ~large & ~masked
@@ -153,8 +153,8 @@ def _by_returns(moves: Floats, days: Days, returns: Adjuster, kind: str) -> _Mat
         "ratio of a split. The price's move was used; to use the returns, choose their column."
     ) * bool(apart)
     if split.any() or (paid & whole).any() or steady:
-        return _Match(np.where(odd, moves, logs), how, disputed)
-    return _Match(moves, "", disputed)
+        return _Match(np.where(odd, moves, logs), {how: given.name}, disputed)
+    return _Match(moves, {}, disputed)
 
 
 def _unbroken(days: Days) -> Flags:

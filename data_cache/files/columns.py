@@ -8,17 +8,18 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 from propcache import cached_property
 
-from data_cache.errors import SourceError, Way
+from data_cache.errors import DataError, Remedy
 from data_cache.files import words
 from data_cache.files.bars import look_like_bars
+from data_cache.files.choices import ambiguous
 from data_cache.files.extraction import Rows, without_codes
 from data_cache.files.grid import NATIVE
 from data_cache.files.headers import Field, Meaning, is_exactly, meaning, mentions
 from data_cache.files.kinds import holds_prices, is_level, wanders
-from data_cache.files.layout import Table, is_bookkeeping
+from data_cache.files.layout import FileTable, is_bookkeeping
 from data_cache.files.numbers import Numbers
 from data_cache.files.words import folded
-from data_cache.messages import listed, quoted, shortened
+from data_cache.messages import quoted_list, shortened
 from data_cache.series import Floats
 
 _MOST_OFFERED, _MOST_JUDGED = 12, 60
@@ -34,7 +35,7 @@ _WHY = {
 
 
 @dataclass(frozen=True, eq=False)
-class Column:
+class ValueColumn:
     position: int
     # Unique within the table.
     name: str
@@ -42,13 +43,13 @@ class Column:
     # The asset's name, if the headers give one.
     asset: str
     meaning: Meaning
-    table: Table = field(repr=False)
+    table: FileTable = field(repr=False)
     # The rows to judge it by: in a long table, one asset's.
     rows: Rows = field(repr=False)
     # Its values, where they have been read already.
     known: Floats | None = None
     # The columns of returns and factors that may correct its prices.
-    adjusters: tuple["Column", ...] = ()
+    adjusters: tuple["ValueColumn", ...] = ()
 
     @property
     def adjusted_name(self) -> str:
@@ -87,7 +88,7 @@ class Column:
         )
 
 
-def value_columns(table: Table, apart_from: int | None) -> list[Column]:
+def value_columns(table: FileTable, apart_from: int | None) -> list[ValueColumn]:
     """Every column that could hold prices or returns."""
     rows = np.arange(table.body.stop - table.body.start)
     if apart_from is not None:
@@ -101,7 +102,7 @@ def value_columns(table: Table, apart_from: int | None) -> list[Column]:
     owners = _owners(table, positions, headers)
     crsp = any(folded(cell) == "permno" for cell in table.main_header)
     french = any(folded(header) == "mkt-rf" for header in headers)
-    columns: dict[str, Column] = {}
+    columns: dict[str, ValueColumn] = {}
     for position, header, owner in zip(positions, headers, owners, strict=True):
         said = meaning(header)
         for other in map(meaning, table.labels(position)):  # a row of units, say
@@ -114,11 +115,11 @@ def value_columns(table: Table, apart_from: int | None) -> list[Column]:
             said = replace(said, compounding=said.compounding or "simple")
         name = f"{owner} {header}" if owner and headers.count(header) > 1 else header
         name = f"{name} (column {position + 1})" if name in columns else name
-        columns[name] = Column(position, name, header, owner, said, table, rows)
+        columns[name] = ValueColumn(position, name, header, owner, said, table, rows)
     return list(columns.values())
 
 
-def _owners(table: Table, positions: list[int], headers: list[str]) -> list[str]:
+def _owners(table: FileTable, positions: list[int], headers: list[str]) -> list[str]:
     """Each column's asset, from a second header row. A name may span the columns to its right."""
     best, most = [""] * len(positions), 0
     for row in table.headers:
@@ -136,28 +137,32 @@ def _owners(table: Table, positions: list[int], headers: list[str]) -> list[str]
     return best
 
 
-def offers(columns: Sequence[Column], *, together: bool = False) -> list[Way]:
+def column_offers(columns: Sequence[ValueColumn], *, together: bool = False) -> list[Remedy]:
     """A way to read each column that looks like prices or returns, and perhaps those alike."""
     fit = [each for each in columns[:_MOST_JUDGED] if each.kind]
-    ways: list[Way] = [(shortened(c.name), {"columns": [c.name]}) for c in fit[:_MOST_OFFERED]]
+    remedies = [Remedy(shortened(c.name), {"columns": [c.name]}) for c in fit[:_MOST_OFFERED]]
     for kind in ("prices", "returns") if together and len(columns) <= _MOST_JUDGED else ():
         assets = (c for c in fit if c.meaning.field != Field.OTHER or c.meaning.factor)
         names = [c.name for c in assets if c.kind == kind]
         if len(names) > 1:
             label = "All of them" if len(names) == len(columns) else f"All the {kind}"
-            ways.append((f"{label}, as a portfolio", {"columns": names}))
-    return ways
+            remedies.append(Remedy(f"{label}, as a portfolio", {"columns": names}))
+    return remedies
 
 
-def which(columns: Sequence[Column], reason: str, *, together: bool = False) -> SourceError:
+def which(columns: Sequence[ValueColumn], reason: str, *, together: bool = False) -> DataError:
     """`together` says that the columns may be different assets."""
-    choice = listed([quoted(column.name) for column in columns], 8)
-    if ways := offers(columns, together=together):
-        return SourceError(f"Which column holds the prices? {reason} There is {choice}.", *ways)
-    return SourceError(f"No column looks like prices or returns. There is {choice}.")
+    choice = quoted_list((column.name for column in columns), 8)
+    if remedies := column_offers(columns, together=together):
+        text = f"Which column holds the prices? {reason} There is {choice}."
+        return ambiguous("columns", text, remedies)
+    text = f"No column looks like prices or returns. There is {choice}."
+    return DataError(text, code="no_prices")
 
 
-def with_adjusters(column: Column, every: Sequence[Column], *, alone: bool) -> Column:
+def with_adjusters(
+    column: ValueColumn, every: Sequence[ValueColumn], *, alone: bool
+) -> ValueColumn:
     """A price that may be raw, with the returns and the factors of the same asset."""
     if column.meaning.field in (Field.ADJUSTED, Field.RETURN):
         return column
@@ -176,7 +181,7 @@ def with_adjusters(column: Column, every: Sequence[Column], *, alone: bool) -> C
     return replace(column, adjusters=tuple(adjusters))
 
 
-def likeliest(columns: Sequence[Column], named: bool) -> tuple[list[Column], str]:
+def likeliest(columns: Sequence[ValueColumn], named: bool) -> tuple[list[ValueColumn], str]:
     """The best field of each asset, and why. A header that is no field is an asset's name."""
     exact = [each for each in columns if each.meaning.exact]
     fields = [each for each in columns if each.meaning.field != Field.UNKNOWN]
@@ -198,12 +203,12 @@ def likeliest(columns: Sequence[Column], named: bool) -> tuple[list[Column], str
     raise which(columns, "No header says close or price.", together=True)
 
 
-def _outranked(best: Field, unknown: Sequence[Column]) -> bool:
+def _outranked(best: Field, unknown: Sequence[ValueColumn]) -> bool:
     """Beside "Change %", a column with an unknown header may well be the price."""
     return best == Field.RETURN and any(each.kind != "returns" for each in unknown[:_MOST_JUDGED])
 
 
-def _best_fields(columns: Sequence[Column], best: Field) -> list[Column]:
+def _best_fields(columns: Sequence[ValueColumn], best: Field) -> list[ValueColumn]:
     usable = [each for each in columns if each.meaning.field <= Field.RETURN]
     top = [each for each in usable if each.meaning.field == best]
     if any(each.meaning.exact and not each.asset for each in usable):  # one asset's fields
@@ -213,7 +218,7 @@ def _best_fields(columns: Sequence[Column], best: Field) -> list[Column]:
                 top, "Several have an equal claim.", together=len({c.header for c in top}) == 1
             )
         return top
-    by_asset: dict[str, list[Column]] = {}
+    by_asset: dict[str, list[ValueColumn]] = {}
     for each in usable:
         by_asset.setdefault(each.asset or each.meaning.rest, []).append(each)
     chosen = []
@@ -227,7 +232,7 @@ def _best_fields(columns: Sequence[Column], best: Field) -> list[Column]:
     return chosen
 
 
-def matching(columns: Sequence[Column], wanted: str) -> list[Column]:
+def matching(columns: Sequence[ValueColumn], wanted: str) -> list[ValueColumn]:
     """The columns that a user's word stands for: a name, a field, an asset or a number."""
     key = folded(" ".join(wanted.split()))
     if found := [each for each in columns if each.name == wanted]:
@@ -243,7 +248,7 @@ def matching(columns: Sequence[Column], wanted: str) -> list[Column]:
     return [each for each in columns if wanted == str(each.position + 1)]
 
 
-def asset_column(table: Table, chosen: str) -> int | None:
+def asset_column(table: FileTable, chosen: str) -> int | None:
     """In a long table, the column that tells the rows of one date apart."""
     if chosen != "auto":
         return None if chosen == "none" else table.find(chosen, "asset_column")
@@ -275,7 +280,7 @@ def asset_column(table: Table, chosen: str) -> int | None:
     return best
 
 
-def _could_be_codes(table: Table, column: int) -> bool:
+def _could_be_codes(table: FileTable, column: int) -> bool:
     """Whole numbers that are neither a field nor a time of day."""
     name = table.name(column)
     if meaning(name).field != Field.UNKNOWN or mentions(name, words.DATE | words.TIME_OF_DAY):
@@ -284,5 +289,5 @@ def _could_be_codes(table: Table, column: int) -> bool:
     return all(cell.isdecimal() or cell == name for cell in cells)
 
 
-def asset_names(table: Table, column: int) -> list[str]:
+def asset_names(table: FileTable, column: int) -> list[str]:
     return [" ".join(cell.removeprefix(NATIVE).split()) for cell in table.cells(column)]

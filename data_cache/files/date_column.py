@@ -8,14 +8,14 @@ from datetime import date
 import numpy as np
 from numpy.typing import NDArray
 
-from data_cache.errors import SourceError, Way
+from data_cache.errors import DataError, Remedy
+from data_cache.files.choices import ORDERS, ambiguous, offers
 from data_cache.files.dates import Parts, date_parts, early_unix_parts, numeric_date_parts
 from data_cache.files.grid import NATIVE
-from data_cache.messages import quoted
+from data_cache.messages import either, quoted
 from data_cache.series import Days, Flags
 
-ORDERS = {"dmy": "Day first", "mdy": "Month first", "ymd": "Year first"}
-UNDATED: Way = ("Read it without dates, oldest row first", {"date_column": "none"})
+UNDATED = Remedy("Read it without dates, oldest row first", {"date_column": "none"})
 _YEARS = (1600, 2200)
 _YEAR_AND_MONTH = re.compile(rf"{NATIVE}?(?:1[89]|20)\d\d(?:0[1-9]|1[0-2])")
 # As in Shiller's data, where October is 1871.1.
@@ -66,16 +66,15 @@ def _known(days: Days) -> Flags:
     return known
 
 
-def in_order(days: Days) -> bool:
+def is_monotonic(days: Days) -> bool:
     steps = np.diff(days[_known(days)]).astype(np.int64)
     return bool((steps >= 0).all() or (steps <= 0).all())
 
 
 def _parts(cells: Sequence[str]) -> list[Parts | None]:
     dotted = [_YEAR_DOT_MONTH.fullmatch(cell) for cell in cells]
-    if len({each[2] for each in dotted if each}) == 12 and sum(map(bool, dotted)) > 0.9 * len(
-        cells
-    ):
+    every_month = len({each[2] for each in dotted if each}) == 12
+    if every_month and sum(map(bool, dotted)) > 0.9 * len(cells):
         return [e and Parts(int(e[1]), int(e[2].ljust(2, "0")), 1, ("ymd",)) for e in dotted]
     months = all(_YEAR_AND_MONTH.fullmatch(c) for c in cells if _SIX_DIGITS.fullmatch(c))
     return [date_parts(cell) or numeric_date_parts(cell, months=months) for cell in cells]
@@ -106,7 +105,7 @@ def read_dates(cells: Sequence[str], order: str) -> Dates:
 def _is_plausible(days: Days) -> bool:
     """In order, and not leaping by uneven numbers of years, as days taken for years do."""
     steps = np.abs(np.diff(days[_known(days)]).astype(np.int64))
-    return in_order(days) and not (len(steps) > 1 and steps.min() >= 365 and steps.max() > 366)
+    return is_monotonic(days) and not (len(steps) > 1 and steps.min() >= 365 and steps.max() > 366)
 
 
 def _decide(cells: Sequence[str], parts: Sequence[Parts], orders: list[str]) -> tuple[str, str]:
@@ -125,20 +124,22 @@ def _decide(cells: Sequence[str], parts: Sequence[Parts], orders: list[str]) -> 
         proof = np.flatnonzero(_known(chosen) & ~_known(readings[rival]))
         against = np.flatnonzero(~_known(chosen) & _known(readings[rival]))
         if len(proof) and len(against):
-            raise SourceError(
+            raise ambiguous(
+                "date_order",
                 f"The dates mix two orders: {quoted(cells[proof[0]])} is {ORDERS[order].lower()} "
                 f"but {quoted(cells[against[0]])} is {ORDERS[rival].lower()}. Write them in one.",
-                *((ORDERS[each], {"date_order": each}) for each in (order, rival)),
+                offers("date_order", order, rival),
             )
         if len(proof):
             evidence = f"{quoted(cells[proof[0]])} cannot be {ORDERS[rival].lower()}."
     for other in best[1:]:
         if len(differ := np.flatnonzero(_known(chosen) & (chosen != readings[other]))):
-            raise SourceError(
+            raise ambiguous(
+                "date_order",
                 f"The date order is ambiguous: {quoted(cells[differ[0]])} could be "
-                f"{' or '.join(_spelled(readings[each][differ[0]]) for each in best)}, and no "
+                f"{either(_spelled(readings[each][differ[0]]) for each in best)}, and no "
                 "other date settles it.",
-                *((_offer(each, readings[each]), {"date_order": each}) for each in best),
+                [Remedy(_offer(each, readings[each]), {"date_order": each}) for each in best],
             )
     return order, evidence
 
@@ -150,28 +151,29 @@ def _spelled(day: np.datetime64) -> str:
 
 def _offer(order: str, days: Days) -> str:
     known = days[_known(days)]
-    return f"{ORDERS[order]}: {known.min()} to {known.max()}" + ", out of order" * (
-        not in_order(days)
-    )
+    fault = "" if is_monotonic(days) else ", out of order"
+    return f"{ORDERS[order]}: {known.min()} to {known.max()}{fault}"
 
 
 def _require_sense(cells: Sequence[str], parts: Sequence[Parts], days: Days) -> None:
     """Two faults show only as dates out of order."""
-    if in_order(days):
+    if is_monotonic(days):
         return
-    if doubtful := [cell for cell, each in zip(cells, parts, strict=True) if each.doubtful]:
-        raise SourceError(f"Dates such as {quoted(doubtful[0])} have no year.", UNDATED)
+    if yearless := [cell for cell, each in zip(cells, parts, strict=True) if each.may_lack_year]:
+        text = f"Dates such as {quoted(yearless[0])} have no year."
+        raise DataError(text, [UNDATED], code="unreadable_dates")
     # A spreadsheet set to the other order converts the days up to 12, wrongly, and leaves the rest.
     converted = [each.orders == ("ymd",) for each in parts]
     if any(converted) and any(len(each.orders) > 1 for each in parts):
         swapped = [p._replace(second=p.third, third=p.second) for p in parts]
         repaired = np.where(converted, _days(swapped, "ymd"), days)
-        if (_known(repaired) == _known(days)).all() and in_order(repaired):
-            raise SourceError(
+        if (_known(repaired) == _known(days)).all() and is_monotonic(repaired):
+            raise DataError(
                 "A spreadsheet has swapped day and month in some dates, such as "
                 f"{quoted(cells[np.flatnonzero(_known(days) & (repaired != days))[0]])}, and left "
                 "the others as text. Use the file as it was downloaded.",
-                UNDATED,
+                [UNDATED],
+                code="unreadable_dates",
             )
 
 

@@ -46,7 +46,7 @@ class Parts(NamedTuple):
     seconds: int = 0
     utc: bool = False
     # "Jan 24": a month and a year, unless the column shows that the year is missing.
-    doubtful: bool = False
+    may_lack_year: bool = False
 
 
 _YMD, _YEAR_LAST, _ANY = ("ymd",), ("dmy", "mdy"), ("dmy", "mdy", "ymd")
@@ -102,7 +102,7 @@ def _from_tokens(
         settled = lengths[1] == 4 or month_leads
         return Parts(values[0], month, values[1], ("dmy",) if settled else ("dmy", "ymd"))
     if months and len(numbers) == len(names) == 1:
-        return Parts(values[0], MONTHS[months[0]], 1, _YMD, doubtful=lengths[0] < 4)
+        return Parts(values[0], MONTHS[months[0]], 1, _YMD, may_lack_year=lengths[0] < 4)
     if len(numbers) == 2 and 4 in lengths and (names or re.search("[-/m年]", text)):
         year, part = values if lengths[0] == 4 else values[::-1]
         if names in (["q"], ["t"]) and 1 <= part <= 4:

@@ -3,7 +3,8 @@
 import codecs
 import re
 
-from data_cache.errors import SourceError
+from data_cache.errors import DataError
+from data_cache.files.choices import not_in_file
 from data_cache.files.headers import is_known
 from data_cache.files.words import CURRENCY_SIGNS, SPELLINGS, folded
 from data_cache.messages import quoted
@@ -20,11 +21,7 @@ CODE_PAGES = (
     *("iso8859_2", "gbk", "cp932", "cp949", "big5"),
 )
 ENCODINGS = ("utf-8", "utf-16", *CODE_PAGES)
-_NOT_TEXT = {
-    b"%PDF": "a PDF",
-    b"\x1f\x8b": "a compressed archive",
-    b"PAR1": "a Parquet file",
-}
+_NOT_TEXT = {b"%PDF": "a PDF", b"\x1f\x8b": "a compressed archive", b"PAR1": "a Parquet file"}
 _SAMPLE_BYTES = 2**16
 # Control characters and invisible marks, which exports leave around cells.
 _NOISE = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\x7f\u200b-\u200f\u202a-\u202e\u2060\ufeff]")
@@ -38,7 +35,7 @@ def decode(content: bytes, chosen: str) -> tuple[str, str, str]:
     """The text, its encoding, and the evidence for that."""
     for start, kind in _NOT_TEXT.items():
         if content.startswith(start):
-            raise SourceError(f"It is {kind}. Save it as CSV or xlsx.")
+            raise DataError(f"It is {kind}. Save it as CSV or xlsx.", code="not_a_table")
     encoding, evidence = _detect(content) if chosen == "auto" else (chosen, "")
     try:
         if codecs.lookup(encoding).name in ("punycode", "idna", "unicode-escape"):
@@ -47,12 +44,10 @@ def decode(content: bytes, chosen: str) -> tuple[str, str, str]:
         text.encode()
     except (LookupError, ValueError) as error:
         fault = "It is not in the" if isinstance(error, UnicodeError) else "There is no"
-        raise SourceError(
-            f"{fault} encoding {quoted(encoding)}.", ("Detect the encoding", {"encoding": None})
-        ) from None
+        raise not_in_file("encoding", f"{fault} encoding {quoted(encoding)}.") from None
     sample = text[:_SAMPLE_BYTES].replace("\0", "")
     if len(sample) - len(without_noise(sample)) > 8 + len(sample) / 12:
-        raise SourceError("It is not a table of text. Save it as CSV or xlsx.")
+        raise DataError("It is not a table of text. Save it as CSV or xlsx.", code="not_a_table")
     return without_noise(text), encoding, evidence
 
 

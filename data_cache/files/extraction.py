@@ -9,21 +9,19 @@ from typing import TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from data_cache.errors import SourceError
-from data_cache.files.choices import Choices
+from data_cache.errors import DataError, Remedy
+from data_cache.files.choices import MARKS, Choices, ambiguous, offers
 from data_cache.files.date_column import UNDATED, Dates
 from data_cache.files.grid import spread
 from data_cache.files.kinds import wanders
-from data_cache.files.layout import Table
+from data_cache.files.layout import FileTable
 from data_cache.files.numbers import Numbers
 from data_cache.messages import counted, listed, quoted
-from data_cache.series import EMPTY, Flags, Floats, Series
+from data_cache.series import Flags, Floats, LeftOut, Reading, Series
 
 Rows: TypeAlias = NDArray[np.int64]
 
-MARKS = {"point": "Point: 1,234.56", "comma": "Comma: 1.234,56"}
-ASSUMED_POINT = "Its points are taken as decimal marks, not thousands, as commas separate columns."
-_LEAVE_OUT = ("Leave such rows out", {"unreadable": "drop"})
+_LEAVE_OUT = Remedy("Leave such rows out", {"unreadable": "drop"})
 _WHOLE, _FRACTION = re.compile(r"\W{0,3}\d+"), re.compile(r"\d+(?:\.\d+)?\W{0,2}")
 # What Kenneth French's library and others write for "no value", and CRSP in a column of returns.
 _NO_VALUE, _NO_RETURN = (-99.99, -99, -999, -999.99, -9999), (-44, -55, -66, -77, -88)
@@ -32,7 +30,7 @@ _CRSP_LETTER = re.compile(r"\.?[A-EPST]")
 
 
 def without_codes(values: Floats, header: str) -> tuple[Floats, str]:
-    """The values without vendors' codes, and a notice if there were any."""
+    """The values without vendors' codes, and what those meant if there were any."""
     signed = header.lower() in ("prc", "altprc") and (values <= 0).any()
     if signed and wanders(np.abs(values[np.abs(values) > 0]), 0.5):
         notice = (
@@ -57,7 +55,7 @@ def is_code(cell: str, header: str) -> bool:
     return bool(_CRSP_RETURN.fullmatch(header) and _CRSP_LETTER.fullmatch(cell))
 
 
-def decimal_mark(table: Table, columns: Sequence[int]) -> tuple[str, str]:
+def decimal_mark(table: FileTable, columns: Sequence[int], reading: Reading) -> tuple[str, str]:
     """The mark and the evidence: from these columns, else from the others."""
     votes: Counter[str] = Counter()
     examples: dict[str | None, str] = {}
@@ -76,10 +74,11 @@ def decimal_mark(table: Table, columns: Sequence[int]) -> tuple[str, str]:
         if len(votes) > 1:
             votes.clear()
     if len(votes) > 1 and None in examples:
-        raise SourceError(
+        raise ambiguous(
+            "decimal",
             f"The numbers mix decimal marks, as in {quoted(examples['point'])} and "
             f"{quoted(examples['comma'])}, so {quoted(examples[None])} is ambiguous.",
-            *((label, {"decimal": mark}) for mark, label in MARKS.items()),
+            offers("decimal", *MARKS),
         )
     if votes:
         mark = votes.most_common(1)[0][0]
@@ -88,16 +87,19 @@ def decimal_mark(table: Table, columns: Sequence[int]) -> tuple[str, str]:
         return "point", "Either mark gives the same numbers."
     cell = examples[None]
     if "," not in cell and table.grid.separator == "comma" and _is_steady(table, columns):
-        return "point", ASSUMED_POINT
+        text = "Its points are taken as decimal marks, not thousands, as commas separate columns."
+        reading.warn(text, code="reading_assumed", setting="decimal")
+        return "point", text
     readings = {mark: Numbers([cell]).read(mark)[0][0] for mark in MARKS}
-    raise SourceError(
+    raise ambiguous(
+        "decimal",
         f"The decimal mark is ambiguous: {quoted(cell)} could be {readings['point']:g} or "
         f"{readings['comma']:g}, and no other number settles it.",
-        *((f"Decimal {m}: it is {value:g}", {"decimal": m}) for m, value in readings.items()),
+        [Remedy(f"Decimal {m}: it is {value:g}", {"decimal": m}) for m, value in readings.items()],
     )
 
 
-def _is_steady(table: Table, columns: Sequence[int]) -> bool:
+def _is_steady(table: FileTable, columns: Sequence[int]) -> bool:
     """Read with a decimal point, "998" and then "1.002" would be a collapse."""
     for column in columns:
         values = Numbers(table.cells(column)).read("point")[0]
@@ -107,7 +109,7 @@ def _is_steady(table: Table, columns: Sequence[int]) -> bool:
     return True
 
 
-def split_rows(table: Table, columns: Sequence[int]) -> Flags:
+def split_rows(table: FileTable, columns: Sequence[int]) -> Flags:
     """Rows whose cells are not under their headers, as when a comma in a number is not quoted."""
     grid = table.grid
     widths = np.array(grid.widths[table.body])
@@ -127,7 +129,7 @@ def split_rows(table: Table, columns: Sequence[int]) -> Flags:
 
 
 def refuse_spoilt(
-    table: Table, column: int, date_column: int | None, faults: dict[str, Flags]
+    table: FileTable, column: int, date_column: int | None, faults: dict[str, Flags]
 ) -> None:
     """Names the first row that cannot be read, if there is one."""
     for fault, rows in faults.items():
@@ -149,9 +151,10 @@ def refuse_spoilt(
             )
         more = int(rows.sum()) - 1
         # Without most of its rows, it would no longer be the same series.
-        ways = [_LEAVE_OUT] if more < max(2, len(rows) / 2) else []
+        remedies = [_LEAVE_OUT] if more < max(2, len(rows) / 2) else []
         others = f" Nor can {counted(more, 'more row')}." if more else ""
-        raise SourceError(f"Row {table.number(at):,} cannot be read: {reason}.{others}", *ways)
+        text = f"Row {table.number(at):,} cannot be read: {reason}.{others}"
+        raise DataError(text, remedies, code="unreadable_row", row=table.number(at))
 
 
 def series_of(
@@ -160,7 +163,7 @@ def series_of(
     values: Floats,
     spoilt: Flags,
     dates: Dates | None,
-    table: Table,
+    table: FileTable,
     choices: Choices,
 ) -> Series:
     """The values at `rows` of the body, oldest first and one a day."""
@@ -175,8 +178,8 @@ def series_of(
     values, spoilt = values[rows], spoilt[rows]
     priced = ~np.isnan(values) & ~spoilt
     dropped = {
-        EMPTY: np.setdiff1d(days[~priced & ~spoilt], days[priced]),
-        "that cannot be read": days[spoilt],
+        LeftOut.EMPTY: np.setdiff1d(days[~priced & ~spoilt], days[priced]),
+        LeftOut.UNREADABLE: days[spoilt],
     }
     rows, days, values = rows[priced], days[priced], values[priced]
     again = days[1:] == days[:-1]
@@ -187,17 +190,22 @@ def series_of(
         more = len(np.unique(days[conflicts])) - 1
         # Where most dates repeat, or time does not run down the file, the rows are not days.
         in_file_order = bool((np.diff(rows) > 0).all()) and more < len(np.unique(days)) / 2
-        raise SourceError(
+        raise DataError(
             f"The date {days[at]} is duplicated with different values for {quoted(name)}: "
             f"{values[at]:.10g} and {values[at + 1]:.10g}, "
             f"in rows {numbers[0]:,} and {numbers[1]:,}."
             + (f" The same goes for {counted(more, 'more date')}." if more else "")
             + " If the rows belong to several assets, a column must name each row's." * (more > 9),
-            ("Keep each date's last value", {"duplicates": "last"}),
-            ("Keep the first", {"duplicates": "first"}),
-            *[UNDATED] * in_file_order,
+            [
+                Remedy("Keep each date's last value", {"duplicates": "last"}),
+                *offers("duplicates", "first"),
+                *[UNDATED] * in_file_order,
+            ],
+            code="duplicate_dates",
+            asset=name,
+            day=days[at].item(),
         )
     extra = np.zeros(len(days), bool)
     extra[slice(1, None) if choices.duplicates == "first" else slice(-1)] = again
-    reason = "with a duplicate date" + (" and the same value" if not len(conflicts) else "")
+    reason = LeftOut.DUPLICATE if len(conflicts) else LeftOut.REPEATED
     return Series(name, days, values, dropped=dropped).without(extra, reason)

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Sequence
 from itertools import pairwise, zip_longest
 from typing import TypeVar
 
-from data_cache.errors import SourceError
+from data_cache.errors import DataError, over_limit
 from data_cache.limits import MAX_CELLS, MAX_COLUMNS, MAX_ROWS
 
 Item = TypeVar("Item")
@@ -19,12 +19,8 @@ MAX_LINES = MAX_ROWS + 1_000
 _CHUNK_CELLS = 100_000
 
 
-def too_many_rows() -> SourceError:
-    return SourceError(f"It has more than {MAX_ROWS:,} rows, which is the limit.")
-
-
-def too_many_columns() -> SourceError:
-    return SourceError(f"It has more than {MAX_COLUMNS:,} columns, which is the limit.")
+def too_many(limit: int, unit: str) -> DataError:
+    return over_limit(f"It has more than {limit:,} {unit}, which is the limit.", limit, unit)
 
 
 def spread(items: Sequence[Item], most: int = 60) -> Sequence[Item]:
@@ -49,11 +45,11 @@ class Grid:
             self.widths.append(row.count(JOIN) + 1)
             self.width = max(self.width, self.widths[-1])
             if len(self._rows) > MAX_LINES:
-                raise too_many_rows()
+                raise too_many(MAX_ROWS, "rows")
             if self.width > MAX_COLUMNS:
-                raise too_many_columns()
+                raise too_many(MAX_COLUMNS, "columns")
             if self.width * len(self._rows) > MAX_CELLS:
-                raise SourceError(f"It has more than {MAX_CELLS:,} cells, which is the limit.")
+                raise too_many(MAX_CELLS, "cells")
         self._columns = self._by_column()
 
     def _by_column(self) -> list[str]:

@@ -4,20 +4,16 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from data_cache.errors import SourceError, Way
+from data_cache.errors import DataError, Remedy
+from data_cache.files.choices import INPUTS, ambiguous, offers
 from data_cache.files.headers import Field, Meaning
 from data_cache.series import Floats, Series
 
-INPUTS = {"prices": "Prices", "returns": "Returns as fractions", "percent": "Returns in percent"}
 # Median absolute returns. In between, a wild asset in fractions is like a calm one in percent.
 _SURELY_FRACTIONS, _SURELY_PERCENT = 0.03, 0.2
 # Smaller numbers would be hundredths of a percent, which hardly any asset is confined to.
 _LIKELY_BASIS_POINTS = 3
 _ENOUGH = 20
-
-
-def _ways(*kinds: str) -> list[Way]:
-    return [(INPUTS[kind], {"input": kind}) for kind in kinds]
 
 
 def wanders(values: Floats, most: float = 0.25) -> bool:
@@ -115,16 +111,18 @@ def decide_input(
         return _unit(series, meanings, numbers)
     possible = set.intersection(*(_could_be(*pair) for pair in pairs))
     if not possible:
-        raise SourceError(
+        raise DataError(
             f"The {numbers} look like neither prices nor returns. They may be "
             + ("yields, spreads or running totals." if levels else "amounts of money, or counts.")
-            + " Load a history of prices, or of each period's return."
+            + " Load a history of prices, or of each period's return.",
+            code="no_prices",
         )
     gross = any(_hovers_at_one(values) for values, _ in pairs)
-    raise SourceError(
+    raise ambiguous(
+        "input",
         f"It is ambiguous whether the {numbers} are prices or returns."
         + " If they are 1 plus the return, take away the 1." * gross,
-        *_ways(*(kind for kind in INPUTS if kind in possible)),
+        offers("input", *(kind for kind in INPUTS if kind in possible)),
     )
 
 
@@ -160,10 +158,11 @@ def _unit(series: Sequence[Series], meanings: Sequence[Meaning], numbers: str) -
         )
     elif size < _SURELY_FRACTIONS and not percent:
         return "returns", by_size
-    raise SourceError(
+    raise ambiguous(
+        "input",
         f"The {numbers} are returns, but it is ambiguous whether {size:.2g} means "
         f"{100 * size:.2g}% or {size:.2g}%.",
-        *_ways("returns", "percent"),
+        offers("input", "returns", "percent"),
     )
 
 
@@ -173,11 +172,11 @@ def in_basis_points(values: Floats, said: Meaning) -> bool:
     return plain and holds_prices(values / 100, said) is False
 
 
-def ways_as_returns(values: Floats, said: Meaning) -> list[Way]:
+def offers_as_returns(values: Floats, said: Meaning) -> list[Remedy]:
     """For numbers that seem to be money: the readings that are left if they are not."""
     possible = _could_be(values, said) - {"prices"} if len(values) and values.min() < 0 else set()
     return [
-        (f"They are not money, but {INPUTS[kind].lower()}", {"input": kind})
+        Remedy(f"They are not money, but {INPUTS[kind].lower()}", {"input": kind})
         for kind in INPUTS
         if kind in possible
     ]

@@ -7,17 +7,17 @@ from dataclasses import dataclass, replace
 import numpy as np
 from propcache import cached_property
 
-from data_cache.errors import SourceError
+from data_cache.errors import DataError, Remedy
 from data_cache.files import words
-from data_cache.files.choices import Choices
-from data_cache.files.date_column import UNDATED, in_order, read_dates
+from data_cache.files.choices import Choices, ambiguous, not_in_file
+from data_cache.files.date_column import UNDATED, is_monotonic, read_dates
 from data_cache.files.dates import date_parts, is_date, numeric_date_parts
-from data_cache.files.grid import NATIVE, Grid, spread, too_many_rows
+from data_cache.files.grid import NATIVE, Grid, spread, too_many
 from data_cache.files.headers import Field, is_exactly, meaning, mentions
 from data_cache.files.numbers import Numbers, is_number
 from data_cache.files.words import folded, is_missing, words_of
 from data_cache.limits import MAX_ROWS
-from data_cache.messages import listed, quoted, shortened
+from data_cache.messages import quoted, quoted_list, shortened
 from data_cache.series import Floats
 
 _MOST_HEADER_ROWS, _MOST_TITLE_ROWS = 8, 500
@@ -45,7 +45,7 @@ def _date_name(labels: Sequence[str]) -> str:
 
 
 @dataclass(frozen=True)
-class Table:
+class FileTable:
     grid: Grid
     # Positions in the grid.
     header_rows: tuple[int, ...]
@@ -121,11 +121,8 @@ class Table:
                 return column
         if wanted in [str(column + 1) for column in columns]:
             return int(wanted) - 1
-        names = [quoted(self.name(column)) for column in columns]
-        raise SourceError(
-            f"It has no column {quoted(wanted)}, only {listed(names, 8)}.",
-            (f"Detect the {setting.replace('_', ' ')}", {setting: None}),
-        )
+        names = quoted_list(map(self.name, columns), 8)
+        raise not_in_file(setting, f"It has no column {quoted(wanted)}, only {names}.")
 
     def number(self, row: int) -> int:
         """The number in the file of a row of the body."""
@@ -140,33 +137,34 @@ def dates_across(grid: Grid) -> int | None:
     return None
 
 
-def find_table(grid: Grid, choices: Choices) -> Table:
+def find_table(grid: Grid, choices: Choices) -> FileTable:
     latter = slice(min(len(grid) // 3, _MOST_TITLE_ROWS), None)
     samples = [_filled(grid.column(column, latter)) for column in range(grid.width)]
     dated = [column for column, cells in enumerate(samples) if _mostly(cells, is_date, 0.3)]
     numeric = [column for column, cells in enumerate(samples) if _mostly(cells, is_number, 0.3)]
     if not numeric:
-        raise SourceError(
+        raise DataError(
             "It has no column of numbers."
             if len(grid) > 1
-            else "It has one row only, and no prices below it."
+            else "It has one row only, and no prices below it.",
+            code="no_prices",
         )
     stamped = [column for column in numeric[:3] if _mostly(samples[column], _is_stamp, 0.9)]
     start, stop = _body(grid, dated, numeric, stamped)
     header_rows: tuple[int, ...] = ()
     if isinstance(choices.header, int):
         if choices.header not in grid.numbers[: stop - 1]:
-            raise SourceError(
+            raise not_in_file(
+                "header",
                 f"Row {choices.header:,} cannot be the header: it is blank, or has no data below.",
-                ("Detect the header", {"header": None}),
             )
         named = grid.numbers.index(choices.header)
         header_rows, start = (named,), max(start, named + 1)
     elif choices.header == "auto":
         header_rows = _header_rows(grid, start)
     if stop - start > MAX_ROWS:
-        raise too_many_rows()
-    table = Table(grid, header_rows, slice(start, stop))
+        raise too_many(MAX_ROWS, "rows")
+    table = FileTable(grid, header_rows, slice(start, stop))
     table = replace(table, shifted=_lacks_first_header(table, dated))
     return replace(table, date_columns=_date_columns(table, dated, choices.date_column))
 
@@ -206,7 +204,7 @@ def _body(grid: Grid, dated: list[int], numeric: list[int], stamped: list[int]) 
     titles = range(min(len(grid), _MOST_TITLE_ROWS))
     start = next((at for at in titles if is_data(at)), None)
     if start is None:
-        raise SourceError("It has no rows of prices near its top.")
+        raise DataError("It has no rows of prices near its top.", code="no_prices")
     # A line of export details can look like data, but the header comes after it.
     for at in range(start + 1, min(start + 12, len(grid) - 1)):
         heads = any(is_exactly(cell, words.DATE) for cell in grid.row(at)[:20])
@@ -252,7 +250,7 @@ def _is_counter(cells: Sequence[str], *, from_one: bool = True) -> bool:
     return bool(counts and (numbers.min() <= 2 or not from_one))
 
 
-def is_bookkeeping(table: Table, column: int) -> bool:
+def is_bookkeeping(table: FileTable, column: int) -> bool:
     """Row numbers, flags and times: numbers that are nobody's price."""
     name = table.name(column)
     if meaning(name).field != Field.UNKNOWN and words_of(name) != ("index",):
@@ -276,7 +274,7 @@ def is_bookkeeping(table: Table, column: int) -> bool:
     return {cell.removeprefix(NATIVE) for cell in cells} <= {"0", "1", ""}
 
 
-def _lacks_first_header(table: Table, dated: list[int]) -> bool:
+def _lacks_first_header(table: FileTable, dated: list[int]) -> bool:
     grid = table.grid
     if not table.header_rows:
         return False
@@ -292,7 +290,7 @@ def _lacks_first_header(table: Table, dated: list[int]) -> bool:
     )
 
 
-def _date_columns(table: Table, dated: list[int], chosen: str) -> tuple[int, ...]:
+def _date_columns(table: FileTable, dated: list[int], chosen: str) -> tuple[int, ...]:
     if chosen != "auto":
         return () if chosen == "none" else (table.find(chosen, "date_column"),)
     if not dated:
@@ -306,14 +304,15 @@ def _date_columns(table: Table, dated: list[int], chosen: str) -> tuple[int, ...
     likely = plain or dated
     days = {tuple((date_parts(cell) or ())[:3] for cell in table.samples[at]) for at in likely}
     if len(days) > 1:
-        raise SourceError(
-            f"Which column holds the dates: {listed([quoted(table.name(c)) for c in likely])}?",
-            *((shortened(table.name(c)), {"date_column": str(c + 1)}) for c in likely[:8]),
+        raise ambiguous(
+            "date_column",
+            f"Which column holds the dates: {quoted_list(table.name(c) for c in likely)}?",
+            [Remedy(shortened(table.name(c)), {"date_column": str(c + 1)}) for c in likely[:8]],
         )
     return (likely[0],)
 
 
-def _numeric_date_column(table: Table) -> tuple[int, ...]:
+def _numeric_date_column(table: FileTable) -> tuple[int, ...]:
     """Dates such as 20240131 or 45322 are told from prices by their header or their steady run."""
     columns = [column for column in range(table.grid.width) if table.samples[column]]
     headed = [c for c in columns if any(mentions(label, words.DATE) for label in table.labels(c))]
@@ -328,31 +327,33 @@ def _numeric_date_column(table: Table) -> tuple[int, ...]:
             known = days[~np.isnat(days)]
             if len(known) < 0.8 * len(list(filter(None, cells))) or len(known) < 2:
                 continue
-            steady = in_order(known) and len(np.unique(known)) > len(known) / 250
+            steady = is_monotonic(known) and len(np.unique(known)) > len(known) / 250
             if column in exact or (steady and (column in headed or len(known) >= 5)):
                 return (column,)
     for column in dict.fromkeys([*exact, *columns]) if len(columns) > 1 else ():
         if _looks_dated(table, column, headed=column in exact):
             backwards = _direction(table, column) < 0
-            raise SourceError(
+            raise DataError(
                 f"The dates in column {quoted(table.name(column))}, such as "
                 f"{quoted(table.samples[column][0].removeprefix(NATIVE))}, cannot be read. Write "
                 "them as 2024-01-31" + ", or put the oldest row first" * backwards + ".",
-                *[UNDATED] * (not backwards),
+                [UNDATED] * (not backwards),
+                code="unreadable_dates",
             )
     for column in range(table.grid.width):
         hashes = table.cells(column)[0].startswith("###")
         lost = is_exactly(table.name(column), words.DATE) or (hashes and not column)
         if lost and not table.samples[column]:
-            raise SourceError(
+            raise DataError(
                 f"The dates in column {quoted(table.name(column))} are missing, so time may run "
                 "either way." + " Widen the column in the spreadsheet and save it again." * hashes,
-                UNDATED,
+                [UNDATED],
+                code="unreadable_dates",
             )
     return ()
 
 
-def _looks_dated(table: Table, column: int, *, headed: bool) -> bool:
+def _looks_dated(table: FileTable, column: int, *, headed: bool) -> bool:
     sample = table.samples[column]
     if _is_counter(table.cells(column), from_one=False):
         return False
@@ -366,7 +367,7 @@ def _looks_dated(table: Table, column: int, *, headed: bool) -> bool:
     return len(set(sample)) > 2 and _mostly(sample, lambda cell: bool(_DATE_LIKE.search(cell)))
 
 
-def _is_clock(table: Table, column: int) -> bool:
+def _is_clock(table: FileTable, column: int) -> bool:
     """A first column of whole numbers that move one way in every row, as no price does."""
     if column or meaning(table.name(column)).field != Field.UNKNOWN or len(table.numeric) < 2:
         return False
@@ -374,12 +375,12 @@ def _is_clock(table: Table, column: int) -> bool:
     return len(steps) >= 20 and not (steps % 1).any() and abs(np.sign(steps).sum()) == len(steps)
 
 
-def _steps(table: Table, column: int) -> Floats:
+def _steps(table: FileTable, column: int) -> Floats:
     values = Numbers(table.cells(column)[:2_000]).read("point")[0]
     return np.diff(values[~np.isnan(values)].clip(-1e100, 1e100))
 
 
-def _direction(table: Table, column: int) -> float:
+def _direction(table: FileTable, column: int) -> float:
     """Negative if unreadable dates seem to be newest first, by a part that moves one way only."""
     sample = table.samples[column]
     if _mostly(sample, is_number):

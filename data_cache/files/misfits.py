@@ -6,17 +6,18 @@ from contextlib import suppress
 
 import numpy as np
 
-from data_cache.errors import SourceError
+from data_cache.errors import DataError
 from data_cache.files import words
-from data_cache.files.columns import Column
-from data_cache.files.date_column import ORDERS, in_order, read_dates
+from data_cache.files.choices import ORDERS
+from data_cache.files.columns import ValueColumn
+from data_cache.files.date_column import is_monotonic, read_dates
 from data_cache.files.dates import is_date
 from data_cache.files.grid import NATIVE, Grid, spread
 from data_cache.files.headers import Field, is_exactly, meaning, mentions
 from data_cache.files.kinds import is_level
-from data_cache.files.layout import Table
+from data_cache.files.layout import FileTable
 from data_cache.files.numbers import is_number
-from data_cache.messages import listed, quoted
+from data_cache.messages import Message, quoted_list
 from data_cache.series import Series
 
 # Months are the terms of forwards and futures too, so they count only alone or of a country or a
@@ -48,7 +49,7 @@ _MATURITY = re.compile(r"matur|expir|fallig|echeance|venc|scadenza")
 _ROWS_TO_SEARCH = 40
 
 
-def are_yields(column: Column, series: Series, context: str) -> bool:
+def are_yields(column: ValueColumn, series: Series, context: str) -> bool:
     said = column.meaning
     if said.riskless or said.cumulative or not is_level(series.values):
         return False
@@ -70,7 +71,7 @@ def are_yields(column: Column, series: Series, context: str) -> bool:
     return bool((named or termed or _YEARS.fullmatch(names[0])) and not fund)
 
 
-def _is_curve(table: Table) -> bool:
+def _is_curve(table: FileTable) -> bool:
     """Headers that are years to maturity: rising numbers, other than a count."""
     names = [table.name(at).replace(",", ".") for at in table.numeric]
     if len(names) < 3 or not all(re.fullmatch(r"\d\d?(?:\.\d+)?", name) for name in names):
@@ -79,7 +80,7 @@ def _is_curve(table: Table) -> bool:
     return bool(steps.min() > 0 and (steps != 1).any())
 
 
-def context_of(table: Table, file_name: str) -> str:
+def context_of(table: FileTable, file_name: str) -> str:
     """The file's name, then its titles and the words in its first row of data."""
     grid, start = table.grid, table.body.start
     narrow = (at for at in range(min(start, _ROWS_TO_SEARCH)) if at not in table.header_rows[-1:])
@@ -88,11 +89,13 @@ def context_of(table: Table, file_name: str) -> str:
     return " ".join(words.folded(line[:300]) for line in lines)
 
 
-def about_yields(names: Sequence[str]) -> str:
-    return (
-        f"The numbers of {listed([quoted(name) for name in names])} look like yields, not prices. "
+def about_yields(names: Sequence[str]) -> Message:
+    return Message(
+        f"The numbers of {quoted_list(names)} look like yields, not prices. "
         "A change in a yield is not a return, so their VaR is not that of holding a bond. Yields "
-        "belong in a bond's valuation: load the prices of the bond, or of a bond fund, instead."
+        "belong in a bond's valuation: load the prices of the bond, or of a bond fund, instead.",
+        code="looks_like_yields",
+        assets=tuple(names),
     )
 
 
@@ -120,10 +123,11 @@ def refuse_holdings(grid: Grid) -> None:
                 for cell in sample
             )
             if unnamed < len(sample) / 2 and not _has_run_of_dates(grid, at):
-                raise SourceError(
+                raise DataError(
                     f"It lists {'holdings' if sized else 'assets'}, a row for each, and is not a "
                     "history of prices. Paste its tickers and weights under Holdings on the Data "
-                    "page, or name the tickers as sources and give their weights."
+                    "page, or name the tickers as sources and give their weights.",
+                    code="list_of_holdings",
                 )
 
 
@@ -143,8 +147,8 @@ def _has_run_of_dates(grid: Grid, header: int) -> bool:
         # Amounts and codes in order can pass for serial dates, but do not lead a history.
         written = is_date(cells[-1]) or (not column and not is_exactly(name, words.ASSET))
         for order in ORDERS if written and len(cells) > 4 else ():
-            with suppress(SourceError):
+            with suppress(DataError):
                 days = read_dates(spread(cells), order).days
-                if np.isnat(days).mean() < 0.2 and in_order(days):
+                if np.isnat(days).mean() < 0.2 and is_monotonic(days):
                     return True
     return False

@@ -6,12 +6,12 @@ from typing import Literal
 
 import numpy as np
 
-from data_cache.errors import SourceError
+from data_cache.errors import DataError
 from data_cache.files import words
-from data_cache.files.columns import Column, offers
+from data_cache.files.columns import ValueColumn, column_offers
 from data_cache.files.headers import Field
-from data_cache.files.kinds import holds_prices, is_level, ways_as_returns
-from data_cache.messages import listed, quoted
+from data_cache.files.kinds import holds_prices, is_level, offers_as_returns
+from data_cache.messages import Message, quoted_list
 
 # Names of money even for numbers that move like prices, as a running total does.
 _PNL = re.compile(
@@ -33,12 +33,12 @@ _TICKER = re.compile(r"[A-Z]{1,5}(?:\.[A-Z]+)?")
 _RISK = re.compile(r"\b(?:c?var|es)(?![a-z])|shortfall|limit")
 
 
-def _header(column: Column) -> str:
+def _header(column: ValueColumn) -> str:
     labels = " ".join(dict.fromkeys([column.header, *column.table.labels(column.position)]))
     return words.folded(re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", labels))
 
 
-def _verdict(column: Column, context: str) -> Literal["likely", "possible", ""]:
+def _verdict(column: ValueColumn, context: str) -> Literal["likely", "possible", ""]:
     """Whether it is money: by its header, its cells, or the titles and the file's name."""
     said, values, header = column.meaning, column.glance, _header(column)
     if said.percent or said.basis_points or "%" in column.units:
@@ -73,34 +73,35 @@ def _verdict(column: Column, context: str) -> Literal["likely", "possible", ""]:
     return "likely" if likely else "possible"
 
 
-def _is_risk(column: Column) -> bool:
+def _is_risk(column: ValueColumn) -> bool:
     """A VaR, an ES or a limit, as a desk reports them beside its profits and losses."""
     return bool(_RISK.search(column.header.lower())) and column.kind != "returns"
 
 
-def _names(columns: Sequence[Column]) -> str:
-    return listed([quoted(each.name) for each in columns])
-
-
-def _about(columns: Sequence[Column]) -> str:
-    return (
-        f"The numbers of {_names(columns)} look like profits and losses in money, not prices or "
-        "returns."
+def _about(columns: Sequence[ValueColumn]) -> Message:
+    names = tuple(each.name for each in columns)
+    return Message(
+        f"The numbers of {quoted_list(names)} look like profits and losses in money, not prices or "
+        "returns.",
+        code="looks_like_money",
+        columns=names,
     )
 
 
-def warnings(columns: Sequence[Column], context: str) -> Iterator[str]:
+def warnings(columns: Sequence[ValueColumn], context: str) -> Iterator[Message]:
     verdicts = [(each, _verdict(each, context)) for each in columns]
     if likely := [each for each, verdict in verdicts if verdict == "likely"]:
         yield _about(likely)
-    if possible := [each for each, verdict in verdicts if verdict == "possible"]:
-        yield (
-            f"The numbers of {_names(possible)} may be money, by their header or title. If so, "
-            "the figures are wrong: divide each by the value held, and load these returns."
+    if names := tuple(each.name for each, verdict in verdicts if verdict == "possible"):
+        yield Message(
+            f"The numbers of {quoted_list(names)} may be money, by their header or title. If so, "
+            "the figures are wrong: divide each by the value held, and load these returns.",
+            code="looks_like_money",
+            columns=names,
         )
 
 
-def without(every: Sequence[Column], context: str) -> list[Column]:
+def without(every: Sequence[ValueColumn], context: str) -> list[ValueColumn]:
     """The other columns, if one of them says that it holds prices or returns."""
     rest = [each for each in every if _verdict(each, context) != "likely"]
     fields = (each for each in rest if each.meaning.field <= Field.RETURN)
@@ -109,11 +110,12 @@ def without(every: Sequence[Column], context: str) -> list[Column]:
     return rest
 
 
-def refuse(columns: Sequence[Column], context: str) -> None:
+def refuse(columns: Sequence[ValueColumn], context: str) -> None:
     if not (money := [each for each in columns if _verdict(each, context) == "likely"]):
         return
+    about = _about(money)
     text = (
-        f"{_about(money)} Tailsight does not analyse a series in money: divide each by the value "
+        f"{about} Tailsight does not analyse a series in money: divide each by the value "
         "held, and load these returns, or load the history of that value."
     )
     values = money[0].glance
@@ -126,4 +128,5 @@ def refuse(columns: Sequence[Column], context: str) -> None:
     rest = [each for each in columns if each not in money and not _is_risk(each)]
     stated = any(c.units or _SCALE.search(_header(c)) or _PNL.search(_header(c)) for c in money)
     alike = not stated and all(each.kind == "returns" for each in columns)
-    raise SourceError(text, *offers(rest), *ways_as_returns(values, money[0].meaning) * alike)
+    remedies = column_offers(rest) + offers_as_returns(values, money[0].meaning) * alike
+    raise DataError(about.reworded(text), remedies)

@@ -125,14 +125,14 @@ class Numbers:
         return values, unreadable
 
     def _values(self, mark: str) -> Iterable[float]:
-        plans = {
+        parsers = {
             key: (shape.span, _TO_PYTHON["point" if shape.native else mark], 1 - 2 * shape.negative)
             for key, shape in self._shapes.items()
             if mark in shape.marks
         }
         for cell, key in zip(self._cells, self._keys, strict=True):
-            if plan := plans.get(key):
-                span, table, sign = plan
+            if parser := parsers.get(key):
+                span, table, sign = parser
                 yield sign * float(cell[span].translate(table))
             else:
                 yield np.nan

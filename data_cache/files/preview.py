@@ -4,30 +4,33 @@ from collections.abc import Iterator
 
 from data_cache.files.choices import Choices
 from data_cache.files.grid import NATIVE, Grid
-from data_cache.files.layout import Table
-from data_cache.messages import counted, listed, shortened
-from data_cache.series import Reading
+from data_cache.files.layout import FileTable
+from data_cache.messages import counted, listed, plural, shortened
+from data_cache.series import Reading, RowRole
 
 _FIRST_ROWS, _LAST_ROWS, _COLUMNS = 5, 2, 12
 
 
-def preview(grid: Grid, table: Table | None = None) -> Iterator[tuple[int, str, tuple[str, ...]]]:
+def preview(
+    grid: Grid, table: FileTable | None = None
+) -> Iterator[tuple[int, RowRole, tuple[str, ...]]]:
     start, stop = (table.body.start, table.body.stop) if table else (3, len(grid))
     near = [*range(start - 6, start + _FIRST_ROWS), *range(stop - _LAST_ROWS, stop + 2)]
     for at in sorted({at for at in near if 0 <= at < len(grid)}):
-        part = ""
-        if table:
-            part = (
-                "Header" if at in table.header_rows else "Data" if start <= at < stop else "Skipped"
-            )
-        cells = [""] * bool(table and table.shifted and part == "Header") + grid.row(at)
+        role, cells = RowRole.UNDECIDED, grid.row(at)
+        if table and at in table.header_rows:
+            role, cells = RowRole.HEADER, [""] * table.shifted + cells
+        elif table:
+            role = RowRole.DATA if start <= at < stop else RowRole.SKIPPED
         texts = (
             shortened(cell.removeprefix(NATIVE), 24) for cell in cells[: grid.width][:_COLUMNS]
         )
-        yield grid.numbers[at], part, tuple(texts)
+        yield grid.numbers[at], role, tuple(texts)
 
 
-def describe_table(table: Table, assets_at: int | None, choices: Choices, reading: Reading) -> None:
+def describe_table(
+    table: FileTable, assets_at: int | None, choices: Choices, reading: Reading
+) -> None:
     grid = table.grid
     reading.preview[:] = preview(grid, table)
     names = tuple(dict.fromkeys(table.name(column) for column in range(grid.width)))
@@ -38,7 +41,7 @@ def describe_table(table: Table, assets_at: int | None, choices: Choices, readin
         reading.decisions[setting] = (what, evidence * (getattr(choices, setting) == "auto"))
 
     if rows := [grid.numbers[at] for at in table.header_rows]:
-        decided("header", f"Row{'s' * (len(rows) > 1)} {listed(rows, 8)}", "The data starts below.")
+        decided("header", f"{plural(len(rows), 'Row')} {listed(rows, 8)}", "The data starts below.")
     else:
         decided("header", "No header", "The data starts at once.")
     if dates := [table.name(column) for column in table.date_columns]:

@@ -8,16 +8,14 @@ from typing import TypeAlias
 
 import numpy as np
 
-from data_cache.errors import SourceError
+from data_cache.errors import DataError, FileError, over_limit
 from data_cache.files import misfits, money, selection, words
 from data_cache.files.adjustment import Adjuster, adjust
-from data_cache.files.choices import Choices
-from data_cache.files.columns import Column, asset_column, asset_names, value_columns, which
-from data_cache.files.date_column import ORDERS, Dates, read_dates
-from data_cache.files.encoding import decode
+from data_cache.files.choices import INPUTS, MARKS, ORDERS, Choices
+from data_cache.files.columns import ValueColumn, asset_column, asset_names, value_columns, which
+from data_cache.files.date_column import Dates, read_dates
+from data_cache.files.encoding import ENCODINGS, decode
 from data_cache.files.extraction import (
-    ASSUMED_POINT,
-    MARKS,
     Rows,
     decimal_mark,
     is_code,
@@ -28,7 +26,7 @@ from data_cache.files.extraction import (
 )
 from data_cache.files.grid import Grid, spread
 from data_cache.files.headers import Field, is_exactly
-from data_cache.files.kinds import INPUTS, decide_input, holds_prices, in_basis_points
+from data_cache.files.kinds import decide_input, holds_prices, in_basis_points
 from data_cache.files.layout import dates_across, find_table
 from data_cache.files.numbers import Numbers, is_number
 from data_cache.files.preview import describe_table, preview
@@ -36,10 +34,10 @@ from data_cache.files.tables import one_table
 from data_cache.files.text import text_grid
 from data_cache.files.workbook import is_workbook, workbook_grid
 from data_cache.limits import MAX_ASSETS, MAX_FILE_BYTES, MEGABYTE
-from data_cache.messages import counted, listed, quoted, shortened
-from data_cache.series import EMPTY, Flags, Kind, Reading, Series, Source
+from data_cache.messages import Message, counted, listed, quoted, quoted_list, shortened
+from data_cache.series import Flags, Kind, LeftOut, Reading, Series, Source
 
-_Found: TypeAlias = list[tuple[Column, Series]]
+_Found: TypeAlias = list[tuple[ValueColumn, Series]]
 _KINDS: dict[str, Kind] = {"log": "log", "simple": "simple"}
 _UNITS = {1: "as fractions", 100: "in percent", 10_000: "in basis points"}
 
@@ -50,16 +48,22 @@ def _reading(name: str, content: bytes) -> Iterator[Reading]:
     name = shortened(name, 80)
     if len(content) > MAX_FILE_BYTES:
         limit = MAX_FILE_BYTES // MEGABYTE
-        raise SourceError(f"{name} is larger than {limit} MB, the limit for a file.")
+        raise over_limit(f"{name} is larger than {limit} MB, the limit for a file.", limit, "MB")
     reading = Reading(name=name)
     try:
         yield reading
-    except SourceError as error:
-        raise SourceError(f"{name}: {error}", *error.ways, reading=reading) from None
+    except DataError as error:
+        named = FileError(_of_file(error.message, name), error.remedies)
+        named.reading = reading
+        raise named from None
+
+
+def _of_file(message: Message, name: str) -> Message:
+    return message.reworded(f"{name}: {message}", file=name)
 
 
 def read_file(name: str, content: bytes, choices: Choices) -> Source:
-    """Raises `SourceError` rather than guess."""
+    """Raises `DataError` rather than guess."""
     with _reading(name, content) as reading:
         return _Reader(_grid(content, choices, reading), choices, reading).source()
 
@@ -69,8 +73,8 @@ def require_table(name: str, content: bytes) -> None:
     try:
         with _reading(name, content) as reading:
             _grid(content, Choices(), reading)
-    except SourceError as error:
-        if not error.ways:
+    except DataError as error:
+        if not error.remedies:
             raise
 
 
@@ -83,6 +87,7 @@ def _grid(content: bytes, choices: Choices, reading: Reading) -> Grid:
     if is_workbook(content):
         grid = workbook_grid(content, choices.sheet, reading)
     else:
+        reading.candidates["encoding"] = ENCODINGS
         text, encoding, evidence = decode(content, choices.encoding)
         reading.decisions["encoding"] = (encoding, evidence)
         grid = split(text)
@@ -90,7 +95,7 @@ def _grid(content: bytes, choices: Choices, reading: Reading) -> Grid:
     if grid.width == 1 and not any(map(is_number, spread(lines := grid.column(0)))):
         grid = split("\n".join(lines))
     if not len(grid):
-        raise SourceError("It is empty.")
+        raise DataError("It is empty.", code="no_prices")
     grid = grid.with_gaps()
     if (first := dates_across(grid)) is not None:
         grid = grid.transposed(first)
@@ -104,10 +109,10 @@ class _Reader:
         self.choices, self.reading = choices, reading
         if choices.input == "auto":
             misfits.refuse_holdings(grid)
-        grid, rest = one_table(grid, choices, reading)
-        self.notices = [rest] if rest else []
+        grid = one_table(grid, choices, reading)
         if choices.date_column == "none":
-            self.notices.append("It was read without dates: a row is a day, the oldest first.")
+            text = "It was read without dates: a row is a day, the oldest first."
+            reading.warn(text, code="reading_assumed", setting="date_column")
         self.table = find_table(grid, choices)
         self.assets_at = asset_column(self.table, choices.asset_column)
         describe_table(self.table, self.assets_at, choices, reading)
@@ -120,9 +125,7 @@ class _Reader:
         positions = [each.position for each in columns]
         mark, evidence = self.choices.decimal, ""
         if mark == "auto":
-            mark, evidence = decimal_mark(self.table, positions)
-        if evidence == ASSUMED_POINT:
-            self.notices.append(evidence)
+            mark, evidence = decimal_mark(self.table, positions, self.reading)
         self.reading.decisions["decimal"] = (MARKS[mark], evidence)
         misaligned = split_rows(self.table, positions)
         found = [
@@ -135,42 +138,44 @@ class _Reader:
         if len(found) > 1 and not self.choices.columns and not yields:
             judge = self.choices.input == "auto"
             selection.require_assets(found, long=bool(self.assets), judge=judge)
+        notices = self.reading.notices
         if not self.choices.columns:
-            self.notices += selection.left_out(self.table, columns, self.assets_at)
-        self.notices += selection.stray_rows(self.table, columns)
+            notices += selection.left_out(self.table, columns, self.assets_at)
+        notices += selection.stray_rows(self.table, columns)
         series = self._as_kind(found, yields)
         return Source(
             title=series[0].name if len(series) == 1 else self.reading.name,
             series=tuple(series),
             origin=self.reading.name,
             reading=self.reading,
-            notices=tuple(f"{self.reading.name}: {text}" for text in dict.fromkeys(self.notices)),
+            notices=tuple(_of_file(each, self.reading.name) for each in dict.fromkeys(notices)),
         )
 
-    def _columns(self) -> tuple[list[Column], list[str]]:
+    def _columns(self) -> tuple[list[ValueColumn], list[str]]:
         """The columns to read and, in a long table, the assets."""
         every = value_columns(self.table, self.assets_at)
         if not every:
-            raise SourceError("It has no column of numbers beside its dates.")
+            raise DataError("It has no column of numbers beside its dates.", code="no_prices")
         assets = [name for name in dict.fromkeys(self.assets) if name]
         assets = [name for name in assets if name not in self.table.labels(self.assets_at or 0)]
         self.reading.candidates["columns"] = (*assets[:2_000], *(each.name for each in every))
         columns, wanted = selection.named_columns(self.choices.columns, every, assets, self.reading)
-        if self.reading.unmatched and not self.choices.shared:
+        if self.reading.unmatched:
             raise selection.no_such_column(self.reading)
         evidence = ""
         if not columns:
             if self.choices.input == "auto":
                 every = money.without(every, self.context)
             dates = None if self.table.header_rows else self._dates_for(every[0].position)[1]
-            columns, evidence = selection.detected_columns(every, dates, self.notices)
+            columns, evidence = selection.detected_columns(every, dates, self.reading)
         if self.choices.input == "auto":
             money.refuse(columns, self.context)
-        self.notices += money.warnings(columns, self.context)
+        self.reading.notices.extend(money.warnings(columns, self.context))
         if assets and len(columns) > 1:
             raise which(columns, "A long table has one value for each asset and date.")
         if (count := len(wanted or assets or columns)) > MAX_ASSETS:
-            raise SourceError(f"It has {count:,} assets; the limit is {MAX_ASSETS}. Choose some.")
+            text = f"It has {count:,} assets; the limit is {MAX_ASSETS}. Choose some."
+            raise over_limit(text, MAX_ASSETS, "assets")
         self.reading.decisions["columns"] = (listed([c.name for c in columns], 6), evidence)
         self.reading.roles.update(dict.fromkeys((each.position for each in columns), "Values"))
         return columns, wanted or assets
@@ -186,13 +191,14 @@ class _Reader:
         return at, self.dates[at]
 
     def _series(
-        self, column: Column, mark: str, misaligned: Flags, assets: list[str], *, alone: bool
+        self, column: ValueColumn, mark: str, misaligned: Flags, assets: list[str], *, alone: bool
     ) -> Iterator[Series]:
         table, cells = self.table, self.table.cells(column.position)
         numbers = Numbers(cells)
         values, unreadable = numbers.read(mark)
         values, coded = without_codes(values, column.header)
-        self.notices += filter(None, [coded])
+        if coded:
+            self.reading.warn(coded, code="vendor_codes", column=column.name)
         date_at, dates = self._dates_for(column.position)
         repeated = np.zeros(len(cells), bool)  # the header again, where files were joined
         for at in np.flatnonzero(unreadable).tolist():
@@ -207,7 +213,8 @@ class _Reader:
         if self.choices.unreadable == "refuse":
             refuse_spoilt(table, column.position, date_at, faults)
         if lost := int(sum(faults[key].sum() for key in ("date", "asset") if key in faults)):
-            self.notices.append(f"Left out {counted(lost, 'row')} without a date or an asset.")
+            text = f"Left out {counted(lost, 'row')} without a date or an asset."
+            self.reading.warn(text, code="rows_left_out", count=lost, reason="unreadable")
         spoilt = faults["width"] | faults["number"]
         rows: dict[str, list[int]] = {name: [] for name in assets}
         for at, name in enumerate(self.assets):
@@ -226,8 +233,8 @@ class _Reader:
                 pick = column.adjusted_name
         for name, series in found.items():
             if not alone and len(series.days):  # an asset that starts late has no gap before it
-                inside = series.between(series.days[0], series.days[-1]).dropped[EMPTY]
-                series = replace(series, dropped={**series.dropped, EMPTY: inside})
+                inside = series.between(series.days[0], series.days[-1]).dropped[LeftOut.EMPTY]
+                series = replace(series, dropped={**series.dropped, LeftOut.EMPTY: inside})
             yield replace(
                 series,
                 columns=(name, pick) if assets else (pick,),
@@ -236,7 +243,7 @@ class _Reader:
             )
 
     def _adjusted(
-        self, column: Column, mark: str, raw: dict[str, Series], groups: Mapping[str, Rows]
+        self, column: ValueColumn, mark: str, raw: dict[str, Series], groups: Mapping[str, Rows]
     ) -> dict[str, Series]:
         dates = self._dates_for(column.position)[1]
         lenient = replace(
@@ -246,7 +253,7 @@ class _Reader:
         for each in column.adjusters:
             values = Numbers(self.table.cells(each.position)).read(mark)[0]
             beside[each] = without_codes(values, each.header)[0]
-        found, used, splits = {}, dict[str, None](), list[str]()
+        found, used, splits = {}, dict[str, str](), list[str]()
         for name, series in raw.items():
             adjusters = [
                 Adjuster(
@@ -257,54 +264,52 @@ class _Reader:
             ]
             result = adjust(series, adjusters, self.choices.input_returns)
             found[name], whose = result.series, f" ({series.name})" * bool(self.assets)
-            used |= dict.fromkeys(result.by)
+            used |= result.by
             splits += [each + whose for each in result.splits]
-            self.notices += [result.disputed + whose] * bool(result.disputed)
+            if result.disputed:
+                self.reading.warn(result.disputed + whose, code="returns_disagree", asset=name)
         if used:
             names = listed([name for name, series in found.items() if series.adjusted])
-            self.notices.append(
+            removed = f" Splits removed: {listed(splits, 8)}." if splits else ""
+            self.reading.warn(
                 f"The prices {f'of {names} ' if self.assets else ''}in {quoted(column.name)} were "
-                f"adjusted for splits or dividends by {listed(list(used))}."
-                + f" Splits removed: {listed(splits, 8)}."
-                * bool(splits)
+                f"adjusted for splits or dividends by {listed(used)}.{removed}",
+                code="prices_adjusted",
+                column=column.name,
             )
-            self.reading.roles.update(
-                {
-                    each.position: "Adjustment"
-                    for each in column.adjusters
-                    if any(quoted(each.name) in text for text in used)
-                }
-            )
+            sources = (each.position for each in column.adjusters if each.name in used.values())
+            self.reading.roles.update(dict.fromkeys(sources, "Adjustment"))
             self.reading.candidates["columns"] += (column.adjusted_name,)
         return found
 
     def _with_values(self, found: _Found) -> _Found:
         """An asset without a value is left out, unless it was asked for or is the only one."""
         filled = [(column, series) for column, series in found if len(series.values)]
-        if empty := listed([quoted(s.name) for _, s in found if not len(s.values)], 12):
+        if empty := [series.name for _, series in found if not len(series.values)]:
             if self.choices.columns or not filled:
-                raise SourceError(f"There are no values for {empty}.")
-            self.notices.append(f"Left out {empty}, for want of numbers.")
+                text = f"There are no values for {quoted_list(empty, 12)}."
+                raise DataError(text, code="no_prices")
+            self.reading.notices.append(selection.without_numbers(empty))
         return filled
 
     def _yields(self, found: _Found) -> bool:
         """Warns of any yields, and says whether there is nothing else."""
         yields = [s for column, s in found if misfits.are_yields(column, s, self.context)]
         if yields:
-            text = misfits.about_yields([each.name for each in yields])
+            message = misfits.about_yields([each.name for each in yields])
             if self.choices.input == "auto" and any(each.values.min() <= 0 for each in yields):
-                raise SourceError(text)
-            self.notices.append(text)
+                raise DataError(message)
+            self.reading.notices.append(message)
         return len(yields) == len(found)
 
-    def _name(self, column: Column, alone: bool) -> str:
+    def _name(self, column: ValueColumn, alone: bool) -> str:
         if column.asset:
             return column.asset
         if alone and (column.meaning.exact or not self.table.labels(column.position)):
             return PurePath(self.reading.name).stem or self.reading.name
         return column.name
 
-    def _currency(self, column: Column, numbers: Numbers, rows: Iterable[int]) -> str | None:
+    def _currency(self, column: ValueColumn, numbers: Numbers, rows: Iterable[int]) -> str | None:
         codes = {words.CURRENCY_SIGNS.get(unit, unit) for unit in numbers.units - {"%"}}
         for at in range(self.table.grid.width):
             if is_exactly(self.table.name(at), words.CURRENCY):
@@ -312,7 +317,9 @@ class _Reader:
                 codes |= {cells[row] for row in rows} & words.CURRENCY_CODES
         codes = (codes | {column.meaning.currency}) - {None}
         if len(codes) > 1:
-            self.notices.append(f"Its prices mix {listed(sorted(map(str, codes)))}, unconverted.")
+            mixed = tuple(sorted(map(str, codes)))
+            text = f"Its prices mix {listed(mixed)}, unconverted."
+            self.reading.warn(text, code="mixed_currencies", currencies=mixed)
         return codes.pop() if len(codes) == 1 else None
 
     def _as_kind(self, found: _Found, yields: bool) -> list[Series]:
@@ -350,7 +357,8 @@ class _Reader:
         )
         what = f"{kinds} returns".strip()
         units = listed([_UNITS[each] for each in dict.fromkeys(scales)])
-        self.notices.append(f"The numbers were read as {what}, {units}. {evidence}".strip())
+        text = f"The numbers were read as {what}, {units}. {evidence}".strip()
+        self.reading.warn(text, code="read_as_returns")
         return [
             replace(series, values=series.values / divisor, kind=kind)
             for (_, series), divisor, kind in zip(found, scales, stated, strict=True)

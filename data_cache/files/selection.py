@@ -5,24 +5,25 @@ from dataclasses import replace
 
 import numpy as np
 
-from data_cache.errors import SourceError
+from data_cache.errors import DataError
 from data_cache.files import words
 from data_cache.files.bars import close_among, look_like_bars
-from data_cache.files.columns import Column, likeliest, matching, which, with_adjusters
+from data_cache.files.choices import not_in_file
+from data_cache.files.columns import ValueColumn, likeliest, matching, which, with_adjusters
 from data_cache.files.date_column import Dates
 from data_cache.files.headers import Field, is_exactly, meaning
 from data_cache.files.kinds import holds_prices, mix_units
-from data_cache.files.layout import Table
+from data_cache.files.layout import FileTable
 from data_cache.files.numbers import is_number
-from data_cache.messages import counted, listed, quoted
+from data_cache.messages import Message, counted, listed, quoted, quoted_list
 from data_cache.series import Reading, Series
 
 _MOST_BAR_COLUMNS, _MOST_JUDGED = 16, 200
 
 
 def named_columns(
-    names: Sequence[str], every: Sequence[Column], assets: Sequence[str], reading: Reading
-) -> tuple[list[Column], list[str]]:
+    names: Sequence[str], every: Sequence[ValueColumn], assets: Sequence[str], reading: Reading
+) -> tuple[list[ValueColumn], list[str]]:
     """The columns and the assets that the user named. Other names go to `reading.unmatched`."""
     by_key = {words.folded(name): name for name in assets}
     columns, wanted = [], []
@@ -36,37 +37,33 @@ def named_columns(
     return columns, wanted
 
 
-def no_such_column(reading: Reading) -> SourceError:
-    names = [quoted(each) for each in reading.candidates["columns"]]
-    return SourceError(
-        f"It has no column of numbers called {quoted(reading.unmatched[0])}, only "
-        f"{listed(names, 8)}.",
-        ("Detect the column", {"columns": None}),
-    )
+def no_such_column(reading: Reading) -> DataError:
+    wanted, names = quoted(reading.unmatched[0]), quoted_list(reading.candidates["columns"], 8)
+    return not_in_file("columns", f"It has no column of numbers called {wanted}, only {names}.")
 
 
 def detected_columns(
-    every: Sequence[Column], dates: Dates | None, notices: list[str]
-) -> tuple[list[Column], str]:
+    every: Sequence[ValueColumn], dates: Dates | None, reading: Reading
+) -> tuple[list[ValueColumn], str]:
     """The columns to read where the user named none, and why. `dates` are for unnamed bars."""
     named = bool(every[0].table.header_rows)
     if not named and dates is not None and len(every) <= _MOST_BAR_COLUMNS:
         rows = every[0].rows
         order = np.lexsort((dates.seconds[rows], dates.days[rows]))
         if bar := close_among(np.column_stack([each.cells[order] for each in every])):
-            close, evidence = (
-                every[bar[0]],
-                "The numbers are one asset's open, high, low and close.",
-            )
-            notices.append(f"It has no header. {close.name} was taken for the {bar[1]}. {evidence}")
+            close = every[bar[0]]
+            evidence = "The numbers are one asset's open, high, low and close."
+            text = f"It has no header. {close.name} was taken for the {bar[1]}. {evidence}"
+            reading.warn(text, code="reading_assumed", setting="columns")
             return [close], evidence
     columns, evidence = likeliest(every, named)
     if len(columns) == 1 < len(every) and columns[0].meaning.field == Field.UNKNOWN:
-        notices.append(f"Column {quoted(columns[0].name)} was taken for the price.")
+        text = f"Column {quoted(columns[0].name)} was taken for the price."
+        reading.warn(text, code="reading_assumed", setting="columns")
     return [with_adjusters(each, every, alone=len(columns) == 1) for each in columns], evidence
 
 
-def require_assets(found: Sequence[tuple[Column, Series]], *, long: bool, judge: bool) -> None:
+def require_assets(found: Sequence[tuple[ValueColumn, Series]], *, long: bool, judge: bool) -> None:
     """Several series make a portfolio only if they are alike, and not one asset's fields."""
     columns = [column for column, _ in found]
     values = [series.values for _, series in found]
@@ -83,7 +80,7 @@ def require_assets(found: Sequence[tuple[Column, Series]], *, long: bool, judge:
             raise which(columns, "Some look like prices and some do not.", together=True)
 
 
-def require_one_unit(found: Sequence[tuple[Column, Series]]) -> None:
+def require_one_unit(found: Sequence[tuple[ValueColumn, Series]]) -> None:
     if all(holds_prices(series.values, column.meaning) is False for column, series in found):
         signs = {"%" in column.units for column, _ in found}
         if len(signs) > 1 or mix_units([series.values for _, series in found]):
@@ -91,7 +88,9 @@ def require_one_unit(found: Sequence[tuple[Column, Series]]) -> None:
             raise which([column for column, _ in found], reason)
 
 
-def left_out(table: Table, read: Sequence[Column], assets_at: int | None) -> Iterator[str]:
+def left_out(
+    table: FileTable, read: Sequence[ValueColumn], assets_at: int | None
+) -> Iterator[Message]:
     """Notices of the columns that could be assets, or a better price, and were not read."""
     used = {each.position for column in read for each in (column, *column.adjusters)}
     used |= {*table.date_columns, assets_at if assets_at is not None else -1}
@@ -110,25 +109,31 @@ def left_out(table: Table, read: Sequence[Column], assets_at: int | None) -> Ite
             failed = not sample or any(map(is_number, sample)) or _complains(table, at)
             wanted = said.field <= best or (said.field == Field.UNKNOWN and "" not in owners)
             if failed and wanted and not (fields and said.field >= Field.UNKNOWN):
-                empty.append(quoted(" ".join(dict.fromkeys(_names(table, at)))))
+                empty.append(" ".join(dict.fromkeys(_names(table, at))))
         elif not fields and said.rest not in owners and len(assets) < _MOST_JUDGED:
             column = replace(read[0], position=at, meaning=said, known=None)
             if column.kind == read[0].kind and column.kind and (column.glance % 1).any():
-                assets.append(quoted(table.name(at)))
+                assets.append(table.name(at))
     if empty:
-        yield f"Left out {listed(empty, 12)}, for want of numbers."
+        yield without_numbers(empty)
     if assets:
-        names = listed([quoted(each.name) for each in read])
-        yield f"Left out {listed(assets, 12)}: the values were taken from {names}."
+        names = quoted_list(each.name for each in read)
+        text = f"Left out {quoted_list(assets, 12)}: the values were taken from {names}."
+        yield Message(text, code="columns_left_out", columns=tuple(assets))
 
 
-def _names(table: Table, column: int) -> list[str]:
+def without_numbers(names: Sequence[str]) -> Message:
+    text = f"Left out {quoted_list(names, 12)}, for want of numbers."
+    return Message(text, code="columns_left_out", columns=tuple(names))
+
+
+def _names(table: FileTable, column: int) -> list[str]:
     """The header, and any asset's name above or below it."""
     labels = table.labels(column)
     return labels if meaning(table.name(column)).exact else [table.name(column)]
 
 
-def _complains(table: Table, column: int) -> bool:
+def _complains(table: FileTable, column: int) -> bool:
     said = set(words.words_of(table.cells(column)[0]))
     if {"error", "invalid", "no", "not", "delisted", "er"} & said:
         return True
@@ -137,7 +142,7 @@ def _complains(table: Table, column: int) -> bool:
     return len(set(table.samples[column])) == 1 and not (described or meaning(name).exact)
 
 
-def stray_rows(table: Table, read: Sequence[Column]) -> Iterator[str]:
+def stray_rows(table: FileTable, read: Sequence[ValueColumn]) -> Iterator[Message]:
     """A notice of rows above or below the table that look like data."""
     grid = table.grid
     outside = [*range(table.body.start), *range(table.body.stop, len(grid))]
@@ -149,7 +154,10 @@ def stray_rows(table: Table, read: Sequence[Column]) -> Iterator[str]:
         and is_number(row[read[0].position])
     ]
     if numbers:
-        yield (
+        yield Message(
             f"Left out {counted(len(numbers), 'row')} of numbers outside the table: "
-            f"{listed([f'{each:,}' for each in numbers])}."
+            f"{listed([f'{each:,}' for each in numbers])}.",
+            code="rows_left_out",
+            count=len(numbers),
+            reason="outside_table",
         )

@@ -7,10 +7,10 @@ from itertools import pairwise
 
 import numpy as np
 
-from data_cache.errors import SourceError
+from data_cache.errors import DataError
 from data_cache.files import words
-from data_cache.files.choices import Choices
-from data_cache.files.date_column import ORDERS, read_dates
+from data_cache.files.choices import ORDERS, Choices
+from data_cache.files.date_column import read_dates
 from data_cache.files.dates import is_date
 from data_cache.files.grid import JOIN, NATIVE, Grid
 from data_cache.files.headers import is_exactly, meaning
@@ -37,11 +37,11 @@ class _Between(IntEnum):
     ANOTHER_NAME = 3
 
 
-def one_table(grid: Grid, choices: Choices, reading: Reading) -> tuple[Grid, str]:
-    """The table at the chosen header, else the first large one, and a notice of any others."""
+def one_table(grid: Grid, choices: Choices, reading: Reading) -> Grid:
+    """The table at the chosen header, else the first large one, under a notice of any others."""
     tables, header = _tables(grid, choices), choices.header
     if len(tables) < 2:
-        return grid, ""
+        return grid
     if isinstance(header, int):
         chosen = next((t for t in tables if header <= grid.numbers[t[-1]]), tables[-1])
     else:
@@ -54,13 +54,15 @@ def one_table(grid: Grid, choices: Choices, reading: Reading) -> tuple[Grid, str
         for head, each in zip(heads, tables, strict=True)
         if each != chosen
     ]
-    notice = (
+    reading.warn(
         f"It holds {len(tables):,} tables. Rows {grid.numbers[chosen[0]]:,} to "
         f"{grid.numbers[chosen[-1]]:,} were read, and not the rest, from {listed(others)}. "
-        "To read another table, set the header to that row."
+        "To read another table, set the header to that row.",
+        code="tables_left_out",
+        count=len(others),
     )
     top = ends[tables.index(chosen)]
-    return grid.part(range(top, len(grid) if chosen == tables[-1] else chosen.stop)), notice
+    return grid.part(range(top, len(grid) if chosen == tables[-1] else chosen.stop))
 
 
 def _title(grid: Grid, head: range) -> str:
@@ -157,7 +159,7 @@ def _continues(grid: Grid, first: range, second: range, between: _Between, *, me
         for order in ORDERS:
             try:
                 before, after = np.split(read_dates(cells, order).days, [len(first)])
-            except SourceError:
+            except DataError:
                 return between < _Between.ANOTHER_NAME  # the reader will name their fault
             if all(_runs(each, strictly=not columns) for each in (before, after)):
                 dated = True

@@ -5,15 +5,14 @@ import re
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import pairwise
 
-from data_cache.errors import SourceError
+from data_cache.errors import DataError, over_limit
+from data_cache.files.choices import SEPARATORS
 from data_cache.files.dates import is_date
-from data_cache.files.grid import Grid, spread, too_many_columns
+from data_cache.files.grid import Grid, spread, too_many
 from data_cache.files.numbers import is_number
 from data_cache.files.words import is_missing
 from data_cache.limits import MAX_COLUMNS, MAX_ROWS
 
-# Likeliest to be meant first, where several would do.
-SEPARATORS = {"tab": "\t", "semicolon": ";", "pipe": "|", "comma": ",", "space": " "}
 _HINT = re.compile(r'\s*"?sep=(.)"?[^\w\n]*\n', re.IGNORECASE)
 _LONGEST_ROW = 100 * MAX_COLUMNS
 _SAMPLE_CHARACTERS = 400_000
@@ -24,11 +23,13 @@ def text_grid(text: str, chosen: str) -> tuple[Grid, str]:
     """The cells, and the evidence for their separator."""
     text = text.replace("\r\n", "\n").replace("\r", "\n")
     if re.match(r"\s*(?:<!doctype|<html|<\?xml|<table)", text[:200], re.IGNORECASE):
-        raise SourceError("It is a web page or XML, not a table. Save the table as CSV or xlsx.")
+        message = "It is a web page or XML, not a table. Save the table as CSV or xlsx."
+        raise DataError(message, code="not_a_table")
     if re.match(r'\s*(?:\{\s*"|\[\s*[\[{])', text[:200]):
-        raise SourceError("It is JSON, not a table. Save it as CSV or xlsx.")
+        raise DataError("It is JSON, not a table. Save it as CSV or xlsx.", code="not_a_table")
     if text.count("\n") > 3 * MAX_ROWS:  # leaves room for a blank line after every row
-        raise SourceError(f"It has more lines than {MAX_ROWS:,} rows, the limit, can fill.")
+        message = f"It has more lines than {MAX_ROWS:,} rows, the limit, can fill."
+        raise over_limit(message, MAX_ROWS, "rows")
     evidence = ""
     if hint := _HINT.match(text[:200]):
         text = "\n" * hint[0].count("\n") + text[hint.end() :]
@@ -138,7 +139,7 @@ def _rows(text: str, mark: str) -> Iterator[tuple[int, list[str]]]:
         while position < len(text):
             start, position = position, text.find("\n", position) + 1 or len(text)
             if position - row_start > _LONGEST_ROW:
-                raise too_many_columns()
+                raise too_many(MAX_COLUMNS, "columns")
             yield text[start:position]
 
     reader = csv.reader(lines(), delimiter=mark, skipinitialspace=True)
@@ -150,7 +151,8 @@ def _rows(text: str, mark: str) -> Iterator[tuple[int, list[str]]]:
             yield number, cells
             number, row_start = reader.line_num + 1, position
     except csv.Error:
-        raise SourceError(f"A quotation mark in row {number:,} is never closed.") from None
+        message = f"A quotation mark in row {number:,} is never closed."
+        raise DataError(message, code="unreadable_row", row=number) from None
 
 
 def _holds_rows(cells: Sequence[str], mark: str) -> bool:

@@ -10,12 +10,13 @@ from itertools import islice
 from typing import Any, TypeAlias
 from zipfile import ZipFile
 
-from data_cache.errors import SourceError
+from data_cache.errors import DataError, Remedy, over_limit
+from data_cache.files.choices import ambiguous, not_in_file
 from data_cache.files.encoding import without_noise
-from data_cache.files.grid import MAX_LINES, NATIVE, Grid, too_many_columns, too_many_rows
+from data_cache.files.grid import MAX_LINES, NATIVE, Grid, too_many
 from data_cache.files.words import folded
-from data_cache.limits import MAX_UNPACKED_BYTES, MEGABYTE
-from data_cache.messages import listed, quoted, shortened
+from data_cache.limits import MAX_COLUMNS, MAX_ROWS, MAX_UNPACKED_BYTES, MEGABYTE
+from data_cache.messages import quoted, quoted_list, shortened
 from data_cache.series import Reading
 
 # openpyxl streams sheets, but holds these parts whole, at many times their size.
@@ -43,27 +44,28 @@ def workbook_grid(content: bytes, chosen: str, reading: Reading) -> Grid:
 
     try:
         return (_xlsx_grid if content.startswith(_XLSX) else _xls_grid)(content, pick)
-    except (SourceError, MemoryError):
+    except (DataError, MemoryError):
         raise
     except Exception:  # a damaged workbook can fail anywhere in the libraries that unpack it
-        raise SourceError(
-            "It is damaged, protected by a password, or not a workbook. Save it as CSV or xlsx."
-        ) from None
+        text = "It is damaged, protected by a password, or not a workbook. Save it as CSV or xlsx."
+        raise DataError(text, code="unreadable_file") from None
 
 
 def _xlsx_grid(content: bytes, pick: Callable[..., str]) -> Grid:
-    import openpyxl
+    from openpyxl.reader.excel import ExcelReader
 
-    with ZipFile(io.BytesIO(content)) as archive, warnings.catch_warnings():
+    # As `load_workbook` does, but the reader also knows which part holds each sheet.
+    reader = ExcelReader(io.BytesIO(content), read_only=True, data_only=True, keep_links=False)
+    with reader.archive as archive, warnings.catch_warnings():
         warnings.simplefilter("ignore")  # about styles and extensions, which are not read
         _require_modest(archive)
-        book = openpyxl.load_workbook(
-            io.BytesIO(content), read_only=True, data_only=True, keep_links=False
-        )
-        visible = {sheet.title: sheet.sheet_state == "visible" for sheet in book.worksheets}
-        rows = partial(_xlsx_rows, book)
+        reader.read()
+        visible = {sheet.title: sheet.sheet_state == "visible" for sheet in reader.wb.worksheets}
+        rows = partial(_xlsx_rows, reader.wb)
         name = pick(visible, rows)
-        _require_short(archive, book[name]._worksheet_path)  # type: ignore[attr-defined]
+        parts = {part.target for sheet, part in reader.parser.find_sheets() if sheet.name == name}
+        for path in parts.intersection(archive.namelist()):
+            _require_short(archive, path)
         return Grid(rows(name))
 
 
@@ -91,15 +93,17 @@ def _require_modest(archive: ZipFile) -> None:
     parts = archive.infolist()
     if sum(part.file_size for part in parts) > MAX_UNPACKED_BYTES:
         limit = MAX_UNPACKED_BYTES // MEGABYTE
-        raise SourceError(f"It unpacks to more than {limit} MB, which is the limit.")
+        raise over_limit(f"It unpacks to more than {limit} MB, which is the limit.", limit, "MB")
     for part in parts:
         if re.search(r"worksheets/[^/]*\.xml$|/media/|calcChain|pivotCache", part.filename):
             continue
         most = _MOST_TEXT_BYTES if "sharedStrings" in part.filename else _MOST_OTHER_BYTES
         if part.file_size > most:
-            raise SourceError(
+            raise over_limit(
                 f"Its part {quoted(part.filename)} unpacks to more than {most // MEGABYTE} MB, "
-                "which is the limit. Save the sheet as CSV."
+                "which is the limit. Save the sheet as CSV.",
+                most // MEGABYTE,
+                "MB",
             )
 
 
@@ -112,9 +116,9 @@ def _require_short(archive: ZipFile, path: str) -> None:
             rows += found
             cells_in_row = 0 if found else cells_in_row + len(_CELL.findall(chunk))
             if rows > MAX_LINES:
-                raise too_many_rows()
+                raise too_many(MAX_ROWS, "rows")
             if cells_in_row > _EXCEL_COLUMNS:
-                raise too_many_columns()
+                raise too_many(MAX_COLUMNS, "columns")
 
 
 def _named(sheets: list[str], chosen: str) -> str:
@@ -122,12 +126,12 @@ def _named(sheets: list[str], chosen: str) -> str:
     by_name = {folded(name.strip()): name for name in sheets}
     if name := by_name.get(folded(chosen)) or by_number.get(chosen):
         return name
-    raise _question(f"It has no sheet {quoted(chosen)}, only", sheets)
+    raise not_in_file("sheet", *_choice(f"It has no sheet {quoted(chosen)}, only", sheets))
 
 
-def _question(opening: str, names: list[str]) -> SourceError:
-    ways = [(shortened(name), {"sheet": name}) for name in names[:12]]
-    return SourceError(f"{opening} {listed([quoted(name) for name in names])}.", *ways)
+def _choice(opening: str, names: list[str]) -> tuple[str, list[Remedy]]:
+    remedies = [Remedy(shortened(name), {"sheet": name}) for name in names[:12]]
+    return f"{opening} {quoted_list(names)}.", remedies
 
 
 def _likeliest(sheets: dict[str, bool], rows: Callable[[str], _Rows]) -> tuple[str, str]:
@@ -135,7 +139,7 @@ def _likeliest(sheets: dict[str, bool], rows: Callable[[str], _Rows]) -> tuple[s
     if len(visible) == 1:
         return visible[0], "It is the only one."
     if len(visible) > _MOST_SHEETS:
-        raise _question("Which sheet holds the prices? It has", visible)
+        raise ambiguous("sheet", *_choice("Which sheet holds the prices? It has", visible))
     filled = {
         name: sum(
             any(cell.startswith(NATIVE) or cell[:1].isdigit() for cell in cells)
@@ -146,7 +150,9 @@ def _likeliest(sheets: dict[str, bool], rows: Callable[[str], _Rows]) -> tuple[s
     enough = min(10, max(filled.values()) / 2)
     tables = [name for name, count in filled.items() if count >= enough]
     if len(tables) > 1:
-        raise _question("Which sheet holds the prices? There are tables in", tables)
+        raise ambiguous(
+            "sheet", *_choice("Which sheet holds the prices? There are tables in", tables)
+        )
     return tables[0], "No other sheet holds a table of numbers."
 
 

@@ -12,6 +12,7 @@ from urllib.parse import quote, unquote
 import numpy as np
 
 from data_cache.limits import MAX_ASSETS
+from data_cache.messages import counted
 from data_cache.paths import data_folder
 from data_cache.providers import rates
 from data_cache.providers.yahoo import TICKER, History
@@ -45,7 +46,7 @@ class Cached:
         hours = int(time.time() - self.fetched.timestamp()) // 3600
         if hours < 1:
             return "under an hour"
-        return f"{hours} hour{'s' * (hours > 1)}" if hours < 48 else f"{hours // 24:,} days"
+        return counted(hours, "hour") if hours < 48 else counted(hours // 24, "day")
 
 
 # By path: what could not be written.
@@ -104,7 +105,7 @@ def history_of(folder: Path, ticker: str) -> History | None:
     return None
 
 
-def every_cached() -> list[Cached]:
+def cached_tickers() -> list[Cached]:
     folder = data_folder()
     paths = [*(folder / "yahoo").glob("prices-*.csv"), *list(_unsaved)]
     tickers = sorted({unquote(path.stem.removeprefix("prices-")) for path in paths})

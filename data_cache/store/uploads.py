@@ -8,12 +8,13 @@ import hashlib
 import os
 import re
 import time
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from datetime import UTC, datetime
 from pathlib import Path
 
-from data_cache.errors import SourceError
+from data_cache.errors import DataError
 from data_cache.limits import MEGABYTE
 from data_cache.messages import quoted, shortened
 from data_cache.paths import data_folder
@@ -44,7 +45,8 @@ def _folder() -> Path:
 
 def path_of(key: str) -> Path:
     if not _ID.fullmatch(fingerprint := key.partition("/")[0]):
-        raise SourceError(f"{quoted('upload:' + key)} is not the address of an upload.")
+        text = f"{quoted('upload:' + key)} is not the address of an upload."
+        raise DataError(text, code="unknown_source")
     return _folder() / f"{fingerprint}.upload"
 
 
@@ -59,7 +61,8 @@ def _claim_suffix(owner: str) -> str:
 def quota() -> int:
     given = os.environ.get("TAILSIGHT_UPLOAD_QUOTA_MB") or str(_DEFAULT_QUOTA_MB)
     if not re.fullmatch(r"[0-9]{1,9}(\.[0-9]+)?", given):
-        raise SourceError(f"TAILSIGHT_UPLOAD_QUOTA_MB must be a number, not {quoted(given)}.")
+        text = f"TAILSIGHT_UPLOAD_QUOTA_MB must be a number, not {quoted(given)}."
+        raise DataError(text, code="bad_setting", setting="TAILSIGHT_UPLOAD_QUOTA_MB")
     return int(float(given) * MEGABYTE)
 
 
@@ -67,35 +70,45 @@ def _used() -> int:
     return sum(max(path.stat().st_size, _BLOCK) for path in _folder().glob("*.*"))
 
 
+@contextmanager
+def _changing(failure: str) -> Iterator[None]:
+    """One change to the folder at a time. `failure` says what the disk would not allow."""
+    try:
+        with disk.locked("uploads", _LOCK_SECONDS):
+            yield
+    except OSError as error:
+        raise DataError(f"{failure}: {error.strerror}.", code="storage_failed") from None
+
+
 def save(name: str, content: bytes, owner: str) -> str:
     """Keeps the file, and returns its address. `owner` is a secret that only the uploader has."""
     key = _fingerprint(content)
     path, name = path_of(key), shortened(re.split(r"[/\\]", name)[-1], 80) or _NAMELESS
     claim = path.with_suffix(_claim_suffix(owner))
-    try:
-        with disk.locked("uploads", _LOCK_SECONDS):
-            needed = (0 if path.exists() else len(content) + _BLOCK) + _BLOCK * (not claim.exists())
-            if needed and _used() + needed > quota():
-                raise SourceError(
-                    f"There is no room for {name}: uploads have reached their quota of "
-                    f"{quota() / MEGABYTE:,.4g} MB. Delete one of yours, or ask the administrator "
-                    "to prune old ones."
-                )
-            try:
-                disk.read(path, _FORMAT, _VERSION)
-                path.touch()
-            except disk.NewerError:
-                raise _unreadable("was saved by a newer Tailsight") from None
-            except (OSError, disk.DamagedError):
-                disk.write(path, _FORMAT, _VERSION, {"name": _NAMELESS}, content)
-            disk.write(claim, _CLAIM_FORMAT, _VERSION, {"name": name, "size": len(content)}, b"")
-    except OSError as error:
-        raise SourceError(f"{name} cannot be saved in the data folder: {error.strerror}.") from None
+    with _changing(f"{name} cannot be saved in the data folder"):
+        needed = (0 if path.exists() else len(content) + _BLOCK) + _BLOCK * (not claim.exists())
+        if needed and _used() + needed > quota():
+            raise DataError(
+                f"There is no room for {name}: uploads have reached their quota of "
+                f"{quota() / MEGABYTE:,.4g} MB. Delete one of yours, or ask the administrator "
+                "to prune old ones.",
+                code="quota_reached",
+            )
+        try:
+            disk.read(path, _FORMAT, _VERSION)
+            path.touch()
+        except disk.NewerError:
+            raise _unreadable("was saved by a newer Tailsight", code="newer_format") from None
+        except (OSError, disk.DamagedError):
+            disk.write(path, _FORMAT, _VERSION, {"name": _NAMELESS}, content)
+        disk.write(claim, _CLAIM_FORMAT, _VERSION, {"name": name, "size": len(content)}, b"")
     return f"upload:{key}/{name}"
 
 
-def _unreadable(why: str) -> SourceError:
-    return SourceError(f"The uploaded file {why}. Upload it again, and this link will work.")
+def _unreadable(why: str, *, code: str) -> DataError:
+    return DataError(
+        f"The uploaded file {why}. Upload it again, and this link will work.", code=code
+    )
 
 
 def load(key: str) -> tuple[str, bytes]:
@@ -103,11 +116,13 @@ def load(key: str) -> tuple[str, bytes]:
     try:
         about, content = disk.read(path_of(key), _FORMAT, _VERSION)
     except FileNotFoundError:
-        raise _unreadable("is not here: it was deleted, pruned or sent to another server") from None
+        why = "is not here: it was deleted, pruned or sent to another server"
+        raise _unreadable(why, code="unknown_source") from None
     except disk.NewerError:
-        raise SourceError("The uploaded file was saved by a newer Tailsight.") from None
+        text = "The uploaded file was saved by a newer Tailsight."
+        raise DataError(text, code="newer_format") from None
     except (OSError, disk.DamagedError):
-        raise _unreadable("is damaged") from None
+        raise _unreadable("is damaged", code="unreadable_file") from None
     return shortened(key.partition("/")[2], 81) or str(about.get("name", _NAMELESS)), content
 
 
@@ -125,26 +140,23 @@ def owned_by(owner: str) -> list[Upload]:
 
 def delete(key: str, owner: str) -> None:
     path = path_of(key)
-    try:
-        with disk.locked("uploads", _LOCK_SECONDS):
+    with _changing("The file cannot be deleted"):
+        try:
             path.with_suffix(_claim_suffix(owner)).unlink()
-            if not any(_folder().glob(f"{path.stem}.*.claim")):
-                path.unlink(missing_ok=True)
-    except FileNotFoundError:
-        raise SourceError("Only whoever uploaded a file can delete it.") from None
-    except OSError as error:
-        raise SourceError(f"The file cannot be deleted: {error.strerror}.") from None
+        except FileNotFoundError:
+            raise DataError(
+                "Only whoever uploaded a file can delete it.", code="not_owner"
+            ) from None
+        if not any(_folder().glob(f"{path.stem}.*.claim")):
+            path.unlink(missing_ok=True)
 
 
 def prune(days: float) -> int:
     """Deletes the files that nobody has uploaded for `days`, and returns their number."""
-    try:
-        with disk.locked("uploads", _LOCK_SECONDS):
-            oldest = time.time() - 86_400 * days
-            old = [path for path in _folder().glob("*.upload") if path.stat().st_mtime <= oldest]
-            for path in old:
-                for each in [*_folder().glob(f"{path.stem}.*.claim"), path]:
-                    each.unlink()
-    except OSError as error:
-        raise SourceError(f"Uploads cannot be pruned: {error.strerror}.") from None
+    with _changing("Uploads cannot be pruned"):
+        oldest = time.time() - 86_400 * days
+        old = [path for path in _folder().glob("*.upload") if path.stat().st_mtime <= oldest]
+        for path in old:
+            for each in [*_folder().glob(f"{path.stem}.*.claim"), path]:
+                each.unlink()
     return len(old)

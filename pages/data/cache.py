@@ -4,9 +4,9 @@ from collections.abc import Iterator
 from typing import Any
 
 from dash import Dash, Input, Output, State, html
-from dash.development.base_component import Component
 
 from components.framework import bodies, ids
+from components.framework.dash_adapter import Component
 from components.framework.page import Panel, Widget, change_settings, panel
 from components.framework.url_state import UrlState
 from components.framework.view import View
@@ -16,6 +16,7 @@ from core.analysis import storage
 from core.analysis.loading import tickers_among
 from core.analysis.settings import OPTIONS
 from core.errors import TailsightError
+from core.messages import listed
 from core.models.registry import MODELS
 
 _BUTTON, _SAID = "refresh", "refresh-said"
@@ -30,7 +31,7 @@ def _layout() -> Component:
 
 def _shown(view: View) -> dict[str, dict[str, Any]]:
     tickers = tickers_among(view.settings.sources)
-    named = ", ".join(tickers) if len(tickers) < 4 else f"these {len(tickers)} tickers"
+    named = listed(tickers) if len(tickers) < 4 else f"these {len(tickers)} tickers"
     return {_BUTTON: {"hidden": not tickers, "children": f"Refresh {named} from Yahoo"}}
 
 

@@ -5,19 +5,19 @@ from typing import Any
 
 import dash_bootstrap_components as dbc
 from dash import Dash, Input, State, html, set_props
-from dash.development.base_component import Component
 from dash_ag_grid import AgGrid
 
 from components.framework import bodies, ids
 from components.framework.controls import SettingControl, Shown
+from components.framework.dash_adapter import Component
 from components.framework.page import Panel, Widget, change_settings
 from components.framework.url_state import UrlState
 from components.framework.view import View
 from components.ui.blocks import Block, Buttons, Caption, Link
 from components.ui.formats import MONEY
 from core.analysis.answers import Edit
-from core.analysis.holdings import Holdings
 from core.analysis.pasting import pasted
+from core.analysis.portfolio_editor import PortfolioEditor
 from core.errors import SettingError, TailsightError
 
 _GRID, _TEXT, _KIND, _USE, _SAID, _NOTE = (
@@ -78,12 +78,12 @@ def _layout() -> Component:
     return html.Div([rows, html.Div(paste, className="paste")], className="holdings")
 
 
-def _holdings(view: View) -> Holdings:
-    return Holdings(view.settings, read_paths=view.read_paths)
+def _editor(view: View) -> PortfolioEditor:
+    return PortfolioEditor(view.settings, read_paths=view.read_paths)
 
 
 def _rows(view: View) -> list[dict[str, Any]]:
-    held = _holdings(view)
+    editor = _editor(view)
 
     def row(name: str, weight: float) -> dict[str, Any]:
         amount = MONEY(weight * view.settings.value) if weight else "0"
@@ -91,41 +91,42 @@ def _rows(view: View) -> list[dict[str, Any]]:
 
     rows = [
         row(each.name, each.weight)
-        | {"currency": each.currency, "remove": _REMOVE * (len(held.positions) > 1)}
-        for each in held.positions
+        | {"currency": each.currency, "remove": _REMOVE * (len(editor.entries) > 1)}
+        for each in editor.entries
     ]
-    for shown, each in zip(rows, held.loaded, strict=False):
+    for shown, each in zip(rows, editor.constituents, strict=False):
         shown["currency"] = shown["currency"] or each.currency or ""
         shown["history"] = "{} to {}".format(*each.history)
-    cash = row("Borrowed" if held.cash < 0 else "Cash", held.cash) | {"quiet": True}
+    cash = row("Borrowed" if editor.cash < 0 else "Cash", editor.cash) | {"quiet": True}
     rows += [cash, {"asset": _ADD, "quiet": True}]
     return [each | {"id": str(at)} for at, each in enumerate(rows)]
 
 
-def _cell_edit(held: Holdings, event: Any) -> tuple[Edit, str]:
+def _cell_edit(editor: PortfolioEditor, event: Any) -> tuple[Edit, str]:
     if not (isinstance(event, dict) and isinstance(row := event.get("rowIndex"), int) and row >= 0):
-        raise SettingError("That cell cannot be edited.")
+        raise SettingError("That cell cannot be edited.", code="bad_holdings")
     edits: Mapping[Any, Callable[[int, str], Edit]] = {
-        "asset": held.named,
-        "weight": held.weighted,
-        "amount": held.funded,
-        "currency": held.quoted_in,
-        "remove": lambda row, _: held.named(row, ""),
+        "asset": editor.named,
+        "weight": editor.weighted,
+        "amount": editor.funded,
+        "currency": editor.quoted_in,
+        "remove": lambda row, _: editor.named(row, ""),
     }
     column, typed = str(event.get("colId")), str(event.get("value") or "").replace(_ADD, "")
-    if column not in edits or (row > len(held.positions) and column != "asset"):
-        raise SettingError("Name the asset first.")
-    if held.strangers and not any(each.is_pending for each in held.positions):
-        raise SettingError("First settle the weight that has no asset, in the notice above.")
+    if column not in edits or (row > len(editor.entries) and column != "asset"):
+        raise SettingError("Name the asset first.", code="bad_holdings")
+    if editor.strangers and not any(each.is_pending for each in editor.entries):
+        text = "First settle the weight that has no asset, in the notice above."
+        raise SettingError(text, code="bad_holdings")
     edit = edits[column](row, typed)
-    return edit, held.from_yahoo(edit)
+    return edit, editor.from_yahoo(edit)
 
 
-def _apply(search: object, edit: Callable[[Holdings], tuple[Edit, str]]) -> None:
+def _apply(search: object, edit: Callable[[PortfolioEditor], tuple[Edit, str]]) -> None:
     view = View(state := UrlState.parse(bodies.text(search or "")))
     changes, note, said = Edit(), "", ""
     try:
-        changes, note = edit(_holdings(view))
+        changes, note = edit(_editor(view))
     except TailsightError as error:
         said = str(error)
     set_props(_SAID, {"children": said})
@@ -144,26 +145,26 @@ def _connect(app: Dash) -> None:
     @app.callback(Input(_GRID, "cellValueChanged"), search, prevent_initial_call=True)
     def edit(events: object, search: object) -> None:
         if isinstance(events, list) and events:
-            _apply(search, lambda held: _cell_edit(held, events[-1]))
+            _apply(search, lambda editor: _cell_edit(editor, events[-1]))
 
     @app.callback(Input(_GRID, "cellClicked"), search, prevent_initial_call=True)
     def remove(event: object, search: object) -> None:
-        if isinstance(event, dict) and event.get("value") == _REMOVE:
-            _apply(search, lambda held: _cell_edit(held, event))
+        if isinstance(event, dict) and event.get("colId") == "remove" and event.get("value"):
+            _apply(search, lambda editor: _cell_edit(editor, event))
 
     typed = [State(_TEXT, "value"), State(_KIND, "value")]
 
     @app.callback(Input(_USE, "n_clicks"), *typed, search, prevent_initial_call=True)
     def paste(_: object, text: object, kind: object, search: object) -> None:
-        _apply(search, lambda held: pasted(held, str(text or ""), str(kind)))
+        _apply(search, lambda editor: pasted(editor, str(text or ""), str(kind)))
 
 
 def _notes(view: View) -> Iterator[Block]:
-    held, links = _holdings(view), []
+    editor, links = _editor(view), []
     if view.settings.weights:
         links.append(Link("Equal weights", {"weights": None}))
-    if 0 != held.cash < 1:
-        links.append(Link("Scale the weights to 100%", held.scaled()))
+    if 0 != editor.cash < 1:
+        links.append(Link("Scale the weights to 100%", editor.scaled()))
     if links:
         yield Buttons(links)
     yield Caption(

@@ -8,20 +8,20 @@ from components.framework.view import View
 from components.ui.blocks import Badge, Block, Caption, Card, Cards, Column, Table, Text
 from components.ui.formats import COUNT, day_text
 from core.market import currencies
+from core.messages import counted
 from pages.data.price_charts import MOST_ASSETS, prices_chart, returns_chart
 
 _MOST_FINDINGS = 200
-_MARKED = ("Spike", "Possible split", "Unit change", "Jump")
+_MARKED = ("spike", "possible_split", "unit_change", "jump")
 
 
 @panel(bare=True)
 def _summary(view: View) -> Iterator[Block]:
     data, analysis = view.analysis.data, view.analysis
     frequency = data.returns.frequency
-    origins = dict.fromkeys(each.origin for each in data.holdings)
+    origins = dict.fromkeys(each.origin for each in data.constituents)
     origin = next(iter(origins)) if len(origins) == 1 else "Several sources"
-    count = len(data.holdings)
-    assets = f"{count} asset{'s' * (count > 1)}"
+    count = len(data.constituents)
     # A card has room for few large letters.
     short = len(data.title) <= 13
     samples = [
@@ -37,7 +37,7 @@ def _summary(view: View) -> Iterator[Block]:
         [
             Card(
                 "Data",
-                data.title if short else assets,
+                data.title if short else counted(count, "asset"),
                 note=origin if short or count > 1 else data.title,
             ),
             Card(
@@ -53,20 +53,20 @@ def _summary(view: View) -> Iterator[Block]:
 @panel("Prices", width=6, chart=280)
 def _prices(view: View) -> Iterator[Block]:
     data = view.analysis.data
-    quoted = data.holdings[0].currency
+    quoted = data.constituents[0].currency
     currency = quoted if quoted and currencies.major(quoted) == data.currency else data.currency
     unit = (
         "Index, start = 100" if data.from_returns else ", ".join(filter(None, ["Price", currency]))
     )
     yield prices_chart(data.prices, view.analysis.split, unit)
-    if len(data.holdings) > MOST_ASSETS:
-        yield Caption(f"The first {MOST_ASSETS} of {len(data.holdings)} assets.")
+    if len(data.constituents) > MOST_ASSETS:
+        yield Caption(f"The first {MOST_ASSETS} of {len(data.constituents)} assets.")
 
 
 @panel("Returns", width=6, chart=280)
 def _returns(view: View) -> Iterator[Block]:
     data = view.analysis.data
-    suspect = [day for each in data.audit if each.kind in _MARKED for day in each.days]
+    suspect = [day for each in data.audit if each.code in _MARKED for day in each.days]
     yield returns_chart(data.returns, view.analysis.split, sorted(set(suspect))[:_MOST_FINDINGS])
 
 
@@ -86,9 +86,9 @@ def _audit(view: View) -> Iterator[Block]:
             [Column("Finding"), Column("Asset"), Column("Detail")],
             [
                 [
-                    Badge(each.kind, "warn" if each.serious else "neutral"),
+                    Badge(each.title, "warn" if each.serious else "neutral"),
                     each.asset or "All",
-                    each.text,
+                    each.message,
                 ]
                 for each in findings[:_MOST_FINDINGS]
             ],

@@ -2,17 +2,15 @@
 
 from collections.abc import Iterator
 
-from dash.development.base_component import Component
-
 from components.framework.controls import ChoiceControl, SettingControl, Shown
+from components.framework.dash_adapter import Component
 from components.framework.page import panel
 from components.framework.view import View
 from components.ui.blocks import Block, Buttons, Caption, Changes, Column, Link, Strong, Table, Text
 from core.analysis.answers import READING_SETTINGS, UNANSWERED, Edit
-from core.analysis.dataset import Reading
+from core.analysis.dataset import Reading, RowRole
 from core.analysis.loading import Input
 from core.analysis.settings import OPTIONS
-from core.analysis.storage import ENCODINGS
 from core.options import Value
 
 _MOST_COLUMNS = 40
@@ -58,8 +56,6 @@ class _Override(SettingControl):
         reading = (file and file.reading) or Reading(name="")
         names = reading.candidates.get(self.key, ())
         choices = {**self.option.choices, **{name: name for name in names[:200]}}
-        if self.key == "encoding":
-            choices |= {name: name for name in ENCODINGS}
         if self.key == "header":
             choices |= {str(n): f"Row {n}" for n, _, _ in reading.preview[:-2]}
         choices.setdefault(value, value)
@@ -89,7 +85,7 @@ def _preview(reading: Reading) -> Table:
             for number, part, cells in reading.preview
         ],
         title=f"{reading.name}: its first and last rows",
-        highlight=[at for at, (_, part, _) in enumerate(reading.preview) if part == "Header"],
+        highlight=[at for at, (_, part, _) in enumerate(reading.preview) if part is RowRole.HEADER],
     )
 
 

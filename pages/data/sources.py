@@ -7,7 +7,7 @@ from components.framework.page import panel
 from components.framework.view import View
 from components.ui.blocks import Block, Buttons, Caption, Link
 from core.analysis.presets import PRESETS
-from core.analysis.storage import suggestions
+from core.analysis.storage import SAMPLE_TITLES, suggestions
 
 _FIND = TextControl(
     "find",
@@ -42,8 +42,7 @@ def _choose(view: View) -> Iterator[Block]:
         yield Caption("From Yahoo")
         yield _choices(view, [(ticker, names[ticker]) for ticker in _POPULAR])
     yield Caption("Samples of real prices, which need no network")
-    samples = suggestions("sample:")
-    yield _choices(view, [(source, name.removesuffix(" (sample)")) for source, name in samples])
+    yield _choices(view, SAMPLE_TITLES.items())
     yield Caption("Portfolios")
     yield Buttons(
         [

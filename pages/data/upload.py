@@ -5,15 +5,16 @@ import binascii
 from typing import Any
 
 from dash import ALL, ClientsideFunction, Dash, Input, Output, State, ctx, dcc, html
-from dash.development.base_component import Component
 
 from components.framework import bodies, ids
+from components.framework.dash_adapter import Component
 from components.framework.page import Panel, Widget, change_settings
 from components.framework.url_state import UrlState
 from components.ui.formats import day_text
 from core.analysis import storage, succession
 from core.analysis.answers import Edit
-from core.analysis.holdings import Holdings
+from core.analysis.portfolio_editor import PortfolioEditor
+from core.analysis.settings import Settings
 from core.errors import DataError, TailsightError
 
 _DROP, _OWNER, _SAID, _MINE = "upload", "upload-owner", "upload-said", "upload-mine"
@@ -72,25 +73,29 @@ def _mine(owner: str) -> list[Component]:
     return [html.Ul([*map(_row, uploads)], className="uploads"), html.P(note, className="caption")]
 
 
-def _save(contents: object, names: object, owner: str, held: Holdings) -> tuple[Edit, str]:
+def _save(contents: object, names: object, owner: str, settings: Settings) -> tuple[Edit, str]:
     if not (isinstance(contents, list) and isinstance(names, list)):
         return {}, ""
     if len(names) > storage.MAX_ASSETS:
-        raise DataError(f"These are {len(names):,} files; the limit is {storage.MAX_ASSETS}.")
+        text = f"These are {len(names):,} files; the limit is {storage.MAX_ASSETS}."
+        raise DataError(text, code="over_limit", limit=storage.MAX_ASSETS, unit="files")
     try:
         files = [base64.b64decode(str(each).partition(",")[2]) for each in contents]
     except (binascii.Error, ValueError):
-        raise DataError("The file did not arrive whole. Upload it again.") from None
+        text = "The file did not arrive whole. Upload it again."
+        raise DataError(text, code="unreadable_file") from None
     saved = [storage.save_upload(str(n), f, owner) for n, f in zip(names, files, strict=False)]
-    return succession.uploaded(held, list(dict.fromkeys(saved)))
+    editor = PortfolioEditor(settings, read_paths=False)
+    return succession.uploaded(editor, list(dict.fromkeys(saved)))
 
 
-def _act(action: str, source: str, owner: str, held: Holdings) -> Edit:
+def _act(action: str, source: str, owner: str, settings: Settings) -> Edit:
+    editor = PortfolioEditor(settings, read_paths=False)
     if action == "delete":
-        edit = succession.without(held, source)
+        edit = succession.without(editor, source)
         storage.delete_upload(source, owner)
         return edit
-    return succession.added(held, source) if action == "add" else {"sources": [source]}
+    return succession.added(editor, source) if action == "add" else {"sources": [source]}
 
 
 def _connect(app: Dash) -> None:
@@ -116,11 +121,11 @@ def _connect(app: Dash) -> None:
         try:
             settings, _ = UrlState.parse(bodies.text(search or "")).settings()
             if contents:
-                edit, note = _save(contents, names, owner, Holdings(settings, read_paths=False))
+                edit, note = _save(contents, names, owner, settings)
                 change_settings(edit)
             elif isinstance(button := ctx.triggered_id, dict) and any(clicks or ()):
                 action, source = (bodies.text(button.get(key)) for key in ("action", "upload"))
-                change_settings(_act(action, source, owner, Holdings(settings, read_paths=False)))
+                change_settings(_act(action, source, owner, settings))
         except TailsightError as error:
             said = str(error)
         try:

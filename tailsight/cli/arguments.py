@@ -7,16 +7,17 @@ from dataclasses import fields
 from typing import Any, NoReturn
 
 from core import __version__
+from core.analysis.answers import READING_SETTINGS
 from core.analysis.settings import OPTIONS, Settings
 from core.analysis.study import Analysis
 from core.backtest.ranking import SCORE
 from core.backtest.specification import BACKTEST_OPTIONS
 from core.errors import SettingError
+from core.messages import listed
 from core.models.registry import MODELS
 from core.options import Option
 
-_STUDY = ("horizon", "value", "seed", "returns", "currency")
-_MODELS_HELP = f"name or name:option=value,...; repeatable. Default: all of {', '.join(MODELS)}"
+_MODELS_HELP = f"name or name:option=value,...; repeatable. Default: all of {listed(MODELS, None)}"
 
 
 class _Parser(argparse.ArgumentParser):
@@ -25,7 +26,8 @@ class _Parser(argparse.ArgumentParser):
         super().__init__(**how, allow_abbrev=False)
 
     def error(self, message: str) -> NoReturn:
-        raise SettingError(f"{message[:1].upper()}{message[1:]}. See `{self.prog} --help`.")
+        text = f"{message[:1].upper()}{message[1:]}. See `{self.prog} --help`."
+        raise SettingError(text, code="bad_arguments")
 
 
 def _declared(group: Any, option: Option) -> None:
@@ -44,7 +46,7 @@ def _study_command(commands: Any, name: str, summary: str) -> argparse.ArgumentP
     study.add_argument("--start", metavar="DATE", help="the first price used, as 2008-10-15")
     study.add_argument("--end", metavar="DATE", help="the last price used")
     study.add_argument("--split", metavar="DATE", help="the first day of the test sample")
-    study.add_argument("--confidence", metavar="LEVEL", help="0.99 (the default), 99 or 99%%")
+    study.add_argument("--confidence", metavar="ALPHA", help="0.99 (the default), 99 or 99%%")
     study.add_argument("--weights", metavar="LIST", help="0.6,0.4 or A=0.6,B=0.4 (default: equal)")
     study.add_argument("--currencies", metavar="LIST", help="what each asset is quoted in")
     reading = command.add_argument_group("reading a file")
@@ -52,7 +54,7 @@ def _study_command(commands: Any, name: str, summary: str) -> argparse.ArgumentP
         "--column", dest="columns", action="append", metavar="NAME", help="repeatable"
     )
     for key, option in OPTIONS.items():
-        _declared(study if key in _STUDY else reading, option)
+        _declared(reading if key in READING_SETTINGS else study, option)
     return command
 
 
@@ -60,7 +62,7 @@ def _models(command: argparse.ArgumentParser) -> None:
     command.add_argument("--model", dest="models", action="append", metavar="M", help=_MODELS_HELP)
 
 
-def _walk(command: argparse.ArgumentParser, default: str) -> None:
+def _backtest_flags(command: argparse.ArgumentParser, default: str) -> None:
     command.add_argument(
         "--protocol", choices=tuple(BACKTEST_OPTIONS["protocol"].choices), help=default
     )
@@ -88,9 +90,9 @@ def _parser() -> _Parser:
     risk.add_argument("--intervals", action="store_true", help="add 90%% estimation intervals")
     _format(risk, "table")
 
-    backtest = _study_command(commands, "backtest", "walk models forward and test them")
+    backtest = _study_command(commands, "backtest", "forecast out of sample, and test it")
     _models(backtest)
-    _walk(backtest, "default: filtered with --split, else rolling")
+    _backtest_flags(backtest, "default: filtered with --split, else rolling")
     backtest.add_argument("--forecasts", metavar="FILE", help="write date,model,loss,var,es")
     backtest.add_argument("--rank", action="store_true", help="rank the models, and recommend one")
     _declared(backtest, SCORE)
@@ -101,7 +103,7 @@ def _parser() -> _Parser:
     report.add_argument(
         "--model", dest="models", action="append", metavar="M", help="options for one of the models"
     )
-    _walk(report, "default: filtered for the backtest, rolling for the ranking")
+    _backtest_flags(report, "default: filtered for the backtest, rolling for the ranking")
 
     cache = commands.add_parser("cache", help="list the cached Yahoo prices")
     cache.add_argument("--refresh", nargs="+", metavar="TICKER", help="download these again first")

@@ -5,6 +5,7 @@ from argparse import Namespace
 from components.ui.blocks import Column
 from components.ui.formats import COUNT
 from core.analysis.storage import cached_tickers, prune_uploads, refresh
+from core.messages import counted
 from tailsight.cli.output import print_table
 
 
@@ -19,5 +20,4 @@ def cache(asked: Namespace) -> None:
 
 
 def prune(asked: Namespace) -> None:
-    count = prune_uploads(asked.older_than)
-    print(f"Deleted {count:,} upload{'s' * (count != 1)}.")
+    print(f"Deleted {counted(prune_uploads(asked.older_than), 'upload')}.")

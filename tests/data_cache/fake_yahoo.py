@@ -1,5 +1,6 @@
 """A stand-in for Yahoo's servers, under the real yfinance."""
 
+import io
 import json
 import threading
 from urllib.parse import unquote, urlsplit
@@ -87,7 +88,7 @@ class FakeYahoo(requests.Session):
             raise reply
         status, text = reply if isinstance(reply, tuple) else (200, json.dumps(reply))
         response = requests.Response()
-        response.status_code, response._content, response.url = status, text.encode(), url
+        response.status_code, response.raw, response.url = status, io.BytesIO(text.encode()), url
         return response
 
 
@@ -99,7 +100,7 @@ def yahoo(monkeypatch, tmp_path):
     monkeypatch.setattr("data_cache.providers.yahoo.RETRY_SECONDS", (0, 0))
     monkeypatch.setattr(yfinance.base, "_tz_info_fetch_ctr", 0)  # as in a new process
     yfinance.set_tz_cache_location(str(tmp_path / "zones"))
-    yfinance.cache._TzCacheManager._tz_cache = None
+    monkeypatch.setattr("yfinance.cache._TzCacheManager._tz_cache", None)  # it has no public reset
     yfinance.data.YfData.cache_get.cache_clear()
     monkeypatch.setattr(yfinance.data.YfData(), "_session", fake)
     before = set(threading.enumerate())

@@ -29,11 +29,11 @@ def divided(prices, at, ratio):
 
 
 def found(name="x", days=DAYS, prices=PRICES, **fields):
-    return {each.kind: each for each in audit(Series(name, days, prices, **fields))}
+    return {each.title: each for each in audit(Series(name, days, prices, **fields))}
 
 
 def splits(series):
-    return [str(each.days[0]) for each in audit(series) if each.kind == "Possible split"]
+    return [str(each.days[0]) for each in audit(series) if each.code == "possible_split"]
 
 
 def test_no_real_crash_is_called_a_split():
@@ -47,7 +47,7 @@ def test_the_crash_in_the_sample_of_oil_is_a_large_move():
     (oil,) = load_sample("wti").series
     kinds = found("x", oil.days, oil.values)
     assert "Possible split" not in kinds
-    assert "-33.4% on 1991-01-17" in kinds["Jump"].text
+    assert "-33.4% on 1991-01-17" in kinds["Jump"].message
 
 
 def test_splits_planted_in_real_stocks_are_found():
@@ -65,7 +65,9 @@ def test_every_split_of_a_long_history_is_named_with_its_terms():
     prices = PRICES
     for at, ratio in zip(range(40, 400, 50), (2, 1.5, 0.1, 3, 2, 7, 2, 2), strict=True):
         prices = divided(prices, at, ratio)
-    terms = [each.text.split(" split")[0].split()[-1] for each in audit(Series("x", DAYS, prices))]
+    terms = [
+        each.message.split(" split")[0].split()[-1] for each in audit(Series("x", DAYS, prices))
+    ]
     assert terms[:4] == ["2-for-1", "3-for-2", "1-for-10", "3-for-1"]
     assert len(terms) == 8
 
@@ -86,7 +88,7 @@ def test_what_trades_on_all_seven_days_does_not_split_but_what_is_filled_over_we
 @pytest.mark.parametrize("ratio", RATIOS)
 def test_adjusted_prices_are_never_told_to_use_adjusted_prices(ratio):
     (finding,) = found(prices=divided(PRICES, 200, ratio), adjusted=True).values()
-    assert "adjusted prices" not in finding.text
+    assert "adjusted prices" not in finding.message
     assert finding.serious
 
 
@@ -98,9 +100,9 @@ def test_adjusted_prices_are_never_told_to_use_adjusted_prices(ratio):
 def test_a_change_of_unit_is_said_to_be_one(ratio, words, back):
     prices = divided(PRICES, 200, ratio)
     (finding,) = found(prices=divided(prices, back, 1 / ratio) if back else prices).values()
-    assert (finding.kind, finding.serious) == ("Unit change", True)
-    assert words in finding.text
-    assert "a real move or a change of unit" in finding.text
+    assert (finding.title, finding.serious) == ("Unit change", True)
+    assert words in finding.message
+    assert "a real move or a change of unit" in finding.message
     assert finding.days == tuple(DAYS[[200, back] if back else [200]].tolist())
 
 
@@ -112,5 +114,5 @@ def test_a_collapse_that_misses_the_ratio_is_no_change_of_unit():
 def test_returns_have_no_unit_and_no_adjusted_prices(loss):
     returns = np.append(np.diff(PRICES) / PRICES[:-1], -loss)
     (finding,) = found(prices=returns, kind="simple").values()
-    assert finding.kind == ("Possible split" if loss == 0.5 else "Jump")
-    assert "adjusted" not in finding.text
+    assert finding.title == ("Possible split" if loss == 0.5 else "Jump")
+    assert "adjusted" not in finding.message

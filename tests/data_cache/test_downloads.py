@@ -87,8 +87,8 @@ def test_a_caller_waits_for_as_long_as_downloads_keep_coming(server, monkeypatch
             ahead[0] += fetching.DEADLINE_SECONDS / 3
 
     monkeypatch.setattr(time, "monotonic", lambda: clock() + ahead[0])
-    monkeypatch.setattr(fetching._downloads, "slots", threading.Semaphore(1))
-    monkeypatch.setattr(fetching._downloads, "last_answer", clock())
+    monkeypatch.setattr(fetching.downloads, "slots", threading.Semaphore(1))
+    monkeypatch.setattr(fetching.downloads, "last_answer", clock())
     server.before_download = take_long
     assert load(*THIRTY).prices.shape == (20, 30)
 
@@ -168,8 +168,8 @@ def test_a_jump_in_yahoos_adjusted_prices_is_never_told_to_use_adjusted_ones(ser
     closes = np.array(walk(200)) * np.repeat([1, factor], 100)
     server.replies["B.L"] = chart(closes.tolist(), currency="GBp")
     (found,) = load("B.L").audit
-    assert found.serious and "use adjusted" not in found.text.lower()
-    assert (found.kind == "Unit change") == (factor == 0.01)
+    assert found.serious and "use adjusted" not in found.message.lower()
+    assert (found.title == "Unit change") == (factor == 0.01)
 
 
 @pytest.mark.parametrize(("ticker", "warned"), [("^TNX", True), ("^IRX", True), ("^VIX", False)])

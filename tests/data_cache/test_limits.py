@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 
 from components.framework.url_state import UrlState
-from tests.data_cache.files.reading import workbook
+from tests.data_cache.files.reading import only, refusal, workbook
 from tests.reference import ROOT
 
 CAPPED = """
@@ -33,10 +33,10 @@ print(json.dumps(said))
 """
 
 
-def with_sheet(*pieces):
+def with_sheet(*pieces, **others):
     packed = io.BytesIO()
     with (
-        zipfile.ZipFile(io.BytesIO(workbook(A=[[1]]))) as old,
+        zipfile.ZipFile(io.BytesIO(workbook(A=[[1]], **others))) as old,
         zipfile.ZipFile(packed, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as new,
     ):
         for name in old.namelist():
@@ -76,6 +76,14 @@ def test_files_at_the_limits_are_read_and_those_past_them_refused(tmp_path):
     command = [sys.executable, "-c", CAPPED, tmp_path]
     said = json.loads(subprocess.run(command, cwd=ROOT, check=True, stdout=subprocess.PIPE).stdout)
     assert {name: text for name, text in said.items() if cases[name][1] not in text} == {}
+
+
+def test_only_the_sheet_that_is_read_must_be_short():
+    """Its rows are blank and its end is not XML, so only the count can give this refusal."""
+    prices = [["Date", "Close"], ["2024-01-12", 1.5], ["2024-01-15", 1.75]]
+    content = with_sheet(b"<row></row>" * 202_000, b"<<", B=prices)
+    assert only(content, sheet="B")[1] == [1.5, 1.75]
+    refusal(content, "more than 200,000 rows", sheet="A")
 
 
 @pytest.mark.parametrize(

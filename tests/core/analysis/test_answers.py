@@ -12,7 +12,7 @@ from components.framework.url_state import UrlState
 from components.framework.view import View
 from core import Analysis, DataError, FitError, SettingError
 from core.analysis import storage, succession
-from core.analysis.holdings import Holdings
+from core.analysis.portfolio_editor import PortfolioEditor
 from pages.data import PAGE
 from tests.shown import Shown
 
@@ -44,7 +44,7 @@ class Session:
 
     @property
     def held(self):
-        return Holdings(View(self.state).settings, read_paths=False)
+        return PortfolioEditor(View(self.state).settings, read_paths=False)
 
     @property
     def data(self):
@@ -52,7 +52,7 @@ class Session:
 
     @property
     def weights(self):
-        return {each.name: each.weight for each in self.data.holdings}
+        return {each.name: each.weight for each in self.data.constituents}
 
     def change(self, changes):
         self.state = UrlState.parse(apply_changes(self.state, changes).search)
@@ -143,14 +143,14 @@ def test_weights_outlast_a_question_about_an_added_file():
     book = upload("book.csv", table("AB", EITHER))
     more = upload("more.csv", table("CD", EITHER, date_format="%d/%m/%Y"))
     session = Session(book, weights="1.2,-0.4").add(more)
-    assert [each.weight for each in session.held.positions] == [1.2, -0.4, 0]
+    assert [each.weight for each in session.held.entries] == [1.2, -0.4, 0]
     assert session.answer("Day first").weights == {"A": 1.2, "B": -0.4, "C": 0, "D": 0}
 
 
 def test_weights_outlast_a_change_in_how_the_file_is_read():
     session = Session(upload("book.csv", table("ABC")), weights="0.7,-0.2,0.1")
     session.change({"decimal": "comma"})
-    assert [(each.name, each.weight) for each in session.held.positions][1] == ("B", -0.2)
+    assert [(each.name, each.weight) for each in session.held.entries][1] == ("B", -0.2)
     assert session.change({"decimal": None}).weights == {"A": 0.7, "B": -0.2, "C": 0.1}
     assert session.change({"columns": ["C", "A"]}).weights == {"C": 0.1, "A": 0.7}
 
@@ -288,7 +288,7 @@ def test_labels_that_do_not_fit_are_refused():
     with pytest.raises(SettingError, match="each asset once"):
         Analysis(source, weights="A=0.5,0.5")
     stated = Analysis(source, currencies=pd.Series({"B": "CHF", "A": "EUR"}), currency="none")
-    assert [each.currency for each in stated.data.holdings] == ["EUR", "CHF"]
+    assert [each.currency for each in stated.data.constituents] == ["EUR", "CHF"]
 
 
 @pytest.mark.parametrize(

@@ -34,7 +34,7 @@ def saved(tmp_path):
 
 
 def findings(data):
-    return {each.kind: each for each in data.audit}
+    return {each.title: each for each in data.audit}
 
 
 @pytest.mark.parametrize("name", ["sp500", "nasdaq"])
@@ -154,7 +154,7 @@ def test_the_audit_finds_each_planted_fault_and_repairs_none(saved):
             "Long gap": 300,
         }.items()
     }
-    assert "4-for-1" in findings(data)["Possible split"].text
+    assert "4-for-1" in findings(data)["Possible split"].message
     assert data.prices["a"].tolist() == prices.tolist()
     assert load("sample:sp500").audit == load("sample:nasdaq").audit == ()
 
@@ -164,7 +164,7 @@ def test_the_audit_on_real_faults():
         load(reference_file("prices/EURUSD.csv"), start="2008-01-01", end="2008-12-31")
     )
     assert [day.month for day in found["Spike"].days] == [1, 2, 9, 10, 12]
-    assert "18 days" in found["Long gap"].text
+    assert "18 days" in found["Long gap"].message
     with pytest.raises(DataError, match=r"-36\.98 on 2020-04-20"):
         load(reference_file("prices/WTI_SPOT.csv"))
 
@@ -176,8 +176,8 @@ def test_prices_are_aligned_before_returns_are_taken(saved):
     simple = pd.concat([a, b], axis=1, sort=True).dropna().pct_change().iloc[1:]
     np.testing.assert_allclose(data.returns.assets.simple_returns, simple)
     np.testing.assert_allclose(data.returns.values, np.log1p(simple @ [1.3, -0.5]))
-    assert "Left out 3 days" in findings(data)["Days not shared"].text
-    assert "3 in b" in findings(data)["Days not shared"].text
+    assert "Left out 3 days" in findings(data)["Days not shared"].message
+    assert "3 in b" in findings(data)["Days not shared"].message
     assert "add to 80%, not 100%" in data.notices[0]
     assert "Currency risk is left out" in data.notices[1]
 
@@ -222,4 +222,4 @@ def test_columns_are_picked_from_whichever_file_has_them(saved):
 def test_the_presets_are_settings_and_one_works_offline():
     *_, offline = (Settings(**each) for each in PRESETS.values())
     data = load_dataset(offline, read_paths=False)
-    assert (len(data.holdings), data.currency, data.notices) == (3, "USD", ())
+    assert (len(data.constituents), data.currency, data.notices) == (3, "USD", ())

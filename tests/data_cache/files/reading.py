@@ -7,7 +7,7 @@ import numpy as np
 import openpyxl
 import pytest
 
-from data_cache.errors import SourceError
+from data_cache.errors import DataError
 from data_cache.files.choices import Choices
 from data_cache.files.reader import read_file
 
@@ -32,9 +32,9 @@ def by_name(text, **how):
 
 def refusal(text, match, **how):
     """The changes that the error offers."""
-    with pytest.raises(SourceError, match=match) as caught:
+    with pytest.raises(DataError, match=match) as caught:
         read(text, **how)
-    return [dict(changes) for _, changes in caught.value.ways]
+    return [dict(each.changes) for each in caught.value.remedies]
 
 
 def table(header, row, days=DAYS, prices=PRICES):

@@ -7,7 +7,6 @@ import pytest
 
 from core import Analysis
 from core.errors import DataError
-from data_cache.errors import SourceError
 from data_cache.files.choices import Choices
 from data_cache.files.reader import read_file
 
@@ -59,7 +58,7 @@ def test_a_raw_price_is_adjusted_unless_it_is_asked_for():
     name = "raw_price_beside_returns.csv"
     study = analysis(name)
     assert study.risk("historical").es_amount == pytest.approx(36_470, abs=10)
-    picks = list(dict.fromkeys(pick for each in study.data.holdings for pick in each.columns))
+    picks = list(dict.fromkeys(pick for each in study.data.constituents for pick in each.columns))
     assert analysis(name, columns=picks).data.content_hash == study.data.content_hash
     assert analysis(name, columns=["RET"]).risk("historical").es_amount == pytest.approx(
         36_470, abs=10
@@ -108,11 +107,11 @@ def test_an_old_workbook_with_hidden_sheets_percentages_errors_and_the_1904_cale
     assert source.reading.decisions["sheet"][0] == "Fund"
     assert source.series[0].days.astype(str).tolist() == ["2024-01-09", "2024-01-10", "2024-01-12"]
     np.testing.assert_allclose(source.series[0].values, [0.0125, -0.02, 0.005])
-    with pytest.raises(SourceError, match="damaged"):
+    with pytest.raises(DataError, match="damaged"):
         read_file("f.xls", content[:1_500], Choices())
 
 
 def test_an_old_workbook_meets_the_limits_of_any_table(monkeypatch):
     monkeypatch.setattr("data_cache.files.grid.MAX_CELLS", 500)
-    with pytest.raises(SourceError, match="500 cells, which is the limit"):
+    with pytest.raises(DataError, match="500 cells, which is the limit"):
         read_file("f.xls", (CASES / "old_excel.xls").read_bytes(), Choices())

@@ -15,7 +15,7 @@ from core.analysis import storage
 from core.analysis.dataset import load_dataset
 from core.analysis.settings import OPTIONS, Settings
 from core.errors import TailsightError
-from data_cache.errors import SourceError
+from data_cache.errors import DataError
 from data_cache.files.choices import Choices
 from data_cache.files.reader import read_file
 from tests.data_cache.files.reading import workbook
@@ -114,9 +114,9 @@ def read_back(seed):
             if not any("taken as decimal marks" in notice for notice in source.notices):
                 break
             given["decimal"] = answers["decimal"]
-        except SourceError as error:
+        except DataError as error:
             assert "ambiguous" in str(error), (seed, str(error))
-            (right,) = [way for _, way in error.ways if way.items() <= answers.items()]
+            (right,) = [r.changes for r in error.remedies if r.changes.items() <= answers.items()]
             assert not right.keys() & given.keys()
             given |= right
     (series,) = source.series

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from data_cache.errors import SourceError
+from data_cache.errors import DataError
 from data_cache.files.choices import Choices
 from data_cache.files.reader import read_file
 from tests.data_cache.files.invented import (
@@ -108,11 +108,13 @@ def test_tickers_and_volumes_are_no_money():
     ],
 )
 def test_money_that_could_be_percent_is_refused(name, title, header):
-    with pytest.raises(SourceError, match="profits and losses") as caught:
+    with pytest.raises(DataError, match="profits and losses") as caught:
         named(name, title + csv({"Date": ISO, header: 100 * NOISE}))
     offered = [("They are not money, but returns in percent", {"input": "percent"})]
     plainly_money = header in ("PnL", "daily_pnl", "P/L", "GuV")
-    assert list(caught.value.ways) == ([] if plainly_money else offered)
+    assert [(each.label, each.changes) for each in caught.value.remedies] == (
+        [] if plainly_money else offered
+    )
 
 
 def test_a_list_of_losses_is_shown_the_way_to_a_short_position():
@@ -249,7 +251,7 @@ def test_a_dated_history_is_no_list_of_holdings(dates, other, stock):
     text = csv({dates: ISO, "Stock": stock, other: OTHER})
     try:
         read(text)
-    except SourceError as error:
+    except DataError as error:
         assert "holdings" not in str(error)
     if stock is PRICE:
         assert len(read(text, columns=("Stock",)).series[0].days) == N

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from data_cache.errors import SourceError
+from data_cache.errors import DataError
 from data_cache.files.choices import Choices
 from data_cache.files.reader import read_file
 from tests.data_cache.files.invented import (
@@ -351,16 +351,16 @@ def test_every_way_that_is_offered_ends_in_one_of_the_true_series(text):
     def follow(given):
         try:
             series = read(text, **given).series
-        except SourceError as error:
-            assert error.ways, error
-            assert all(not way.keys() & given.keys() for _, way in error.ways)
-            return sum(follow(given | dict(way)) for _, way in error.ways)
+        except DataError as error:
+            assert error.remedies, error
+            assert all(not each.changes.keys() & given.keys() for each in error.remedies)
+            return sum(follow(given | dict(each.changes)) for each in error.remedies)
         for each in series:
             moves = changes(each)
             truths = [NOISE[1:], OTHER_NOISE[1:], *(np.diff(v) / v[:-1] for v in (OPEN, HIGH, LOW))]
             assert max(np.corrcoef(moves, truth)[0, 1] for truth in truths) > 0.9999, given
         return 1
 
-    with pytest.raises(SourceError):
+    with pytest.raises(DataError):
         read(text)
     assert follow({}) >= 1

@@ -109,7 +109,7 @@ def test_a_missing_bar_costs_the_close_before_it_and_says_so(server, lack):
     bars, closes = invented(pd.bdate_range("2021-03-01", periods=30))
     server.replies[PAIR] = pair_chart(lack(bars, pd.Timestamp("2021-03-17")))
     assert_rates(closes[:-1].drop(pd.Timestamp("2021-03-16")))
-    assert "without a value: 2021-03-16 and 2021-04-09" in load(PAIR).audit[0].text
+    assert "without a value: 2021-03-16 and 2021-04-09" in load(PAIR).audit[0].message
 
 
 def test_christmas_and_new_year_are_not_missing_bars(server):

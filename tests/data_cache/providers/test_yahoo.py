@@ -87,8 +87,8 @@ def test_tokyo_keeps_its_dates_pence_stay_pence_and_a_gap_is_reported(server):
     server.replies["X.T"] = chart([100, 101, None, 120], zone="Asia/Tokyo", currency="GBp")
     data = load("X.T")
     assert list(data.prices.index.day) == [6, 7, 9]
-    assert data.holdings[0].currency == "GBp"
-    assert "1 row without a value: 2020-01-08" in data.audit[0].text
+    assert data.constituents[0].currency == "GBp"
+    assert "1 row without a value: 2020-01-08" in data.audit[0].message
 
 
 @pytest.mark.parametrize(("ends_in_hours", "kept"), [(1, 4), (-1, 5)])

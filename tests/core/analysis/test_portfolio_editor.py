@@ -4,8 +4,8 @@ import pytest
 
 from core.analysis import storage
 from core.analysis.dataset import load_dataset
-from core.analysis.holdings import Holdings
 from core.analysis.pasting import pasted
+from core.analysis.portfolio_editor import PortfolioEditor
 from core.analysis.settings import Settings
 from core.analysis.succession import applied
 from core.errors import TailsightError
@@ -14,7 +14,7 @@ TWO = Settings(sources=("sample:sp500", "sample:wti"), weights="0.6,0.3", value=
 
 
 def held(settings=TWO):
-    return Holdings(settings, read_paths=False)
+    return PortfolioEditor(settings, read_paths=False)
 
 
 def after(edit, settings=TWO):
@@ -96,7 +96,7 @@ def test_pasting_what_is_unclear(text, cause):
 )
 def test_columns_of_a_file_keep_their_weights_through_edits(content):
     def weights(settings):
-        return {h.name: h.weight for h in load_dataset(settings, read_paths=False).holdings}
+        return {h.name: h.weight for h in load_dataset(settings, read_paths=False).constituents}
 
     start = Settings(sources=storage.save_upload("f.csv", content.encode(), "s" * 16))
     two = after(pasted(held(start), "c\t50%\nA\t30%\nC\t20%")[0], start)

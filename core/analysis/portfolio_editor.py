@@ -10,26 +10,20 @@ from propcache import cached_property
 
 from core.analysis.answers import Edit
 from core.analysis.by_asset import ByName, Names, PerAsset, Value
-from core.analysis.dataset import Holding, load_dataset
-from core.analysis.loading import (
-    Input,
-    distinct,
-    inputs_at_hand,
-    known_as,
-    naming,
-    own_errors,
-    tickers_among,
-)
+from core.analysis.dataset import Constituent, load_dataset
+from core.analysis.loading import Input, distinct, inputs_at_hand, known_as, naming, tickers_among
 from core.analysis.settings import Settings
 from core.errors import DataError, SettingError
 from core.messages import listed, quoted
-from data_cache.files.positions import read_number
+from data_cache.files.pasted import read_number
 from data_cache.files.words import folded
 from data_cache.sources import suggestions
 
 
 @dataclass(frozen=True)
-class Position:
+class Entry:
+    """A line of the portfolio as the user wrote it, whether or not its prices can be had."""
+
     name: str
     source: Input
     # If its source is a file that can be read: the `columns` that pick it out.
@@ -40,7 +34,7 @@ class Position:
 
     @property
     def asset(self) -> tuple[object, ...]:
-        """Equal for two positions in one asset."""
+        """Equal for two entries in one asset."""
         return (self.source.place[:2], self.source.choices, self.columns or self.name)
 
     @property
@@ -49,51 +43,51 @@ class Position:
         return bool(self.source.choices) and not self.columns
 
 
-def positions_in(source: Input) -> list[Position]:
+def entries_in(source: Input) -> list[Entry]:
     if source.place.kind == "ticker":
-        return [Position(source.place.name, source)]
-    if found := [Position(each.name, source, each.columns) for each in source.series]:
+        return [Entry(source.place.name, source)]
+    if found := [Entry(each.name, source, each.columns) for each in source.series]:
         return found
-    return [Position(source.name, source)]
+    return [Entry(source.name, source)]
 
 
-def _known_as(positions: Sequence[Position]) -> list[Names]:
-    return known_as([(each.name, each.source) for each in positions])
+def _known_as(entries: Sequence[Entry]) -> list[Names]:
+    return known_as([(each.name, each.source) for each in entries])
 
 
-def _labels(positions: Sequence[Position]) -> list[str]:
+def _labels(entries: Sequence[Entry]) -> list[str]:
     """Names that hold however the files are read: a file's only asset goes by its address."""
-    files = [each.source.address for each in positions if each.source.choices]
-    return [p.source.address if files.count(p.source.address) == 1 else p.name for p in positions]
+    files = [each.source.address for each in entries if each.source.choices]
+    return [p.source.address if files.count(p.source.address) == 1 else p.name for p in entries]
 
 
-def _aligned(given: PerAsset[Value], positions: Sequence[Position], missing: Value) -> list[Value]:
-    """A value for each position, or none at all if those given do not fit."""
+def _aligned(given: PerAsset[Value], entries: Sequence[Entry], missing: Value) -> list[Value]:
+    """A value for each entry, or none at all if those given do not fit."""
     if not isinstance(given, ByName):
-        return list(given) if len(given) == len(positions) else []
-    places = given.places(_known_as(positions))
+        return list(given) if len(given) == len(entries) else []
+    places = given.places(_known_as(entries))
     found = {at: value for at, (_, value) in zip(places, given.pairs, strict=True)}
-    return [found.get(at, missing) for at in range(len(positions))]
+    return [found.get(at, missing) for at in range(len(entries))]
 
 
-def _strangers(settings: Settings, positions: Sequence[Position]) -> list[str]:
+def _strangers(settings: Settings, entries: Sequence[Entry]) -> list[str]:
     labels = [
         label
         for given in (settings.weights, settings.currencies)
         if isinstance(given, ByName)
-        for at, (label, _) in zip(given.places(_known_as(positions)), given.pairs, strict=True)
+        for at, (label, _) in zip(given.places(_known_as(entries)), given.pairs, strict=True)
         if at is None
     ]
     return list(dict.fromkeys(labels))
 
 
-class Holdings:
-    """The positions that `settings` describe, even while their prices cannot be had."""
+class PortfolioEditor:
+    """The entries that `settings` describe, and the edits that can be made to them."""
 
     def __init__(self, settings: Settings, *, read_paths: bool) -> None:
         self.settings, self.read_paths = settings, read_paths
         self.inputs = inputs_at_hand(settings, read_paths=read_paths).each
-        found = [each for source in self.inputs for each in positions_in(source)]
+        found = [each for source in self.inputs for each in entries_in(source)]
         names = distinct([each.name for each in found])
         found = [replace(each, name=name) for each, name in zip(found, names, strict=True)]
         # Named among the weights or currencies, but not among the assets.
@@ -104,7 +98,7 @@ class Holdings:
         weights = _aligned(settings.weights, found, 0.0)
         stated = _aligned(settings.currencies, found, "")
         self.is_weighted = bool(weights)
-        self.positions = [
+        self.entries = [
             replace(
                 each,
                 weight=weights[at] if weights else 1 / len(found),
@@ -114,34 +108,36 @@ class Holdings:
         ]
 
     @cached_property
-    def loaded(self) -> Sequence[Holding]:
-        """What the sources say of each position, if all can be had."""
+    def constituents(self) -> Sequence[Constituent]:
+        """What the sources say of each entry, if all can be had."""
         whole = replace(self.settings, weights=(), currencies=(), start=None, end=None)
         whole = replace(whole, currency="none", non_positive="drop", returns="simple")
         with suppress(DataError):
-            return load_dataset(whole, read_paths=self.read_paths).holdings
+            return load_dataset(whole, read_paths=self.read_paths).constituents
         return ()
 
     @property
     def cash(self) -> float:
         """What the weights leave of 1. Negative if the portfolio borrows."""
-        return round(1 - math.fsum(each.weight for each in self.positions), 12) + 0.0
+        return round(1 - math.fsum(each.weight for each in self.entries), 12) + 0.0
 
     def named(self, row: int, name: str) -> Edit:
         """Replaces the asset in `row`, or past the last row adds one. No name removes it."""
-        before, after = self.positions[:row], self.positions[row + 1 :]
+        before, after = self.entries[:row], self.entries[row + 1 :]
         if not name.strip():
             if not before and not after:
-                raise SettingError("A portfolio needs an asset. Type another in its place.")
+                text = "A portfolio needs an asset. Type another in its place."
+                raise SettingError(text, code="bad_holdings")
             return self.edit([*before, *after])
         found = self.find(name.strip())
         if any(each.asset == found.asset for each in (*before, *after)):
-            raise SettingError(f"{found.name} is held already. Change its weight instead.")
-        weight = self.positions[row].weight if row < len(self.positions) else 0.0
+            text = f"{found.name} is held already. Change its weight instead."
+            raise SettingError(text, code="bad_holdings")
+        weight = self.entries[row].weight if row < len(self.entries) else 0.0
         return self.edit([*before, replace(found, weight=weight), *after])
 
     def weighted(self, row: int, percent: str) -> Edit:
-        weight = _number(percent.strip().removesuffix("%") + "%") / 100
+        weight = read_number(percent.strip().removesuffix("%") + "%") / 100
         return self.edit(self._with(row, weight=weight), weighted=True)
 
     def quoted_in(self, row: int, currency: str) -> Edit:
@@ -152,38 +148,41 @@ class Holdings:
         value = self.settings.value
         # To the cent, or the rounding of the weights would gather in the value.
         digits = max(2, 6 - math.ceil(math.log10(value)))
-        shares = (*(each.weight for each in self.positions), self.cash)
+        shares = (*(each.weight for each in self.entries), self.cash)
         amounts = [round(value * each, digits) for each in shares]
-        amounts[min(row, len(self.positions))] = _number(amount)
-        return self.from_amounts(self.positions, amounts[:-1], amounts[-1])
+        amounts[min(row, len(self.entries))] = read_number(amount)
+        return self.from_amounts(self.entries, amounts[:-1], amounts[-1])
 
     def scaled(self) -> Edit:
         """The same proportions, without cash. Only ever on request."""
         if (total := 1 - self.cash) <= 0:
-            raise SettingError("Weights that add to zero or less cannot be scaled to 100%.")
-        scaled = [replace(each, weight=each.weight / total) for each in self.positions]
+            text = "Weights that add to zero or less cannot be scaled to 100%."
+            raise SettingError(text, code="bad_holdings")
+        scaled = [replace(each, weight=each.weight / total) for each in self.entries]
         return self.edit(scaled, weighted=True)
 
-    def _with(self, row: int, **changes: Any) -> list[Position]:
-        if not 0 <= row < len(self.positions):
-            raise SettingError("Name the asset first. Cash is whatever the weights leave.")
-        return [replace(p, **changes) if at == row else p for at, p in enumerate(self.positions)]
+    def _with(self, row: int, **changes: Any) -> list[Entry]:
+        if not 0 <= row < len(self.entries):
+            text = "Name the asset first. Cash is whatever the weights leave."
+            raise SettingError(text, code="bad_holdings")
+        return [replace(p, **changes) if at == row else p for at, p in enumerate(self.entries)]
 
     @cached_property
-    def _at_hand(self) -> dict[str, Position]:
-        found = {folded(each.name): each for each in self.positions}
-        for names, each in zip(_known_as(self.positions), self.positions, strict=True):
+    def _at_hand(self) -> dict[str, Entry]:
+        found = {folded(each.name): each for each in self.entries}
+        for names, each in zip(_known_as(self.entries), self.entries, strict=True):
             for name in names:
                 found.setdefault(folded(name), each)
         for source in self.inputs:
             for column in source.reading.candidates.get("columns", ()) if source.reading else ():
-                found.setdefault(folded(column), Position(column, source, (column,)))
+                found.setdefault(folded(column), Entry(column, source, (column,)))
         return found
 
-    def find(self, name: str) -> Position:
+    def find(self, name: str) -> Entry:
         """An asset that is held, else a column of an open file, else a sample or a ticker."""
         if len(name) > 200:
-            raise SettingError(f"{quoted(name)} is too long for the name of an asset.")
+            text = f"{quoted(name)} is too long for the name of an asset."
+            raise SettingError(text, code="unknown_asset")
         # "Apple" is "AAPL", whichever of the two a file goes by.
         same = next((each for each in suggestions() if folded(name) in map(folded, each)), (name,))
         for key in map(folded, (name, *same)):
@@ -193,9 +192,10 @@ class Holdings:
         if source.place.kind == "ticker" and not tickers_among([source.address]):
             raise SettingError(
                 f"{quoted(name)} is not a ticker, and no open file holds it. To add an uploaded "
-                "file, press Add beside it."
+                "file, press Add beside it.",
+                code="unknown_asset",
             )
-        return positions_in(source)[0]
+        return entries_in(source)[0]
 
     def from_yahoo(self, edit: Edit) -> str:
         """A note of the tickers that `edit` adds, if the user may have meant a file."""
@@ -205,22 +205,21 @@ class Holdings:
             return f"No open file holds {listed(new)}, so the prices come from Yahoo."
         return ""
 
-    def from_amounts(
-        self, positions: Sequence[Position], amounts: Sequence[float], cash: float
-    ) -> Edit:
+    def from_amounts(self, entries: Sequence[Entry], amounts: Sequence[float], cash: float) -> Edit:
         if (value := math.fsum([*amounts, cash])) < 0.01:
             raise SettingError(
                 f"These amounts add to {value + 0:,.12g}, and weights are shares of a value above "
-                "zero. Give the capital behind them as cash."
+                "zero. Give the capital behind them as cash.",
+                code="bad_holdings",
             )
-        shares = [replace(p, weight=a / value) for p, a in zip(positions, amounts, strict=True)]
+        shares = [replace(p, weight=a / value) for p, a in zip(entries, amounts, strict=True)]
         return self.edit(shares, weighted=True) | {"value": f"{value:.15g}"}
 
-    def edit(self, positions: Sequence[Position], weighted: bool | None = None) -> Edit:
-        """The settings that hold these positions. Equal weights stay equal unless `weighted`."""
+    def edit(self, entries: Sequence[Entry], weighted: bool | None = None) -> Edit:
+        """The settings that hold these entries. Equal weights stay equal unless `weighted`."""
         # A file is named once, so its assets must stand together.
-        groups: dict[Input | int, list[Position]] = {}
-        for at, each in enumerate(positions):
+        groups: dict[Input | int, list[Entry]] = {}
+        for at, each in enumerate(entries):
             groups.setdefault(each.source if each.source.choices else at, []).append(each)
         ordered = [each for group in groups.values() for each in group]
         weighted = self.is_weighted if weighted is None else weighted
@@ -229,7 +228,7 @@ class Holdings:
         return edit
 
 
-def _source_of(group: Sequence[Position]) -> Input:
+def _source_of(group: Sequence[Entry]) -> Input:
     """Their source, with the columns that give just these assets, in this order."""
     source, wanted = group[0].source, [each.columns for each in group]
     if not all(wanted) or wanted == [each.columns for each in source.series]:
@@ -237,23 +236,18 @@ def _source_of(group: Sequence[Position]) -> Input:
     return source.answered({"columns": list(dict.fromkeys(c for each in wanted for c in each))})
 
 
-def per_asset(positions: Sequence[Position], weighted: bool, named: bool = False) -> Edit:
+def per_asset(entries: Sequence[Entry], weighted: bool, named: bool = False) -> Edit:
     """Their weights and currencies: in order, or by name while a file's assets are not known."""
 
     def text(values: Iterable[str]) -> str | None:
-        if not named and not any(each.is_pending for each in positions):
+        if not named and not any(each.is_pending for each in entries):
             return ",".join(values)
         # A name that is left out has no weight, and cannot fail to match.
-        pairs = zip(_labels(positions), values, strict=True)
+        pairs = zip(_labels(entries), values, strict=True)
         return str(ByName(tuple(pair for pair in pairs if pair[1] not in ("", "0")))) or None
 
-    currencies = [each.currency for each in positions]
+    currencies = [each.currency for each in entries]
     return {
-        "weights": text(f"{each.weight:.15g}" for each in positions) if weighted else None,
+        "weights": text(f"{each.weight:.15g}" for each in entries) if weighted else None,
         "currencies": text(currencies) if any(currencies) else None,
     }
-
-
-def _number(text: str) -> float:
-    with own_errors():
-        return read_number(text)

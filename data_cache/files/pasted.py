@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from data_cache.errors import SourceError
+from data_cache.errors import DataError, over_limit
 from data_cache.files import words
 from data_cache.files.encoding import without_noise
 from data_cache.files.headers import is_exactly, mentions
@@ -35,7 +35,7 @@ def _values(cells: list[str], places: list[str]) -> list[float]:
     mark = "comma" if ("." in either) != ("%" in either) else "point"
     values = numbers.read(votes.most_common(1)[0][0] if votes else mark)[0]
     if not (sound := np.abs(values) < 1e15).all():
-        raise SourceError(f"{places[int(sound.argmin())]} is not a number.")
+        raise DataError(f"{places[int(sound.argmin())]} is not a number.", code="bad_holdings")
     return list(map(float, values))
 
 
@@ -50,15 +50,17 @@ def _cells(line: str) -> list[str]:
     return [line.strip(' "')]
 
 
-def read_positions(text: str, kind: str = "auto") -> Pasted:
+def read_pasted(text: str, kind: str = "auto") -> Pasted:
     """`kind` is auto, percent, fractions or amounts."""
     lines = [line[:_LONGEST_LINE] for line in text.splitlines() if line.strip()]
     if len(lines) > MAX_ASSETS + 3:
-        raise SourceError(f"There are {len(lines):,} lines; the limit is {MAX_ASSETS} assets.")
+        message = f"There are {len(lines):,} lines; the limit is {MAX_ASSETS} assets."
+        raise over_limit(message, MAX_ASSETS, "assets")
     rows = [row for row in map(_cells, lines) if not is_exactly(row[0], words.TOTAL)]
     header = rows.pop(0) if rows and _is_header(rows[0]) else []
     if not rows or not all(row[0] for row in rows):
-        raise SourceError("Start each line with an asset's name, then give its weight or amount.")
+        message = "Start each line with an asset's name, then give its weight or amount."
+        raise DataError(message, code="bad_holdings")
     names, width = [row[0] for row in rows], max(map(len, rows))
     rows = [row + [""] * (width - len(row)) for row in rows]
     header += [""] * width
@@ -70,14 +72,16 @@ def read_positions(text: str, kind: str = "auto") -> Pasted:
             numeric = named[:1]
             break
     if len(numeric) > 1 or mentions(header[numeric[0]], words.QUANTITY):
-        raise SourceError("Paste two columns: the names, and weights or amounts of money.")
+        message = "Paste two columns: the names, and weights or amounts of money."
+        raise DataError(message, code="bad_holdings")
     cells = [row[numeric[0]] for row in rows]
     places = [
         f"{quoted(cell)}, beside {quoted(name)}," for cell, name in zip(cells, names, strict=True)
     ]
     values = _values(cells, places)
     if len(units := Numbers(cells).units) > 1:
-        raise SourceError(f"These numbers mix {listed(sorted(units))}. Give them all in one unit.")
+        message = f"These numbers mix {listed(sorted(units))}. Give them all in one unit."
+        raise DataError(message, code="bad_holdings")
     if kind not in ("percent", "fractions", "amounts"):
         kind = _kind(values, units, header[numeric[0]])
     return Pasted(names, [each / 100 if kind == "percent" else each for each in values], kind)
@@ -101,7 +105,8 @@ def _kind(values: list[float], units: set[str], header: str) -> str:
         return "percent"
     if largest >= 1_000 and not mentions(header, words.WEIGHT):
         return "amounts"
-    raise SourceError(
+    raise DataError(
         f"These numbers add to {sum(values):,.6g}. Say whether they are percentages, fractions or "
-        "amounts of money."
+        "amounts of money.",
+        code="bad_holdings",
     )
