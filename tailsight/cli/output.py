@@ -42,6 +42,7 @@ def data_summary(analysis: Analysis, returns: Returns) -> dict[str, Any]:
         "currency": data.currency,
         "hash": data.content_hash,
         "warnings": data.warnings,
+        "warning_codes": [each.code for each in data.warnings],
     }
 
 
@@ -81,8 +82,9 @@ def check_target(path: str, analysis: Analysis) -> Path:
     target = Path(path)
     if target.is_dir() or not target.parent.is_dir():
         cause = "it is a folder" if target.is_dir() else "its folder does not exist"
-        raise SettingError(f"Cannot write {path}: {cause}.")
+        raise SettingError(f"Cannot write {path}: {cause}.", code="bad_output", path=path)
     sources = [Path(address_of(each)) for each in analysis.settings.sources]
     if target.exists() and any(each.is_file() and each.samefile(target) for each in sources):
-        raise SettingError(f"Writing {path} would overwrite the data. Choose another name.")
+        text = f"Writing {path} would overwrite the data. Choose another name."
+        raise SettingError(text, code="bad_output", path=path)
     return target
