@@ -11,15 +11,14 @@ from functools import lru_cache
 from typing import Any, TypeAlias
 
 import dash_bootstrap_components as dbc
-from dash import html, stringify_id
-from dash.development.base_component import Component
+from dash import html
 
 from components.framework import ids
+from components.framework.dash_adapter import Component, RawHtml, element_id
 from components.framework.markup import block_html
-from components.framework.raw_html import RawHtml
 from components.framework.view import View
 from components.ui.blocks import Buttons, Changes, Link
-from components.ui.glossary import help_for
+from components.ui.glossary import TERMS
 from core.analysis.settings import OPTIONS
 from core.errors import SettingError, TailsightError
 from core.models.base import Fit, Model
@@ -49,11 +48,11 @@ class Control(ABC):
 
     def layout(self) -> Component:
         inputs = self.inputs()
-        help = self.help or help_for(self.label)
+        help = self.help or TERMS.get(self.label, "")
         tip: dict[str, Any] = {"data-tip": help, "tabIndex": 0} if help else {}
         label = html.Label(
             html.Span(self.label, className="term" if help else "", **tip),
-            htmlFor=stringify_id(getattr(inputs[0], "id", "")),
+            htmlFor=element_id(getattr(inputs[0], "id", "")),
         )
         marker: dict[str, Any] = {"data-control": self.key}
         frame = ids.part(self.key, "frame")
@@ -141,15 +140,15 @@ class OptionControl(Control):
         if self.option.low is None:
             return shown | {"select": _selection(self.option.choices, value)}
         number = value if isinstance(value, int | float) else None
-        standing = number
+        in_force = number
         if number is None and self.resolved:
             with suppress(TailsightError):
-                standing = self.resolved(view)
+                in_force = self.resolved(view)
         if self.slider:
-            shown["slider"] = self._slider_at(view, standing)
+            shown["slider"] = self._slider_at(view, in_force)
         shown["box"] = {
             "value": "" if number is None else self._text(number),
-            "placeholder": "" if standing is None else self._text(float(f"{standing:.4g}")),
+            "placeholder": "" if in_force is None else self._text(float(f"{in_force:.4g}")),
         }
         if words := self._words():
             links = [

@@ -13,7 +13,7 @@ from markupsafe import Markup, escape
 from components.framework.url_state import UrlState
 from components.ui import blocks
 from components.ui.formats import MISSING, NUMBER, day_text
-from components.ui.glossary import help_for
+from components.ui.glossary import TERMS
 from components.ui.mathml import mathml
 
 Content: TypeAlias = str | Iterable[str]
@@ -39,7 +39,7 @@ def element(name: str, *content: Content, css: str = "", **attributes: str | Non
 
 def term(text: str, help: str = "") -> Markup:
     """`text`, with its own tooltip or else the glossary's."""
-    tip = help or ("" if isinstance(text, blocks.Name) else help_for(text))
+    tip = help or ("" if isinstance(text, blocks.Name) else TERMS.get(text, ""))
     if not tip:
         return escape(text)
     return element("span", text, css="term", tabindex="0", data_tip=tip)

@@ -38,6 +38,7 @@ from components.ui.formats import (
     fixed,
     percent,
 )
+from components.ui.glossary import TERMS
 from components.ui.units import SHARE, after_figure
 from components.ui.verdicts import verdict_badge
 from core.errors import TailsightError
@@ -73,6 +74,7 @@ def risk_cards(
             Formatted(value, PERCENT),
             view.money(amount),
             _interval_note(view, interval, measure),
+            TERMS[measure],
             unit=after_figure(view.units.leading),
         )
         for measure, value, amount in (("VaR", var, risk.var_amount), ("ES", es, risk.es_amount))
@@ -156,7 +158,13 @@ def exceptions_card(view: View, model: Model[Fit]) -> Card:
         if isinstance(test, TailsightError):
             return Card(label, "none", note=Badge("Not tested", "neutral", str(test)))
         expected = f"vs {fixed(1)(test.expected)} expected"
-        return Card(label, Formatted(test.exceptions, COUNT), expected, verdict_badge(test.verdict))
+        return Card(
+            label,
+            Formatted(test.exceptions, COUNT),
+            expected,
+            verdict_badge(test.verdict),
+            TERMS["Exceptions"],
+        )
     return Card(label, "…")
 
 

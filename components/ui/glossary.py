@@ -1,7 +1,7 @@
-"""Tooltips for the terms that recur. A label that holds one gets its tooltip unasked."""
+"""Tooltips for the terms that recur.
 
-import re
-from functools import lru_cache
+A label that is a term gets its tooltip unasked. A longer one names it: `help=TERMS["VaR"]`.
+"""
 
 TERMS = {
     "VaR": "Value at Risk: the loss that is exceeded with probability 1 − α over the horizon.",
@@ -22,28 +22,10 @@ TERMS = {
     "Volatility": "The standard deviation of returns.",
     "Half-life": "The time after which a shock, or a weight, has fallen by half.",
     "Persistence": "The share of a shock to variance that is left one period later.",
-    "QQ": "Observed quantiles against the model's. A good fit lies on the diagonal.",
+    "QQ plot": "Observed quantiles against the model's. A good fit lies on the diagonal.",
     "ξ": "The tail index. Above 0 the tail is heavy; from 1 up, ES is infinite.",
     "ν": "Degrees of freedom. The lower, the heavier the tails.",
-    "Jarque-Bera": "Tests whether skewness and kurtosis are those of a normal distribution.",
-    "Shapiro-Wilk": "Tests whether the ordered sample lines up with a normal distribution's "
-    "quantiles.",
-    "Dickey-Fuller": "Tests for a unit root: a series that wanders with no level to return to.",
-    "ADF": "Augmented Dickey-Fuller test for a unit root: a series with no level to return to.",
-    "Phillips-Perron": "A unit-root test that allows for changing variance.",
-    "Ljung-Box": "Tests whether the autocorrelations up to a lag are all zero.",
-    "Engle": "Tests whether past squared shocks predict the next: volatility clustering.",
-    "Sign bias": "Tests whether the sign of a shock still predicts the size of the next residual.",
-    "Size bias": "Tests whether large shocks of one sign act otherwise than the model says.",
-    "Sign and size": "The three tests of sign and size bias, taken as one.",
-    "Kupiec": "Tests whether exceptions come at the promised rate.",
-    "Christoffersen": "Tests whether one exception makes another more likely straight after.",
     "Basel": "The supervisors' green, amber and red zones for the count of exceptions.",
-    "Ljung-Box of the squares": "Tests whether the size of past values foretells the next one's.",
-    "Likelihood ratio": "Tests whether one more parameter improves the fit by more than chance.",
-    "ANOVA": "Analysis of variance: tests whether the mean return is the same in every group.",
-    "Drift": "The mean return: the steady rise or fall that is left once the noise cancels.",
-    "Quartile": "A quarter of the returns lie below the lower one, and a quarter above the upper.",
     "Training sample": "The returns before the split, from which models learn.",
     "Test sample": "The returns from the split on, against which forecasts are checked.",
     "Closed form": "The exact figure from a formula, with no simulation error.",
@@ -58,7 +40,8 @@ TERMS = {
     "Threshold u": "The loss beyond which the Pareto distribution is fitted.",
     "Scale β": "The size of a typical excess over the threshold.",
     "Gain g": "The factor by which the members' volatility is scaled to fit the returns.",
-    "Calendar κ": "How far a rough record on a day of the quarter raises its volatility.",
+    "Strength of the calendar κ": "How far a rough record on a day of the quarter raises its "
+    "volatility.",
     "GPD": "The generalised Pareto distribution, fitted to the losses beyond a high threshold.",
     "GED": "The generalised error distribution: a normal distribution whose tails can be made "
     "heavier or lighter.",
@@ -68,22 +51,40 @@ TERMS = {
     "QGARCH": "GARCH with a term in the shock itself, so that its sign matters.",
     "IGARCH": "GARCH with a persistence of 1: a shock to variance never fades.",
     "APARCH": "GARCH on a fitted power of volatility, with falls and rises weighed unequally.",
-    "Lagged shocks": "How many past shocks enter the variance equation.",
-    "Lagged returns": "How many past returns enter the mean equation.",
-    "Lagged errors": "How many past shocks enter the mean equation.",
+    "Lagged shocks (p)": "How many past shocks enter the variance equation.",
+    "Lagged returns (AR)": "How many past returns enter the mean equation.",
+    "Lagged errors (MA)": "How many past shocks enter the mean equation.",
     "Wang transform": "Shifts the normal score of each chance, which favours the worst outcomes.",
-    "Distortion": "A reweighting of outcomes: the worst share s of them gets the weight g(s).",
+    "Distortion g(s)": "A reweighting of outcomes: the worst share s of them gets the weight g(s).",
     "Saved by diversifying": "The sum of the holdings' stand-alone figures, less the portfolio's.",
     "Part of the loss": "What the holding loses, as a share of the whole position's value.",
+    "Lower quartile": "A quarter of the returns lie below it.",
+    "Upper quartile": "A quarter of the returns lie above it.",
+}
+TERMS |= {
+    "Volatility σ": TERMS["Volatility"],
+    "Volatility, over a year": TERMS["Volatility"],
+    "Degrees of freedom ν": TERMS["ν"],
+    "Tail index ξ": TERMS["ξ"],
+    "Skewed GED": TERMS["GED"],
+    "ES (TVaR)": TERMS["ES"],
 }
 
-_LOWER = {term.lower(): text for term, text in TERMS.items()}
-_LONGEST_FIRST = sorted(_LOWER, key=len, reverse=True)
-_ANY_TERM = re.compile(rf"(?<!\w)({'|'.join(map(re.escape, _LONGEST_FIRST))})(?!\w)")
-
-
-@lru_cache(maxsize=1024)
-def help_for(label: str) -> str:
-    """The tooltip of the first term in `label`, or nothing."""
-    found = _ANY_TERM.search(label.lower())
-    return _LOWER[found[1]] if found else ""
+# By `Outcome.test`.
+TESTS = {
+    "jarque_bera": "Tests whether skewness and kurtosis are those of a normal distribution.",
+    "shapiro_wilk": "Tests whether the ordered sample lines up with a normal distribution's "
+    "quantiles.",
+    "dickey_fuller": "Augmented Dickey-Fuller test for a unit root: a series with no level to "
+    "return to.",
+    "phillips_perron": "A unit-root test that allows for changing variance.",
+    "ljung_box": "Tests whether the autocorrelations up to a lag are all zero.",
+    "ljung_box_squares": "Tests whether the size of past values foretells the next one's.",
+    "engle": "Tests whether past squared shocks predict the next: volatility clustering.",
+    "sign_bias": "Tests whether the sign of a shock still predicts the size of the next residual.",
+    "size_bias": "Tests whether large shocks of one sign act otherwise than the model says.",
+    "sign_and_size": "The three tests of sign and size bias, taken as one.",
+    "likelihood_ratio": "Tests whether one more parameter improves the fit by more than chance.",
+    "anova": "Analysis of variance: tests whether the mean return is the same in every group.",
+    "drift": "The mean return: the steady rise or fall that is left once the noise cancels.",
+}

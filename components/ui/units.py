@@ -8,6 +8,7 @@ from dataclasses import dataclass, replace
 
 from components.ui.blocks import Column
 from components.ui.formats import PERCENT, Format
+from components.ui.glossary import TERMS
 from core.analysis.settings import Settings
 from core.measures.risk import Interval, Risk, in_shares
 
@@ -55,7 +56,9 @@ class Units:
         own = self.own_columns(group, shown)
         if not self.converts:
             return own
-        shares = [Column(f"{name} share", shown, group=group, unit=OF_VALUE) for name in _BOTH]
+        shares = [
+            Column(f"{name} share", shown, TERMS[name], group, unit=OF_VALUE) for name in _BOTH
+        ]
         return [*(replace(each, csv_only=True) for each in own), *shares]
 
     def own_columns(self, group: str = "", shown: Format = PERCENT) -> list[Column]:

@@ -2,8 +2,9 @@
 
 from collections.abc import Iterable
 
-from components.ui.blocks import Badge, Cell, Column, Table, Tone
+from components.ui.blocks import Badge, Cell, Column, Table, Term, Tone
 from components.ui.formats import NUMBER, P_VALUE
+from components.ui.glossary import TESTS
 from core.statistics.outcome import Outcome, Verdict
 
 # Overstating risk is a lesser fault than understating it. Other verdicts are neutral.
@@ -75,6 +76,12 @@ def outcomes_table(outcomes: Iterable[Outcome], title: str = "") -> Table:
         Column("Verdict"),
     ]
     rows: list[list[Cell]] = [
-        [each.name, each.statistic, each.p_value, outcome_badge(each)] for each in outcomes
+        [
+            Term(each.name, TESTS.get(each.test, "")),
+            each.statistic,
+            each.p_value,
+            outcome_badge(each),
+        ]
+        for each in outcomes
     ]
     return Table(columns, rows, title=title, of_tests=True)

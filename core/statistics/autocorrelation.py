@@ -84,6 +84,7 @@ def ljung_box(
         name,
         statistic,
         float(special.chdtrc(lags, statistic)),
+        test="ljung_box_squares" if squared else "ljung_box",
         rejected=(
             Verdict.ASSUMPTION_REJECTED,
             f"The {what} are autocorrelated{': volatility clusters' * squared}.",
@@ -123,6 +124,7 @@ def engle_test(residuals: Floats, lags: int) -> Outcome:
         name,
         statistic,
         float(special.chdtrc(lags, statistic)),
+        test="engle",
         rejected=(Verdict.ASSUMPTION_REJECTED, "An ARCH effect: large shocks follow large shocks."),
         not_rejected=(
             Verdict.NOT_REJECTED,
@@ -150,25 +152,27 @@ def sign_bias_tests(standardised: Floats, shocks: Floats) -> list[Outcome]:
     share, ratios = _regress(
         squares, np.array([last < 0, np.minimum(last, 0), np.maximum(last, 0)])
     )
-    subjects = {
-        "Sign bias": "the sign of a shock",
-        "Negative size bias": "the size of a fall",
-        "Positive size bias": "the size of a rise",
-    }
+    subjects = [
+        ("Sign bias", "sign_bias", "the sign of a shock"),
+        ("Negative size bias", "size_bias", "the size of a fall"),
+        ("Positive size bias", "size_bias", "the size of a rise"),
+    ]
     outcomes = [
         Outcome.judged(
             name,
             ratio,
             2 * special.stdtr(len(squares) - 4, -abs(ratio)),
+            test=test,
             rejected=(Verdict.ASSUMPTION_REJECTED, f"The model misjudges the effect of {subject}."),
             not_rejected=(Verdict.NOT_REJECTED, f"No error is found in the effect of {subject}."),
         )
-        for (name, subject), ratio in zip(subjects.items(), ratios.tolist(), strict=True)
+        for (name, test, subject), ratio in zip(subjects, ratios.tolist(), strict=True)
     ]
     joint = Outcome.judged(
         "Sign and size together",
         len(squares) * share,
         float(special.chdtrc(3, len(squares) * share)),
+        test="sign_and_size",
         rejected=(
             Verdict.ASSUMPTION_REJECTED,
             "Falls and rises do not act as the model says. Try another variance equation.",

@@ -43,6 +43,7 @@ def jarque_bera(values: Floats, what: str = "returns") -> Outcome:
         "Jarque-Bera",
         by_skew + by_tails,
         math.exp(-(by_skew + by_tails) / 2),
+        test="jarque_bera",
         rejected=(Verdict.ASSUMPTION_REJECTED, f"Not normal: the {what} {fault}."),
         not_rejected=(
             Verdict.NOT_REJECTED,
@@ -72,6 +73,7 @@ def shapiro_wilk(values: Floats, what: str = "returns") -> Outcome:
         "Shapiro-Wilk",
         float(result.statistic),
         float(result.pvalue),
+        test="shapiro_wilk",
         rejected=(
             Verdict.ASSUMPTION_REJECTED,
             f"Not normal: the {what} stray from a normal distribution's quantiles.{rough}",

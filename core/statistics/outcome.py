@@ -61,8 +61,8 @@ class Outcome:
 
     Attributes
     ----------
-    name
-        The test's.
+    name, test
+        The test's name for people, and for a diagnostic of the data a key such as "ljung_box".
     verdict, verdict_code
         What it found, in words that stay the same from release to release, and as a `Verdict`.
     statistic, p_value
@@ -76,6 +76,7 @@ class Outcome:
     """
 
     name: str
+    test: str = ""
     verdict: str
     verdict_code: Verdict = Verdict.NOT_APPLICABLE
     statistic: float | None = None
@@ -117,12 +118,14 @@ class Outcome:
         rejected: tuple[Verdict, str],
         not_rejected: tuple[Verdict, str] = (Verdict.NOT_REJECTED, "Not rejected"),
         exact_p_value: float | None = None,
+        test: str = "",
     ) -> Self:
         """The outcome for whichever side of 5% the deciding p-value is on."""
         deciding = p_value if exact_p_value is None else exact_p_value
         code, words = rejected if deciding < SIGNIFICANCE else not_rejected
         return cls(
             name=name,
+            test=test,
             verdict=words,
             verdict_code=code,
             statistic=float(statistic),

@@ -73,6 +73,7 @@ def seasonal_effect(returns: Returns, season: Season) -> SeasonalEffect:
         name,
         statistic,
         float(special.fdtrc(*freedoms, statistic)),
+        test="anova",
         rejected=(
             Verdict.ASSUMPTION_REJECTED,
             f"The mean return differs by {season}, which no model here allows for.",

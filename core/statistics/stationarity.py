@@ -81,6 +81,7 @@ def _unit_root_test(values: Floats, prices: bool, *, augmented: bool) -> Outcome
         name,
         statistic,
         p_value,
+        test="dickey_fuller" if augmented else "phillips_perron",
         rejected=(settles, f"Stationary: the {what} keep coming back to {anchor}."),
         not_rejected=(
             wanders,

@@ -245,6 +245,7 @@ def skew_test(symmetric: StudentEstimate, skewed: StudentEstimate) -> Outcome:
         "Likelihood ratio of the skew",
         ratio,
         float(special.chdtrc(1, ratio)),
+        test="likelihood_ratio",
         rejected=(Verdict.EFFECT_FOUND, f"The skew is real: {heavier} have the longer tail."),
         not_rejected=(
             Verdict.NO_EFFECT_FOUND,

@@ -85,6 +85,7 @@ def drift_test(returns: Returns) -> Outcome:
         name,
         statistic,
         2 * float(special.stdtr(count - 1, -abs(statistic))),
+        test="drift",
         rejected=(
             Verdict.EFFECT_FOUND,
             f"The price drifts {'up' if mean > 0 else 'down'} by more than chance explains.",

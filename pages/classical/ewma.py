@@ -23,6 +23,7 @@ from components.ui.blocks import (
 )
 from components.ui.figures.colours import model_colour
 from components.ui.formats import COUNT, PERCENT, day_text, fixed, percent
+from components.ui.glossary import TERMS
 from components.ui.verdicts import verdict_badge
 from core.distributions.normal import Normal
 from core.models.parametric.ewma import Ewma
@@ -50,7 +51,10 @@ def _weights(view: View) -> Iterator[Block]:
     yield Cards(
         [
             Card(
-                f"Volatility on {day_text(train.day(-1))}", Formatted(sigma, PERCENT), f"a {period}"
+                f"Volatility on {day_text(train.day(-1))}",
+                Formatted(sigma, PERCENT),
+                f"a {period}",
+                help=TERMS["Volatility"],
             ),
             Card("Half-life", Formatted(half, fixed(1)), f"{period}s"),
             Card("Weight of the latest return", Formatted(weights[0], PERCENT)),

@@ -21,6 +21,7 @@ from components.ui.blocks import (
 from components.ui.figures.colours import model_colour
 from components.ui.figures.distributions import Curve, risk_marks
 from components.ui.formats import COUNT, NUMBER, PERCENT, day_text, percent
+from components.ui.glossary import TERMS
 from core.analysis.monte_carlo import convergence, fan, simulated_losses
 from core.measures.risk import measure
 from core.models.parametric.gbm import Gbm
@@ -83,7 +84,7 @@ def _convergence(view: View) -> Iterator[Block]:
     yield convergence_chart(convergence(view.analysis, model), exact, _COLOUR, view.units.own)
 
 
-@panel("Against the closed form")
+@panel("Against the closed form", help=TERMS["Closed form"])
 def _accuracy(view: View) -> Iterator[Block]:
     model, chosen = view.model(Gbm), view.settings
     fit, risk = view.analysis.fit(model), view.analysis.risk(model)

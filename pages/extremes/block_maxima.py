@@ -19,6 +19,7 @@ from components.ui.formats import (
     fixed,
     percent,
 )
+from components.ui.glossary import TERMS
 from components.ui.verdicts import verdict_badge
 from core.models.extremes.clustering import blocks_extremal_index
 from core.models.extremes.gev import Gev, GevFit
@@ -109,7 +110,7 @@ def _density(view: View) -> Iterator[Block]:
     yield histogram(maxima.maxima, _maximum_title(view), [curve])
 
 
-@panel("QQ plot of the maxima", width=6, chart=300)
+@panel("QQ plot of the maxima", width=6, chart=300, help=TERMS["QQ plot"])
 def _qq(view: View) -> Iterator[Block]:
     maxima = _maxima(view)
     curve = Curve("GEV", maxima.block_distribution.quantile, _COLOUR)

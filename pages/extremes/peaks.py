@@ -16,6 +16,7 @@ from components.ui.blocks import Block, Caption, Explanation, Term, Text, tex
 from components.ui.figures.colours import model_colour
 from components.ui.figures.distributions import Curve, qq_plot
 from components.ui.formats import COUNT, NUMBER, P_VALUE, PERCENT, fixed, percent
+from components.ui.glossary import TERMS
 from components.ui.verdicts import verdict_badge
 from core.analysis.memo import remember
 from core.errors import FitError
@@ -104,7 +105,7 @@ def _density(view: View) -> Iterator[Block]:
     yield peaks_chart(peaks.beyond, curve, risk, title)
 
 
-@panel("QQ plot of the peaks", width=6, chart=300)
+@panel("QQ plot of the peaks", width=6, chart=300, help=TERMS["QQ plot"])
 def _qq(view: View) -> Iterator[Block]:
     peaks = _peaks(view)
     curve = Curve("Generalised Pareto", peaks.tail_distribution.quantile, _COLOUR)
@@ -158,7 +159,7 @@ def _var_stability(view: View) -> Iterator[Block]:
     yield Caption("The curve ends where the threshold reaches the VaR itself.")
 
 
-@panel("AIC over the threshold", width=6, chart=290, slow=True)
+@panel("AIC over the threshold", width=6, chart=290, help=TERMS["AIC"], slow=True)
 def _aic(view: View) -> Iterator[Block]:
     scan = _scan(view)
     yield aic_chart(scan.thresholds, scan.aic, _COLOUR, _threshold(view))

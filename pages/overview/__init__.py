@@ -24,6 +24,7 @@ from components.ui.blocks import (
 from components.ui.figures.colours import model_colour
 from components.ui.figures.exceptions import exceptions_chart
 from components.ui.formats import CONFIDENCE, COUNT, MONEY, PERCENT, day_text, fixed
+from components.ui.glossary import TERMS
 from components.ui.units import loss_name
 from components.ui.verdicts import verdict_badge
 from core.analysis.study import Sample
@@ -133,7 +134,7 @@ def _table(view: View) -> Iterator[Block]:
     columns = [
         Column("Model"),
         *view.units.columns(latest),
-        *(Column(f"{name}, {unit}", MONEY, group=latest) for name in ("VaR", "ES")),
+        *(Column(f"{name}, {unit}", MONEY, TERMS[name], latest) for name in ("VaR", "ES")),
         *view.units.columns(split),
         Column("Exceptions", COUNT, group="Test sample"),
         Column("Verdict", group="Test sample"),

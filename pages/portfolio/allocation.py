@@ -37,6 +37,7 @@ from components.ui.blocks import (
 from components.ui.figures.colours import ACCENT, GREY
 from components.ui.figures.exceptions import exceptions_chart
 from components.ui.formats import COUNT, NUMBER, PERCENT, day_text, fixed, percent
+from components.ui.glossary import TERMS
 from components.ui.units import SHARE, loss_name
 from components.ui.verdicts import verdict_badge
 from core.errors import TailsightError
@@ -119,7 +120,7 @@ def _headline(view: View) -> Iterator[Block]:
                 money_of(view, cash),
                 note=f"{_TENTHS(cash)} of wealth, at {PERCENT(_RATE.number(view))} a year",
             ),
-            share_card(view, measure_label(view, "VaR"), found.var, limit),
+            share_card(view, measure_label(view, "VaR"), found.var, limit, TERMS["VaR"]),
             Card(
                 gain,
                 Formatted(found.expected_return, _FINE),
@@ -220,8 +221,14 @@ def _minimum(view: View) -> Iterator[Block]:
     mixes = frontier.present, frontier.minimum_es
     held = np.flatnonzero(np.abs([mix.weights for mix in mixes]).max(axis=0) > _HELD)
     rows: list[list[Cell]] = [
-        [f"ES, {view.periods(1)}", *(Formatted(mix.es, PERCENT) for mix in mixes)],
-        [f"VaR, {view.periods(1)}", *(Formatted(mix.var, PERCENT) for mix in mixes)],
+        [
+            Term(f"ES, {view.periods(1)}", TERMS["ES"]),
+            *(Formatted(mix.es, PERCENT) for mix in mixes),
+        ],
+        [
+            Term(f"VaR, {view.periods(1)}", TERMS["VaR"]),
+            *(Formatted(mix.var, PERCENT) for mix in mixes),
+        ],
         ["Mean return, a year", *(frequency.per_year * mix.mean for mix in mixes)],
         *(
             [Name(frontier.names[at]), *(mix.weights[at] for mix in mixes)]

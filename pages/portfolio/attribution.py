@@ -24,6 +24,7 @@ from components.ui.blocks import (
 )
 from components.ui.figures.colours import ACCENT, GREY
 from components.ui.formats import MONEY, PERCENT, fixed, percent
+from components.ui.glossary import TERMS
 from components.ui.units import SHARE
 from core.analysis.tasks import Later, attempt
 from core.distributions.normal import Normal
@@ -107,8 +108,8 @@ def _headline(view: View) -> Iterator[Block]:
     alone = "What the holdings' risks would add up to if nothing offset anything."
     yield Cards(
         [
-            share_card(view, measure_label(view, "VaR"), found.var.total, method),
-            share_card(view, measure_label(view, "ES"), found.es.total, method),
+            share_card(view, measure_label(view, "VaR"), found.var.total, method, TERMS["VaR"]),
+            share_card(view, measure_label(view, "ES"), found.es.total, method, TERMS["ES"]),
             share_card(
                 view, f"Sum of stand-alone {name}", risk.undiversified, "Undiversified", alone
             ),

@@ -27,6 +27,7 @@ from components.ui.blocks import (
     tex,
 )
 from components.ui.formats import CONFIDENCE, COUNT, PERCENT, day_text, fixed, percent
+from components.ui.glossary import TERMS
 from core.analysis.memo import remember
 from core.backtest.blend_parts import Breakdown, Part, breakdown, coming_quarter
 from core.models.blend.model import Blend
@@ -91,7 +92,11 @@ def _steps(view: View) -> Iterator[Block]:
         Column("Weight", percent(1), "Equal shares: none is estimated."),
         Column("Volatility", _FINE, group=first),
         Column(
-            f"VaR {CONFIDENCE(view.settings.confidence)}", _FINE, group=first, unit=view.units.own
+            f"VaR {CONFIDENCE(view.settings.confidence)}",
+            _FINE,
+            TERMS["VaR"],
+            first,
+            view.units.own,
         ),
         Column("Exceptions", COUNT, group=tested),
         Column("FZ0", fixed(4), group=tested),

@@ -35,6 +35,7 @@ from components.ui.formats import (
     fixed,
     percent,
 )
+from components.ui.glossary import TERMS
 from components.ui.verdicts import verdict_badge
 from core.errors import TailsightError
 from core.models.extremes.maxima import Maxima
@@ -183,12 +184,12 @@ def _dynamics(view: View) -> Iterator[Block]:
 
     rows: list[list[Cell]] = [
         [
-            f"Volatility for {day_text(view.analysis.split)}",
+            Term(f"Volatility for {day_text(view.analysis.split)}", TERMS["Volatility"]),
             Formatted(process.next_day()[1], _FINE),
         ],
         ["Persistence", Formatted(process.persistence, fixed(4))],
         [
-            f"Half-life ({frequency.period}s)",
+            Term(f"Half-life ({frequency.period}s)", TERMS["Half-life"]),
             Formatted(math.inf if life is None else life, fixed(1)),
         ],
         [Term("Long-run variance (%²)", long_run), settled(2, PERCENT_UNIT, NUMBER)],

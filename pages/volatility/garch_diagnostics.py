@@ -25,6 +25,7 @@ from components.ui.blocks import (
 from components.ui.figures.colours import VAR, model_colour
 from components.ui.figures.distributions import Curve, histogram, qq_plot
 from components.ui.formats import COUNT, P_VALUE, day_text, fixed, percent
+from components.ui.glossary import TERMS
 from components.ui.verdicts import outcomes_table
 from core.analysis.memo import remember
 from core.distributions.normal import Normal
@@ -241,7 +242,7 @@ def _histogram(view: View) -> Iterator[Block]:
     )
 
 
-@panel("After: QQ plot against the chosen distribution", width=6, chart=300)
+@panel("After: QQ plot against the chosen distribution", width=6, chart=300, help=TERMS["QQ plot"])
 def _qq(view: View) -> Iterator[Block]:
     yield qq_plot(_after(view), "residual", _distributions(view, "quantile"), percent=False)
 

@@ -34,6 +34,7 @@ from components.ui.blocks import (
 )
 from components.ui.figures.colours import model_colour
 from components.ui.formats import CONFIDENCE, COUNT, NUMBER, P_VALUE, PERCENT, day_text, fixed
+from components.ui.glossary import TERMS
 from components.ui.verdicts import outcome_badge, tone_of, verdict_badge
 from core.analysis.tasks import or_raise
 from core.backtest.basel import BASEL_DAYS, RULES
@@ -93,6 +94,7 @@ def _cards(test: Backtest) -> Cards:
                 Formatted(int(light.path[-1]), COUNT),
                 add_on,
                 zone,
+                TERMS["Basel"],
             ),
             Card(
                 "Power",

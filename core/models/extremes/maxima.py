@@ -111,6 +111,7 @@ class Maxima:
             "Likelihood ratio against Gumbel",
             ratio,
             float(special.chdtrc(1, ratio)),
+            test="likelihood_ratio",
             rejected=(
                 Verdict.EFFECT_FOUND,
                 f"The Gumbel distribution is rejected: the tail is {found}.",

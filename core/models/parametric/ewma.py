@@ -125,7 +125,7 @@ class Ewma(Model[EwmaFit]):
                 Message(
                     "The latest returns hardly move, so the volatility has faded to almost "
                     "nothing. Check for stale prices.",
-                    code="stale_prices",
+                    code="volatility_collapsed",
                 )
             )
         return EwmaFit(

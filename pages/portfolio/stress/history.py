@@ -23,6 +23,7 @@ from components.ui.blocks import (
     warnings_of,
 )
 from components.ui.formats import MONEY, PERCENT, day_text, percent
+from components.ui.glossary import TERMS
 from components.ui.units import SHARE
 from core.options import Option
 from core.portfolio.replay import CRISES, STRESS_WINDOW, Replay, StressedRisk, crises_within
@@ -141,6 +142,7 @@ def _headline(view: View) -> Iterator[Block]:
             f"VaR on the last {window}",
             risk.window_var[-1],
             f"For {view.forecast_for(latest=True)}",
+            TERMS["VaR"],
         ),
         share_card(
             view, f"Worst {view.unsplit.returns.frequency.period}", worst.loss, _span(worst)

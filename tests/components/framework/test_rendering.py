@@ -7,12 +7,12 @@ from base64 import b64decode
 import numpy as np
 import pytest
 
-from components.framework.markup import blocks_html
+from components.framework.markup import blocks_html, term
 from components.ui import blocks
 from components.ui.figures.base import axis, chart, line, thinned
 from components.ui.figures.encoding import figure_json
 from components.ui.formats import CONFIDENCE, MONEY, NUMBER, P_VALUE, PERCENT
-from components.ui.glossary import TERMS, help_for
+from components.ui.glossary import TERMS
 from components.ui.mathml import mathml
 
 HOSTILE = '"><b>x</b>'
@@ -70,19 +70,9 @@ def test_thinning_keeps_the_ends_and_the_extremes_of_every_stretch():
         assert {start + stretch.argmax(), start + stretch.argmin()} <= set(kept)
 
 
-@pytest.mark.parametrize(
-    ("label", "term"),
-    [
-        ("Confidence α", "Confidence α"),
-        ("Reaction α", None),
-        ("Skew λ", "Skew λ"),
-        ("Decay λ", "Decay λ"),
-        ("Ljung-Box of the squares, 10 lags", "Ljung-Box of the squares"),
-        ("Variance", None),
-    ],
-)
-def test_a_label_gets_the_tooltip_of_its_own_term(label, term):
-    assert help_for(label) == TERMS.get(term, "")
+def test_only_a_label_that_is_a_term_gets_its_tooltip_unasked():
+    assert TERMS["Decay λ"] in term("Decay λ")
+    assert term("Shocks to ES futures") == "Shocks to ES futures"
 
 
 def test_a_formula_may_wrap_between_its_terms_but_not_within_brackets():
