@@ -7,6 +7,7 @@ job, so work is spread with `core.numerics.streams` instead.
 import hashlib
 import os
 import tempfile
+import threading
 from collections.abc import Callable
 from functools import cache
 from pathlib import Path
@@ -15,11 +16,15 @@ from typing import Any, TypeVar, cast
 import numba
 import numba.extending
 import platformdirs
+from numba.core import caching
+
+from data_cache.paths import data_folder
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 # Lets sums be reordered, and so vectorised, while NaN and infinity keep their meaning.
 _REORDERING = {"reassoc", "contract", "arcp", "nsz"}
+_declaring = threading.Lock()
 
 
 def _writable(folder: Path) -> bool:
@@ -38,17 +43,15 @@ def _cache_folder() -> str:
         return chosen
     if _writable(Path(__file__).parent / "__pycache__"):
         return ""
-    folders = [platformdirs.user_cache_path("tailsight")]
-    if data_folder := os.environ.get("TAILSIGHT_DATA_DIR"):
-        folders.append(Path(data_folder))
-    for folder in folders:
+    for folder in (platformdirs.user_cache_path("tailsight"), data_folder()):
         if _writable(folder / "kernels"):
             return str(folder / "kernels")
     return tempfile.mkdtemp(prefix="tailsight-kernels-")
 
 
-# numba re-reads its settings from the environment before each compilation.
-os.environ["NUMBA_CACHE_DIR"] = numba.config.CACHE_DIR = _cache_folder()
+# In the environment, so that jobs use the same folder.
+os.environ["NUMBA_CACHE_DIR"] = _cache_folder()
+numba.config.reload_config()
 
 
 def _callee_files(function: Callable[..., Any], found: set[str]) -> set[str]:
@@ -66,14 +69,36 @@ def _digest(file: str) -> str:
     return hashlib.sha256(Path(file).read_bytes()).hexdigest()
 
 
+class _WatchingCallees:
+    """numba's locators watch only a kernel's own file, and so would keep a stale callee."""
+
+    def __init__(self, function: Callable[..., Any], file: str) -> None:
+        super().__init__(function, file)  # type: ignore[call-arg]
+        self._callees = sorted(map(_digest, _callee_files(function, {file}) - {file}))
+
+    def get_source_stamp(self) -> object:
+        own = super().get_source_stamp()  # type: ignore[misc]
+        return (own, *self._callees) if self._callees else own
+
+
+class InCacheFolder(_WatchingCallees, caching.UserProvidedCacheLocator):  # type: ignore[misc]
+    """Keeps a kernel under NUMBA_CACHE_DIR, if that is set."""
+
+
+class BesideSource(_WatchingCallees, caching.InTreeCacheLocator):  # type: ignore[misc]
+    """Keeps a kernel in the __pycache__ of its module."""
+
+
 def _cached(function: Function, **options: Any) -> Function:
-    compiled = numba.njit(cache=True, nogil=True, error_model="numpy", **options)(function)
-    # numba watches only the kernel's own file, and after an upgrade would keep a stale callee.
-    own = {function.__code__.co_filename}
-    if callees := sorted(map(_digest, _callee_files(function, set(own)) - own)):
-        index = compiled._cache._cache_file
-        index._source_stamp = (index._source_stamp, *callees)
-    return cast(Function, compiled)
+    compile_ = numba.njit(cache=True, nogil=True, error_model="numpy", **options)
+    # numba's NUMBA_CACHE_LOCATOR_CLASSES, set only meanwhile so as to leave others' kernels alone.
+    with _declaring:
+        usual = numba.config.CACHE_LOCATOR_CLASSES
+        numba.config.CACHE_LOCATOR_CLASSES = f"{__name__}.InCacheFolder,{__name__}.BesideSource"
+        try:
+            return cast(Function, compile_(function))
+        finally:
+            numba.config.CACHE_LOCATOR_CLASSES = usual
 
 
 def kernel(function: Function) -> Function:

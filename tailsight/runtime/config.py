@@ -9,9 +9,9 @@ from functools import cache
 from pathlib import Path
 from typing import Self
 
-import platformdirs
-
 from core.errors import SettingError
+from core.messages import Message
+from data_cache.paths import data_folder
 
 
 def is_loopback(host: str) -> bool:
@@ -22,30 +22,33 @@ def is_loopback(host: str) -> bool:
         return host == "localhost" or host.endswith(".localhost")
 
 
+def _bad_setting(name: str, rule: str) -> SettingError:
+    return SettingError(f"{name} must {rule}.", code="bad_setting", setting=name)
+
+
 def count_from_environment(name: str, default: int) -> int:
     text = os.environ.get(name, "").strip() or str(default)
     if not text.isdecimal() or int(text) < 1:
-        raise SettingError(f"{name} must be a whole number from 1 up, not {text!r}.")
+        raise _bad_setting(name, f"be a whole number from 1 up, not {text!r}")
     return int(text)
 
 
 def _prefix(text: str) -> str:
     parts = [part for part in text.strip().split("/") if part]
     if not all(re.fullmatch(r"[\w~-][\w.~-]*", part, re.ASCII) for part in parts):
-        raise SettingError(f"TAILSIGHT_URL_PREFIX must be a path such as /risk, not {text!r}.")
+        raise _bad_setting("TAILSIGHT_URL_PREFIX", f"be a path such as /risk, not {text!r}")
     return "".join(f"/{part}" for part in parts)
 
 
 def _redis_url(text: str) -> str:
     if text and not text.startswith(("redis://", "rediss://")):
-        raise SettingError("TAILSIGHT_REDIS_URL must begin with redis:// or rediss://.")
+        raise _bad_setting("TAILSIGHT_REDIS_URL", "begin with redis:// or rediss://")
     return text
 
 
 @cache
-def _work_folder(data_folder: Path) -> Path:
+def _work_folder(folder: Path) -> Path:
     """Closed to other users, since what is in it gets unpickled."""
-    folder = data_folder / "work"
     try:
         folder.mkdir(mode=0o700, parents=True, exist_ok=True)
         tempfile.TemporaryFile(dir=folder).close()
@@ -69,9 +72,8 @@ class Config:
         def text(name: str) -> str:
             return os.environ.get(f"TAILSIGHT_{name}", "")
 
-        folder = Path(text("DATA_DIR") or platformdirs.user_data_path("tailsight", False))
         return cls(
-            data_folder=folder.expanduser().absolute(),
+            data_folder=data_folder(),
             password=text("PASSWORD"),
             prefix=_prefix(text("URL_PREFIX")),
             allowed_hosts=frozenset(text("ALLOWED_HOSTS").lower().replace(",", " ").split()),
@@ -82,12 +84,14 @@ class Config:
     @property
     def work_folder(self) -> Path:
         """What the server's processes share, and can be lost without harm."""
-        return _work_folder(self.data_folder)
+        return _work_folder(self.data_folder / "work")
 
-    def exposure_warning(self, host: str) -> str | None:
+    def exposure_warning(self, host: str) -> Message | None:
         if self.password or is_loopback(host):
             return None
-        return (
+        return Message(
             f"Tailsight is open to the network on {host} with no password: anyone who can reach "
-            "it can use it and upload files. Set TAILSIGHT_PASSWORD."
+            "it can use it and upload files. Set TAILSIGHT_PASSWORD.",
+            code="no_password",
+            host=host,
         )

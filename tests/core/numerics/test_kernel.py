@@ -2,18 +2,58 @@ import os
 import subprocess
 import sys
 
+import numba
+import pytest
+
+from core.numerics import kernel
+from data_cache.paths import data_folder
+from tailsight.runtime.config import Config
 from tests.reference import ROOT
 
 KERNEL = "from core.numerics.kernel import kernel\n{}\n@kernel\ndef {}():\n    return {}\n"
+REPORT = """
+from outer import outer
+from other import other
+print(outer(), other(), len(outer.stats.cache_hits), len(other.stats.cache_hits))
+"""
 
 
-def test_a_cached_kernel_notices_a_change_in_one_that_it_calls(tmp_path):
-    (tmp_path / "outer.py").write_text(KERNEL.format("from inner import inner", "outer", "inner()"))
+@pytest.mark.parametrize("cache_folder", ["", "kernels"])
+def test_a_change_recompiles_the_kernels_that_call_it_and_no_others(tmp_path, cache_folder):
+    (tmp_path / "outer.py").write_text(KERNEL.format("from via import via", "outer", "via()"))
+    (tmp_path / "via.py").write_text(KERNEL.format("from inner import inner", "via", "inner()"))
+    (tmp_path / "other.py").write_text(KERNEL.format("", "other", 0))
 
-    def answer(returned):
+    def run(returned):
+        """The value of each, then whether each came from the cache."""
         (tmp_path / "inner.py").write_text(KERNEL.format("", "inner", returned))
-        command = [sys.executable, "-c", "import outer; print(outer.outer())"]
-        environment = os.environ | {"PYTHONPATH": str(ROOT)}
-        return int(subprocess.check_output(command, cwd=tmp_path, env=environment))
+        environment = os.environ | {"PYTHONPATH": str(ROOT), "NUMBA_CACHE_DIR": cache_folder}
+        command = [sys.executable, "-c", REPORT]
+        return subprocess.check_output(command, cwd=tmp_path, env=environment, text=True).strip()
 
-    assert [answer(1), answer(22)] == [1, 22]
+    assert [run(1), run(1), run(22)] == ["1 0 0 0", "1 0 1 1", "22 0 0 1"]
+    assert list((tmp_path / (cache_folder or "__pycache__")).rglob("outer*.nbi"))
+
+
+def test_other_libraries_keep_numbas_own_locators():
+    kernel.kernel(lambda: 0)
+    assert numba.config.CACHE_LOCATOR_CLASSES == ""
+
+
+def test_kernels_server_and_data_agree_on_a_data_folder_under_the_home(tmp_path, monkeypatch):
+    monkeypatch.setenv("HOME", str(tmp_path))
+    monkeypatch.setenv("TAILSIGHT_DATA_DIR", "~/risk")
+    assert data_folder() == Config.from_environment().data_folder == tmp_path / "risk"
+    # A read-only install, with no cache folder of the user's either.
+    code = """
+import pathlib, os
+make = pathlib.Path.mkdir
+def only_there(path, *rest, **options):
+    if "risk" not in path.parts:
+        raise PermissionError
+    make(path, *rest, **options)
+pathlib.Path.mkdir = only_there
+import core.numerics.kernel
+print(os.environ["NUMBA_CACHE_DIR"])"""
+    printed = subprocess.check_output([sys.executable, "-c", code], cwd=ROOT, text=True)
+    assert printed.strip() == str(tmp_path / "risk" / "kernels")
