@@ -2,6 +2,8 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 PIN := uv pip compile --quiet --universal --python-version 3.11 --no-annotate pyproject.toml
+# Only `make lint` needs Node.
+BIOME := npx --yes @biomejs/biome@2.6.9
 
 .PHONY: run test lint bench validation pins
 
@@ -16,6 +18,7 @@ lint: $(VENV)/.dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+	$(BIOME) lint --error-on-warnings
 
 bench: $(VENV)/.dev
 	$(BIN)/python -m benchmarks

@@ -3,10 +3,11 @@
 import json
 import os
 import time
+from contextlib import contextmanager
 from importlib import import_module
 from pathlib import Path
 
-from benchmarks.served import wait_for
+from benchmarks.served import running, wait_for
 from components.framework.page import Page, panel
 from components.framework.site import Site
 from components.ui.blocks import Text
@@ -56,12 +57,12 @@ def gated(folder, name, progress):
 def _long(view):
     if gate := view.state.get("gate"):
         tasks = [Task(gated, (gate, name), 10) for name in view.state.all("task") or ["one"]]
-        yield Text("Results: ", " ".join(map(str, view.results("Waiting", tasks))))
+        yield Text("Results: ", " ".join(map(str, view.unsplit.run("Waiting", tasks))))
 
 
 @panel()
 def _short(view):
-    yield Text(f"Level {view.settings.confidence}")
+    yield Text(f"Confidence {view.settings.confidence}")
 
 
 _PAGE = Page(
@@ -72,6 +73,14 @@ _PAGE = Page(
 def server(*more_pages):
     pages = [import_module(f"pages.{name}").PAGE for name in more_pages]
     return build_dashboard(Site({"": [_PAGE, *pages]})).server
+
+
+@contextmanager
+def redis_on(port):
+    command = ["redis-server", "--bind", "127.0.0.1", "--port", str(port), "--save", ""]
+    with running(command, port) as server:
+        server.wait_until(server.listens)
+        yield server
 
 
 def poll_until(visitor, reply, holds):

@@ -1,6 +1,6 @@
 // Figures arrive without a theme, so one reply serves light and dark.
 (() => {
-  const tailsight = (window.tailsight ??= {});
+  window.tailsight ??= {};
   const drawn = new Map();
   const narrow = matchMedia("(max-width: 600px)");
   let template;
@@ -52,14 +52,14 @@
 
   tailsight.draw = (id, text) => {
     drawn.set(id, text);
-    dash_clientside.set_props(id, { figure: tailsight.themed(text) });
+    tailsight.dash.set(id, { figure: tailsight.themed(text) });
   };
 
   tailsight.forgetCharts = () => drawn.clear();
 
   tailsight.redrawCharts = () => {
     template = undefined;
-    drawn.forEach((text, id) => tailsight.draw(id, text));
+    for (const [id, text] of drawn) tailsight.draw(id, text);
   };
 
   narrow.addEventListener("change", tailsight.redrawCharts);

@@ -1,6 +1,6 @@
 // Reports and tables. The server answers 202 while a job is still working on one.
 (() => {
-  const tailsight = (window.tailsight ??= {});
+  window.tailsight ??= {};
   const POLL_MS = 700;
 
   // The delimiter and the decimal mark of CSV, as Excel has them in the browser's language.

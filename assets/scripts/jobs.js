@@ -1,6 +1,6 @@
-// Says what the page is waiting for: background jobs (components/jobs) and the compiler.
+// Says what the page is waiting for: background jobs (tailsight/jobs) and the compiler.
 (() => {
-  const tailsight = (window.tailsight ??= {});
+  window.tailsight ??= {};
   const ASK_COMPILER_MS = 500;
   let held = [];
   let label = "";
@@ -21,7 +21,7 @@
     const names = statuses.flatMap((each) => each.jobs);
     const dropped = held.filter((name) => !names.includes(name));
     held = names;
-    if (dropped.length) dash_clientside.set_props("job-release", { data: { dropped, at: Date.now() } });
+    if (dropped.length) tailsight.dash.set("job-release", { data: { dropped, at: Date.now() } });
   }
 
   function stop(text) {

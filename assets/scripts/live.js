@@ -3,7 +3,7 @@
 // Dash throws away a reply once a newer request is sent, so an ungated drag never repaints. Here
 // each lane has one request in flight, and edits made meanwhile go with the next.
 (() => {
-  const tailsight = (window.tailsight ??= {});
+  window.tailsight ??= {};
   const REST_MS = 220;
   const SLOW_MS = 500;
   const SLIVER_PX = 60;
@@ -11,7 +11,8 @@
   const PUT_OFF_MS = 1000;
   const LONGEST_RETRY_MS = 8000;
 
-  const view = (tailsight.view = { page: "", search: "" });
+  const view = { page: "", search: "" };
+  tailsight.view = view;
   const lanes = { quick: { wanted: false }, full: { wanted: false } };
   let edits = [];
   // The edits that get an entry in the history. A link makes its own, and a slider would flood it.
@@ -43,7 +44,7 @@
   function send(name, more) {
     const request = { serial: ++serial, ...view, digests: { ...digests }, ...more };
     Object.assign(lanes[name], { wanted: false, flying: { request, version, address } });
-    dash_clientside.set_props(`${name}-request`, { data: request });
+    tailsight.dash.set(`${name}-request`, { data: request });
   }
 
   function pump() {
@@ -61,13 +62,18 @@
     if (working) tailsight.watchCompiler();
   }
 
+  function rested() {
+    restTimer = null;
+    pump();
+  }
+
   function ask({ dragging = false } = {}) {
     version += 1;
     lanes.quick.wanted = lanes.full.wanted = true;
     lanes.full.awaited = null;
     tailsight.jobs.forgetStop();
     clearTimeout(restTimer);
-    restTimer = dragging && setTimeout(() => ((restTimer = null), pump()), REST_MS);
+    restTimer = dragging && setTimeout(rested, REST_MS);
     pump();
   }
 
@@ -87,7 +93,7 @@
       if ("figure" in props) tailsight.draw(id, props.figure);
       // Going through Dash would make it visit every component, twice, for each of these.
       else if (document.getElementById(name)?.matches(".raw")) tailsight.fill(document.getElementById(name), props.html);
-      else dash_clientside.set_props(id, props);
+      else tailsight.dash.set(id, props);
     }
     for (const panel of document.querySelectorAll("[data-panel]")) {
       panel.dataset.status = status[panel.dataset.panel] ?? "ready";
@@ -97,7 +103,7 @@
 
   function askFullLater(wait = POLL_MS) {
     lanes.full.wanted = true;
-    restTimer = setTimeout(() => ((restTimer = null), pump()), wait);
+    restTimer = setTimeout(rested, wait);
   }
 
   // A job is followed by asking again for the panels that wait for it.
@@ -115,7 +121,7 @@
   }
 
   function tellWidgets() {
-    dash_clientside.set_props("search", { data: view.search });
+    tailsight.dash.set("search", { data: view.search });
   }
 
   function replied(name, reply) {
@@ -163,18 +169,17 @@
     pump();
   }
 
-  // `output` names the callback whose request failed.
-  tailsight.lost = (output) => {
-    const lane = Object.keys(lanes).find((name) => output === `${name}-reply.data`);
+  tailsight.dash.onFailure = (outputs) => {
+    const lane = Object.keys(lanes).find((name) => outputs.includes(`${name}-reply`));
     if (lane) retry(() => resend(lane));
-    else if (output.includes("mounted.data")) {
-      retry(() => dash_clientside.set_props("page", { data: view.page }));
+    else if (outputs.includes("mounted")) {
+      retry(() => tailsight.dash.set("page", { data: view.page }));
     } else tailsight.toast("The server did not answer. Try that again.");
   };
 
   function edit(name, value) {
     if (value == null || known.get(name) === String(value)) return;
-    const id = JSON.parse(name);
+    const id = tailsight.dash.idOf(name);
     known.set(name, String(value));
     // If the edit is refused, the server must send the old value again.
     delete digests[name];
@@ -213,12 +218,12 @@
       view.page = page;
       // Dash paints the next page's empty frame before it reports it mounted.
       document.body.classList.add("opening");
-      dash_clientside.set_props("page", { data: page });
+      tailsight.dash.set("page", { data: page });
     }
     ask();
   };
 
-  (window.dash_clientside ??= {}).tailsight = {
+  tailsight.dash.callbacks({
     start() {
       Object.assign(view, tailsight.address());
       document.body.classList.add("opening");
@@ -235,14 +240,12 @@
       ask();
     },
     edited() {
-      for (const { prop_id, value } of dash_clientside.callback_context.triggered) {
-        edit(prop_id.slice(0, -".value".length), value);
-      }
+      for (const [name, value] of tailsight.dash.triggered()) edit(name, value);
     },
     changed(data) {
       if (data) tailsight.change(data.changes, { byLink: false });
     },
     quickReplied: (reply) => replied("quick", reply),
     fullReplied: (reply) => replied("full", reply),
-  };
+  });
 })();

@@ -1,7 +1,7 @@
 // Keeps the address bar, the history and the links true to the view.
 (() => {
-  const tailsight = (window.tailsight ??= {});
-  const root = JSON.parse(document.getElementById("_dash-config").textContent).requests_pathname_prefix;
+  window.tailsight ??= {};
+  const { root } = tailsight.dash;
   let firstPage = true;
 
   tailsight.urlOf = (path, search = tailsight.view.search) => location.origin + root + path + search;
@@ -17,7 +17,7 @@
   // A widget's note is about the change that it made, and goes with the next one.
   function forgetNotes() {
     for (const { id } of document.querySelectorAll('.said[role="status"]:not(:empty)')) {
-      dash_clientside.set_props(id, { children: "" });
+      tailsight.dash.set(id, { children: "" });
     }
   }
   addEventListener("popstate", forgetNotes);

@@ -1,6 +1,6 @@
 // The buttons of the shell, and its one-line messages.
 (() => {
-  const tailsight = (window.tailsight ??= {});
+  window.tailsight ??= {};
   const THEME_KEY = "tailsight-theme";
   const TOAST_MS = 7000;
   const page = document.documentElement;
@@ -42,7 +42,8 @@
   tailsight.actions = {
     ...tailsight.actions,
     theme() {
-      setTheme((storage()[THEME_KEY] = page.dataset.bsTheme === "dark" ? "light" : "dark"));
+      setTheme(page.dataset.bsTheme === "dark" ? "light" : "dark");
+      storage()[THEME_KEY] = page.dataset.bsTheme;
       tailsight.redrawCharts();
     },
     code() {

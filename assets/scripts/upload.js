@@ -29,10 +29,10 @@
     const children = large
       ? `${large.name} is ${megabytes(large.size)}, larger than the limit of ${megabytes(most)} for a file.`
       : `Together these files exceed ${megabytes(most)}. Upload a few at a time, and add them to the portfolio.`;
-    dash_clientside.set_props("upload-said", { children });
+    tailsight.dash.set("upload-said", { children });
     if (event.type === "change") event.target.value = "";
   }
 
   for (const type of ["change", "drop"]) document.addEventListener(type, refuseLarge, true);
-  (window.dash_clientside ??= {}).upload = { owner };
+  tailsight.dash.callbacks({ owner }, "upload");
 })();

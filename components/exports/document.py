@@ -29,7 +29,7 @@ class Document:
 
 def _passages(chapter: Chapter, view: View) -> Iterator[Passage]:
     for panel in chapter.panels:
-        if blocks := [kept for each in panel.blocks(view) if (kept := without_links(each))]:
+        if blocks := [block for each in panel.blocks(view) if (block := without_links(each))]:
             yield Passage(panel, blocks)
 
 

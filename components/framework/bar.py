@@ -3,9 +3,8 @@
 from contextlib import suppress
 from typing import Any
 
-from dash.development.base_component import Component
-
 from components.framework.controls import Control, OptionControl, SettingControl, Shown
+from components.framework.dash_adapter import Component
 from components.framework.view import View
 from components.ui.blocks import Changes
 from components.ui.glossary import TERMS
@@ -93,10 +92,10 @@ class _Confidence(OptionControl):
         return self._changes(read_confidence(str(value).replace(",", ".")) if value else None)
 
 
-_LEVEL = Option(
+_CONFIDENCE = Option(
     key="confidence",
-    label="Level α",
-    help=TERMS["Level α"],
+    label="Confidence α",
+    help=TERMS["Confidence α"],
     default=0.99,
     low=0.9,
     high=0.999,
@@ -109,7 +108,7 @@ BAR: tuple[Control, ...] = (
     _Limit("start", "From", 0),
     _Limit("end", "To", 1),
     _Split(),
-    _Confidence(_LEVEL),
+    _Confidence(_CONFIDENCE),
     SettingControl(
         "horizon", stops=_HORIZONS, help="How many trading periods ahead the loss is measured over."
     ),

@@ -3,7 +3,8 @@
 from typing import Any
 
 from dash import html
-from dash.development.base_component import Component
+
+from components.framework.dash_adapter import Component
 
 
 def _button(name: str, label: str) -> Component:

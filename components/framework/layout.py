@@ -3,12 +3,11 @@
 from typing import Any
 
 from dash import dcc, html
-from dash.development.base_component import Component
 
 from components.framework import ids
+from components.framework.dash_adapter import Component, RawHtml
 from components.framework.markup import term
 from components.framework.page import Page, Panel
-from components.framework.raw_html import RawHtml
 
 GRAPH_CONFIG: dict[str, Any] = {
     "displaylogo": False,

@@ -7,14 +7,15 @@ panels in sight. The full one runs once the controls rest, and rebuilds them all
 import json
 import zlib
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from dataclasses import dataclass, field
 from typing import Any, TypeAlias
 
-from dash import stringify_id
+from pydantic import Field
 
 from components.framework import ids
 from components.framework.banners import banners, data_problem
 from components.framework.bar import BAR
+from components.framework.bodies import Body, List, Map, Scalar, String
+from components.framework.dash_adapter import element_id
 from components.framework.markup import blocks_html
 from components.framework.page import Page, Panel
 from components.framework.site import Site
@@ -30,19 +31,30 @@ from core.errors import TailsightError
 Update: TypeAlias = tuple[str | dict[str, Any], Mapping[str, Any]]
 
 
-@dataclass(frozen=True, kw_only=True)
-class Request:
+class _ControlEdit(Body):
+    key: String
+    part: String
+    value: Scalar = None
+
+
+class _Changes(Body, extra="forbid"):
+    """From a link or a widget."""
+
+    changes: Map[Scalar | List[Scalar]]
+
+
+class Request(Body, extra="forbid"):
     serial: int = 0
-    page: str = ""
-    search: str = ""
-    # In order: {"key", "part", "value"} from a control, or {"changes"} from a link or a widget.
-    edits: list[dict[str, Any]] = field(default_factory=list)
+    page: String = ""
+    search: String = ""
+    # In the order in which they were made.
+    edits: list[_ControlEdit | _Changes] = Field(default_factory=list, max_length=100)
     # What each component shows now, so that it is not sent again.
-    digests: dict[str, int] = field(default_factory=dict)
+    digests: Map[int] = Field(default_factory=dict)
     # The panels in sight; None for all.
-    visible: list[str] | None = None
+    visible: List[String] | None = None
     # While the page waits for a job, the panels that wait; the others are up to date.
-    awaited: list[str] | None = None
+    awaited: List[String] | None = None
 
 
 def answer(
@@ -99,9 +111,11 @@ def _edited(site: Site, page: Page, request: Request) -> tuple[UrlState, str]:
     state, refusal = with_source(UrlState.parse(request.search)), ""
     for edit in request.edits:
         try:
-            changes = edit.get("changes", {})
-            if control := site.control(page, edit.get("key", "").replace(":", ".")):
-                changes = control.edit(View(state, quick=True), edit["part"], edit.get("value"))
+            changes: Mapping[str, Any] = {}
+            if isinstance(edit, _Changes):
+                changes = edit.changes
+            elif control := site.control(page, edit.key.replace(":", ".")):
+                changes = control.edit(View(state, quick=True), edit.part, edit.value)
             state = with_source(apply_changes(state, changes))
         except TailsightError as error:
             refusal = str(error)
@@ -129,9 +143,10 @@ def _panel_updates(panel: Panel, view: View | None) -> list[Update]:
     return updates
 
 
-def _control_updates(page: Page, view: View, edits: list[dict[str, Any]]) -> Iterator[Update]:
+def _control_updates(page: Page, view: View, edits: Iterable[object]) -> Iterator[Update]:
     # A slider under the hand is ahead of this reply, and must not be pulled back.
-    held = [ids.part(edit["key"], "slider") for edit in edits if edit.get("part") == "slider"]
+    moved = (edit for edit in edits if isinstance(edit, _ControlEdit) and edit.part == "slider")
+    held = [ids.part(edit.key, "slider") for edit in moved]
     for control in (*BAR, *page.controls()):
         for part, properties in control.shown(view).items():
             if (target := ids.part(control.key, part)) not in held:
@@ -143,7 +158,7 @@ def _control_updates(page: Page, view: View, edits: list[dict[str, Any]]) -> Ite
 
 def _new(updates: Iterable[Update], digests: Mapping[str, int]) -> Iterator[dict[str, Any]]:
     for target, properties in updates:
-        name, text = stringify_id(target), properties.get("figure") or json.dumps(properties)
+        name, text = element_id(target), properties.get("figure") or json.dumps(properties)
         digest = zlib.crc32(text.encode())
         if digests.get(name) != digest:
             yield {"id": target, "name": name, "digest": digest, "props": properties}

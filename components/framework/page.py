@@ -9,10 +9,10 @@ from typing import Any, TypeAlias
 from uuid import uuid4
 
 from dash import Dash, set_props
-from dash.development.base_component import Component
 
 from components.framework import ids
 from components.framework.controls import Control
+from components.framework.dash_adapter import Component
 from components.framework.recipe import Recipe
 from components.framework.view import View
 from components.ui.blocks import Block, Changes, Link, Notice
@@ -77,7 +77,7 @@ class Panel:
         built: list[Block] = []
         try:
             if self.when is None or self.when(view):
-                with view.unsplit._explaining():
+                with view.unsplit.explaining():
                     built.extend(self.build(view))
         except TailsightError as error:
             built.append(problem(error))

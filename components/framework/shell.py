@@ -3,15 +3,14 @@
 from typing import Any
 
 from dash import dcc, html
-from dash.development.base_component import Component
 from markupsafe import Markup
 
 from components.framework import ids
 from components.framework.bar import BAR, SUGGESTIONS
+from components.framework.dash_adapter import Component, RawHtml
 from components.framework.job_cards import waiting_cards
 from components.framework.markup import element
 from components.framework.page import Page
-from components.framework.raw_html import RawHtml
 from components.framework.site import Site
 from core.analysis.storage import suggestions
 

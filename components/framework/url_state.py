@@ -10,6 +10,7 @@ from urllib.parse import parse_qs, urlencode
 from components.ui.blocks import Changes
 from core.analysis.settings import Settings
 from core.errors import SettingError
+from core.messages import Message
 from core.models.base import Fit, Model
 from core.models.registry import MODELS, parse_model
 from core.options import number_text
@@ -35,7 +36,7 @@ def _model_name(text: str) -> str:
 class Fault:
     """A part of the URL that cannot be used, and the change that removes it."""
 
-    message: str
+    message: Message
     removal: Changes
 
 
@@ -98,7 +99,7 @@ class UrlState:
             try:
                 Settings(**{name: value})
             except SettingError as error:
-                faults.append(Fault(str(error), {name: None}))
+                faults.append(Fault(error.message, {name: None}))
                 del given[name]
         return Settings(**given), faults
 
@@ -111,7 +112,7 @@ class UrlState:
                 models[model.name] = model
             except SettingError as error:
                 others = [other for other in self.all("model") if other != text]
-                faults.append(Fault(str(error), {"model": others}))
+                faults.append(Fault(error.message, {"model": others}))
         return models, faults
 
 

@@ -1,15 +1,23 @@
-"""One job's marks in the store. All of them expire, so nothing that dies can block anything."""
+"""A job's record in the store, and every way in which its state can change.
+
+    QUEUED --send--> SENT --take--> RUNNING --finish--> DONE, CANCELLED or FAILED
+
+Each change is one transaction, so any number of processes may attempt it at once. SENT and RUNNING
+have a deadline, so nothing that dies can block anything.
+"""
 
 import json
 import pickle
-from collections.abc import Mapping
-from dataclasses import dataclass
-from typing import Any, cast
+from collections.abc import Callable, Mapping
+from dataclasses import asdict, dataclass, field, replace
+from enum import StrEnum, auto
+from typing import Any, Self
+from uuid import uuid4
 
 from core.analysis.tasks import Task
 from tailsight.jobs.store import Store
 
-# A job stops once no page has asked for it for this long,
+# A job stops once nobody has asked for it for this long,
 WANTED_SECONDS = 30.0
 # or this long after a page let go of it: time enough for any other page to ask again.
 RELEASED_SECONDS = 2.0
@@ -18,79 +26,122 @@ ALIVE_SECONDS = 10.0
 _REMEMBERED_SECONDS = 600.0
 
 
+class State(StrEnum):
+    QUEUED = auto()
+    SENT = auto()
+    RUNNING = auto()
+    DONE = auto()
+    CANCELLED = auto()
+    FAILED = auto()
+
+
+# What a state becomes at its deadline: a message may have been lost, or a worker killed.
+_OVERDUE = {State.SENT: State.QUEUED, State.RUNNING: State.FAILED}
+
+
+@dataclass(frozen=True)
+class Record:
+    """Times are by the store's clock, since those of two machines may differ."""
+
+    state: State = State.QUEUED
+    wanted_until: float = 0.0
+    deadline: float = 0.0
+    # Who took the job. One that was given up for dead must not overwrite its successor's record.
+    worker: str = ""
+    # The fraction done of the task in hand, by its name.
+    progress: Mapping[str, float] = field(default_factory=dict)
+
+    @classmethod
+    def read(cls, stored: bytes | None, now: float) -> Self:
+        record = cls(**json.loads(stored or b"{}"))
+        state = State(record.state)
+        return replace(record, state=_OVERDUE.get(state, state) if now > record.deadline else state)
+
+    def moved(self, state: State, deadline: float = 0.0, worker: str = "") -> "Record":
+        return Record(state, self.wanted_until, deadline, worker)
+
+
 @dataclass(frozen=True)
 class Job:
-    """A worker holds `alive` from before it sets `begun` until after it clears it."""
+    """One party's handle on the job of this name. Only the one that took it can report on it."""
 
     store: Store
     name: str
+    _holder: str = field(default_factory=lambda: uuid4().hex, init=False)
 
-    def _key(self, mark: str) -> str:
-        return f"{mark}:{self.name}"
+    def _change(self, rule: Callable[[Record, float], Record | None]) -> Record | None:
+        """Apply `rule(record, now)`. Where it gives None, nothing changes."""
 
-    def want(self) -> None:
-        self.store.set(self._key("wanted"), WANTED_SECONDS)
+        def change(stored: bytes | None, now: float) -> bytes | None:
+            record = rule(Record.read(stored, now), now)
+            return json.dumps(asdict(record)).encode() if record else None
+
+        written = self.store.update(f"job:{self.name}", _REMEMBERED_SECONDS, change)
+        return Record.read(written, 0) if written else None
+
+    def want(self, *, retry: bool) -> Record:
+        """Keep the job going, and see how it stands. With `retry`, a failure is forgotten."""
+
+        def rule(record: Record, now: float) -> Record:
+            if retry and record.state is State.FAILED:
+                record = Record()
+            return replace(record, wanted_until=now + WANTED_SECONDS)
+
+        return self._change(rule) or Record()
 
     def release(self) -> None:
-        self.store.expire(self._key("wanted"), RELEASED_SECONDS)
+        """Let the job stop, unless someone else wants it."""
 
-    def is_wanted(self) -> bool:
-        return self.store.has(self._key("wanted"))
+        def rule(record: Record, now: float) -> Record | None:
+            until = now + RELEASED_SECONDS
+            return replace(record, wanted_until=until) if record.wanted_until > until else None
 
-    def order(self, tasks: Mapping[str, Task[Any]], patience: float) -> bool:
-        """Leave the tasks for a worker. False if they were left less than `patience` ago."""
-        if not self.store.add(self._key("sent"), patience):
+        self._change(rule)
+
+    def send(self, tasks: Mapping[str, Task[Any]], patience: float) -> bool:
+        """Leave the tasks for a worker. False if one has them, or may still come for them."""
+
+        def rule(record: Record, now: float) -> Record | None:
+            due = record.state in (State.QUEUED, State.DONE, State.CANCELLED)
+            return record.moved(State.SENT, now + patience) if due else None
+
+        if not self._change(rule):
             return False
-        self.store.set(self._key("order"), _REMEMBERED_SECONDS, pickle.dumps(dict(tasks)))
+        # Apart from the record, which is rewritten several times a second.
+        self.store.set(f"tasks:{self.name}", _REMEMBERED_SECONDS, pickle.dumps(dict(tasks)))
         return True
 
-    def is_sent(self) -> bool:
-        return self.store.has(self._key("sent"))
+    def take(self, patience: float = ALIVE_SECONDS) -> bool:
+        """Claim the job, unless another has it. The first `beat` is due within `patience`."""
 
-    def withdraw(self) -> None:
-        self.store.delete(self._key("sent"))
+        def rule(record: Record, now: float) -> Record | None:
+            free = record.state in (State.SENT, State.QUEUED)
+            return record.moved(State.RUNNING, now + patience, self._holder) if free else None
 
-    def take(self) -> bool:
-        """Claim the job for this worker, unless another has it."""
-        if not self.store.add(self._key("alive"), ALIVE_SECONDS, b"{}"):
-            return False
-        self.mark_begun()
-        self.withdraw()
-        return True
+        return bool(self._change(rule))
 
-    def tasks(self) -> dict[str, Task[Any]]:
-        ordered = self.store.get(self._key("order"))
-        return pickle.loads(ordered) if ordered else {}
+    def pop_tasks(self) -> dict[str, Task[Any]]:
+        stored = self.store.get(f"tasks:{self.name}")
+        self.store.delete(f"tasks:{self.name}")
+        return pickle.loads(stored) if stored else {}
 
-    def mark_begun(self) -> None:
-        self.store.set(self._key("begun"), _REMEMBERED_SECONDS)
+    def beat(self, progress: Mapping[str, float]) -> bool:
+        """Say that the worker is alive. False if it is to stop."""
+        wanted = False
 
-    def has_begun(self) -> bool:
-        return self.store.has(self._key("begun"))
+        def rule(record: Record, now: float) -> Record | None:
+            nonlocal wanted
+            ours = record.worker == self._holder
+            wanted = ours and now < record.wanted_until
+            alive = record.moved(State.RUNNING, now + ALIVE_SECONDS, self._holder)
+            return replace(alive, progress=progress) if ours else None
 
-    def beat(self, progress: Mapping[str, float]) -> None:
-        self.store.set(self._key("alive"), ALIVE_SECONDS, json.dumps(progress).encode())
-        self.mark_begun()
+        self._change(rule)
+        return wanted
 
-    def progress(self) -> dict[str, float] | None:
-        """The fraction done of the task in hand, by its name; None if no worker has the job."""
-        beat = self.store.get(self._key("alive"))
-        return cast(dict[str, float], json.loads(beat)) if beat else None
-
-    def leave(self, *, failed: bool) -> None:
-        self.store.delete(self._key("order"))
-        if not failed:
-            self.forget_failure()
-        self.store.delete(self._key("alive"))
-
-    def has_failed(self) -> bool:
-        # In this order, and `begun` twice, a job that starts or ends meanwhile does not look dead.
-        return (
-            self.has_begun() and not self.is_sent() and self.progress() is None and self.has_begun()
-        )
-
-    def forget_failure(self) -> None:
-        self.store.delete(self._key("begun"))
+    def finish(self, state: State) -> None:
+        """Give the job up. Only the first call counts."""
+        self._change(lambda old, _: old.moved(state) if old.worker == self._holder else None)
 
 
 def result_key(task_name: str) -> str:

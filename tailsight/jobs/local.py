@@ -1,26 +1,22 @@
-"""Jobs on this machine: a process for each, through Dash's DiskcacheManager."""
+"""Jobs on this machine: a process for each."""
 
-import atexit
 import logging
+import multiprocessing
 import os
 import sys
 import threading
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
-from functools import partial
+from multiprocessing.connection import wait
 from pathlib import Path
 from typing import Any
 
-import multiprocess
-import multiprocess.util  # its exit handler waits for children, so ours must be the later one
-from dash import DiskcacheManager
-from multiprocess.connection import wait
 from propcache import cached_property
 
 from core.analysis.tasks import Task
-from tailsight.jobs.job import Job
-from tailsight.jobs.store import DiskStore, Store, Trouble
-from tailsight.jobs.work import work
+from tailsight.jobs.job import Job, State
+from tailsight.jobs.store import DiskStore, JobError
+from tailsight.jobs.work import Work
 from tailsight.runtime.compiling import COMPILER
 from tailsight.runtime.process import ONE_BLAS_THREAD, give_way_to_the_web, log_plainly
 
@@ -33,11 +29,11 @@ _starting = threading.Lock()
 _log = logging.getLogger("tailsight")
 
 
-def _work_here(store: Store, folder: Path, name: str, slot: str) -> None:
+def _work_here(job: Job, slot: str, folder: Path) -> None:
     log_plainly()
     give_way_to_the_web()
     COMPILER.watch(folder)
-    work(store, name, slot)
+    Work(job, slot).run()
 
 
 @contextmanager
@@ -49,12 +45,11 @@ def _clean_start() -> Iterator[None]:
     # The helper is not told our import path, and would search the current folder first.
     wanted = {"PYTHONPATH": os.pathsep.join(sys.path), "PYTHONSAFEPATH": "1", **ONE_BLAS_THREAD}
     with _starting:
-        multiprocess.set_start_method(_START_METHOD, force=True)
         before = {name: os.environ[name] for name in wanted if name in os.environ}
         os.environ.update(wanted)
         try:
             if _START_METHOD == "forkserver":
-                from multiprocess import forkserver
+                from multiprocessing import forkserver
 
                 forkserver.set_forkserver_preload(["tailsight.jobs.preload"])
                 forkserver.ensure_running()
@@ -65,12 +60,6 @@ def _clean_start() -> Iterator[None]:
             os.environ.update(before)
 
 
-@atexit.register
-def _end_jobs() -> None:
-    for process in multiprocess.active_children():
-        process.terminate()
-
-
 class LocalWorkers:
     def __init__(self, folder: Path, most: int) -> None:
         self._folder, self._most = folder, most
@@ -79,56 +68,53 @@ class LocalWorkers:
     def store(self) -> DiskStore:
         return DiskStore(self._folder / "jobs")
 
-    @cached_property
-    def _manager(self) -> Any:
-        return DiskcacheManager(self.store.cache, expire=60)  # type: ignore[no-untyped-call]
-
     def prepare(self) -> None:
         with _clean_start():
             pass
 
     def close(self) -> None:
-        _end_jobs()
+        for process in multiprocessing.active_children():
+            process.terminate()
 
     def share_out(self, tasks: Mapping[str, Task[Any]]) -> list[list[str]]:
         """One process for all, so that one user's ranking takes one place of the few there are."""
         return [list(tasks)]
 
-    def start(self, job: Job, tasks: Mapping[str, Task[Any]], *, again: bool) -> None:
-        slots = (f"slot:{number}" for number in range(self._most))
-        slot = next((each for each in slots if self.store.add(each, _START_SECONDS)), None)
+    def start(self, job: Job, tasks: Mapping[str, Task[Any]], *, again: bool) -> bool:
+        slot = next(filter(self._occupy, (f"slot:{n}" for n in range(self._most))), None)
         if slot is None:
-            return
-        if not job.order(tasks, _START_SECONDS):
-            self.store.delete(slot)
-            return
-        job.mark_begun()
-        threading.Thread(target=self._launch, args=(job, slot), daemon=True).start()
+            return False
+        # Taken on behalf of the process, so that one that never starts has failed too.
+        if job.send(tasks, _START_SECONDS) and job.take(_START_SECONDS):
+            threading.Thread(target=self._see_through, args=(job, slot), daemon=True).start()
+            return True
+        self.store.delete(slot)
+        return False
 
-    def _launch(self, job: Job, slot: str) -> None:
+    def _occupy(self, slot: str) -> bool:
+        return bool(self.store.update(slot, _START_SECONDS, lambda held, _: None if held else b"1"))
+
+    def _see_through(self, job: Job, slot: str) -> None:
+        """Wait for the process, so that one that is killed is missed at once."""
         try:
             if code := self._run_process(job, slot):
                 _log.warning("Job %.8s was ended, with code %s", job.name, code)
         except Exception:
-            code = 1
             _log.exception("Job %.8s could not be started", job.name)
-        with suppress(Trouble):
+        with suppress(JobError):
             self.store.delete(slot)
-            if code:
-                job.leave(failed=True)
-                job.withdraw()
+            # No effect if the process has finished the job itself.
+            job.finish(State.FAILED)
 
-    def _run_process(self, job: Job, slot: str) -> int:
-        """Start the process and see it out, so that one that is killed is missed at once."""
-        function = self._manager.make_job_fn(partial(_work_here, self.store, self._folder), False)
+    def _run_process(self, job: Job, slot: str) -> int | None:
+        context: Any = multiprocessing.get_context(_START_METHOD)
+        # A daemon is ended when the web process exits; any other would be waited for.
+        process = context.Process(target=_work_here, args=(job, slot, self._folder), daemon=True)
         with _clean_start():
-            pid = self._manager.call_job_fn(job.name, function, [job.name, slot], {})
-            running = [each for each in multiprocess.active_children() if each.pid == pid]
-        if not running:
-            return 0
-        wait([running[0].sentinel])
+            process.start()
+        wait([process.sentinel])
         # Two threads must not ask for one exit code at once, and starting a process asks for all.
         with _starting:
-            running[0].join()
-            # None if the interpreter, on its way out, has reaped the process first.
-            return int(running[0].exitcode or 0)
+            process.join()
+            code: int | None = process.exitcode
+        return code

@@ -15,7 +15,8 @@ import numpy as np
 import core
 from core.market.returns import Returns
 
-NAME_LENGTH = 40
+_NAME_LENGTH = 40
+NAME_PATTERN = f"^[0-9a-f]{{{_NAME_LENGTH}}}$"
 
 
 @cache
@@ -31,7 +32,7 @@ def name_of(value: object) -> str:
     digest = hashlib.sha256(product_version().encode())
     for part in _content(value):
         digest.update(b"%d:%b" % (len(part), part))
-    return digest.hexdigest()[:NAME_LENGTH]
+    return digest.hexdigest()[:_NAME_LENGTH]
 
 
 def _content(value: object) -> Iterator[bytes]:

@@ -2,9 +2,9 @@
 
 from importlib import import_module
 
-from numba.core.registry import cpu_target
+import numba
 
 for _module in ("tailsight.jobs.local", "core.analysis.study", "scipy.linalg", "scipy.optimize"):
     import_module(_module)
-# What numba would otherwise do before it loaded the first kernel.
-cpu_target.target_context.refresh()
+# numba sets itself up on its first kernel, which would cost every job 0.3 s.
+numba.njit(lambda: None)()

@@ -1,14 +1,12 @@
-"""Jobs on Celery workers, through Dash's CeleryManager, with results in Redis."""
+"""Jobs on Celery workers, with their records and results in Redis."""
 
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
-from functools import partial
 from typing import Any, cast
 from urllib.parse import parse_qsl, urlencode, urlsplit
 
 import redis
 from celery import Celery
-from dash import CeleryManager
 from kombu.exceptions import OperationalError
 from redis.backoff import NoBackoff
 from redis.retry import Retry
@@ -16,8 +14,8 @@ from redis.retry import Retry
 from core.analysis.tasks import Task
 from tailsight.jobs.job import ALIVE_SECONDS, Job
 from tailsight.jobs.names import product_version
-from tailsight.jobs.store import KEPT_SECONDS, MAX_BYTES, Trouble
-from tailsight.jobs.work import work
+from tailsight.jobs.store import KEPT_SECONDS, MAX_BYTES, Change, JobError
+from tailsight.jobs.work import Work
 
 _PREFIX = "tailsight:"
 _TIMEOUTS = {"socket_timeout": 5, "socket_connect_timeout": 2}
@@ -29,11 +27,12 @@ _MOST_WORKER_KB = 600_000
 
 
 @contextmanager
-def _redis_trouble() -> Iterator[None]:
+def _redis_errors() -> Iterator[None]:
     try:
         yield
     except (redis.RedisError, OperationalError) as error:
-        raise Trouble("The server cannot reach Redis, which holds its jobs.") from error
+        text = "The server cannot reach Redis, which holds its jobs."
+        raise JobError(text, code="job_store_failed") from error
 
 
 def _milliseconds(seconds: float) -> int:
@@ -41,7 +40,7 @@ def _milliseconds(seconds: float) -> int:
 
 
 def _verified(url: str) -> str:
-    """Celery needs `ssl_cert_reqs` on a TLS address, and redis-py refuses Celery's spelling."""
+    """Celery verifies TLS only given `ssl_cert_reqs`, and redis-py refuses Celery's spelling."""
     parts = urlsplit(url)
     if parts.scheme != "rediss":
         return url
@@ -56,31 +55,36 @@ class RedisStore:
         self._redis: Any = redis.Redis.from_url(url, retry=Retry(NoBackoff(), 1), **_TIMEOUTS)
         self._max_bytes = max_bytes
 
-    @_redis_trouble()
+    @_redis_errors()
     def get(self, key: str) -> bytes | None:
         return cast(bytes | None, self._redis.get(_PREFIX + key))
 
-    @_redis_trouble()
+    @_redis_errors()
     def has(self, key: str) -> bool:
         return bool(self._redis.exists(_PREFIX + key))
 
-    @_redis_trouble()
+    @_redis_errors()
     def set(self, key: str, seconds: float, value: bytes = b"1") -> None:
         self._redis.set(_PREFIX + key, value, px=_milliseconds(seconds))
 
-    @_redis_trouble()
-    def add(self, key: str, seconds: float, value: bytes = b"1") -> bool:
-        return bool(self._redis.set(_PREFIX + key, value, px=_milliseconds(seconds), nx=True))
+    @_redis_errors()
+    def update(self, key: str, seconds: float, change: Change) -> bytes | None:
+        def transact(pipeline: Any) -> bytes | None:
+            stored, (whole, micro) = pipeline.get(_PREFIX + key), pipeline.time()
+            pipeline.multi()
+            if value := change(stored, whole + micro / 1e6):
+                pipeline.set(_PREFIX + key, value, px=_milliseconds(seconds))
+            return value
 
-    @_redis_trouble()
-    def expire(self, key: str, seconds: float) -> None:
-        self._redis.pexpire(_PREFIX + key, _milliseconds(seconds))
+        # It starts again if another process writes the key meanwhile.
+        written = self._redis.transaction(transact, _PREFIX + key, value_from_callable=True)
+        return cast(bytes | None, written)
 
-    @_redis_trouble()
+    @_redis_errors()
     def delete(self, key: str) -> None:
         self._redis.delete(_PREFIX + key)
 
-    @_redis_trouble()
+    @_redis_errors()
     def keep(self, key: str, result: bytes) -> None:
         kept, size = f"{_PREFIX}kept", f"{_PREFIX}kept-bytes"
         together = self._redis.pipeline().set(_PREFIX + key, result, ex=KEPT_SECONDS)
@@ -97,13 +101,11 @@ class CeleryWorkers:
         self.store = RedisStore(url)
         # A queue for each version: during an upgrade, old workers must not answer for new code.
         self._queue = f"tailsight-{product_version()}"
-        self.celery = Celery("tailsight", broker=url, backend=url, set_as_current=False)
+        self.celery = Celery("tailsight", broker=url, set_as_current=False)
         self.celery.conf.update(
             accept_content=["json"],
             task_default_queue=self._queue,
-            task_ignore_result=True,
             task_publish_retry_policy={"max_retries": 1, "interval_start": 0},
-            result_expires=60,
             broker_transport_options=_TIMEOUTS,
             broker_connection_retry_on_startup=True,
             broker_connection_max_retries=None,
@@ -113,9 +115,13 @@ class CeleryWorkers:
             worker_max_memory_per_child=_MOST_WORKER_KB,
             worker_enable_remote_control=False,
         )
-        manager: Any = CeleryManager
-        self._manager = manager(self.celery)
-        self._function = self._manager.make_job_fn(partial(work, self.store), False, "tailsight")
+
+        def work(name: str) -> None:
+            job = Job(self.store, name)
+            if job.take():
+                Work(job).run()
+
+        self._task = self.celery.task(work, name="tailsight.work", shared=False, lazy=False)
 
     def prepare(self) -> None:
         self.celery.finalize()
@@ -133,9 +139,10 @@ class CeleryWorkers:
         alone = [[name] for name in names if tasks[name].seconds >= _ALONE_SECONDS]
         return [each for each in [*alone, names[len(alone) :]] if each]
 
-    def start(self, job: Job, tasks: Mapping[str, Task[Any]], *, again: bool) -> None:
+    def start(self, job: Job, tasks: Mapping[str, Task[Any]], *, again: bool) -> bool:
         if again and not self.store.has(self._queue):
-            raise Trouble("No worker is running to do it.")
-        if job.order(tasks, RESEND_SECONDS):
-            with _redis_trouble():
-                self._manager.call_job_fn(_PREFIX + job.name, self._function, [job.name], {})
+            raise JobError("No worker is running to do it.", code="no_worker")
+        if job.send(tasks, RESEND_SECONDS):
+            with _redis_errors():
+                self._task.delay(job.name)
+        return False

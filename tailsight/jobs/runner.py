@@ -6,15 +6,15 @@ from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import partial
-from typing import Any, Literal, Protocol
+from typing import Any, Protocol
 
 from core.analysis.memo import MEMO
 from core.analysis.tasks import Later, Task, attempt, run_here, seconds_left
 from core.errors import SettingError
-from tailsight.jobs.job import Job, result_key
+from tailsight.jobs.job import Job, State, result_key
 from tailsight.jobs.local import LocalWorkers
 from tailsight.jobs.names import name_of
-from tailsight.jobs.store import Store, Trouble
+from tailsight.jobs.store import JobError, Store
 from tailsight.runtime.config import Config
 
 # Work that is expected to take longer than this is worth a job.
@@ -36,8 +36,11 @@ class Workers(Protocol):
     def share_out(self, tasks: Mapping[str, Task[Any]]) -> list[list[str]]:
         """The names of the tasks of each job."""
 
-    def start(self, job: Job, tasks: Mapping[str, Task[Any]], *, again: bool) -> None:
-        """Start the job if there is room. `again` if the page has been waiting for it."""
+    def start(self, job: Job, tasks: Mapping[str, Task[Any]], *, again: bool) -> bool:
+        """Send the job if there is room. True if it is running at once.
+
+        `again` if the page has been waiting for it.
+        """
 
 
 def workers_for(config: Config) -> Workers:
@@ -48,14 +51,16 @@ def workers_for(config: Config) -> Workers:
     except ModuleNotFoundError as error:
         raise SettingError(
             f"TAILSIGHT_REDIS_URL is set, but {error.name} is not installed. "
-            'Install the extra: pip install ".[redis]"'
+            'Install the extra: pip install ".[redis]"',
+            code="missing_package",
+            package=error.name,
         ) from None
     return CeleryWorkers(config.redis_url, config.max_jobs)
 
 
 def release(workers: Workers, names: Iterable[str]) -> None:
     """A page no longer waits for these jobs. They stop, unless another page does."""
-    with suppress(Trouble):
+    with suppress(JobError):
         for name in names:
             Job(workers.store, name).release()
 
@@ -65,9 +70,11 @@ class Status:
     """What the page is told about one piece of unfinished work."""
 
     label: str
-    state: Literal["queued", "running", "failed"] = "queued"
+    state: State = State.QUEUED
     fraction: float = 0.0
+    # Why it failed, for people and for programs.
     message: str = ""
+    code: str = ""
     jobs: list[str] = field(default_factory=list)
 
 
@@ -91,9 +98,9 @@ class JobRunner:
             try:
                 if results := self._follow(tasks, status):
                     return results
-            except Trouble as trouble:
-                _log.warning("%s: %s %s", label, trouble, trouble.__cause__ or "")
-                status.state, status.message = "failed", str(trouble)
+            except JobError as error:
+                _log.warning("%s: %s %s", label, error, error.__cause__ or "")
+                status.state, status.message, status.code = State.FAILED, str(error), error.code
             self._unfinished[work] = status
         raise Later(label)
 
@@ -114,28 +121,26 @@ class JobRunner:
                 job = Job(store, name_of(names))
                 status.jobs.append(job.name)
                 if (progress := self._attend(job, ordered)) is not None:
-                    status.state = "running"
+                    status.state = State.RUNNING
                     done |= {name: progress[name] for name in ordered.keys() & progress.keys()}
         costs = {name: task.seconds for name, task in named.items()}
         status.fraction = sum(done[name] * costs[name] for name in named) / sum(costs.values())
         return None
 
-    def _attend(self, job: Job, tasks: Mapping[str, Task[Any]]) -> dict[str, float] | None:
+    def _attend(self, job: Job, tasks: Mapping[str, Task[Any]]) -> Mapping[str, float] | None:
         """The job's progress by task; None while it waits its turn."""
-        job.want()
-        if job.has_failed():
-            if self._polling:
-                raise Trouble("Its worker stopped before the end. The server's log may say why.")
-            job.forget_failure()
-        sent, progress = job.is_sent(), job.progress()
-        if progress is not None:
-            return progress
+        record = job.want(retry=not self._polling)
+        if record.state is State.FAILED:
+            text = "Its worker stopped before the end. The server's log may say why."
+            raise JobError(text, code="worker_stopped")
+        if record.state is State.RUNNING:
+            return record.progress
+        if record.state is State.SENT:
+            return None
         # A job that ended a moment ago must not be started again.
         if all(job.store.has(result_key(name)) for name in tasks):
             return dict.fromkeys(tasks, 1.0)
-        if not sent:
-            self._workers.start(job, tasks, again=self._polling)
-        return {} if job.has_begun() else None
+        return {} if self._workers.start(job, tasks, again=self._polling) else None
 
     def _collect(self, task: Task[Any]) -> Any:
         return attempt(MEMO.get, task.key, partial(self._load, task))
@@ -143,5 +148,5 @@ class JobRunner:
     def _load(self, task: Task[Any]) -> Any:
         stored = self._workers.store.get(result_key(name_of(task.key)))
         if stored is None:
-            raise Trouble("Its result was dropped to make room for others.")
+            raise JobError("Its result was dropped to make room for others.", code="result_dropped")
         return pickle.loads(stored)

@@ -10,8 +10,8 @@ from functools import partial
 from typing import Any
 
 from core.analysis.tasks import Task, attempt
-from tailsight.jobs.job import ALIVE_SECONDS, Job, result_key
-from tailsight.jobs.store import MAX_BYTES, Store, Trouble
+from tailsight.jobs.job import ALIVE_SECONDS, Job, State, result_key
+from tailsight.jobs.store import MAX_BYTES, JobError
 
 _BEAT_SECONDS = 0.25
 # How long a task that is no longer wanted gets to notice, before its process is ended.
@@ -26,8 +26,10 @@ class _Unwanted(BaseException):
     """Passes through whatever the task catches."""
 
 
-class _Shift:
-    def __init__(self, job: Job, slot: str | None) -> None:
+class Work:
+    """A job that was taken, done in a process of its own. `slot` is a key to hold meanwhile."""
+
+    def __init__(self, job: Job, slot: str | None = None) -> None:
         self._job, self._slot = job, slot
         self._progress: dict[str, float] = {}
         self._unwanted, self._over = False, threading.Event()
@@ -35,26 +37,26 @@ class _Shift:
     def run(self) -> None:
         heart = threading.Thread(target=self._beat, daemon=True)
         heart.start()
-        started, failed = time.monotonic(), False
+        started, end = time.monotonic(), State.FAILED
         try:
             self._do_tasks()
+            end = State.DONE
             _log.info("Job %.8s done in %.1f s", self._job.name, time.monotonic() - started)
         except _Unwanted:
+            end = State.CANCELLED
             _log.info("Job %.8s stopped: nobody is waiting for it", self._job.name)
-        except Trouble as trouble:
-            failed = True
-            _log.error("Job %.8s failed: %s", self._job.name, trouble.__cause__)
+        except JobError as error:
+            _log.error("Job %.8s failed: %s", self._job.name, error.__cause__)
         except Exception:
-            failed = True
             _log.exception("Job %.8s failed", self._job.name)
         self._over.set()
         heart.join()
-        self._leave(failed=failed)
+        self._finish(end)
 
     def _do_tasks(self) -> None:
         store, room = self._job.store, _MOST_BYTES
-        self._unwanted = not self._job.is_wanted()
-        for name, task in self._job.tasks().items():
+        self._unwanted = not self._job.beat({})
+        for name, task in self._job.pop_tasks().items():
             if not store.has(result_key(name)):
                 result = pickle.dumps(self._result(name, task), pickle.HIGHEST_PROTOCOL)
                 if (room := room - len(result)) < 0:
@@ -74,26 +76,18 @@ class _Shift:
         last_wanted = time.monotonic()
         while not self._over.wait(_BEAT_SECONDS):
             try:
-                self._job.beat(self._progress)
+                self._unwanted |= not self._job.beat(self._progress)
                 if self._slot:
                     self._job.store.set(self._slot, ALIVE_SECONDS)
-                self._unwanted |= not self._job.is_wanted()
                 last_wanted = last_wanted if self._unwanted else time.monotonic()
-            except Trouble:
+            except JobError:
                 if time.monotonic() - last_wanted < ALIVE_SECONDS:
                     continue
                 self._unwanted = True
             if self._unwanted and time.monotonic() - last_wanted > _GRACE_SECONDS:
-                self._leave(failed=False)
+                self._finish(State.CANCELLED)
                 os._exit(0)
 
-    def _leave(self, *, failed: bool) -> None:
-        with suppress(Trouble):
-            self._job.leave(failed=failed)
-
-
-def work(store: Store, name: str, slot: str | None = None) -> None:
-    """Do the job of this name, in a process of its own. `slot` is a key to hold meanwhile."""
-    job = Job(store, name)
-    if job.take():
-        _Shift(job, slot).run()
+    def _finish(self, state: State) -> None:
+        with suppress(JobError):
+            self._job.finish(state)

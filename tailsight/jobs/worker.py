@@ -5,7 +5,7 @@ from contextlib import suppress
 from celery import signals
 
 from tailsight.jobs.remote import CeleryWorkers
-from tailsight.jobs.store import Trouble
+from tailsight.jobs.store import JobError
 from tailsight.runtime.compiling import COMPILER
 from tailsight.runtime.config import Config
 from tailsight.runtime.process import give_way_to_the_web, log_plainly
@@ -18,7 +18,7 @@ celery = _workers.celery
 
 
 def _announce(**_: object) -> None:
-    with suppress(Trouble):
+    with suppress(JobError):
         _workers.announce()
 
 

@@ -7,27 +7,35 @@ from pathlib import Path
 
 from numba.core import event
 
+_MARK = "compiling"
 _TOUCH_SECONDS = 0.5
 # Bridges the gap between one kernel and the next.
 _FRESH_SECONDS = 2.0
 
 
+def is_compiling(folder: Path) -> bool:
+    """Whether a process that watches with this folder is compiling."""
+    with suppress(OSError):
+        return abs(time.time() - (folder / _MARK).stat().st_mtime) < _FRESH_SECONDS
+    return False
+
+
 class _Compiler(event.Listener):  # type: ignore[misc]
-    """numba sends these events when it compiles, not when it loads from its cache.
+    """numba's Event API reports when it compiles, not when it loads from its cache.
 
     The process that compiles may not be the one that is asked, so it keeps a file fresh.
     """
 
     def __init__(self) -> None:
-        self._mark: Path | None = None
+        self._folder: Path | None = None
         # Events come under numba's own lock. A kernel's callees are compiled within it.
         self._depth = 0
         self._ended = threading.Event()
 
     def watch(self, folder: Path) -> None:
-        if self._mark is None:
+        if self._folder is None:
             event.register("numba:compile", self)
-        self._mark = folder / "compiling"
+        self._folder = folder
 
     def on_start(self, _: object) -> None:
         self._depth += 1
@@ -41,18 +49,15 @@ class _Compiler(event.Listener):  # type: ignore[misc]
             self._ended.set()
 
     def _keep_fresh(self, ended: threading.Event) -> None:
-        while self._mark:
+        while self._folder:
             with suppress(OSError):
-                self._mark.touch()
+                (self._folder / _MARK).touch()
             if ended.wait(_TOUCH_SECONDS):
                 return
 
     @property
     def busy(self) -> bool:
-        with suppress(OSError):
-            if self._mark and abs(time.time() - self._mark.stat().st_mtime) < _FRESH_SECONDS:
-                return True
-        return self._depth > 0
+        return self._depth > 0 or bool(self._folder and is_compiling(self._folder))
 
 
 COMPILER = _Compiler()

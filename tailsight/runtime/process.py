@@ -12,6 +12,7 @@ ONE_BLAS_THREAD = dict.fromkeys(("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL
 LOG_FORMAT = "%(asctime)s %(levelname)s [%(process)d] %(message)s"
 
 _M_ARENA_MAX = -8
+_BELOW_NORMAL_PRIORITY_CLASS = 0x4000
 
 
 def log_plainly() -> None:
@@ -30,20 +31,19 @@ def before_loading() -> None:
     # A request needs the GIL back after each kernel and each read; the default wait is 5 ms.
     sys.setswitchinterval(0.001)
     if sys.platform == "linux":
-        # glibc would give each thread a heap of its own, and each would grow to its own peak.
+        # glibc would give each thread a heap of its own, each as large as it ever was.
         with suppress(AttributeError):
             ctypes.CDLL(None).mallopt(_M_ARENA_MAX, 2)
 
 
 def after_loading() -> None:
-    # Or every full collection would walk all the libraries' objects, in the middle of a drag.
+    # Or every full collection would visit all the libraries' objects, in the middle of a drag.
     gc.freeze()
 
 
 def give_way_to_the_web() -> None:
-    if hasattr(os, "nice"):
-        os.nice(5)
+    if sys.platform == "win32":
+        this_process = ctypes.c_void_p(-1)
+        ctypes.windll.kernel32.SetPriorityClass(this_process, _BELOW_NORMAL_PRIORITY_CLASS)
     else:
-        import psutil
-
-        psutil.Process().nice(psutil.BELOW_NORMAL_PRIORITY_CLASS)
+        os.nice(5)

@@ -2,26 +2,29 @@
 
 import mimetypes
 from dataclasses import asdict
-from typing import Any
+from typing import Annotated, Any
 
-from dash import ALL, ClientsideFunction, Dash, Input, Output, html
-from dash.development.base_component import Component
+from dash import ALL, Dash, Input, Output, html
 from flask import jsonify
+from pydantic import Field
 
 from components.framework import ids
 from components.framework.assets import ASSETS
-from components.framework.bodies import text
+from components.framework.bodies import Body, text
+from components.framework.dash_adapter import Component, check_requests, in_browser
 from components.framework.layout import page_layout
 from components.framework.live import Request, answer, put_off
 from components.framework.shell import LANES, shell
 from components.framework.site import Site
 from core.analysis import storage
+from core.messages import counted
+from tailsight.jobs.job import State
+from tailsight.jobs.names import NAME_PATTERN
 from tailsight.jobs.runner import JobRunner, Status, Workers, release, workers_for
 from tailsight.runtime.compiling import COMPILER
 from tailsight.runtime.config import Config
-from tailsight.server import bodies
 from tailsight.server.downloads import add_downloads
-from tailsight.server.guard import Guard
+from tailsight.server.guard import guard
 from tailsight.server.traffic import TRAFFIC
 from tailsight.server.warming import Background
 
@@ -64,18 +67,12 @@ def build_dashboard(site: Site) -> Dash:
     _connect_waiting(app, config, workers)
     for widget in widgets:
         widget.connect(app)
-    bodies.check_bodies(app)
+    check_requests(app)
     server = app.server
     add_downloads(server, site, workers)
-    server.wsgi_app = Guard(server.wsgi_app, config, app.csp_hashes())
+    guard(server, config, app.csp_hashes())
     server.extensions["background"] = Background(site, config.work_folder, workers)
     return app
-
-
-def _in_browser(app: Dash, function: str, *dependencies: Any, at_start: bool = False) -> None:
-    app.clientside_callback(  # type: ignore[no-untyped-call]
-        ClientsideFunction("tailsight", function), *dependencies, prevent_initial_call=not at_start
-    )
 
 
 def _connect_pages(app: Dash, site: Site) -> None:
@@ -92,10 +89,10 @@ def _connect_pages(app: Dash, site: Site) -> None:
     inputs = [
         Input({"role": "input", "key": ALL, "part": part}, "value") for part in ("box", "select")
     ]
-    _in_browser(app, "start", Output(ids.PAGE, "data"), Input("main", "id"), at_start=True)
-    _in_browser(app, "mounted", Input(ids.MOUNTED, "data"))
-    _in_browser(app, "edited", *inputs)
-    _in_browser(app, "changed", Input(ids.CHANGES, "data"))
+    in_browser(app, "start", Output(ids.PAGE, "data"), Input("main", "id"), at_start=True)
+    in_browser(app, "mounted", Input(ids.MOUNTED, "data"))
+    in_browser(app, "edited", *inputs)
+    in_browser(app, "changed", Input(ids.CHANGES, "data"))
 
 
 def _connect_lane(app: Dash, site: Site, lane: str, workers: Workers) -> None:
@@ -103,16 +100,16 @@ def _connect_lane(app: Dash, site: Site, lane: str, workers: Workers) -> None:
 
     @app.callback(Output(reply, "data"), Input(request, "data"), prevent_initial_call=True)
     def respond(sent: object) -> dict[str, Any]:
-        asked = bodies.lane_request(sent)
+        asked = Request.checked(sent)
         with TRAFFIC.request(lane), storage.without_waiting() as yahoo:
             answered = _answer_in_turn(site, asked, lane, workers)
         if yahoo.pending and "jobs" in answered:
-            label = f"Downloading {len(yahoo.asked):,} ticker{'s' * (len(yahoo.asked) > 1)}"
+            label = f"Downloading {counted(len(yahoo.asked), 'ticker')} from Yahoo"
             done = 1 - len(yahoo.pending) / len(yahoo.asked)
-            answered["jobs"].append(asdict(Status(f"{label} from Yahoo", "running", done)))
+            answered["jobs"].append(asdict(Status(label, State.RUNNING, done)))
         return answered | {"downloading": bool(yahoo.pending)}
 
-    _in_browser(app, f"{lane}Replied", Input(reply, "data"))
+    in_browser(app, f"{lane}Replied", Input(reply, "data"))
 
 
 def _answer_in_turn(site: Site, asked: Request, lane: str, workers: Workers) -> dict[str, Any]:
@@ -127,10 +124,16 @@ def _answer_in_turn(site: Site, asked: Request, lane: str, workers: Workers) -> 
         return answered | {"jobs": [asdict(status) for status in runner.statuses]}
 
 
+class _Release(Body):
+    """The names of the jobs that a page no longer waits for."""
+
+    dropped: list[Annotated[str, Field(pattern=NAME_PATTERN)]] = Field(max_length=100)
+
+
 def _connect_waiting(app: Dash, config: Config, workers: Workers) -> None:
     @app.callback(Input(ids.RELEASED, "data"), prevent_initial_call=True)
     def let_go(sent: object) -> None:
-        release(workers, bodies.released_jobs(sent))
+        release(workers, _Release.checked(sent).dropped)
 
     COMPILER.watch(config.work_folder)
     app.server.add_url_rule("/_compiling", "compiling", lambda: jsonify(COMPILER.busy))

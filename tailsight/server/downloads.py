@@ -20,6 +20,7 @@ from components.framework.view import View
 from components.ui.blocks import Table
 from core.analysis.tasks import Later
 from core.errors import SettingError, TailsightError
+from tailsight.jobs.job import State
 from tailsight.jobs.runner import JobRunner, Workers
 from tailsight.server import guard
 
@@ -51,7 +52,7 @@ def _download(workers: Workers, name: str, write: Callable[[View], bytes]) -> Re
         return guard.plain(422, str(error))
     except Later:
         status = runner.statuses[-1]
-        if status.state == "failed":
+        if status.state is State.FAILED:
             return guard.plain(503, f"{status.label} failed. {status.message}")
         return _not_yet(status.label, status.fraction)
     subject = re.sub(r"[^A-Za-z0-9]+", "-", view.unsplit.data.title).strip("-")[:40] or "tailsight"
@@ -62,7 +63,9 @@ def _table_csv(site: Site, path: str, key: str, position: int, view: View) -> by
     panels = [panel for panel in site.page(path).panels if panel.key == key]
     tables = [block for panel in panels for block in panel.blocks(view) if isinstance(block, Table)]
     if position >= len(tables):
-        raise SettingError("That table is not on the page with these settings.")
+        raise SettingError(
+            "That table is not on the page with these settings.", code="no_such_table"
+        )
     table = tables[position]
     asked = request.headers.get(_SEPARATORS, "")
     separators = asked if asked in _OTHER_SEPARATORS else ",."

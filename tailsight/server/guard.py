@@ -10,11 +10,16 @@ from typing import Any
 from urllib.parse import urlsplit
 from wsgiref.types import StartResponse, WSGIApplication, WSGIEnvironment
 
+from flask import Flask, request
+from werkzeug.exceptions import HTTPException
 from werkzeug.utils import redirect
 from werkzeug.wrappers import Response
 
+from components.framework.dash_adapter import is_library
 from tailsight.runtime.config import Config, is_loopback
 
+# An upload travels in base 64, which makes 27 MB of the largest file allowed.
+MAX_BODY_BYTES = 32 * 2**20
 _HEADERS = {
     "X-Content-Type-Options": "nosniff",
     "X-Frame-Options": "DENY",
@@ -41,11 +46,25 @@ def plain(status: int, text: str) -> Response:
     return Response(f"{text}\n", status, mimetype="text/plain")
 
 
+def guard(server: Flask, config: Config, script_hashes: Sequence[str]) -> None:
+    server.debug = False
+    server.config["MAX_CONTENT_LENGTH"] = MAX_BODY_BYTES
+    server.register_error_handler(Exception, _answer_plainly)
+    server.wsgi_app = _Guard(server.wsgi_app, config, script_hashes)  # type: ignore[method-assign]
+
+
+def _answer_plainly(error: Exception) -> Response:
+    if isinstance(error, HTTPException):
+        return plain(error.code or 500, error.description or error.name)
+    _log.error("%s %r failed", request.method, request.path, exc_info=error)
+    return plain(500, "Tailsight failed to answer. The server's log has the details.")
+
+
 def _digest(secret: bytes) -> bytes:
     return hashlib.sha256(secret).digest()
 
 
-class Guard:
+class _Guard:
     """Wraps the whole application, so that a route added later is guarded too."""
 
     def __init__(self, application: WSGIApplication, config: Config, hashes: Sequence[str]) -> None:
@@ -58,7 +77,7 @@ class Guard:
             if not _is_trustworthy(environ):
                 del wanted["Cross-Origin-Opener-Policy"]
             # Dash gives plotly.js, which is megabytes long, an ETag and no lifetime.
-            library = environ.get("PATH_INFO", "").startswith("/_dash-component-suites/")
+            library = is_library(environ.get("PATH_INFO", ""))
             wanted["Cache-Control"] = "private, no-cache" if library else "no-store"
             more = [(name, value) for name, value in wanted.items() if name.lower() not in given]
             return start_response(status, headers + more, *rest)

@@ -33,7 +33,10 @@ def _listen(host: str, port: int) -> socket.socket:
     except (OSError, OverflowError) as error:
         reason = str(getattr(error, "strerror", None) or error).partition(" (while")[0]
         raise SettingError(
-            f"Cannot listen on {host}, port {port}: {reason}. Choose another --port or --host."
+            f"Cannot listen on {host}, port {port}: {reason}. Choose another --port or --host.",
+            code="cannot_listen",
+            host=host,
+            port=port,
         ) from None
 
 

@@ -66,8 +66,8 @@ def test_thinning_keeps_the_ends_and_the_extremes_of_every_stretch():
     kept = thinned(values)
     assert len(kept) <= 5_002 and {0, len(values) - 1} <= set(kept)
     for start in range(0, len(values), 100):
-        stretch = values[start : start + 100]
-        assert {start + stretch.argmax(), start + stretch.argmin()} <= set(kept)
+        bucket = values[start : start + 100]
+        assert {start + bucket.argmax(), start + bucket.argmin()} <= set(kept)
 
 
 def test_only_a_label_that_is_a_term_gets_its_tooltip_unasked():

@@ -10,7 +10,7 @@ from benchmarks.served import Visitor, wait_for
 from core.analysis.memo import MEMO
 from core.analysis.study import Analysis
 from core.analysis.tasks import Later, Task
-from core.backtest.engine import walk_forward
+from core.backtest.engine import forecast_out_of_sample
 from core.models.parametric.ewma import Ewma
 from tailsight.jobs import job
 from tailsight.jobs.local import LocalWorkers
@@ -58,7 +58,7 @@ def test_a_job_reports_progress_is_shared_and_is_cached(visit, gate):
     assert (reply["jobs"][0]["label"], reply["status"]["long"]) == ("Waiting", "waiting")
     assert second.ask("full")["jobs"] == reply["jobs"]
     second.slide("confidence", 0.95)
-    assert "Level 0.95" in second.html()
+    assert "Confidence 0.95" in second.html()
 
     gate.open()
     first.settle()
@@ -71,17 +71,17 @@ def test_a_job_reports_progress_is_shared_and_is_cached(visit, gate):
 
 def test_a_job_is_not_stuck_behind_a_lock_that_a_web_thread_holds(tmp_path):
     study, workers = Analysis("sample:sp500", seed=77), LocalWorkers(tmp_path, 1)
-    task = Task(walk_forward, (Ewma(), study.returns, study.plan(refit=500)), 10)
+    task = Task(forecast_out_of_sample, (Ewma(), study.returns, study.specification(refit=500)), 10)
 
     def results():
         try:
-            return JobRunner(workers, polling=True)("Walking", [task], False)
+            return JobRunner(workers, polling=True)("Backtesting", [task], False)
         except Later:
             return None
 
     with global_compiler_lock:
-        (walk,) = wait_for(results, 120)
-    assert list(walk.pit) == list(walk_forward(*task.arguments).pit)
+        (history,) = wait_for(results, 120)
+    assert list(history.pit) == list(forecast_out_of_sample(*task.arguments).pit)
 
 
 def test_jobs_beyond_the_cap_wait_for_a_place(visit, gate):
@@ -126,7 +126,7 @@ def test_one_page_cannot_cancel_a_job_that_another_waits_for(visit, gate):
 def test_a_bug_in_a_task_ends_in_a_message_without_its_details(visit, gate):
     gate.open()
     reply = visit("&task=buggy").settle()
-    assert reply["jobs"][0]["state"] == "failed"
+    assert (reply["jobs"][0]["state"], reply["jobs"][0]["code"]) == ("failed", "worker_stopped")
     assert "private" not in str(reply)
 
 
@@ -167,7 +167,7 @@ def test_the_page_shows_progress_cancels_and_retries_after_a_kill(chromium, addr
     gate.open()
     page.click("#job-retry")
     assert "Results: ONE" in tab.settled().text("long")
-    assert "Level 0.99" in tab.text("short")
+    assert "Confidence 0.99" in tab.text("short")
     assert page.is_hidden("#job-card")
     assert tab.problems == []
     page.context.close()

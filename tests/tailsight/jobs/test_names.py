@@ -1,6 +1,6 @@
 import pickle
 
-from core.backtest.engine import walk_forward
+from core.backtest.engine import forecast_out_of_sample
 from core.backtest.specification import BacktestSpecification
 from core.market.returns import Returns
 from core.models.garch.evt import GarchEvt
@@ -10,8 +10,13 @@ from tailsight.jobs import names
 from tailsight.jobs.names import name_of
 
 
-def work(model=None, values=(0.01, -0.02), **plan):
-    return (walk_forward, model or Garch(), Returns.of(values), BacktestSpecification(**plan))
+def work(model=None, values=(0.01, -0.02), **options):
+    return (
+        forecast_out_of_sample,
+        model or Garch(),
+        Returns.of(values),
+        BacktestSpecification(**options),
+    )
 
 
 def test_a_name_depends_on_content_and_not_on_what_is_cached():

@@ -3,7 +3,7 @@
 import shutil
 import subprocess
 import sys
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack
 
 import psutil
 import pytest
@@ -12,18 +12,10 @@ from benchmarks.served import Visitor, free_port, gunicorn, running, wait_for
 from components.framework.live import Request, answer
 from components.framework.site import Site
 from pages.which_to_believe.ranking import PAGE as RANKING
-from tests.job_site import Gate, poll_until
+from tests.job_site import Gate, poll_until, redis_on, release
 
 pytest.importorskip("celery")
 pytestmark = pytest.mark.skipif(not shutil.which("redis-server"), reason="no redis-server")
-
-
-@contextmanager
-def redis_on(port):
-    command = ["redis-server", "--bind", "127.0.0.1", "--port", str(port), "--save", ""]
-    with running(command, port) as server:
-        server.wait_until(server.listens)
-        yield server
 
 
 class Cluster:
@@ -105,6 +97,18 @@ def test_a_killed_worker_ends_in_a_message_and_a_retry_works(cluster, gate):
     assert "Results: ONE" in second.html()
 
 
+def test_a_job_released_on_one_web_process_stops_and_can_be_started_again(cluster, gate):
+    first, second = cluster.visitors(gate.search)
+    reply = first.ask("full")
+    gate.entered()
+    release(second, reply)
+    stopped = f"Job {reply['jobs'][0]['jobs'][0][:8]} stopped"
+    wait_for(lambda: stopped in cluster.worker.log, 20)
+    gate.open()
+    first.settle()
+    assert "Results: ONE" in first.html() and len(gate.runs) == 2
+
+
 def test_losing_redis_ends_in_a_message_spares_sliders_and_a_retry_works(cluster, gate):
     first, second = cluster.visitors(gate.search)
     reply = first.ask("full")
@@ -112,7 +116,7 @@ def test_losing_redis_ends_in_a_message_spares_sliders_and_a_retry_works(cluster
     cluster.redis.process.kill()
     assert "cannot reach Redis" in poll_until(first, reply, failed)["jobs"][0]["message"]
     second.slide("confidence", 0.95)
-    assert "Level 0.95" in second.html()
+    assert "Confidence 0.95" in second.html()
     gate.open()
     cluster.start_redis()
     wait_for(cluster.has_worker, 60)
@@ -146,7 +150,7 @@ def test_redis_over_tls_takes_jobs_and_only_with_a_trusted_certificate(tmp_path,
     from core.analysis.tasks import Task
     from tailsight.jobs.job import Job
     from tailsight.jobs.remote import CeleryWorkers
-    from tailsight.jobs.store import Trouble
+    from tailsight.jobs.store import JobError
 
     port, key, certificate = free_port(), tmp_path / "key", tmp_path / "certificate"
     request = (
@@ -165,7 +169,7 @@ def test_redis_over_tls_takes_jobs_and_only_with_a_trusted_certificate(tmp_path,
             queue = workers.celery.conf.task_default_queue
             assert broker.default_channel.queue_declare(queue, passive=True).message_count == 1
         untrusting = CeleryWorkers(url, 1)
-        with pytest.raises(Trouble):
+        with pytest.raises(JobError):
             untrusting.store.has("job")
         with pytest.raises(OperationalError, match="CERTIFICATE_VERIFY_FAILED"):
             untrusting.celery.connection().ensure_connection(max_retries=0)
@@ -179,6 +183,13 @@ def test_the_oldest_results_go_at_the_size_limit():
         for key in "abcd":
             store.keep(key, bytes(100))
         assert [store.has(key) for key in "abcd"] == [False, False, True, True]
+
+
+def test_both_paths_to_the_worker_are_one_app(cluster):
+    code = "from components.jobs.worker import celery; import tailsight.jobs.worker as w, sys;"
+    code += "sys.exit(celery is not w.celery or 'dash' in sys.modules)"
+    with running([sys.executable, "-c", code], TAILSIGHT_REDIS_URL=cluster.url) as check:
+        assert check.process.wait() == 0, check.log
 
 
 def test_the_worker_stops_cleanly(cluster):

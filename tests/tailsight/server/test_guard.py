@@ -14,7 +14,7 @@ from benchmarks.served import lane_call
 from core.errors import SettingError
 from data_cache.limits import MAX_FILE_BYTES
 from tailsight.runtime.config import Config
-from tailsight.server.bodies import MAX_BODY_BYTES
+from tailsight.server.guard import MAX_BODY_BYTES
 from tests.browser import Tab, serving
 
 CALLBACK = "/_dash-update-component"
@@ -156,6 +156,9 @@ def test_malformed_callbacks_get_a_plain_refusal(client):
         None,
         {"read_paths": True},
         {"page": 1},
+        {"serial": "1"},
+        {"visible": ["panel"] * 2001},
+        {"digests": dict.fromkeys(map(str, range(2001)), 0)},
         {"search": "x" * 2**19},
         {"digests": []},
         {"awaited": [[]]},
@@ -181,6 +184,12 @@ def test_a_value_that_no_slider_sends_is_refused_in_words(client, key):
         assert answer.status_code == 200
         reply = answer.json["response"]["quick-reply"]["data"]
         assert reply["refusal"] and reply["search"] == "?source=sample:sp500", (value, reply)
+
+
+def test_half_an_emoji_in_a_box_is_not_a_malformed_request(client):
+    edits = [{"key": "value", "part": "box", "value": "\ud83d"}]
+    answer = client.post(CALLBACK, json=lane_call("quick", ASKED | {"edits": edits}))
+    assert answer.json["response"]["quick-reply"]["data"]["refusal"]
 
 
 def test_the_size_limit_lets_the_largest_upload_through(client):

@@ -8,7 +8,7 @@ import psutil
 import pytest
 
 from benchmarks.served import Visitor, free_port, gunicorn, running, wait_for
-from tailsight.runtime.compiling import COMPILER, _Compiler
+from tailsight.runtime.compiling import COMPILER, is_compiling
 from tailsight.runtime.config import Config
 from tests.browser import Tab, serving
 from tests.job_site import Gate, server
@@ -35,12 +35,11 @@ def test_the_page_says_when_any_process_is_compiling(chromium, tmp_path):
         return lambda: None
 
     with serving(server()) as address:
-        other_process = _Compiler()
-        other_process._mark = Config.from_environment().work_folder / "compiling"
+        folder = Config.from_environment().work_folder
         compiling = threading.Thread(target=numba.njit(lambda: stalls()))
         compiling.start()
         try:
-            wait_for(lambda: COMPILER.busy and other_process.busy, 60)
+            wait_for(lambda: COMPILER.busy and is_compiling(folder), 60)
             tab = Tab(chromium, address).open(gate.search)
             tab.page.get_by_text("Compiling the models").wait_for()
         finally:
