@@ -48,7 +48,7 @@ def _faults(site: Site, view: View) -> Iterator[Fault]:
             elif isinstance(control, OptionControl) and key not in SETTING_KEYS:
                 control.option.read(given)
         except SettingError as error:
-            yield Fault(str(error), {key: None})
+            yield Fault(error.message, {key: None})
 
 
 def banners(site: Site, view: View) -> Iterator[Notice]:
