@@ -1,7 +1,7 @@
 """Guesses of how many seconds work takes. They decide only whether it runs at once or as a job."""
 
 from core.backtest.specification import BacktestSpecification
-from core.market.returns import Returns, holdings_of
+from core.market.returns import Returns, assets_of
 from core.models.base import Fit, Model
 from core.models.garch.model import Garch
 from core.models.multivariate.monte_carlo import MonteCarlo
@@ -22,7 +22,7 @@ def forecasting(model: Model[Fit], returns: Returns, specification: BacktestSpec
     fits, periods = len(fit_starts), len(specification.period_starts(returns))
     size = len(specification.sample(returns, fit_starts[fits // 2]))
     if isinstance(model, MonteCarlo):
-        assets = len(holdings_of(returns).names)
+        assets = len(assets_of(returns).names)
         draws = _joint_draws(model, specification, assets, fits, periods)
         return fits * (_PER_FIT + _PER_RETURN * size * assets) + _PER_DRAW * draws
     # Without refits, the one fit is that at the split, which a page has made already.
@@ -59,7 +59,7 @@ def selecting(model: Garch, returns: Returns) -> float:
 
 def searching(returns: Returns, mandate: Mandate) -> float:
     """Of `find_optimum`."""
-    assets = len(holdings_of(returns).names)
+    assets = len(assets_of(returns).names)
     return len(returns) * (4e-7 * assets + (mandate.method != "gaussian") * 1e-5 * min(assets, 10))
 
 
@@ -74,7 +74,7 @@ def sizing(mandate: Mandate, horizon: int, preview: bool) -> float:
 
 def tracing(returns: Returns, confidence: float) -> float:
     """Of `trace_frontier`."""
-    return 0.06 + 3e-4 * holdings_of(returns).simple_returns.size * (1 - confidence)
+    return 0.06 + 3e-4 * assets_of(returns).simple_returns.size * (1 - confidence)
 
 
 def tracking(returns: Returns, first: int, mandate: Mandate, rebalance: int, horizon: int) -> float:

@@ -81,10 +81,6 @@ class Dataset:
         """Which assets cut the others' history short."""
         return [each.message for each in self.audit if each.code == "history_cut" and each.serious]
 
-    @property
-    def holdings(self) -> tuple[Constituent, ...]:
-        return self.constituents
-
 
 class _Selection(NamedTuple):
     """The settings that a data set depends on, other than the sources."""

@@ -14,7 +14,7 @@ from core.analysis.settings import read_day
 from core.analysis.study import Analysis, Sample
 from core.analysis.tasks import Task, or_raise
 from core.errors import DataError, SettingError
-from core.market.returns import Assets, Day, Returns, holdings_of
+from core.market.returns import Assets, Day, Returns, assets_of
 from core.models.base import Fit, Model
 from core.models.multivariate.monte_carlo import MonteCarloFit
 from core.models.multivariate.pairs import Pair, affordable_scenarios, compare_pair
@@ -48,18 +48,18 @@ Result = TypeVar("Result")
 
 
 def _as_portfolio(returns: Returns, title: str) -> Returns:
-    return replace(returns, assets=replace(holdings_of(returns), names=(title,)))
+    return replace(returns, assets=replace(assets_of(returns), names=(title,)))
 
 
 def _covariance(returns: Returns, estimator: Estimator, decay: float) -> Covariance:
-    assets = holdings_of(returns)
+    assets = assets_of(returns)
     return estimate_covariance(assets, estimator, decay, returns.frequency)
 
 
 def _from_scenarios(
     returns: Returns, fit: MonteCarloFit | None, confidence: float, horizon: int
 ) -> Attribution:
-    assets = holdings_of(returns)
+    assets = assets_of(returns)
     scenarios = assets.simple_returns
     if fit is not None:
         count = affordable_scenarios(fit)
@@ -87,7 +87,7 @@ def _allocation(
 
 
 def _frontier(returns: Returns, confidence: float, progress: object = None) -> Frontier:
-    return trace_frontier(holdings_of(returns), confidence)
+    return trace_frontier(assets_of(returns), confidence)
 
 
 class Portfolio:
@@ -117,7 +117,7 @@ class Portfolio:
 
     @property
     def assets(self) -> Assets:
-        return holdings_of(self.returns)
+        return assets_of(self.returns)
 
     def covariance(
         self, estimator: Estimator = "sample", decay: float = RISKMETRICS_DECAY

@@ -3,6 +3,11 @@
 from collections.abc import Mapping
 from typing import Any
 
+SAMPLE_PORTFOLIO: Mapping[str, Any] = {
+    "sources": ("sample:sp500", "sample:nasdaq", "sample:wti"),
+    "weights": "0.5,0.3,0.2",
+    "start": "1999-01-04",
+}
 # By name: keywords of `Settings`. Each starts where all its assets and rates have a history.
 PRESETS: Mapping[str, Mapping[str, Any]] = {
     "Apple 40, Microsoft 30, Alphabet 30": {
@@ -15,9 +20,5 @@ PRESETS: Mapping[str, Mapping[str, Any]] = {
         "weights": "0.25,0.25,0.25,0.25",
         "start": "2005-01-03",
     },
-    "S&P 500, NASDAQ, oil (offline)": {
-        "sources": ("sample:sp500", "sample:nasdaq", "sample:wti"),
-        "weights": "0.5,0.3,0.2",
-        "start": "1999-01-04",
-    },
+    "S&P 500, NASDAQ, oil (offline)": SAMPLE_PORTFOLIO,
 }

@@ -100,7 +100,7 @@ def _between_refits(
             return
     for position in periods:
         fit = refitter.first if position == first else refitter.on_eve_of(position)
-        if not fit._has_state:
+        if not fit.has_state:
             yield ScaledForecasts.constant(fit.distribution(horizon), len(periods))
             return
         yield ScaledForecasts.constant(fit.distribution(horizon), 1)

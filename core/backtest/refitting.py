@@ -11,12 +11,12 @@ from core.models.base import Fit, Model
 
 
 def _require_window(model: Model[Fit], window: int) -> None:
-    if window < model._minimum_returns:
+    if window < model.minimum_returns:
         raise FitError(
-            f"{model.title} needs at least {model._minimum_returns} returns, and the window has "
+            f"{model.title} needs at least {model.minimum_returns} returns, and the window has "
             f"{window}. Choose a longer window.",
             code="window_too_short",
-            needed=model._minimum_returns,
+            needed=model.minimum_returns,
         )
 
 
@@ -36,7 +36,7 @@ class Refitter:
             _require_window(model, specification.window)
         # With all its paths, so that the first forecast is the figure reported at the split.
         self.first = first or model.fit(specification.sample(returns, self._seen), seed=seed)
-        simulates_again = specification.refits or self.first._has_state
+        simulates_again = specification.refits or self.first.has_state
         lighter = specification.lightened(model) if simulates_again else model
         self._fewer_paths = lighter != model
         self._fit = self.first

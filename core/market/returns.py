@@ -224,6 +224,3 @@ def assets_of(returns: Returns) -> Assets:
     if returns.assets is not None:
         return returns.assets
     return Assets(("The position",), np.ones(1), simple_returns(returns)[:, None])
-
-
-holdings_of = assets_of

@@ -52,7 +52,7 @@ class Model(ABC, Generic[FitType]):
 
     name: ClassVar[str]
     title: ClassVar[str]
-    _minimum_returns: ClassVar[int] = 50
+    minimum_returns: ClassVar[int] = 50
     _needs_portfolio: ClassVar[bool] = False
     # Whether a series that never moves has an answer (zero risk) rather than an error.
     _accepts_constant: ClassVar[bool] = False
@@ -119,12 +119,12 @@ class Model(ABC, Generic[FitType]):
             raise FitError(
                 f"{self.title} needs a portfolio of two assets or more.", code="needs_portfolio"
             )
-        if len(returns) < self._minimum_returns:
+        if len(returns) < self.minimum_returns:
             raise FitError(
-                f"{self.title} needs at least {self._minimum_returns} returns, and the sample "
+                f"{self.title} needs at least {self.minimum_returns} returns, and the sample "
                 f"has {len(returns)}. Choose a longer period or a later split.",
                 code="too_few_returns",
-                needed=self._minimum_returns,
+                needed=self.minimum_returns,
                 too_short=True,
             )
         lowest, highest = returns.values.min(), returns.values.max()
@@ -251,7 +251,7 @@ class Fit(ABC):
         return None
 
     @property
-    def _has_state(self) -> bool:
+    def has_state(self) -> bool:
         """Whether later returns move the forecast without a refit."""
         return any("_advance" in vars(kind) for kind in type(self).__mro__ if kind is not Fit)
 
@@ -261,7 +261,7 @@ class Fit(ABC):
 
         They take the returns as independent, unless a state models the clustering.
         """
-        return 1.0 if self._has_state else design_effect(self.returns.losses)
+        return 1.0 if self.has_state else design_effect(self.returns.losses)
 
     def _replicate_figures(
         self, confidence: float, horizon: int, count: int, generator: np.random.Generator

@@ -9,7 +9,7 @@ import numpy as np
 
 from core.distributions.empirical import rank_of
 from core.errors import FitError
-from core.market.returns import Frequency, ReturnKind, Returns, as_loss, holdings_of
+from core.market.returns import Frequency, ReturnKind, Returns, as_loss, assets_of
 from core.messages import Message, listed
 from core.models.base import Fit, Model
 from core.models.extremes.pot import Pot
@@ -197,7 +197,7 @@ def find_optimum(returns: Returns, method: Method, risk_free: float, confidence:
     That index rises with (r_p - r_f) / (r_p - q), which is searched instead: it has no pole.
     """
     kind: ReturnKind = "simple" if method in _ON_SIMPLE_RETURNS else returns.kind
-    assets, rate = holdings_of(returns), period_rate(risk_free, returns.frequency)
+    assets, rate = assets_of(returns), period_rate(risk_free, returns.frequency)
     names, means = assets.names, assets.simple_returns.mean(axis=0)
     if means.max() <= rate + 1e-15:
         best = int(np.argmax(means))

@@ -9,7 +9,7 @@ from core.backtest.counts import count_distribution, kupiec
 from core.backtest.engine import forecast_out_of_sample
 from core.backtest.specification import BacktestSpecification
 from core.errors import DataError
-from core.market.returns import ReturnKind, Returns, as_loss, holdings_of, simple_returns
+from core.market.returns import ReturnKind, Returns, as_loss, assets_of, simple_returns
 from core.messages import Message
 from core.numerics.arrays import Days, Flags, Floats, floats
 from core.numerics.streams import DEFAULT_SEED
@@ -113,7 +113,7 @@ def track_optimum(
             code="test_sample_too_short",
             too_short=True,
         )
-    stop, assets = first + periods * horizon, holdings_of(returns).simple_returns
+    stop, assets = first + periods * horizon, assets_of(returns).simple_returns
     asked = horizon * max(round(rebalance / horizon), 1)
     step = max(asked, horizon * -(-periods // MOST_REBALANCINGS))
     weights, var, outcomes, in_cash = [], [], [], 0

@@ -8,7 +8,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from core.distributions.empirical import thin_tail_warnings
 from core.errors import DataError, SettingError
-from core.market.returns import Day, Returns, as_loss, holdings_of, simple_returns
+from core.market.returns import Day, Returns, as_loss, assets_of, simple_returns
 from core.messages import Message
 from core.numerics.arrays import Days, Floats, floats
 from core.portfolio.attribution import row_risks
@@ -109,7 +109,7 @@ def _eve(day: Day) -> Day:
 def _replay_rows(whole: Returns, first: int, stop: int) -> Replay:
     returns = whole[first:stop]
     start = whole.day(first - 1) if first else _eve(whole.day(0))
-    assets = holdings_of(returns)
+    assets = assets_of(returns)
     daily = assets.simple_returns @ assets.weights
     wealth = compounded(daily)
     at_stake = np.maximum(np.concatenate([[1.0], wealth[:-1]]), 0)
@@ -201,7 +201,7 @@ def worst_periods(returns: Returns, length: int, count: int = 5) -> list[Replay]
 
 
 def worst_by_asset(returns: Returns, length: int) -> dict[str, Replay]:
-    assets = holdings_of(returns)
+    assets = assets_of(returns)
     columns = floats(assets.simple_returns.T)
     alone = (Returns(each, returns.days, "simple", returns.frequency) for each in columns)
     worst = (worst_periods(each, length, 1)[0] for each in alone)

@@ -11,7 +11,7 @@ from components.ui.blocks import Block, Card, Formatted, Link, Notice
 from components.ui.formats import CONFIDENCE, PERCENT, day_text
 from components.ui.units import OF_VALUE
 from core.analysis.portfolio import Portfolio
-from core.analysis.presets import PRESETS
+from core.analysis.presets import SAMPLE_PORTFOLIO
 from core.options import Option
 from core.statistics.covariance import RISKMETRICS_DECAY, Covariance, Estimator
 
@@ -65,8 +65,7 @@ def for_several(*panels: Panel) -> list[Panel]:
     """These panels while several assets are held, and otherwise the ways to get there."""
 
     def invite(view: View) -> Iterator[Block]:
-        offline = next(each for name, each in PRESETS.items() if "offline" in name)
-        samples = {**offline, "end": None, "split": None, "column": None}
+        samples = {**SAMPLE_PORTFOLIO, "end": None, "split": None, "column": None}
         yield Notice(
             f"This page needs two assets or more, and the data holds one: "
             f"{view.unsplit.data.title}.",

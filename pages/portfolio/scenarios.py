@@ -123,7 +123,7 @@ def _losses(view: View) -> Iterator[Block]:
 
 
 def _asset_names(view: View) -> dict[str, str]:
-    return {each.name: each.name for each in view.unsplit.data.holdings}
+    return {each.name: each.name for each in view.unsplit.data.constituents}
 
 
 _FIRST = ChoiceControl("first_asset", "First asset", _asset_names)

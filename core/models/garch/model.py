@@ -56,7 +56,7 @@ class Garch(Model[GarchFit]):
 
     name = "garch"
     title = "GARCH"
-    _minimum_returns = 100
+    minimum_returns = 100
 
     mean: Literal["ar1", "constant", "zero", "arma", "in-mean"] = option(
         "ar1",

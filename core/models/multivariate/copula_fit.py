@@ -84,5 +84,5 @@ class CopulaFit(MonteCarloFit):
         return CondensedForecasts(ranks, losses, excesses)
 
     @property
-    def _has_state(self) -> bool:
+    def has_state(self) -> bool:
         return self.joint.dynamics is not None

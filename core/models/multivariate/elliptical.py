@@ -82,7 +82,7 @@ def nu_warnings(fitted: float) -> tuple[Message, ...]:
                 "model can show, so the figures may be too low. Check the prices for errors and "
                 "stale values.",
                 code="parameter_on_bound",
-                name="nu",
+                parameter="nu",
             ),
         )
     if fitted >= HIGHEST_NU:
@@ -92,7 +92,7 @@ def nu_warnings(fitted: float) -> tuple[Message, ...]:
                 "more often than normal ones would, and a higher ν would hardly change the "
                 "figures.",
                 code="parameter_on_bound",
-                name="nu",
+                parameter="nu",
             ),
         )
     return ()

@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from core.distributions.base import LossDistribution
-from core.market.returns import Assets, holdings_of
+from core.market.returns import Assets, assets_of
 from core.models.base import Fit, FitType, HorizonRule, Model
 from core.models.multivariate.elliptical import Elliptical
 from core.models.multivariate.simulation import (
@@ -57,7 +57,7 @@ class MonteCarloFit(Fit):
 
     @property
     def assets(self) -> Assets:
-        return holdings_of(self.returns)
+        return assets_of(self.returns)
 
     @property
     def horizon_rule(self) -> HorizonRule:
@@ -84,7 +84,7 @@ class MonteCarloFit(Fit):
         distribution, losses = self._distribution(horizon), self.returns.losses
         # Refitting and simulating again, two hundred times, would take minutes. Over a longer
         # horizon independent days average out, which leaves only their mean and volatility.
-        if self.stand_in is not None and (horizon == 1 or self._has_state):
+        if self.stand_in is not None and (horizon == 1 or self.has_state):
             whole = self.stand_in.fit(self.returns, seed=self.seed)
             before = whole.distribution(horizon)
             for after in whole.replicates(horizon, count, generator):

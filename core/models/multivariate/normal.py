@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from core.market.returns import Returns, holdings_of
+from core.market.returns import Returns, assets_of
 from core.models.base import Fit
 from core.models.multivariate.elliptical import Elliptical
 from core.models.multivariate.monte_carlo import MonteCarlo, MonteCarloFit
@@ -27,7 +27,7 @@ class McNormal(MonteCarlo[MonteCarloFit]):
     title = "Multivariate normal"
 
     def _fit(self, returns: Returns, seed: int, previous: Fit | None) -> MonteCarloFit:
-        assets = holdings_of(returns)
+        assets = assets_of(returns)
         joint = Elliptical(estimate_covariance(assets, frequency=returns.frequency))
         return MonteCarloFit(
             model=self,

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Literal
 
-from core.market.returns import Returns, holdings_of
+from core.market.returns import Returns, assets_of
 from core.models.base import Fit
 from core.models.multivariate.elliptical import Elliptical, fit_nu, nu_option, nu_warnings
 from core.models.multivariate.monte_carlo import MonteCarlo, MonteCarloFit
@@ -37,7 +37,7 @@ class McStudent(MonteCarlo[MonteCarloFit]):
     )
 
     def _fit(self, returns: Returns, seed: int, previous: Fit | None) -> MonteCarloFit:
-        assets = holdings_of(returns)
+        assets = assets_of(returns)
         covariance = estimate_covariance(assets, frequency=returns.frequency)
         nu = fit_nu(assets.simple_returns, covariance) if self.nu == "auto" else self.nu
         joint = Elliptical(covariance, nu)

@@ -10,7 +10,7 @@ from typing import Literal
 import numpy as np
 
 from core.errors import FitError
-from core.market.returns import Returns, holdings_of
+from core.market.returns import Returns, assets_of
 from core.messages import Message, listed
 from core.models.base import Fit, Model
 from core.models.garch.fit import GarchFit
@@ -86,7 +86,7 @@ class TCopula(MonteCarlo[CopulaFit]):
         return Garch(mean="constant", variance="gjr", tail="empirical", paths=20_000)
 
     def _fit_margins(self, returns: Returns, previous: Fit | None) -> Iterator[Fit | None]:
-        assets, margin = holdings_of(returns), self._margin
+        assets, margin = assets_of(returns), self._margin
         starts: dict[str, Fit | None] = {}
         if isinstance(previous, CopulaFit):
             starts = dict(zip(previous.assets.names, previous.margins, strict=True))
@@ -110,7 +110,7 @@ class TCopula(MonteCarlo[CopulaFit]):
         return empirical_table(probabilities, sample)
 
     def _fit(self, returns: Returns, seed: int, previous: Fit | None) -> CopulaFit:
-        assets, margins = holdings_of(returns), tuple(self._fit_margins(returns, previous))
+        assets, margins = assets_of(returns), tuple(self._fit_margins(returns, previous))
         simple = observations = assets.simple_returns
         filters = {at: each for at, each in enumerate(margins) if isinstance(each, GarchFit)}
         dynamics = None
