@@ -17,7 +17,7 @@ from components.ui.blocks import (
     Table,
     Text,
 )
-from core.models.registry import MODELS
+from core.models import MODELS
 
 _KEY = "lesson"
 

@@ -9,8 +9,7 @@ from components.framework.url_state import SETTING_KEYS, setting_text
 from components.framework.view import View
 from components.ui.blocks import Block, Bullets, Cell, Column, Table, Text, warnings_of
 from core import __version__
-from core.analysis.by_asset import ByName
-from core.analysis.settings import Settings
+from core.analysis import ByName, Settings
 from pages import data, overview
 from pages.portfolio import attribution, stress
 from pages.portfolio.panels import has_several

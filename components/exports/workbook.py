@@ -13,7 +13,7 @@ from components.exports.cells import format_of, headings, plain, words
 from components.exports.document import Document, Passage
 from components.ui import blocks
 from components.ui.formats import NUMBER, Format, percent
-from core.analysis.dataset import Dataset
+from core.analysis import Dataset
 
 # Excel has no dates before this one.
 _FIRST_DATE = date(1900, 3, 1)

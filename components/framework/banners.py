@@ -12,7 +12,7 @@ from components.framework.view import View
 from components.ui.blocks import Link, Notice, Tone
 from core.errors import SettingError, TailsightError
 from core.messages import quoted
-from core.models.registry import parse_model
+from core.models import parse_model
 
 _MOST_FAULTS = 5
 

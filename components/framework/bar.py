@@ -8,7 +8,7 @@ from components.framework.dash_adapter import Component
 from components.framework.view import View
 from components.ui.blocks import Changes
 from components.ui.glossary import TERMS
-from core.analysis.settings import read_confidence, read_day
+from core.analysis import read_confidence, read_day
 from core.errors import TailsightError
 from core.options import Option, Value
 

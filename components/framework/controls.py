@@ -19,10 +19,9 @@ from components.framework.markup import block_html
 from components.framework.view import View
 from components.ui.blocks import Buttons, Changes, Link
 from components.ui.glossary import TERMS
-from core.analysis.settings import OPTIONS
+from core.analysis import OPTIONS
 from core.errors import SettingError, TailsightError
-from core.models.base import Fit, Model
-from core.models.registry import MODELS
+from core.models import MODELS, Fit, Model
 from core.options import Option, Value, number_text
 
 # Properties by part: "slider", "box", "select" or "words", and "frame" for the whole control.

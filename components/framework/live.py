@@ -24,7 +24,7 @@ from components.framework.url_state import UrlState
 from components.framework.view import View
 from components.ui.blocks import Chart
 from components.ui.figures.encoding import figure_json
-from core.analysis.tasks import Later, Runner, run_here
+from core.analysis import Later, Runner, run_here
 from core.errors import TailsightError
 
 # A component's id and its properties.

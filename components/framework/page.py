@@ -17,9 +17,9 @@ from components.framework.recipe import Recipe
 from components.framework.view import View
 from components.ui.blocks import Block, Changes, Link, Notice
 from components.ui.figures.colours import model_colour
-from core.analysis.tasks import Later
+from core.analysis import Later
 from core.errors import TailsightError
-from core.models.base import Fit, Model
+from core.models import Fit, Model
 
 Build: TypeAlias = Callable[[View], Iterable[Block]]
 

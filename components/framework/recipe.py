@@ -7,8 +7,8 @@ from dataclasses import dataclass, field, fields
 from components.framework.url_state import SETTING_KEYS, setting_text
 from components.framework.view import View
 from components.ui.blocks import Block, Caption, Code
-from core.analysis.settings import Settings
-from core.models.base import Fit, Model
+from core.analysis import Settings
+from core.models import Fit, Model
 
 _LINE = 88
 
@@ -61,7 +61,7 @@ def python_text(view: View, recipe: Recipe) -> str:
     if len(opening) > _LINE:
         opening = "\n".join(["analysis = Analysis(", *(f"    {each}," for each in arguments), ")"])
     names = ", ".join(["Analysis", *recipe.imports])
-    return "\n".join([f"from core import {names}", "", opening, *recipe.lines])
+    return "\n".join([f"from tailsight import {names}", "", opening, *recipe.lines])
 
 
 def command_text(view: View, recipe: Recipe) -> str:

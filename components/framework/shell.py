@@ -12,7 +12,7 @@ from components.framework.job_cards import waiting_cards
 from components.framework.markup import element
 from components.framework.page import Page
 from components.framework.site import Site
-from core.analysis.storage import suggestions
+from core.analysis import suggestions
 
 LANES = ("quick", "full")
 _TOOLS = (

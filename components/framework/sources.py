@@ -3,10 +3,7 @@
 from components.framework.url_state import SETTING_KEYS, UrlState
 from components.framework.view import View
 from components.ui.blocks import Changes
-from core.analysis.answers import READING_SETTINGS, address_of
-from core.analysis.portfolio_editor import PortfolioEditor
-from core.analysis.succession import carried
-from core.analysis.tasks import attempt
+from core.analysis import READING_SETTINGS, PortfolioEditor, address_of, attempt, carried
 from core.errors import DataError, TailsightError
 
 FIRST_STUDY = {"source": "^FCHI", "start": "2008-10-15", "end": "2024-06-10", "split": "2022-07-27"}

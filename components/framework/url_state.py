@@ -8,11 +8,10 @@ from typing import Any
 from urllib.parse import parse_qs, urlencode
 
 from components.ui.blocks import Changes
-from core.analysis.settings import Settings
+from core.analysis import Settings
 from core.errors import SettingError
 from core.messages import Message
-from core.models.base import Fit, Model
-from core.models.registry import MODELS, parse_model
+from core.models import MODELS, Fit, Model, parse_model
 from core.options import number_text
 
 _REPEATED = {"sources": "source", "columns": "column"}

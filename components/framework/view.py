@@ -11,14 +11,10 @@ from propcache import cached_property
 from components.framework.url_state import UrlState
 from components.ui.formats import MONEY, day_text
 from components.ui.units import Units, loss_name
-from core.analysis.live import LiveAnalysis
-from core.analysis.loading import Inputs, inputs_at_hand
-from core.analysis.study import Sample
-from core.analysis.tasks import Later, Runner, run_here
+from core.analysis import Inputs, Later, LiveAnalysis, Runner, Sample, inputs_at_hand, run_here
 from core.errors import TailsightError
-from core.measures.risk import Interval
-from core.models.base import Fit, Model
-from core.models.registry import MODELS
+from core.measures import Interval
+from core.models import MODELS, Fit, Model
 
 ModelType = TypeVar("ModelType", bound=Model[Any])
 

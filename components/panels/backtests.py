@@ -10,19 +10,19 @@ from components.framework.recipe import Recipe
 from components.framework.view import View
 from components.ui.blocks import Block, Changes, Term
 from components.ui.formats import Format, day_text
-from core.analysis.tasks import Later, or_raise
-from core.backtest.result import Backtest
-from core.backtest.specification import (
+from core.analysis import Later, or_raise
+from core.backtest import (
     BACKTEST_OPTIONS,
     DEFAULT_WINDOW,
+    Backtest,
     BacktestProtocol,
     BacktestSpecification,
 )
 from core.errors import TailsightError
 from core.messages import counted
-from core.models.base import Fit, Model
+from core.models import Fit, Model
 from core.options import Option
-from core.statistics.outcome import Outcome
+from core.statistics import Outcome
 
 Result = TypeVar("Result")
 Show: TypeAlias = Callable[[View, Result], Iterable[Block]]

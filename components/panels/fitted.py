@@ -9,11 +9,11 @@ from components.framework.view import View
 from components.ui.blocks import Block, Text
 from components.ui.figures.base import Part
 from components.ui.figures.distributions import Curve, histogram, risk_marks
-from core.measures.risk import Risk
-from core.models.base import Fit, Model
-from core.numerics.arrays import Floats
+from core.measures import Risk
+from core.models import Fit, Model
+from core.numerics import Floats
 from core.options import Option
-from core.statistics.moments import moments
+from core.statistics import moments
 
 # Left clear for the marks' labels, as shares of the chart up to the last mark and up to the peak.
 _ROOM_BESIDE, _ROOM_ABOVE = 0.33, 0.15

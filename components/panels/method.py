@@ -42,9 +42,9 @@ from components.ui.glossary import TERMS
 from components.ui.units import SHARE, after_figure
 from components.ui.verdicts import verdict_badge
 from core.errors import TailsightError
-from core.measures.risk import INTERVAL_COVERAGE, Interval, Risk
+from core.measures import INTERVAL_COVERAGE, Interval, Risk
 from core.messages import plural
-from core.models.base import Fit, Model
+from core.models import Fit, Model
 from core.options import Value
 
 # A kind of model, or for a page with several, a function that gives the kind on show.

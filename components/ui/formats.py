@@ -5,7 +5,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from datetime import date
 
-from core.market.returns import Day
+from core.market import Day
 
 MISSING = "–"
 

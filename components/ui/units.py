@@ -9,8 +9,8 @@ from dataclasses import dataclass, replace
 from components.ui.blocks import Column
 from components.ui.formats import PERCENT, Format
 from components.ui.glossary import TERMS
-from core.analysis.settings import Settings
-from core.measures.risk import Interval, Risk, in_shares
+from core.analysis import Settings
+from core.measures import Interval, Risk, in_shares
 
 LOG_LOSS, SHARE = "log loss", "share of value"
 # After a figure, or under a heading.

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from components.ui.blocks import Badge, Cell, Column, Table, Term, Tone
 from components.ui.formats import NUMBER, P_VALUE
 from components.ui.glossary import TESTS
-from core.statistics.outcome import Outcome, Verdict
+from core.statistics import Outcome, Verdict
 
 # Overstating risk is a lesser fault than understating it. Other verdicts are neutral.
 _TONES: dict[Verdict, Tone] = {

@@ -10,7 +10,7 @@ from core.numerics.arrays import Flags, Integers
 from core.statistics.outcome import Outcome, Verdict
 
 BASEL_DAYS = 250
-RULES = "1996 rules"
+BASEL_RULES = "1996 rules"
 _NAME = "Basel traffic light"
 _BASEL_RATE = 0.01
 _ADD_ONS = (0.0, 0.0, 0.0, 0.0, 0.0, 0.40, 0.50, 0.65, 0.75, 0.85, 1.0)
@@ -69,7 +69,7 @@ def light(exceeded: Flags, rate: float, horizon: int = 1, *, daily: bool = True)
             statistic=float(count),
             p_value=min(float(distribution.at_least[count]), 1.0),
             verdict_code=Verdict(zone),
-            rules=RULES if add_on else "",
+            rules=BASEL_RULES if add_on else "",
         )
     return Light(
         window=window, path=path, amber=amber, red=red, zone=zone, add_on=add_on, outcome=outcome

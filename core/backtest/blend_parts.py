@@ -12,7 +12,7 @@ from core.numerics.arrays import Days, Floats
 
 
 @dataclass(frozen=True, eq=False)
-class Part:
+class BlendPart:
     """One-period forecasts of the later returns, under the blend's distribution of shocks."""
 
     title: str
@@ -23,11 +23,11 @@ class Part:
 
 
 @dataclass(frozen=True, eq=False)
-class Breakdown:
-    members: tuple[Part, ...]
+class BlendParts:
+    members: tuple[BlendPart, ...]
     # The members' mean, before the calendar.
-    mean: Part
-    blend: Part
+    mean: BlendPart
+    blend: BlendPart
 
     @property
     def weight(self) -> float:
@@ -35,22 +35,22 @@ class Breakdown:
         return 1 / len(self.members)
 
 
-def breakdown(fit: BlendFit, later: Returns, confidence: float) -> Breakdown:
+def decompose_blend(fit: BlendFit, later: Returns, confidence: float) -> BlendParts:
     track, _ = fit.ensemble.follow(later)
     distribution, locations = (
         fit.innovation.mirrored(),
         as_loss(np.full(len(later), fit.ensemble.mean)),
     )
 
-    def part(title: str, volatilities: Floats) -> Part:
+    def part(title: str, volatilities: Floats) -> BlendPart:
         forecasts = ScaledForecasts(distribution, locations, volatilities[:-1])
         var, es = forecasts.quantile(confidence), forecasts.expected_shortfall(confidence)
         scores = fz0(later.losses, var, es, 1 - confidence)
         score = None if scores is None else float(scores.mean())
-        return Part(title, forecasts.scale, var, int((later.losses > var).sum()), score)
+        return BlendPart(title, forecasts.scale, var, int((later.losses > var).sum()), score)
 
     titles = (member.title for member in fit.ensemble.members)
-    return Breakdown(
+    return BlendParts(
         tuple(map(part, titles, track.members)),
         part("Mean of the members", track.members.mean(axis=0)),
         part(fit.model.title, track.volatilities),

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from core.market.returns import Day, Returns
-from core.statistics.moments import moments
+from core.statistics.sample_moments import moments
 
 
 @dataclass(frozen=True, kw_only=True)

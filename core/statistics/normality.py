@@ -4,8 +4,8 @@ import math
 import warnings
 
 from core.numerics.arrays import Floats
-from core.statistics.moments import moments
 from core.statistics.outcome import Outcome, Verdict
+from core.statistics.sample_moments import moments
 
 _FEWEST_VALUES = 8
 # Royston's p-value was fitted to samples up to this size.

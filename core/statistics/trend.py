@@ -9,8 +9,8 @@ from scipy import special
 from core.errors import DataError
 from core.market.returns import Returns
 from core.numerics.arrays import Floats, floats
-from core.statistics.moments import moments
 from core.statistics.outcome import Outcome, Verdict
+from core.statistics.sample_moments import moments
 
 # The exponential of more than this is too near to overflowing to be summed.
 _LARGEST_LOG = 600.0

@@ -11,9 +11,8 @@ from components.ui.blocks import Block, Caption, Cell, Column, Explanation, Noti
 from components.ui.figures.base import shaded, vertical
 from components.ui.figures.colours import ACCENT, ES, VAR
 from components.ui.formats import CONFIDENCE, COUNT, PERCENT, percent
-from core.analysis.memo import remember
-from core.models.historical.bootstrap import Bootstrap, Resampled, resample
-from core.models.historical.plain import Historical
+from core.analysis import remember
+from core.models.historical import Bootstrap, Historical, Resampled, resample
 
 _FINE = percent(3)
 

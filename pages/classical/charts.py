@@ -20,10 +20,10 @@ from components.ui.figures.base import (
 from components.ui.figures.colours import ACCENT, EXCEPTION, GREY, VAR, faded
 from components.ui.figures.distributions import Curve
 from components.ui.formats import CONFIDENCE
-from core.analysis.monte_carlo import Convergence, Fan
-from core.backtest.counts import CountDistribution
-from core.market.returns import Day, Returns
-from core.numerics.arrays import Floats
+from core.analysis import Convergence, Fan
+from core.backtest import CountDistribution
+from core.market import Day, Returns
+from core.numerics import Floats
 
 _DASHES = ("solid", "dash", "dot")
 _TAIL_TICKS = (0.5, 0.1, 0.05, 0.01, 0.001, 0.0001, 0.00001)

@@ -25,9 +25,9 @@ from components.ui.figures.colours import model_colour
 from components.ui.formats import COUNT, PERCENT, day_text, fixed, percent
 from components.ui.glossary import TERMS
 from components.ui.verdicts import verdict_badge
-from core.distributions.normal import Normal
-from core.models.parametric.ewma import Ewma
-from core.statistics.ageing import age_weights, half_life, memory
+from core.distributions import Normal
+from core.models.parametric import Ewma
+from core.statistics import age_weights, half_life, memory
 from pages.classical.charts import volatility_chart, weights_chart
 
 _FINE = percent(3)

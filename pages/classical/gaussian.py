@@ -32,12 +32,10 @@ from components.ui.figures.colours import GREY, model_colour
 from components.ui.figures.distributions import Curve, qq_plot
 from components.ui.formats import CONFIDENCE, PERCENT, day_text, fixed, percent
 from components.ui.verdicts import outcomes_table
-from core.distributions.base import Scaled
-from core.distributions.normal import Normal
-from core.models.historical.plain import Historical
-from core.models.parametric.cornish_fisher import CornishFisher
-from core.models.parametric.gaussian import Gaussian
-from core.statistics.normality import jarque_bera, shapiro_wilk
+from core.distributions import Normal, Scaled
+from core.models.historical import Historical
+from core.models.parametric import CornishFisher, Gaussian
+from core.statistics import jarque_bera, shapiro_wilk
 from pages.classical.charts import tail_chart
 
 _FINE = percent(4)

@@ -22,12 +22,10 @@ from components.ui.blocks import (
     warnings_of,
 )
 from components.ui.formats import CONFIDENCE, COUNT, PERCENT, Format, day_text, fixed
-from core.analysis.tasks import Later
-from core.backtest.counts import count_distribution
-from core.models.historical.plain import Historical
-from core.models.historical.resampling import tail_size
-from core.models.historical.weighted import WeightedHistorical
-from core.statistics.ageing import half_life, memory, worst_losses
+from core.analysis import Later
+from core.backtest import count_distribution
+from core.models.historical import Historical, WeightedHistorical, tail_size
+from core.statistics import half_life, memory, worst_losses
 from pages.classical.charts import count_chart
 
 _WORST_SHOWN = 7

@@ -22,9 +22,9 @@ from components.ui.figures.colours import model_colour
 from components.ui.figures.distributions import Curve, risk_marks
 from components.ui.formats import COUNT, NUMBER, PERCENT, day_text, percent
 from components.ui.glossary import TERMS
-from core.analysis.monte_carlo import convergence, fan, simulated_losses
-from core.measures.risk import measure
-from core.models.parametric.gbm import Gbm
+from core.analysis import convergence, fan, simulated_losses
+from core.measures import measure
+from core.models.parametric import Gbm
 from pages.classical.charts import convergence_chart, fan_chart
 
 _FINE = percent(4)

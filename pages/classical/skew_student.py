@@ -11,11 +11,10 @@ from components.ui.figures.colours import model_colour
 from components.ui.figures.distributions import Curve, qq_plot
 from components.ui.formats import COUNT, PERCENT, Format, fixed, percent
 from components.ui.verdicts import outcomes_table, verdict_badge
-from core.distributions.base import Scaled
-from core.models.base import Fit, Model
-from core.models.parametric.gaussian import Gaussian
-from core.models.parametric.student import IidSkewStudent, IidStudent
-from core.statistics.student_fit import skew_test
+from core.distributions import Scaled
+from core.models import Fit, Model
+from core.models.parametric import Gaussian, IidSkewStudent, IidStudent
+from core.statistics import skew_test
 
 _FINE = percent(4)
 _LABELS: dict[str, str | tuple[str, Format]] = {

@@ -12,12 +12,10 @@ from components.framework.url_state import UrlState
 from components.framework.view import View
 from components.ui.blocks import Block, Caption, Column, Link, Table
 from components.ui.formats import COUNT
-from core.analysis import storage
-from core.analysis.loading import tickers_among
-from core.analysis.settings import OPTIONS
+from core.analysis import OPTIONS, storage, tickers_among
 from core.errors import TailsightError
 from core.messages import listed
-from core.models.registry import MODELS
+from core.models import MODELS
 
 _BUTTON, _SAID = "refresh", "refresh-said"
 _MOST_LISTED = 300

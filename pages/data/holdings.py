@@ -15,9 +15,7 @@ from components.framework.url_state import UrlState
 from components.framework.view import View
 from components.ui.blocks import Block, Buttons, Caption, Link
 from components.ui.formats import MONEY
-from core.analysis.answers import Edit
-from core.analysis.pasting import pasted
-from core.analysis.portfolio_editor import PortfolioEditor
+from core.analysis import Edit, PortfolioEditor, pasted
 from core.errors import SettingError, TailsightError
 
 _GRID, _TEXT, _KIND, _USE, _SAID, _NOTE = (

@@ -16,8 +16,8 @@ from components.ui.figures.base import (
     shaded,
 )
 from components.ui.figures.colours import ACCENT, EXCEPTION, SERIES
-from core.market.returns import Day, Returns
-from core.numerics.arrays import Days
+from core.market import Day, Returns
+from core.numerics import Days
 
 MOST_ASSETS = len(SERIES)
 

@@ -7,7 +7,7 @@ from components.framework.page import panel
 from components.framework.view import View
 from components.ui.blocks import Badge, Block, Caption, Card, Cards, Column, Table, Text
 from components.ui.formats import COUNT, day_text
-from core.market import currencies
+from core.market import major
 from core.messages import counted
 from pages.data.price_charts import MOST_ASSETS, prices_chart, returns_chart
 
@@ -54,7 +54,7 @@ def _summary(view: View) -> Iterator[Block]:
 def _prices(view: View) -> Iterator[Block]:
     data = view.analysis.data
     quoted = data.constituents[0].currency
-    currency = quoted if quoted and currencies.major(quoted) == data.currency else data.currency
+    currency = quoted if quoted and major(quoted) == data.currency else data.currency
     unit = (
         "Index, start = 100" if data.from_returns else ", ".join(filter(None, ["Price", currency]))
     )

@@ -7,10 +7,7 @@ from components.framework.dash_adapter import Component
 from components.framework.page import panel
 from components.framework.view import View
 from components.ui.blocks import Block, Buttons, Caption, Changes, Column, Link, Strong, Table, Text
-from core.analysis.answers import READING_SETTINGS, UNANSWERED, Edit
-from core.analysis.dataset import Reading, RowRole
-from core.analysis.loading import Input
-from core.analysis.settings import OPTIONS
+from core.analysis import OPTIONS, READING_SETTINGS, UNANSWERED, Edit, Input, Reading, RowRole
 from core.options import Value
 
 _MOST_COLUMNS = 40

@@ -6,8 +6,7 @@ from components.framework.controls import TextControl
 from components.framework.page import panel
 from components.framework.view import View
 from components.ui.blocks import Block, Buttons, Caption, Link
-from core.analysis.presets import PRESETS
-from core.analysis.storage import SAMPLE_TITLES, suggestions
+from core.analysis import PRESETS, SAMPLE_TITLES, suggestions
 
 _FIND = TextControl(
     "find",

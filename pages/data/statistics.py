@@ -9,14 +9,18 @@ from components.framework.view import View
 from components.ui.blocks import Block, Caption, Cell, Column, Formatted, Table, Text
 from components.ui.formats import COUNT, PERCENT, day_text, fixed, percent
 from components.ui.verdicts import outcomes_table
-from core.analysis.levels import quoted_price
-from core.analysis.memo import remember
+from core.analysis import quoted_price, remember
 from core.options import Option
-from core.statistics.descriptive import describe
-from core.statistics.normality import jarque_bera
-from core.statistics.seasonality import Season, seasonal_effect
-from core.statistics.stationarity import unit_root_tests
-from core.statistics.trend import drift_test, moving_average, price_trend
+from core.statistics import (
+    Season,
+    describe,
+    drift_test,
+    jarque_bera,
+    moving_average,
+    price_trend,
+    seasonal_effect,
+    unit_root_tests,
+)
 from pages.data.statistics_charts import season_chart, trend_chart
 
 _FINE = percent(3)

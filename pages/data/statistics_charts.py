@@ -3,9 +3,8 @@
 from components.ui.blocks import Chart
 from components.ui.figures.base import axis, chart, day_axis, line, percent_axis, points
 from components.ui.figures.colours import ACCENT, GREY, VAR
-from core.numerics.arrays import Days, Floats
-from core.statistics.seasonality import SeasonalEffect
-from core.statistics.trend import Trend
+from core.numerics import Days, Floats
+from core.statistics import SeasonalEffect, Trend
 
 
 def trend_chart(days: Days, trend: Trend, average: Floats, window: str, title: str) -> Chart:

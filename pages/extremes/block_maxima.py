@@ -21,9 +21,7 @@ from components.ui.formats import (
 )
 from components.ui.glossary import TERMS
 from components.ui.verdicts import verdict_badge
-from core.models.extremes.clustering import blocks_extremal_index
-from core.models.extremes.gev import Gev, GevFit
-from core.models.extremes.maxima import FEWEST_BLOCKS, Maxima
+from core.models.extremes import FEWEST_BLOCKS, Gev, GevFit, Maxima, blocks_extremal_index
 from pages.extremes.charts import gumbel_chart, maxima_chart
 from pages.extremes.panels import profile_panel, return_level_panel
 

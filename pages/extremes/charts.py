@@ -21,15 +21,19 @@ from components.ui.figures.base import (
 from components.ui.figures.colours import GREY, SERIES, VAR, faded
 from components.ui.figures.distributions import Curve, histogram, risk_marks
 from components.ui.formats import CONFIDENCE, PERCENT
-from core.measures.risk import INTERVAL_COVERAGE, Risk
-from core.models.extremes.estimators import ESTIMATORS, Estimator, IndexPath
-from core.models.extremes.maxima import Maxima
-from core.models.extremes.profile import Profile
-from core.models.extremes.return_levels import ReturnLevels
-from core.models.extremes.stability import Banded
-from core.models.extremes.threshold import ThresholdSearch
-from core.numerics.arrays import Days, Floats
-from core.statistics.outcome import SIGNIFICANCE
+from core.measures import INTERVAL_COVERAGE, Risk
+from core.models.extremes import (
+    ESTIMATORS,
+    Banded,
+    Estimator,
+    IndexPath,
+    Maxima,
+    Profile,
+    ReturnLevels,
+    ThresholdSearch,
+)
+from core.numerics import Days, Floats
+from core.statistics import SIGNIFICANCE
 
 ESTIMATOR_COLOURS = dict(zip(ESTIMATORS, SERIES, strict=False))
 

@@ -9,13 +9,10 @@ from components.panels.method import figure_title
 from components.ui.blocks import Block, Caption, Cell, Column, Table
 from components.ui.formats import CONFIDENCE, COUNT, PERCENT, day_text
 from components.ui.units import loss_name
-from core.analysis.memo import remember
-from core.distributions.empirical import Empirical
-from core.measures.risk import INTERVAL_COVERAGE
-from core.models.extremes.maxima import Maxima
-from core.models.extremes.peaks import Peaks, loss_sample
-from core.models.extremes.profile import var_profile
-from core.models.extremes.return_levels import return_levels
+from core.analysis import remember
+from core.distributions import Empirical
+from core.measures import INTERVAL_COVERAGE
+from core.models.extremes import Maxima, Peaks, loss_sample, return_levels, var_profile
 from pages.extremes.charts import profile_chart, return_level_chart
 
 TailOf: TypeAlias = Callable[[View], Peaks | Maxima]

@@ -18,20 +18,20 @@ from components.ui.figures.distributions import Curve, qq_plot
 from components.ui.formats import COUNT, NUMBER, P_VALUE, PERCENT, fixed, percent
 from components.ui.glossary import TERMS
 from components.ui.verdicts import verdict_badge
-from core.analysis.memo import remember
+from core.analysis import remember
 from core.errors import FitError
-from core.measures.risk import INTERVAL_COVERAGE
-from core.models.extremes.clustering import intervals_extremal_index
-from core.models.extremes.goodness import anderson_darling
-from core.models.extremes.peaks import Peaks
-from core.models.extremes.pot import Pot
-from core.models.extremes.stability import (
+from core.measures import INTERVAL_COVERAGE
+from core.models.extremes import (
+    Peaks,
+    Pot,
     ThresholdScan,
+    anderson_darling,
+    intervals_extremal_index,
     mean_excess,
     scan_thresholds,
+    search_threshold,
     threshold_range,
 )
-from core.models.extremes.threshold import search_threshold
 from pages.extremes.charts import aic_chart, over_threshold, peaks_chart, search_chart
 from pages.extremes.panels import profile_panel, return_level_panel, training_losses
 

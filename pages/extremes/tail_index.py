@@ -21,20 +21,20 @@ from components.ui.blocks import (
 )
 from components.ui.figures.distributions import Curve
 from components.ui.formats import COUNT, PERCENT, fixed, percent
-from core.analysis.memo import remember
+from core.analysis import remember
 from core.errors import FitError
-from core.measures.risk import INTERVAL_COVERAGE
-from core.models.extremes.estimators import (
+from core.measures import INTERVAL_COVERAGE
+from core.models.extremes import (
     ESTIMATORS,
     SMALLEST_K,
     Estimator,
     IndexedTail,
+    TailIndex,
     index_path,
     largest_k,
     tail_chances,
     usual_k,
 )
-from core.models.extremes.tail_index import TailIndex
 from pages.extremes.charts import ESTIMATOR_COLOURS, over_k, tail_chart
 from pages.extremes.panels import training_losses
 

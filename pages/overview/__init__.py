@@ -27,13 +27,12 @@ from components.ui.formats import CONFIDENCE, COUNT, MONEY, PERCENT, day_text, f
 from components.ui.glossary import TERMS
 from components.ui.units import loss_name
 from components.ui.verdicts import verdict_badge
-from core.analysis.study import Sample
-from core.analysis.tasks import attempt
-from core.backtest.result import Backtest
+from core.analysis import Sample, attempt
+from core.backtest import Backtest
 from core.errors import TailsightError
-from core.measures.risk import Risk
-from core.models.base import Fit, Model
-from core.models.blend.model import Blend
+from core.measures import Risk
+from core.models import Fit, Model
+from core.models.blend import Blend
 from pages.overview.charts import ModelFigures, models_chart
 
 

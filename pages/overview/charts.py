@@ -8,7 +8,7 @@ import numpy as np
 from components.ui.blocks import Chart
 from components.ui.figures.base import Part, chart, percent_axis, points, vertical
 from components.ui.figures.colours import ACCENT, ES, VAR, faded
-from core.measures.risk import Interval, Risk
+from core.measures import Interval, Risk
 
 # Each row holds the VaR a little above the ES, so that their whiskers do not overlap.
 _OFFSET = 0.16

@@ -41,11 +41,18 @@ from components.ui.glossary import TERMS
 from components.ui.units import SHARE, loss_name
 from components.ui.verdicts import verdict_badge
 from core.errors import TailsightError
-from core.numerics.arrays import Floats
+from core.numerics import Floats
 from core.options import Option
-from core.portfolio.allocation import MANDATE_OPTIONS, QUANTILE_MODELS, Allocation, Mandate, Method
-from core.portfolio.frontier import Frontier
-from core.portfolio.levered_run import REBALANCE, LeveredRun
+from core.portfolio import (
+    MANDATE_OPTIONS,
+    QUANTILE_MODELS,
+    REBALANCE,
+    Allocation,
+    Frontier,
+    LeveredRun,
+    Mandate,
+    Method,
+)
 from pages.portfolio.allocation_charts import exposure_chart, frontier_chart, wealth_chart
 from pages.portfolio.charts import asset_bars
 from pages.portfolio.panels import (

@@ -7,8 +7,7 @@ import numpy as np
 from components.ui.blocks import Chart
 from components.ui.figures.base import Part, chart, day_axis, line, percent_axis, points
 from components.ui.figures.colours import ACCENT, GREY, SERIES, faded
-from core.portfolio.frontier import Frontier, Mix
-from core.portfolio.levered_run import LeveredRun
+from core.portfolio import Frontier, LeveredRun, Mix
 from pages.portfolio.charts import largest, short
 
 _MOST_NAMED = 8

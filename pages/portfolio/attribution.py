@@ -26,17 +26,15 @@ from components.ui.figures.colours import ACCENT, GREY
 from components.ui.formats import MONEY, PERCENT, fixed, percent
 from components.ui.glossary import TERMS
 from components.ui.units import SHARE
-from core.analysis.tasks import Later, attempt
-from core.distributions.normal import Normal
+from core.analysis import Later, attempt
+from core.distributions import Normal
 from core.errors import TailsightError
-from core.models.historical.plain import Historical
-from core.models.multivariate.normal import McNormal
-from core.models.multivariate.student import McStudent
-from core.models.multivariate.t_copula import TCopula
-from core.models.parametric.gaussian import Gaussian
-from core.models.registry import MODELS
+from core.models import MODELS
+from core.models.historical import Historical
+from core.models.multivariate import McNormal, McStudent, TCopula
+from core.models.parametric import Gaussian
 from core.options import Option
-from core.portfolio.attribution import Attribution, Decomposition
+from core.portfolio import Attribution, Decomposition
 from pages.portfolio.charts import asset_bars, correlation_map
 from pages.portfolio.panels import (
     DECAY,

@@ -7,8 +7,8 @@ import numpy as np
 from components.ui.blocks import Chart
 from components.ui.figures.base import Part, axis, bars, chart, line, percent_axis, points
 from components.ui.figures.colours import ACCENT, DIVERGING, GREY, faded
-from core.models.multivariate.pairs import Pair
-from core.numerics.arrays import Floats, Integers, floats
+from core.models.multivariate import Pair
+from core.numerics import Floats, Integers, floats
 
 _MOST_BARS = 12
 _MOST_LABELLED, _MOST_NAMED = 10, 30

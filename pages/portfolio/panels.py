@@ -10,10 +10,9 @@ from components.framework.view import View
 from components.ui.blocks import Block, Card, Formatted, Link, Notice
 from components.ui.formats import CONFIDENCE, PERCENT, day_text
 from components.ui.units import OF_VALUE
-from core.analysis.portfolio import Portfolio
-from core.analysis.presets import SAMPLE_PORTFOLIO
+from core.analysis import SAMPLE_PORTFOLIO, Portfolio
 from core.options import Option
-from core.statistics.covariance import RISKMETRICS_DECAY, Covariance, Estimator
+from core.statistics import RISKMETRICS_DECAY, Covariance, Estimator
 
 ESTIMATORS: dict[Estimator, str] = {"sample": "Sample", "ewma": "EWMA", "shrunk": "Shrunk"}
 

@@ -32,15 +32,18 @@ from components.ui.blocks import (
 from components.ui.figures.colours import model_colour
 from components.ui.figures.distributions import risk_marks
 from components.ui.formats import CONFIDENCE, COUNT, PERCENT, fixed, percent
-from core.analysis.portfolio import Portfolio
+from core.analysis import Portfolio
 from core.errors import TailsightError
-from core.models.multivariate.elliptical import LOWEST_NU
-from core.models.multivariate.monte_carlo import MonteCarlo, MonteCarloFit
-from core.models.multivariate.normal import McNormal
-from core.models.multivariate.pairs import Pair
-from core.models.multivariate.simulation import PRECISION
-from core.models.multivariate.student import McStudent
-from core.models.multivariate.t_copula import TCopula
+from core.models.multivariate import (
+    LOWEST_NU,
+    PRECISION,
+    McNormal,
+    McStudent,
+    MonteCarlo,
+    MonteCarloFit,
+    Pair,
+    TCopula,
+)
 from core.options import Option
 from pages.portfolio.charts import joint_tail_chart, pair_scatter
 from pages.portfolio.panels import for_several

@@ -28,9 +28,9 @@ from components.ui.blocks import (
 )
 from components.ui.formats import CONFIDENCE, COUNT, PERCENT, day_text, fixed, percent
 from components.ui.glossary import TERMS
-from core.analysis.memo import remember
-from core.backtest.blend_parts import Breakdown, Part, breakdown, coming_quarter
-from core.models.blend.model import Blend
+from core.analysis import remember
+from core.backtest import BlendPart, BlendParts, coming_quarter, decompose_blend
+from core.models.blend import Blend
 from pages.volatility.blend_charts import calendar_chart, members_chart
 
 _FINE = percent(3)
@@ -48,10 +48,10 @@ _COLUMNS = {
 }
 
 
-def _parts(view: View) -> Breakdown:
+def _parts(view: View) -> BlendParts:
     analysis = view.analysis
     fit = analysis.fit(view.model(Blend))
-    return remember(breakdown, fit, analysis.test, view.settings.confidence)
+    return remember(decompose_blend, fit, analysis.test, view.settings.confidence)
 
 
 @panel(
@@ -73,7 +73,7 @@ def _steps(view: View) -> Iterator[Block]:
     analysis, parts = view.analysis, _parts(view)
     fit = analysis.fit(view.model(Blend))
 
-    def row(label: Cell, weight: float | None, part: Part) -> list[Cell]:
+    def row(label: Cell, weight: float | None, part: BlendPart) -> list[Cell]:
         first = [float(part.volatilities[0]), float(part.var[0])]
         return [label, weight, *first, part.exceptions, part.fz0]
 

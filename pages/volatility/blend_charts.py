@@ -5,13 +5,13 @@ import numpy as np
 from components.ui.blocks import Chart
 from components.ui.figures.base import axis, bars, chart, day_axis, line, percent_axis
 from components.ui.figures.colours import ACCENT, GREY, SERIES
-from core.backtest.blend_parts import Breakdown
-from core.numerics.arrays import Days, Floats
+from core.backtest import BlendParts
+from core.numerics import Days, Floats
 
 _DASHES = ("solid", "dash", "dot")
 
 
-def members_chart(days: Days, parts: Breakdown, title: str) -> Chart:
+def members_chart(days: Days, parts: BlendParts, title: str) -> Chart:
     traces = [
         line(days, member.var, member.title, colour, width=1.25, dash=dash)
         for member, colour, dash in zip(parts.members, SERIES[1:], _DASHES, strict=False)

@@ -38,7 +38,7 @@ from components.ui.formats import (
 from components.ui.glossary import TERMS
 from components.ui.verdicts import verdict_badge
 from core.errors import TailsightError
-from core.models.extremes.maxima import Maxima
+from core.models.extremes import Maxima
 from pages.volatility.garch_charts import (
     moments_chart,
     news_impact_chart,

@@ -18,8 +18,8 @@ from components.ui.figures.base import (
     shaded,
 )
 from components.ui.figures.colours import ACCENT, EXCEPTION, GREY, SERIES, VAR, faded
-from core.market.returns import Day
-from core.numerics.arrays import Days, Floats
+from core.market import Day
+from core.numerics import Days, Floats
 
 _DASHES = ("solid", "dash", "dot", "dashdot")
 

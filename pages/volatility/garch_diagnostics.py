@@ -27,23 +27,23 @@ from components.ui.figures.distributions import Curve, histogram, qq_plot
 from components.ui.formats import COUNT, P_VALUE, day_text, fixed, percent
 from components.ui.glossary import TERMS
 from components.ui.verdicts import outcomes_table
-from core.analysis.memo import remember
-from core.distributions.normal import Normal
-from core.market.returns import Returns
-from core.numerics.arrays import Floats
-from core.statistics.autocorrelation import (
+from core.analysis import remember
+from core.distributions import Normal
+from core.market import Returns
+from core.numerics import Floats
+from core.statistics import (
     Autoregression,
+    Outcome,
     autocorrelations,
+    dickey_fuller,
     engle_test,
     fit_ar1,
     ljung_box,
     noise_band,
     partial_autocorrelations,
+    shapiro_wilk,
     sign_bias_tests,
 )
-from core.statistics.normality import shapiro_wilk
-from core.statistics.outcome import Outcome
-from core.statistics.stationarity import dickey_fuller
 from pages.volatility.garch_charts import correlogram, residuals_chart
 from pages.volatility.garch_panels import (
     describe,

@@ -6,11 +6,7 @@ from typing import Any
 from components.framework.controls import ChoiceControl, Control, ModelControl, Shown
 from components.framework.view import View
 from components.ui.blocks import Changes, Term, tex
-from core.models.garch.evt import GarchEvt
-from core.models.garch.fhs import Fhs
-from core.models.garch.fit import GarchFit
-from core.models.garch.innovations import INNOVATIONS
-from core.models.garch.model import Garch
+from core.models.garch import INNOVATIONS, Fhs, Garch, GarchEvt, GarchFit
 
 KINDS: dict[str, type[Garch]] = {kind.name: kind for kind in (Garch, Fhs, GarchEvt)}
 # Coefficients are shown for returns in percent, as textbooks print them.

@@ -6,8 +6,7 @@ from components.framework.page import Panel
 from components.framework.view import View
 from components.ui.blocks import Badge, Block, Cell, Column, Link, Strong, Table, Text
 from components.ui.formats import COUNT, fixed
-from core.models.garch.model import Garch
-from core.models.garch.selection import Candidate, ModelSelection
+from core.models.garch import Candidate, Garch, ModelSelection
 from pages.volatility.garch_panels import garch_model
 
 

@@ -29,10 +29,8 @@ from components.ui.figures.colours import (
 )
 from components.ui.figures.exceptions import exceptions_chart
 from components.ui.formats import day_text
-from core.backtest.pit import PitHistogram
-from core.backtest.ranking import Ranking
-from core.backtest.result import Backtest
-from core.statistics.outcome import SIGNIFICANCE
+from core.backtest import Backtest, PitHistogram, Ranking
+from core.statistics import SIGNIFICANCE
 
 _GREEN, _FAILED = "#009e73", "#8c6bd6"
 _LINES_SHOWN = 6

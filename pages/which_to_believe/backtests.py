@@ -36,12 +36,15 @@ from components.ui.figures.colours import model_colour
 from components.ui.formats import CONFIDENCE, COUNT, NUMBER, P_VALUE, PERCENT, day_text, fixed
 from components.ui.glossary import TERMS
 from components.ui.verdicts import outcome_badge, tone_of, verdict_badge
-from core.analysis.tasks import or_raise
-from core.backtest.basel import BASEL_DAYS, RULES
-from core.backtest.counts import days_for_power
-from core.backtest.evaluation import TEST_GROUPS
-from core.backtest.pit import pit_histogram
-from core.backtest.result import Backtest
+from core.analysis import or_raise
+from core.backtest import (
+    BASEL_DAYS,
+    BASEL_RULES,
+    TEST_GROUPS,
+    Backtest,
+    days_for_power,
+    pit_histogram,
+)
 from core.messages import counted, plural
 from pages.which_to_believe.backtest_charts import (
     basel_chart,
@@ -73,7 +76,7 @@ def _cards(test: Backtest) -> Cards:
     zone = Badge(f"No zone under {BASEL_DAYS} forecasts", "neutral", light.outcome.text)
     if light.zone:
         zone = Badge(f"{light.zone.capitalize()} zone", tone_of(light.outcome))
-    add_on = "" if light.add_on is None else f"add-on {light.add_on:.2f} ({RULES})"
+    add_on = "" if light.add_on is None else f"add-on {light.add_on:.2f} ({BASEL_RULES})"
     return Cards(
         [
             Card(

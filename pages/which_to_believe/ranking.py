@@ -34,10 +34,16 @@ from components.ui.blocks import (
 from components.ui.figures.colours import model_colour
 from components.ui.formats import CONFIDENCE, COUNT, P_VALUE, PERCENT, fixed, percent
 from components.ui.verdicts import grid_badge, verdict_badge
-from core.backtest.comparison import FEWEST_PERIODS
-from core.backtest.evaluation import TEST_GROUPS
-from core.backtest.ranking import DEFAULT_REFIT, SCORE, Ranking, Score, rank
-from core.backtest.recommendation import RankingRow
+from core.backtest import (
+    DEFAULT_REFIT,
+    FEWEST_PERIODS,
+    SCORE,
+    TEST_GROUPS,
+    Ranking,
+    RankingRow,
+    Score,
+    rank,
+)
 from pages.which_to_believe.backtest_charts import cumulative_chart, pairs_chart, timeline_chart
 
 _CONTROLS = BacktestControls("rolling", "window", refit=DEFAULT_REFIT)

@@ -26,14 +26,26 @@ from components.ui.blocks import (
 )
 from components.ui.figures.colours import model_colour
 from components.ui.formats import CONFIDENCE, COUNT, PERCENT, day_text, fixed, percent
-from core.analysis.memo import remember
+from core.analysis import remember
 from core.errors import TailsightError
-from core.measures import distortion
-from core.measures.beyond_var import Beyond, beyond_var, over_confidence
-from core.measures.distortion import Distortion, distortions, measures
-from core.measures.risk import Risk
-from core.measures.subadditivity import added_risk, failing_chances, two_bonds
-from core.models.base import Fit, Model
+from core.measures import (
+    Beyond,
+    Distortion,
+    Exponential,
+    Power,
+    Risk,
+    TailValueAtRisk,
+    ValueAtRisk,
+    WangTransform,
+    added_risk,
+    beyond_var,
+    distortions,
+    failing_chances,
+    measures,
+    over_confidence,
+    two_bonds,
+)
+from core.models import Fit, Model
 from core.options import Option
 from pages.which_to_believe.shortfall_charts import (
     confidence_chart,
@@ -166,15 +178,15 @@ def _models(view: View) -> Iterator[Block]:
 
 def _formula(each: Distortion) -> str:
     match each:
-        case distortion.TailValueAtRisk():
+        case TailValueAtRisk():
             return f"min(s / {1 - each.confidence:.4g}, 1)"
-        case distortion.ValueAtRisk():
+        case ValueAtRisk():
             return f"1 if s > {1 - each.confidence:.4g}, else 0"
-        case distortion.WangTransform():
+        case WangTransform():
             return f"Φ(Φ⁻¹(s) + λ), λ = {_TWO(each.shift)}"
-        case distortion.Power():
+        case Power():
             return f"s to the power γ = {_TWO(each.exponent)}"
-        case distortion.Exponential():
+        case Exponential():
             return f"(1 − exp(−ks)) / (1 − exp(−k)), k = {_TWO(each.rate)}"
     return "Half power, half exponential"
 
@@ -262,7 +274,7 @@ def _subadditivity(view: View) -> Iterator[Block]:
 def _explanation(view: View) -> Explanation:
     model = _focus(view)
     risk = view.analysis.risk(model)
-    wang = distortion.WangTransform(_AVERSION.number(view))
+    wang = WangTransform(_AVERSION.number(view))
     figure = wang.measure(view.analysis.distribution(model))
     return Explanation(
         idea="VaR says where the tail starts, and ES is the mean of all the VaRs beyond it. Both "

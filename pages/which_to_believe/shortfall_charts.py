@@ -8,8 +8,8 @@ from components.ui.blocks import Chart
 from components.ui.figures.base import axis, chart, line, percent_axis, points, shaded, vertical
 from components.ui.figures.colours import ACCENT, ES, EXCEPTION, GREY, SERIES, VAR
 from components.ui.formats import CONFIDENCE, PERCENT
-from core.measures.distortion import Distortion
-from core.numerics.arrays import Floats
+from core.measures import Distortion
+from core.numerics import Floats
 
 # In the order of `core.measures.distortion.distortions`.
 DISTORTION_COLOURS = (VAR, ES, ACCENT, SERIES[2], SERIES[4], SERIES[6])

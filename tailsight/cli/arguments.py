@@ -7,14 +7,11 @@ from dataclasses import fields
 from typing import Any, NoReturn
 
 from core import __version__
-from core.analysis.answers import READING_SETTINGS
-from core.analysis.settings import OPTIONS, Settings
-from core.analysis.study import Analysis
-from core.backtest.ranking import SCORE
-from core.backtest.specification import BACKTEST_OPTIONS
+from core.analysis import OPTIONS, READING_SETTINGS, Analysis, Settings
+from core.backtest import BACKTEST_OPTIONS, SCORE
 from core.errors import SettingError
 from core.messages import listed
-from core.models.registry import MODELS
+from core.models import MODELS
 from core.options import Option
 
 _MODELS_HELP = f"name or name:option=value,...; repeatable. Default: all of {listed(MODELS, None)}"

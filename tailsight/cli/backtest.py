@@ -9,11 +9,9 @@ from typing import Any, cast
 from components.exports.csv_file import csv_text
 from components.ui.blocks import Column
 from components.ui.formats import CONFIDENCE, COUNT, NUMBER, P_VALUE, PERCENT, fixed
-from core.backtest.ranking import SCORE, Score, rank
-from core.backtest.result import Backtest
-from core.backtest.specification import BacktestSpecification
-from core.models.base import Fit, Model
-from core.statistics.outcome import Outcome
+from core.backtest import SCORE, Backtest, BacktestSpecification, Score, rank
+from core.models import Fit, Model
+from core.statistics import Outcome
 from tailsight.cli.arguments import analysis_of
 from tailsight.cli.output import (
     check_target,

@@ -12,10 +12,9 @@ import numpy as np
 
 from components.ui.blocks import Column
 from components.ui.formats import MISSING
-from core.analysis.answers import address_of
-from core.analysis.study import Analysis
+from core.analysis import Analysis, address_of
 from core.errors import SettingError
-from core.market.returns import Returns
+from core.market import Returns
 
 
 def say(text: str) -> None:

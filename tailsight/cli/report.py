@@ -6,7 +6,7 @@ from components.exports.document import write_document
 from components.exports.reports import WRITERS
 from components.framework.url_state import UrlState
 from components.framework.view import View
-from core.backtest.specification import BACKTEST_OPTIONS
+from core.backtest import BACKTEST_OPTIONS
 from core.errors import SettingError
 from core.messages import either
 from pages import SITE

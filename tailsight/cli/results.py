@@ -3,11 +3,10 @@
 from collections.abc import Callable, Iterator, Sequence
 from typing import Any, TypeAlias
 
-from core.analysis.study import Analysis
+from core.analysis import Analysis
 from core.errors import TailsightError
 from core.messages import Message, either
-from core.models.base import Fit, Model
-from core.models.registry import parse_model
+from core.models import Fit, Model, parse_model
 from tailsight.cli.output import say, warn
 
 Result: TypeAlias = dict[str, Any]

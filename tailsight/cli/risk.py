@@ -7,10 +7,10 @@ from components.exports.csv_file import csv_text
 from components.ui.blocks import Column
 from components.ui.formats import CONFIDENCE, MONEY, percent
 from components.ui.units import Units
-from core.analysis.study import Analysis
+from core.analysis import Analysis
 from core.errors import TailsightError
-from core.market.returns import Day
-from core.models.base import Fit, Model
+from core.market import Day
+from core.models import Fit, Model
 from tailsight.cli.arguments import analysis_of
 from tailsight.cli.output import data_summary, print_json, print_table, warn
 from tailsight.cli.results import Result, chosen_models, each_model, report_problems

@@ -4,7 +4,7 @@ from argparse import Namespace
 
 from components.ui.blocks import Column
 from components.ui.formats import COUNT
-from core.analysis.storage import cached_tickers, prune_uploads, refresh
+from core.analysis import cached_tickers, prune_uploads, refresh
 from core.messages import counted
 from tailsight.cli.output import print_table
 

@@ -14,7 +14,7 @@ from enum import StrEnum, auto
 from typing import Any, Self
 from uuid import uuid4
 
-from core.analysis.tasks import Task
+from core.analysis import Task
 from tailsight.jobs.store import Store
 
 # A job stops once nobody has asked for it for this long,

@@ -13,7 +13,7 @@ from typing import Any
 
 from propcache import cached_property
 
-from core.analysis.tasks import Task
+from core.analysis import Task
 from tailsight.jobs.job import Job, State
 from tailsight.jobs.store import DiskStore, JobError
 from tailsight.jobs.work import Work

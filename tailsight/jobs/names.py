@@ -13,7 +13,7 @@ from types import FunctionType
 import numpy as np
 
 import core
-from core.market.returns import Returns
+from core.market import Returns
 
 _NAME_LENGTH = 40
 NAME_PATTERN = f"^[0-9a-f]{{{_NAME_LENGTH}}}$"

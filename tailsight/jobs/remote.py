@@ -11,7 +11,7 @@ from kombu.exceptions import OperationalError
 from redis.backoff import NoBackoff
 from redis.retry import Retry
 
-from core.analysis.tasks import Task
+from core.analysis import Task
 from tailsight.jobs.job import ALIVE_SECONDS, Job
 from tailsight.jobs.names import product_version
 from tailsight.jobs.store import KEPT_SECONDS, MAX_BYTES, Change, JobError

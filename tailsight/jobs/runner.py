@@ -8,8 +8,7 @@ from dataclasses import dataclass, field
 from functools import partial
 from typing import Any, Protocol
 
-from core.analysis.memo import MEMO
-from core.analysis.tasks import Later, Task, attempt, run_here, seconds_left
+from core.analysis import MEMO, Later, Task, attempt, run_here, seconds_left
 from core.errors import SettingError
 from tailsight.jobs.job import Job, State, result_key
 from tailsight.jobs.local import LocalWorkers

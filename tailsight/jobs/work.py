@@ -9,7 +9,7 @@ from contextlib import suppress
 from functools import partial
 from typing import Any
 
-from core.analysis.tasks import Task, attempt
+from core.analysis import Task, attempt
 from tailsight.jobs.job import ALIVE_SECONDS, Job, State, result_key
 from tailsight.jobs.store import MAX_BYTES, JobError
 

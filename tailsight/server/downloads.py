@@ -18,7 +18,7 @@ from components.framework.sources import with_source
 from components.framework.url_state import UrlState
 from components.framework.view import View
 from components.ui.blocks import Table
-from core.analysis.tasks import Later
+from core.analysis import Later
 from core.errors import SettingError, TailsightError
 from tailsight.jobs.job import State
 from tailsight.jobs.runner import JobRunner, Workers

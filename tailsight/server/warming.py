@@ -19,9 +19,9 @@ from components.framework.url_state import UrlState
 from components.framework.view import View
 from components.ui.blocks import Chart
 from components.ui.figures.encoding import figure_json
-from core.analysis.study import Analysis
+from core.analysis import Analysis
 from core.errors import TailsightError
-from core.models.base import Fit, Model
+from core.models import Fit, Model
 from tailsight.jobs.runner import Workers
 from tailsight.runtime.process import after_loading
 from tailsight.server.traffic import TRAFFIC

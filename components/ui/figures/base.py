@@ -8,8 +8,8 @@ from numpy.typing import ArrayLike
 
 from components.ui.blocks import Chart
 from components.ui.figures.colours import ACCENT, GREY, faded
-from core.market.returns import Day
-from core.numerics.arrays import Days, Floats, Integers
+from core.market import Day
+from core.numerics import Days, Floats, Integers
 
 Part: TypeAlias = dict[str, Any]
 

@@ -1,6 +1,6 @@
 """Chart colours. All are mid-tones, so one figure serves the light and the dark theme."""
 
-from core.models.base import Fit, Model
+from core.models import Fit, Model
 
 ACCENT = "#2f74d0"
 # Observed data, behind whatever is fitted to it.

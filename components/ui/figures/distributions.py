@@ -9,8 +9,8 @@ from components.ui.blocks import Chart
 from components.ui.figures.base import Part, axis, chart, line, percent_axis, points, vertical
 from components.ui.figures.colours import ES, GREY, VAR, faded
 from components.ui.formats import PERCENT
-from core.measures.risk import Risk
-from core.numerics.arrays import Floats
+from core.measures import Risk
+from core.numerics import Floats
 
 _DASHES = ("solid", "dash", "dot", "dashdot")
 _SYMBOLS = ("circle", "diamond", "square", "triangle-up")

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from components.ui.blocks import Chart
 from components.ui.figures.base import Part, chart, line, percent_axis, points, snug_day_axis
 from components.ui.figures.colours import EXCEPTION, GREY
-from core.numerics.arrays import Days, Floats
+from core.numerics import Days, Floats
 
 
 def exceptions_chart(

@@ -8,3 +8,5 @@ The parts
 Estimation
     estimation finds the mode of each posterior, and uncertainty gives their errors.
 """
+
+from core.models.blend.model import Blend

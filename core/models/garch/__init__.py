@@ -14,3 +14,10 @@ Estimation
 Longer horizons
     simulation, which the blend shares, and probe for their intervals.
 """
+
+from core.models.garch.evt import GarchEvt
+from core.models.garch.fhs import Fhs
+from core.models.garch.fit import GarchFit
+from core.models.garch.innovations import INNOVATIONS
+from core.models.garch.model import Garch
+from core.models.garch.selection import Candidate, ModelSelection

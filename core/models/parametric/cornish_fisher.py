@@ -12,7 +12,7 @@ from core.distributions.base import Scaled
 from core.distributions.cornish_fisher import Expansion
 from core.market.returns import Returns
 from core.models.base import Fit, HorizonRule, Model
-from core.statistics.moments import Moments, moments
+from core.statistics.sample_moments import Moments, moments
 
 
 def _distribution_of(daily: Moments, horizon: int) -> Scaled:

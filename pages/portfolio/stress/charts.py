@@ -7,9 +7,8 @@ import numpy as np
 from components.ui.blocks import Chart
 from components.ui.figures.base import axis, chart, day_axis, line, percent_axis, points, shaded
 from components.ui.figures.colours import ACCENT, ES, EXCEPTION, GREY, VAR, faded
-from core.numerics.arrays import Floats
-from core.portfolio.replay import Replay, StressedRisk
-from core.portfolio.shocks import Scenario
+from core.numerics import Floats
+from core.portfolio import Replay, Scenario, StressedRisk
 from pages.portfolio.charts import asset_bars
 
 _MOST_MARKED_DAYS = 30

@@ -26,7 +26,7 @@ from components.ui.formats import MONEY, PERCENT, day_text, percent
 from components.ui.glossary import TERMS
 from components.ui.units import SHARE
 from core.options import Option
-from core.portfolio.replay import CRISES, STRESS_WINDOW, Replay, StressedRisk, crises_within
+from core.portfolio import CRISES, STRESS_WINDOW, Replay, StressedRisk, crises_within
 from pages.portfolio.charts import largest, short
 from pages.portfolio.panels import (
     has_several,

@@ -24,8 +24,8 @@ from components.ui.blocks import (
 from components.ui.formats import MONEY, PERCENT, fixed, percent
 from components.ui.units import SHARE
 from core.options import Option
-from core.portfolio.shocks import Others, Scenario
-from core.statistics.covariance import Covariance
+from core.portfolio import Others, Scenario
+from core.statistics import Covariance
 from pages.portfolio.panels import (
     DECAY,
     ESTIMATOR,

@@ -7,7 +7,7 @@ from core.errors import FitError
 from core.models.extremes.maxima import fit_maxima
 from core.models.extremes.peaks import fit_peaks
 from core.models.extremes.profile import var_profile
-from core.models.extremes.return_levels import return_levels
+from core.models.extremes.return_periods import return_levels
 
 LOSSES = np.random.default_rng(3).standard_t(4, 3000)
 PEAKS, MAXIMA = fit_peaks(LOSSES, 1.8), fit_maxima(LOSSES, np.arange(0, 3000, 30))
