@@ -8,9 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
-from core.backtest.obstacles import (
-    NO_EXCEPTION,
-)
+from core.backtest.obstacles import NO_EXCEPTION
 from core.numerics.arrays import Flags, Floats, floats
 from core.statistics.outcome import SIGNIFICANCE, Outcome, Verdict, worded
 

@@ -14,10 +14,7 @@ from core.backtest.nulls import (
     sequence_count,
     simulated_p_value,
 )
-from core.backtest.obstacles import (
-    ONLY_EXCEPTIONS,
-    too_few_exceptions,
-)
+from core.backtest.obstacles import ONLY_EXCEPTIONS, too_few_exceptions
 from core.market.returns import Day
 from core.numerics.arrays import Days, Flags, Floats, Integers
 from core.statistics.outcome import Outcome, Verdict, worded

@@ -7,10 +7,7 @@ import numpy as np
 from core.backtest.counts import chi_square_tail, coverage_ratio
 from core.backtest.markov import joint_outcome
 from core.backtest.nulls import HitSequences, null_sequences, shuffled_sequences, simulated_p_value
-from core.backtest.obstacles import (
-    NO_EXCEPTION,
-    ONLY_EXCEPTIONS,
-)
+from core.backtest.obstacles import NO_EXCEPTION, ONLY_EXCEPTIONS
 from core.numerics.arrays import Flags, Floats
 from core.statistics.outcome import Outcome, Verdict, worded
 

@@ -4,10 +4,7 @@ import numpy as np
 
 from core.backtest.markov import joint_outcome
 from core.backtest.nulls import HitSequences, null_sequences
-from core.backtest.obstacles import (
-    FEWEST_FORECASTS,
-    TOO_FEW_FORECASTS,
-)
+from core.backtest.obstacles import FEWEST_FORECASTS, TOO_FEW_FORECASTS
 from core.numerics.arrays import Flags, Floats, Integers
 from core.numerics.kernel import kernel
 from core.statistics.outcome import Outcome

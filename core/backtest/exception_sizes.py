@@ -12,11 +12,7 @@ from scipy import special
 
 from core.backtest.history import ForecastHistory
 from core.backtest.nulls import null_generator, null_sequences, sequence_count, simulated_p_value
-from core.backtest.obstacles import (
-    NO_DISTRIBUTIONS,
-    NO_EXCEPTION,
-    too_few_exceptions,
-)
+from core.backtest.obstacles import NO_DISTRIBUTIONS, NO_EXCEPTION, too_few_exceptions
 from core.distributions.forecasts import Forecasts
 from core.messages import Message
 from core.numerics.arrays import Floats

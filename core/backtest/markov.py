@@ -7,10 +7,7 @@ from scipy import special
 
 from core.backtest.counts import TIE, chi_square_tail, coverage_ratio, log_choose, misstatement
 from core.backtest.nulls import HitSequences, null_sequences, simulated_p_value
-from core.backtest.obstacles import (
-    NO_EXCEPTION,
-    ONLY_EXCEPTIONS,
-)
+from core.backtest.obstacles import NO_EXCEPTION, ONLY_EXCEPTIONS
 from core.numerics.arrays import Flags, Floats, Integers
 from core.statistics.outcome import Outcome, Verdict, worded
 

@@ -9,12 +9,7 @@ from scipy import special
 
 from core.backtest.counts import chi_square_tail, count_distribution, sided
 from core.backtest.nulls import HitSequences, null_generator, null_sequences, simulated_p_value
-from core.backtest.obstacles import (
-    FEWEST_FORECASTS,
-    NO_PIT,
-    TOO_FEW_FORECASTS,
-    too_few_exceptions,
-)
+from core.backtest.obstacles import FEWEST_FORECASTS, NO_PIT, TOO_FEW_FORECASTS, too_few_exceptions
 from core.numerics.arrays import Floats, Integers
 from core.statistics.outcome import Outcome, Verdict, worded
 

@@ -46,7 +46,7 @@ def seasonal_effect(returns: Returns, season: Season) -> SeasonalEffect:
     """
     name = f"{season.capitalize()} effect (ANOVA)"
 
-    def unsuited(reason: str, code: str) -> SeasonalEffect:
+    def unsuited(reason: str, *, code: str) -> SeasonalEffect:
         outcome = Outcome.inapplicable(name, reason, code=code)
         return SeasonalEffect(outcome, (), np.empty(0), np.empty(0))
 

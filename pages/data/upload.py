@@ -11,13 +11,7 @@ from components.framework.dash_adapter import Component
 from components.framework.page import Panel, Widget, change_settings
 from components.framework.url_state import UrlState
 from components.ui.formats import day_text
-from core.analysis import (
-    Edit,
-    PortfolioEditor,
-    Settings,
-    storage,
-    succession,
-)
+from core.analysis import Edit, PortfolioEditor, Settings, storage, succession
 from core.errors import DataError, TailsightError
 
 _DROP, _OWNER, _SAID, _MINE = "upload", "upload-owner", "upload-said", "upload-mine"

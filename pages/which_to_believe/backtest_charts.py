@@ -18,15 +18,7 @@ from components.ui.figures.base import (
     shaded,
     thinned,
 )
-from components.ui.figures.colours import (
-    DIVERGING,
-    ES,
-    EXCEPTION,
-    GREY,
-    VAR,
-    faded,
-    model_colour,
-)
+from components.ui.figures.colours import DIVERGING, ES, EXCEPTION, GREY, VAR, faded, model_colour
 from components.ui.figures.exceptions import exceptions_chart
 from components.ui.formats import day_text
 from core.backtest import Backtest, PitHistogram, Ranking

@@ -13,14 +13,7 @@ from core.backtest import SCORE, Backtest, BacktestSpecification, Score, rank
 from core.models import Fit, Model
 from core.statistics import Outcome
 from tailsight.cli.arguments import analysis_of
-from tailsight.cli.output import (
-    check_target,
-    data_summary,
-    print_json,
-    print_table,
-    say,
-    warn,
-)
+from tailsight.cli.output import check_target, data_summary, print_json, print_table, say, warn
 from tailsight.cli.results import Result, chosen_models, each_model, report_problems
 
 _COUNTS = ("days", "first", "last", "exceptions", "expected", "rate", "power", "verdict")

@@ -83,7 +83,7 @@ class Pot(Model[PotFit]):
         if self.threshold != "auto" and self.quantile is not None:
             raise SettingError(
                 f"{self.name}: give threshold or quantile, not both.",
-                code="bad_option",
+                code="conflicting_options",
                 name="quantile",
             )
 

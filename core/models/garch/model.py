@@ -142,14 +142,14 @@ class Garch(Model[GarchFit]):
         if self.variance == "igarch" and self.q == 0:
             raise SettingError(
                 f"{self.name}: IGARCH needs a lagged variance. Set q to 1 or more.",
-                code="bad_option",
+                code="conflicting_options",
                 name="q",
             )
         if self.variance == "igarch" and self.start == "unconditional":
             raise SettingError(
                 f"{self.name}: IGARCH has no long-run variance to start from. Set start to "
                 "backcast or sample.",
-                code="bad_option",
+                code="conflicting_options",
                 name="start",
             )
 
