@@ -78,7 +78,7 @@ def pit_chart(histogram: PitHistogram, colour: str) -> Chart:
     centres, (low, high) = (histogram.edges[1:] + histogram.edges[:-1]) / 2, histogram.band
     trace = bars(centres, histogram.counts, "", faded(colour, 0.6), width=0.8 / len(centres))
     marks = [_strip(low, high, GREY), horizontal(histogram.expected)]
-    x = percent_axis("Probability of a smaller loss, as forecast", range=[0, 1])
+    x = percent_axis("Percentile of the outcome in its forecast", range=[0, 1])
     top = 1.15 * max(high, histogram.counts.max())
     return chart([trace], x, axis("Forecasts", range=[0, top]), marks)
 
