@@ -6,7 +6,7 @@ import shlex
 import pytest
 
 import core
-from cli import main
+from tailsight.cli import main
 from tests.reference import ROOT
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
