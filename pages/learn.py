@@ -34,11 +34,7 @@ class _Lesson:
     def panel(self) -> Panel:
         changes = {"source": "sample:sp500", **self.changes, _KEY: self.key}
         link = Link("Open the lesson", changes, page=self.page, fresh=True)
-        blocks: list[Block] = [
-            Text(self.idea),
-            Text(Strong("Try this. "), self.task),
-            Buttons([link]),
-        ]
+        blocks = Text(self.idea), Text(Strong("Try this. "), self.task), Buttons([link])
         return Panel(self.key, lambda _: blocks, self.title, width=6, needs_data=False)
 
 
@@ -145,11 +141,9 @@ def _task(view: View) -> Iterator[Notice]:
     """Keeps the task in sight on the page that the lesson opens."""
     for lesson in _LESSONS:
         if lesson.key == view.state.get(_KEY):
-            ways = [
-                Link("All the lessons", {_KEY: None}, page="learn"),
-                Link("Dismiss", {_KEY: None}),
-            ]
-            yield Notice(f"Lesson {lesson.title}. {lesson.task}", "neutral", ways)
+            back = Link("All the lessons", {_KEY: None}, page="learn")
+            dismiss = Link("Dismiss", {_KEY: None})
+            yield Notice(f"Lesson {lesson.title}. {lesson.task}", "neutral", [back, dismiss])
 
 
 PAGE = Page(

@@ -66,9 +66,8 @@ def without_links(block: Block) -> Block | None:
             parts = list(_worded(block.parts))
             return type(block)(*parts) if words(parts).strip() else None
         case Cards():
-            return Cards(
-                [replace(c, note="") if isinstance(c.note, Link) else c for c in block.cards]
-            )
+            cards = (replace(c, note="") if isinstance(c.note, Link) else c for c in block.cards)
+            return Cards(*cards)
         case Table():
             rows = [[c.text if isinstance(c, Link) else c for c in row] for row in block.rows]
             return replace(block, rows=rows).shown

@@ -11,7 +11,8 @@ from markupsafe import Markup
 from components.exports.document import Document, Passage
 from components.framework.assets import ASSETS
 from components.framework.markup import block_html, element
-from components.ui.blocks import Chart
+from components.framework.page import Panel
+from components.ui.blocks import Block, Chart
 from components.ui.figures.encoding import figure_json
 
 _POLICY = (
@@ -60,28 +61,21 @@ def _styles() -> Markup:
 
 
 def _scripts() -> Iterator[Markup]:
-    for source in (
-        files("plotly") / "package_data" / "plotly.min.js",
-        ASSETS / "scripts/charts.js",
-    ):
+    for source in (files("plotly") / "package_data/plotly.min.js", ASSETS / "scripts/charts.js"):
         yield element("script", Markup(source.read_text("utf-8")))
     yield element("script", Markup(_DRAW))
 
 
+def _block(block: Block, panel: Panel) -> Markup:
+    if not isinstance(block, Chart):
+        return block_html(block)
+    height, label, figure = f"height:{panel.chart}px", f"Chart: {panel.title}", figure_json(block)
+    return element("div", style=height, role="figure", aria_label=label, data_figure=figure)
+
+
 def _passage(passage: Passage) -> Markup:
     panel = passage.panel
-    shown = (
-        element(
-            "div",
-            style=f"height:{panel.chart}px",
-            role="figure",
-            aria_label=f"Chart: {panel.title}",
-            data_figure=figure_json(block),
-        )
-        if isinstance(block, Chart)
-        else block_html(block)
-        for block in passage.blocks
-    )
+    shown = (_block(block, panel) for block in passage.blocks)
     title = element("h3", panel.title) if panel.title else ""
     return element("div", title, element("div", shown, css="raw"), css="passage")
 

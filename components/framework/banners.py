@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from difflib import get_close_matches
+from itertools import islice
 
 from components.framework.controls import OptionControl
 from components.framework.page import problem
@@ -52,7 +53,7 @@ def _faults(site: Site, view: View) -> Iterator[Fault]:
 
 
 def banners(site: Site, view: View) -> Iterator[Notice]:
-    for fault, _ in zip(_faults(site, view), range(_MOST_FAULTS), strict=False):
+    for fault in islice(_faults(site, view), _MOST_FAULTS):
         text = f"Part of this link is left out; the rest applies. {fault.message}"
         yield Notice(text, "bad", [Link("Remove it", fault.removal)])
     if view.state.get(FALLBACK):

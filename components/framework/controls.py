@@ -58,14 +58,8 @@ class Control(ABC):
         return html.Div([label, *inputs], id=frame, className="control", **marker)
 
     def _box(self, **properties: Any) -> Component:
-        box: Component = dbc.Input(
-            id=ids.part(self.key, "box"),
-            type="text",
-            debounce=True,
-            size="sm",
-            autocomplete="off",
-            **properties,
-        )
+        style = {"type": "text", "debounce": True, "size": "sm", "autocomplete": "off"}
+        box: Component = dbc.Input(id=ids.part(self.key, "box"), **style, **properties)
         return box
 
     def _slider(self) -> Component:
@@ -229,11 +223,10 @@ def _typed(text: str, percent: bool) -> str:
 
 
 class ModelControl(OptionControl):
-    """One option of a model. Takes the keywords of `OptionControl`, and a `label`."""
+    """One option of a model. Takes the keywords of `OptionControl`."""
 
-    def __init__(self, kind: type[Model[Fit]], key: str, label: str = "", **how: Any) -> None:
-        option = kind.options()[key]
-        super().__init__(replace(option, label=label or option.label), **how)
+    def __init__(self, kind: type[Model[Fit]], key: str, **how: Any) -> None:
+        super().__init__(kind.options()[key], **how)
         self.kind, self.key = kind, f"{kind.name}.{key}"
 
     def _value_of(self, view: View, key: str) -> Value:
@@ -251,9 +244,9 @@ class SettingControl(OptionControl):
         return value
 
 
-def model_controls(kind: type[Model[Fit]], *keys: str) -> list[Control]:
-    """Controls for these options of a model; by default, for all."""
-    return [ModelControl(kind, key) for key in keys or kind.options()]
+def model_controls(kind: type[Model[Fit]]) -> list[Control]:
+    """A control for each option of a model."""
+    return [ModelControl(kind, key) for key in kind.options()]
 
 
 @dataclass

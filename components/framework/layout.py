@@ -9,7 +9,7 @@ from components.framework.dash_adapter import Component, RawHtml
 from components.framework.markup import term
 from components.framework.page import Page, Panel
 
-GRAPH_CONFIG: dict[str, Any] = {
+_GRAPH_CONFIG: dict[str, Any] = {
     "displaylogo": False,
     "showSendToCloud": False,
     "showTips": False,
@@ -34,7 +34,7 @@ def page_layout(page: Page) -> list[Component]:
 
 def _graph(panel: Panel) -> Component:
     image = {"filename": f"tailsight-{panel.key}", "scale": 2}
-    config: Any = GRAPH_CONFIG | {"toImageButtonOptions": image}
+    config: Any = _GRAPH_CONFIG | {"toImageButtonOptions": image}
     graph = dcc.Graph(
         id=ids.panel(panel.key, "graph"),
         figure=_EMPTY_FIGURE,

@@ -52,10 +52,8 @@ def _link(link: blocks.Link, css: str = "link") -> Markup:
         return element("a", dot, link.text, css=css, href=address, data_fresh="")
     changes = json.dumps(dict(link.changes)) if link.changes else None
     if link.page is not None:
-        href = f"./{link.page}"
-        return element(
-            "a", dot, link.text, css=css, href=href, data_page=link.page, data_set=changes
-        )
+        target = {"href": f"./{link.page}", "data_page": link.page}
+        return element("a", dot, link.text, css=css, **target, data_set=changes)
     pressed = None if link.chosen is None else str(link.chosen).lower()
     return element(
         "button", dot, link.text, css=css, type="button", data_set=changes, aria_pressed=pressed
@@ -100,29 +98,20 @@ def _unit(unit: str) -> Markup:
     return Markup(" ") + element("span", unit, css="unit") if unit else Markup()
 
 
+def _heading(column: blocks.Column) -> Markup:
+    if not column.label:
+        return element("td")
+    css = "number" if column.format else ""
+    return element("th", term(column.label, column.help), _unit(column.unit), css=css)
+
+
 def _headings(table: blocks.Table) -> Iterator[Markup]:
     if any(column.group for column in table.columns):
         groups = groupby(table.columns, lambda column: column.group)
         spans = [(group, str(len(list(members)))) for group, members in groups]
-        yield element(
-            "tr",
-            (element("th" if group else "td", group, colspan=span) for group, span in spans),
-            css="groups",
-        )
-    yield element(
-        "tr",
-        (
-            element(
-                "th",
-                term(each.label, each.help),
-                _unit(each.unit),
-                css="number" if each.format else "",
-            )
-            if each.label
-            else element("td")
-            for each in table.columns
-        ),
-    )
+        cells = (element("th" if group else "td", group, colspan=span) for group, span in spans)
+        yield element("tr", cells, css="groups")
+    yield element("tr", map(_heading, table.columns))
 
 
 def _table(table: blocks.Table) -> Markup:
@@ -138,33 +127,22 @@ def _table(table: blocks.Table) -> Markup:
     # The table is one stop for Tab; the arrow keys reach its tooltips (scripts/tooltips.js).
     grid = Markup(str(grid).replace(' tabindex="0"', ' tabindex="-1"'))
     scroller = "scroller tall" if len(table.rows) > _SCROLLING_ROWS else "scroller"
+    download = "Download the table as CSV"
     return element(
         "div",
         element("h3", table.title) if table.title else "",
         element("div", grid, css=scroller, tabindex="0"),
-        element(
-            "button",
-            "CSV",
-            css="csv",
-            type="button",
-            data_action="csv",
-            aria_label="Download the table as CSV",
-        ),
+        element("button", "CSV", css="csv", type="button", data_action="csv", aria_label=download),
         css="data-table tests" if table.of_tests else "data-table",
     )
 
 
 def _card(card: blocks.Card) -> Markup:
+    value = element("span", inline(card.value), css="value")
     return element(
         "div",
         element("div", term(card.label, card.help), css="label"),
-        element(
-            "div",
-            element("span", inline(card.value), css="value"),
-            _unit(card.unit),
-            " ",
-            element("span", card.detail, css="detail"),
-        ),
+        element("div", value, _unit(card.unit), " ", element("span", card.detail, css="detail")),
         element("div", inline(card.note), css="note"),
         css="figure-card",
     )
@@ -191,15 +169,12 @@ def _buttons(links: Iterable[blocks.Link]) -> Markup:
 
 def _explanation(how: blocks.Explanation) -> Markup:
     lists = {"Assumes": how.assumptions, "Good for": how.strengths, "Fails when": how.fails_when}
+    columns = (element("div", element("h3", name), _bullets(each)) for name, each in lists.items())
     return element(
         "div",
         element("p", how.idea),
         element("div", map(_formula, how.formulas), css="formulas"),
-        element(
-            "div",
-            (element("div", element("h3", name), _bullets(each)) for name, each in lists.items()),
-            css="columns",
-        ),
+        element("div", columns, css="columns"),
         element("p", "Further reading: ", how.source, css="caption"),
         css="explanation",
     )

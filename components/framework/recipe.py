@@ -44,11 +44,8 @@ def risk_recipe(view: View, models: Sequence[Model[Fit]], *, latest: bool = Fals
 
 def _chosen(view: View, recipe: Recipe) -> dict[str, object]:
     """The settings that are not at their defaults, other than the sources."""
-    values = {each.name: getattr(view.settings, each.name) for each in fields(Settings)}
-    values |= recipe.changes
-    defaults = {each.name: each.default for each in fields(Settings)} | {
-        "sources": values["sources"]
-    }
+    defaults = {each.name: each.default for each in fields(Settings) if each.name != "sources"}
+    values = {name: recipe.changes.get(name, getattr(view.settings, name)) for name in defaults}
     return {name: value for name, value in values.items() if value != defaults[name]}
 
 

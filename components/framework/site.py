@@ -10,28 +10,22 @@ from components.framework.recipe import recipe_blocks, risk_recipe
 from components.framework.view import View
 from components.ui.blocks import Block, Notice
 
+_NO_PAGE = Notice("Choose a page from the menu.")
 _NOT_FOUND = Page(
     path="not-found",
     title="No such page",
     summary="This address leads nowhere. Your settings are kept.",
     icon="question",
-    panels=[
-        Panel(
-            "help", lambda _: [Notice("Choose a page from the menu.")], needs_data=False, bare=True
-        )
-    ],
+    panels=[Panel("help", lambda _: [_NO_PAGE], needs_data=False, bare=True)],
 )
 
 
 def _with_code(page: Page) -> Page:
     def code(view: View) -> Iterator[Block]:
-        models = [
-            view.chosen(kind) for kind in page.models if kind.applies_to(view.unsplit.returns)
-        ]
-        if page.recipe or models:
-            yield from recipe_blocks(
-                view, page.recipe(view) if page.recipe else risk_recipe(view, models)
-            )
+        if page.recipe:
+            yield from recipe_blocks(view, page.recipe(view))
+        elif kinds := [kind for kind in page.models if kind.applies_to(view.unsplit.returns)]:
+            yield from recipe_blocks(view, risk_recipe(view, [view.chosen(kind) for kind in kinds]))
 
     if not (page.recipe or page.models):
         return page

@@ -14,9 +14,11 @@ from components.ui.units import Units, loss_name
 from core.analysis import Inputs, Later, LiveAnalysis, Runner, Sample, inputs_at_hand, run_here
 from core.errors import TailsightError
 from core.measures import Interval
+from core.messages import counted
 from core.models import MODELS, Fit, Model
 
 ModelType = TypeVar("ModelType", bound=Model[Any])
+FitType = TypeVar("FitType", bound=Fit)
 
 
 class View:
@@ -48,6 +50,12 @@ class View:
         return self.unsplit.with_settings(split=self.unsplit.split)
 
     @cached_property
+    def one_period(self) -> LiveAnalysis:
+        """`analysis` over one period, whatever the horizon."""
+        analysis = self.analysis
+        return analysis.with_settings(horizon=1) if self.settings.horizon > 1 else analysis
+
+    @cached_property
     def inputs(self) -> Inputs:
         """The sources and how each is read, even while the data cannot be had."""
         return inputs_at_hand(self.settings, read_paths=self.read_paths)
@@ -64,6 +72,10 @@ class View:
         preview = model.preview(self.settings.horizon)
         self.previewed |= preview != model
         return preview
+
+    def fit(self, kind: type[Model[FitType]]) -> FitType:
+        """The model of this kind, fitted on the training sample."""
+        return self.analysis.fit(self.model(kind))
 
     def models(self) -> list[Model[Fit]]:
         """Every model that applies to the data."""
@@ -100,6 +112,12 @@ class View:
         """Such as "10 days" or "1 month". By default, the horizon."""
         frequency = self.unsplit.returns.frequency
         return frequency.periods(self.settings.horizon if count is None else count)
+
+    def horizons(self, count: int) -> str:
+        """So many horizons, one after another: "250 days", or "25 periods of 10 days"."""
+        if self.settings.horizon == 1:
+            return self.periods(count)
+        return f"{counted(count, 'period')} of {self.periods()}"
 
     def loss_title(self, count: int | None = None) -> str:
         """Such as "Log loss over 10 days", in the models' own unit."""

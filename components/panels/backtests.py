@@ -8,9 +8,9 @@ from components.framework.controls import Control, OptionControl
 from components.framework.page import Panel
 from components.framework.recipe import Recipe
 from components.framework.view import View
-from components.ui.blocks import Block, Changes, Term
+from components.ui.blocks import Block, Changes
 from components.ui.formats import Format, day_text
-from core.analysis import Later, or_raise
+from core.analysis import Later, attempt, or_raise
 from core.backtest import (
     BACKTEST_OPTIONS,
     DEFAULT_WINDOW,
@@ -22,7 +22,6 @@ from core.errors import TailsightError
 from core.messages import counted
 from core.models import Fit, Model
 from core.options import Option
-from core.statistics import Outcome
 
 Result = TypeVar("Result")
 Show: TypeAlias = Callable[[View, Result], Iterable[Block]]
@@ -158,11 +157,8 @@ def details(find: Callable[[View], Result]) -> Callable[..., Callable[[Show[Resu
 
     def made(show: Show[Result], title: str, how: dict[str, Any]) -> Panel:
         def build(view: View) -> Iterable[Block]:
-            try:
-                result = find(view)
-            except TailsightError:
-                return ()
-            return show(view, result)
+            result = attempt(find, view)
+            return () if isinstance(result, TailsightError) else show(view, result)
 
         return Panel(show.__name__.strip("_"), build, title, **how)
 
@@ -175,21 +171,15 @@ def specification_text(view: View, specification: BacktestSpecification) -> str:
     starts = specification.period_starts(returns)
     first, last = returns.day(starts[0]), returns.day(starts[-1] + specification.horizon - 1)
     fits = specification.fit_starts(returns)
-    again = (
-        f"refitted every {view.periods(fits.step) if fits.step > 1 else returns.frequency.period}"
-    )
+    every = view.periods(fits.step) if fits.step > 1 else returns.frequency.period
     how = {
         "held": "fitted once before the split, and the figure left as it was",
         "filtered": "fitted once before the split, with volatility following the data",
-        "rolling": f"{again} on the latest {view.periods(specification.window)}",
-        "expanding": f"{again} on all earlier returns",
+        "rolling": f"refitted every {every} on the latest {view.periods(specification.window)}",
+        "expanding": f"refitted every {every} on all earlier returns",
     }[specification.protocol]
     apart = " that do not overlap" if specification.horizon > 1 and len(starts) > 1 else ""
     return (
         f"{counted(len(starts), 'forecast')} of {view.periods()}{apart}, from "
         f"{day_text(first)} to {day_text(last)}; {how}. Each uses only earlier returns."
     )
-
-
-def titled(key: str, outcome: Outcome) -> Term:
-    return Term(outcome.name, TEST_WORDS[key][1])

@@ -9,7 +9,6 @@ from components.framework.view import View
 from components.ui.blocks import Block, Text
 from components.ui.figures.base import Part
 from components.ui.figures.distributions import Curve, histogram, risk_marks
-from core.measures import Risk
 from core.models import Fit, Model
 from core.numerics import Floats
 from core.options import Option
@@ -27,14 +26,6 @@ DENSITY_SCALE = OptionControl(
         choices={"linear": "Linear", "log": "Logarithmic"},
     )
 )
-
-
-def one_period_risk(view: View, model: Model[Fit]) -> Risk:
-    """The model's figures for one period, whatever the horizon."""
-    analysis = view.analysis
-    return (analysis.with_settings(horizon=1) if view.settings.horizon > 1 else analysis).risk(
-        model
-    )
 
 
 def spread_of(
@@ -60,6 +51,6 @@ def loss_histogram(
     view: View, model: Model[Fit], losses: Floats, densities: Sequence[Curve] = (), **how: Any
 ) -> Block:
     """One-period losses with the model's VaR and ES marked, on the scale of `DENSITY_SCALE`."""
-    marks, title = risk_marks(one_period_risk(view, model)), view.loss_title(1)
+    marks, title = risk_marks(view.one_period.risk(model)), view.loss_title(1)
     logarithmic = DENSITY_SCALE.word(view) == "log"
     return spread_of(losses, title, densities, marks, logarithmic=logarithmic, **how)

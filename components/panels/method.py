@@ -8,7 +8,6 @@ from components.framework.page import Panel
 from components.framework.view import View
 from components.panels.backtests import split_backtest, split_backtests
 from components.ui.blocks import (
-    Badge,
     Block,
     Caption,
     Card,
@@ -26,8 +25,7 @@ from components.ui.blocks import (
     Text,
     warnings_of,
 )
-from components.ui.figures.colours import model_colour
-from components.ui.figures.exceptions import exceptions_chart
+from components.ui.figures.exceptions import backtest_chart
 from components.ui.formats import (
     CONFIDENCE,
     COUNT,
@@ -40,7 +38,8 @@ from components.ui.formats import (
 )
 from components.ui.glossary import TERMS
 from components.ui.units import SHARE, after_figure
-from components.ui.verdicts import verdict_badge
+from components.ui.verdicts import not_fitted, not_tested, verdict_badge
+from core.backtest import Backtest
 from core.errors import TailsightError
 from core.measures import INTERVAL_COVERAGE, Interval, Risk
 from core.messages import plural
@@ -61,16 +60,21 @@ def _model(view: View, subject: Subject) -> Model[Fit]:
     return view.model(subject if isinstance(subject, type) else subject(view))
 
 
+def measure_label(view: View, measure: str) -> str:
+    """Such as "VaR 99%, 10 days"."""
+    return f"{measure} {CONFIDENCE(view.settings.confidence)}, {view.periods()}"
+
+
 def risk_cards(
     view: View, model: Model[Fit], *, latest: bool = False, prefix: str = ""
 ) -> list[Card]:
     """VaR and ES, in percent and money, with their intervals once the controls rest."""
     risk = view.analysis.risk(model, "all" if latest else "train")
     interval = view.units.interval(view.interval(model, latest=latest), risk)
-    name, (var, es) = f"{CONFIDENCE(risk.confidence)}, {view.periods()}", view.units.figures(risk)
+    var, es = view.units.figures(risk)
     return [
         Card(
-            f"{prefix}{measure} {name}",
+            measure_label(view, prefix + measure),
             Formatted(value, PERCENT),
             view.money(amount),
             _interval_note(view, interval, measure),
@@ -95,25 +99,21 @@ def _interval_note(view: View, interval: Interval | None, measure: str) -> Inlin
 def plain_sentence(view: View, risk: Risk) -> Lead:
     tail = round(1 - risk.confidence, 9)
     once_in = round(1 / tail)
-    odds = (
-        ("1", COUNT(once_in)) if abs(once_in * tail - 1) < 1e-6 else (f"{1000 * tail:g}", "1,000")
-    )
+    whole = abs(once_in * tail - 1) < 1e-6
+    times, out_of = ("1", COUNT(once_in)) if whole else (f"{1000 * tail:g}", "1,000")
     unit = view.unsplit.returns.frequency.period
-    period = plural(float(odds[0]), unit)
-    when = f"On {odds[0]} {period} in {odds[1]}"
+    period = plural(float(times), unit)
+    when = f"On {times} {period} in {out_of}"
     if risk.horizon > 1:
-        when = f"In {odds[0]} of every {odds[1]} periods of {view.periods()}"
+        when = f"In {times} of every {out_of} periods of {view.periods()}"
     elif unit != "day":
-        when = f"In {odds[0]} {period} out of {odds[1]}"
+        when = f"In {times} {period} out of {out_of}"
     if risk.var < 0:
         return Lead(f"{when}, expect to gain less than ", Strong(view.money(-risk.var_amount)), ".")
-    parts: list[Inline] = [
-        f"{when}, expect to lose more than ",
-        Strong(view.money(risk.var_amount)),
-    ]
-    if risk.es_amount < float("inf"):
-        parts += ["; such losses average ", Strong(view.money(risk.es_amount))]
-    return Lead(*parts, ".")
+    opening, var = f"{when}, expect to lose more than ", Strong(view.money(risk.var_amount))
+    if risk.es_amount < math.inf:
+        return Lead(opening, var, "; such losses average ", Strong(view.money(risk.es_amount)), ".")
+    return Lead(opening, var, ".")
 
 
 def basis(view: View, risk: Risk, *, latest: bool = False, window: Value = None) -> Caption:
@@ -145,10 +145,15 @@ def _latest_card(view: View, model: Model[Fit]) -> Card:
     try:
         risk = view.analysis.risk(model, "all")
     except TailsightError as error:
-        return Card("Latest VaR", "none", note=Badge("Cannot be fitted", "bad", str(error)))
+        return Card("Latest VaR", "none", note=not_fitted(error))
     note = f"For {view.forecast_for(latest=True)}"
     var, unit = Formatted(view.units.risk(risk).var, PERCENT), after_figure(view.units.leading)
     return Card("Latest VaR", var, view.money(risk.var_amount), note, help, unit)
+
+
+def exceptions_against_expected(label: str, test: Backtest) -> Card:
+    count, expected = Formatted(test.exceptions, COUNT), f"vs {fixed(1)(test.expected)} expected"
+    return Card(label, count, expected, verdict_badge(test.verdict), TERMS["Exceptions"])
 
 
 def exceptions_card(view: View, model: Model[Fit]) -> Card:
@@ -156,15 +161,8 @@ def exceptions_card(view: View, model: Model[Fit]) -> Card:
     with view.if_ready():
         test = split_backtests(view, [model])[model]
         if isinstance(test, TailsightError):
-            return Card(label, "none", note=Badge("Not tested", "neutral", str(test)))
-        expected = f"vs {fixed(1)(test.expected)} expected"
-        return Card(
-            label,
-            Formatted(test.exceptions, COUNT),
-            expected,
-            verdict_badge(test.verdict),
-            TERMS["Exceptions"],
-        )
+            return Card(label, "none", note=not_tested(test))
+        return exceptions_against_expected(label, test)
     return Card(label, "…")
 
 
@@ -175,7 +173,7 @@ def headline(subject: Subject) -> Panel:
         model = _model(view, subject)
         risk = view.analysis.risk(model)
         others = [exceptions_card(view, model), _latest_card(view, model)]
-        yield Cards([*risk_cards(view, model), *others])
+        yield Cards(*risk_cards(view, model), *others)
         yield plain_sentence(view, risk)
         yield basis(view, risk, window=model.values().get("window"))
         yield from warnings_of(risk.warnings)
@@ -190,20 +188,15 @@ def track_record(subject: Subject) -> Panel:
         model = _model(view, subject)
         test = split_backtest(view, model)
         (low, high), count = test.band, len(test.losses)
-        tested = view.periods(count)
-        if view.settings.horizon > 1:
-            tested = f"{COUNT(count)} periods of {view.periods()}"
         yield Text(
             verdict_badge(test.verdict),
-            f" The loss passed the VaR in {COUNT(test.exceptions)} of {tested} "
+            f" The loss passed the VaR in {COUNT(test.exceptions)} of {view.horizons(count)} "
             f"({PERCENT(test.exceptions / count)}). Nine times in ten, a correctly specified model "
             f"would give {COUNT(low)} to {COUNT(high)} ({PERCENT(low / count)} to "
             f"{PERCENT(high / count)}). ",
             Link("All the tests", {"focus": model.name}, page="backtests"),
         )
-        yield exceptions_chart(
-            test.days, test.losses, test.var, model_colour(model), view.loss_title()
-        )
+        yield backtest_chart(test, view.loss_title())
         yield from warnings_of(test.warnings)
 
     return Panel(
@@ -216,21 +209,18 @@ def track_record(subject: Subject) -> Panel:
     )
 
 
-def parameters_table(
-    fit: Fit, labels: Mapping[str, str | tuple[str, Format]], title: str = ""
-) -> Table:
+def parameters_table(fit: Fit, labels: Mapping[str, tuple[str, Format]]) -> Table:
     """Estimates and standard errors. `labels` gives each parameter's label, and its format."""
     errors = fit.standard_errors
-    rows: list[list[Cell]] = []
-    for name, entry in labels.items():
-        label, shown = (entry, NUMBER) if isinstance(entry, str) else entry
-        if name in fit.parameters:
-            estimate, error = fit.parameters[name], errors.get(name)
-            rows.append([label, Formatted(estimate, shown), Formatted(error, shown)])
+    rows: list[list[Cell]] = [
+        [label, Formatted(fit.parameters[name], shown), Formatted(errors.get(name), shown)]
+        for name, (label, shown) in labels.items()
+        if name in fit.parameters
+    ]
     if fit.log_likelihood is not None:
         rows.append(["Log-likelihood", Formatted(fit.log_likelihood, fixed(2)), ""])
     columns = [Column("Parameter"), Column("Estimate", NUMBER), Column("Standard error", NUMBER)]
-    return Table(columns, rows, title=title)
+    return Table(columns, rows)
 
 
 def how_it_works(explain: Callable[[View], Explanation]) -> Panel:

@@ -122,9 +122,11 @@ class Card:
     unit: str = ""
 
 
-@dataclass(frozen=True)
 class Cards:
-    cards: Sequence[Card]
+    """A row of cards."""
+
+    def __init__(self, *cards: Card) -> None:
+        self.cards = cards
 
 
 @dataclass(frozen=True)
@@ -152,6 +154,12 @@ class Table:
     highlight: Sequence[int] = ()
     # A test to a row. Such tables have the same widths, so that they line up.
     of_tests: bool = False
+
+    @classmethod
+    def by_column(cls, *columns: tuple[Column, Iterable[Cell]], **how: Any) -> Table:
+        """From each column with its cells, top to bottom. Takes the keywords of `Table`."""
+        headings, cells = zip(*columns, strict=True)
+        return cls(headings, list(zip(*cells, strict=True)), **how)
 
     @property
     def shown(self) -> Table:

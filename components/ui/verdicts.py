@@ -1,10 +1,11 @@
 """How the verdict of a test looks: its colour, its tooltip, and its word in a grid."""
 
-from collections.abc import Iterable
+from collections.abc import Sequence
 
-from components.ui.blocks import Badge, Cell, Column, Table, Term, Tone
+from components.ui.blocks import Badge, Column, Table, Term, Tone
 from components.ui.formats import NUMBER, P_VALUE
 from components.ui.glossary import TESTS
+from core.errors import TailsightError
 from core.statistics import Outcome, Verdict
 
 # Overstating risk is a lesser fault than understating it. Other verdicts are neutral.
@@ -67,21 +68,20 @@ def grid_badge(outcome: Outcome) -> Badge:
     return Badge(word, tone_of(outcome), f"{outcome.text}. p: {P_VALUE(outcome.deciding_p_value)}")
 
 
-def outcomes_table(outcomes: Iterable[Outcome], title: str = "") -> Table:
+def not_fitted(error: TailsightError) -> Badge:
+    return Badge("Cannot be fitted", "bad", str(error))
+
+
+def not_tested(error: TailsightError) -> Badge:
+    return Badge("Not tested", "neutral", str(error))
+
+
+def outcomes_table(outcomes: Sequence[Outcome]) -> Table:
     """Tests, each with its verdict in words."""
-    columns = [
-        Column("Test"),
-        Column("Statistic", NUMBER),
-        Column("p-value", P_VALUE),
-        Column("Verdict"),
-    ]
-    rows: list[list[Cell]] = [
-        [
-            Term(each.name, TESTS.get(each.test, "")),
-            each.statistic,
-            each.p_value,
-            outcome_badge(each),
-        ]
-        for each in outcomes
-    ]
-    return Table(columns, rows, title=title, of_tests=True)
+    return Table.by_column(
+        (Column("Test"), [Term(each.name, TESTS.get(each.test, "")) for each in outcomes]),
+        (Column("Statistic", NUMBER), [each.statistic for each in outcomes]),
+        (Column("p-value", P_VALUE), [each.p_value for each in outcomes]),
+        (Column("Verdict"), map(outcome_badge, outcomes)),
+        of_tests=True,
+    )

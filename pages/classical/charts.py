@@ -6,6 +6,7 @@ import numpy as np
 
 from components.ui.blocks import Chart
 from components.ui.figures.base import (
+    DASHES,
     axis,
     band,
     bars,
@@ -25,7 +26,6 @@ from core.backtest import CountDistribution
 from core.market import Day, Returns
 from core.numerics import Floats
 
-_DASHES = ("solid", "dash", "dot")
 _TAIL_TICKS = (0.5, 0.1, 0.05, 0.01, 0.001, 0.0001, 0.00001)
 
 
@@ -48,18 +48,11 @@ def count_chart(distribution: CountDistribution, seen: int) -> Chart:
 def tail_chart(quantiles: Sequence[Curve], confidence: float, title: str) -> Chart:
     """VaR against α, which is spaced by the log of 1 - α so that the far tail has room."""
     tails = np.geomspace(max(0.1, 1 - confidence), min(0.001, 1 - confidence), 80)
+    places, alphas = -np.log10(tails), 1 - tails
+    hover = {"customdata": alphas, "hovertemplate": "%{y:.2%} at α = %{customdata:.2%}"}
     traces = [
-        line(
-            -np.log10(tails),
-            each.function(1 - tails),
-            each.name,
-            each.colour,
-            width=2,
-            dash=_DASHES[at % 3],
-            customdata=1 - tails,
-            hovertemplate="%{y:.2%} at α = %{customdata:.2%}",
-        )
-        for at, each in enumerate(quantiles)
+        line(places, each.function(alphas), each.name, each.colour, width=2, dash=dash) | hover
+        for each, dash in zip(quantiles, DASHES, strict=False)
     ]
     labels = [CONFIDENCE(1 - tail) for tail in _TAIL_TICKS]
     ends = -np.log10([1.05 * tails[0], tails[-1] / 1.2])

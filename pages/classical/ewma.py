@@ -6,7 +6,6 @@ from dataclasses import replace
 from components.framework.controls import ModelControl
 from components.framework.page import Page, panel
 from components.framework.view import View
-from components.panels.fitted import one_period_risk
 from components.panels.method import headline, how_it_works, track_record
 from components.ui.blocks import (
     Block,
@@ -48,18 +47,12 @@ def _weights(view: View) -> Iterator[Block]:
     period, half = train.frequency.period, half_life(model.decay)
     weights, reach = age_weights(model.decay, len(train)), memory(model.decay, 0.01)
     sigma = view.analysis.fit(model).parameters["sigma"]
+    latest = f"Volatility on {day_text(train.day(-1))}"
     yield Cards(
-        [
-            Card(
-                f"Volatility on {day_text(train.day(-1))}",
-                Formatted(sigma, PERCENT),
-                f"a {period}",
-                help=TERMS["Volatility"],
-            ),
-            Card("Half-life", Formatted(half, fixed(1)), f"{period}s"),
-            Card("Weight of the latest return", Formatted(weights[0], PERCENT)),
-            Card("99% of the weight lies in", Formatted(reach, COUNT), f"{period}s"),
-        ]
+        Card(latest, Formatted(sigma, PERCENT), f"a {period}", help=TERMS["Volatility"]),
+        Card("Half-life", Formatted(half, fixed(1)), f"{period}s"),
+        Card("Weight of the latest return", Formatted(weights[0], PERCENT)),
+        Card("99% of the weight lies in", Formatted(reach, COUNT), f"{period}s"),
     )
     yield weights_chart(weights[: memory(model.decay, 0.002)], half, period, model_colour(model))
 
@@ -72,14 +65,10 @@ def _decays(view: View) -> Iterator[Block]:
     for model in (replace(chosen, decay=decay) for decay in decays):
         parameters, risk = analysis.fit(model).parameters, analysis.risk(model)
         held, filtered = analysis.backtest(model, "held"), analysis.backtest(model, "filtered")
-        rows.append(
-            [
-                Link(f"{model.decay:g}", {_DECAY.key: f"{model.decay:g}"}),
-                *(half_life(model.decay), parameters["mu"], parameters["sigma"]),
-                *view.units.cells(risk),
-                *(held.exceptions, filtered.exceptions, verdict_badge(filtered.verdict)),
-            ]
-        )
+        link = Link(f"{model.decay:g}", {_DECAY.key: f"{model.decay:g}"})
+        estimates = half_life(model.decay), parameters["mu"], parameters["sigma"]
+        record = held.exceptions, filtered.exceptions, verdict_badge(filtered.verdict)
+        rows.append([link, *estimates, *view.units.cells(risk), *record])
     at_split, tested = f"For {view.forecast_for()}", "Exceptions after the split"
     columns = [
         Column("Decay λ"),
@@ -98,7 +87,7 @@ def _decays(view: View) -> Iterator[Block]:
 @how_it_works
 def _explanation(view: View) -> Explanation:
     model = view.model(Ewma)
-    parameters, risk = view.analysis.fit(model).parameters, one_period_risk(view, model)
+    parameters, risk = view.analysis.fit(model).parameters, view.one_period.risk(model)
     mu, sigma = tex(parameters["mu"], _FINE), tex(parameters["sigma"], _FINE)
     z = tex(Normal().quantile(risk.confidence), fixed(4))
     return Explanation(

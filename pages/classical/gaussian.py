@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from components.framework.controls import model_controls
 from components.framework.page import Page, panel
 from components.framework.view import View
-from components.panels.fitted import DENSITY_SCALE, loss_histogram, one_period_risk
+from components.panels.fitted import DENSITY_SCALE, loss_histogram
 from components.panels.method import (
     basis,
     headline,
@@ -45,7 +45,7 @@ _HORIZONS = {1, 5, _REGULATORY_HORIZON, 20, 60, 250}
 
 
 def _one_period_distribution(view: View) -> Scaled:
-    parameters = view.analysis.fit(view.model(Gaussian)).parameters
+    parameters = view.fit(Gaussian).parameters
     return Normal().loss_distribution(parameters["mu"], parameters["sigma"])
 
 
@@ -56,14 +56,13 @@ def _one_period_distribution(view: View) -> Scaled:
 )
 def _density(view: View) -> Iterator[Block]:
     normal = Curve("Normal", _one_period_distribution(view).density, _COLOUR)
-    fitted, seen = (
-        PERCENT(one_period_risk(view, model).var) for model in (view.model(Gaussian), Historical())
-    )
+    model = view.model(Gaussian)
+    fitted, seen = (PERCENT(view.one_period.risk(each).var) for each in (model, Historical()))
     yield Text(
         f"Over {view.periods(1)}, the normal fit puts the VaR at a {view.units.own} of {fitted}; "
         f"the losses themselves put it at {seen}."
     )
-    yield loss_histogram(view, view.model(Gaussian), view.analysis.train.losses, [normal])
+    yield loss_histogram(view, model, view.analysis.train.losses, [normal])
 
 
 @panel("QQ plot", width=5, chart=300)
@@ -74,9 +73,9 @@ def _qq(view: View) -> Iterator[Block]:
 
 @panel("Estimates, and whether the returns are normal", width=7, slow=True)
 def _estimates(view: View) -> Iterator[Block]:
-    fit = view.analysis.fit(view.model(Gaussian))
+    fit = view.fit(Gaussian)
     yield parameters_table(fit, {"mu": ("Mean μ", _FINE), "sigma": ("Volatility σ", _FINE)})
-    yield outcomes_table(test(fit.returns.values) for test in (shapiro_wilk, jarque_bera))
+    yield outcomes_table([shapiro_wilk(fit.returns.values), jarque_bera(fit.returns.values)])
 
 
 @panel(
@@ -85,26 +84,21 @@ def _estimates(view: View) -> Iterator[Block]:
     "volatility grows so, and the mean grows with h.",
 )
 def _horizons(view: View) -> Iterator[Block]:
-    chosen = view.settings
+    chosen, alpha = view.settings, view.settings.confidence
     models = (Gaussian(scaling="sqrt"), Gaussian(scaling="exact"), CornishFisher())
-    fits, horizons = (
-        [view.analysis.fit(model) for model in models],
-        sorted(_HORIZONS | {chosen.horizon}),
-    )
+    fits = [view.analysis.fit(model) for model in models]
+    horizons = sorted(_HORIZONS | {chosen.horizon})
     rows: list[list[Cell]] = []
     for horizon in horizons:
         rows.append([view.periods(horizon)])
         for distribution in (fit.distribution(horizon) for fit in fits):
-            rows[-1] += [
-                distribution.quantile(chosen.confidence),
-                distribution.expected_shortfall(chosen.confidence),
-            ]
+            rows[-1] += [distribution.quantile(alpha), distribution.expected_shortfall(alpha)]
     groups = ("Square-root rule", "Exact", "Cornish-Fisher")
     columns = [each for group in groups for each in view.units.own_columns(group)]
     stressed = chosen.horizon if chosen.horizon > 1 else _REGULATORY_HORIZON
     yield Table([Column("Horizon"), *columns], rows, highlight=[horizons.index(stressed)])
     yield Caption(
-        f"At {CONFIDENCE(chosen.confidence)}, from {day_text(view.analysis.split)}. Independent "
+        f"At {CONFIDENCE(alpha)}, from {day_text(view.analysis.split)}. Independent "
         "returns add up to a nearly normal sum, so the Cornish-Fisher correction fades with the "
         "horizon."
     )
@@ -123,15 +117,14 @@ def _cornish_fisher(view: View) -> Iterator[Block]:
         Card(label, Formatted(value, fixed(3)), note="0 for a normal distribution")
         for label, value in zip(("Skewness", "Excess kurtosis"), fit.moments[2:], strict=True)
     ]
-    yield Cards([*risk_cards(view, model), *shape])
+    yield Cards(*risk_cards(view, model), *shape)
     curves = [
         Curve("Cornish-Fisher", fit.distribution().quantile, model_colour(model)),
         Curve("Normal", _one_period_distribution(view).quantile, _COLOUR),
         Curve("Observed", analysis.fit(Historical()).distribution().quantile, GREY),
     ]
-    yield tail_chart(
-        curves, view.settings.confidence, f"VaR over {view.periods(1)}, {view.units.own}"
-    )
+    title = f"VaR over {view.periods(1)}, {view.units.own}"
+    yield tail_chart(curves, view.settings.confidence, title)
     yield basis(view, analysis.risk(model))
     yield from warnings_of(analysis.risk(model).warnings)
 
@@ -139,7 +132,7 @@ def _cornish_fisher(view: View) -> Iterator[Block]:
 @how_it_works
 def _explanation(view: View) -> Explanation:
     model, corrected = view.model(Gaussian), view.model(CornishFisher)
-    fit, risk = view.analysis.fit(model), one_period_risk(view, model)
+    fit, risk = view.analysis.fit(model), view.one_period.risk(model)
     skewness, kurtosis = (tex(each, fixed(3)) for each in view.analysis.fit(corrected).moments[2:])
     mu, sigma = (tex(fit.parameters[name], _FINE) for name in ("mu", "sigma"))
     z = tex(Normal().quantile(risk.confidence), fixed(4))
@@ -155,7 +148,7 @@ def _explanation(view: View) -> Explanation:
             r"\tilde z = z_\alpha - \frac{z_\alpha^2 - 1}{6} S + \frac{z_\alpha^3 - 3z_\alpha}{24}"
             r" K - \frac{2z_\alpha^3 - 5z_\alpha}{36} S^2",
             rf"S = {skewness},\ K = {kurtosis}: \quad -\mu + \tilde z \sigma = "
-            + tex(one_period_risk(view, corrected).var, PERCENT),
+            + tex(view.one_period.risk(corrected).var, PERCENT),
         ],
         assumptions=["Returns are normal.", "They are independent, with constant volatility."],
         strengths=["A first figure from two numbers.", "Adding up risks across assets."],

@@ -6,14 +6,14 @@ from dataclasses import replace
 from components.framework.controls import ModelControl
 from components.framework.page import Page, panel
 from components.framework.view import View
-from components.panels.fitted import DENSITY_SCALE, loss_histogram, one_period_risk
+from components.panels.backtests import split_backtest
+from components.panels.fitted import DENSITY_SCALE, loss_histogram
 from components.panels.method import basis, headline, how_it_works, risk_cards, track_record
 from components.ui.blocks import (
     Block,
     Caption,
     Card,
     Cards,
-    Cell,
     Column,
     Explanation,
     Formatted,
@@ -22,7 +22,6 @@ from components.ui.blocks import (
     warnings_of,
 )
 from components.ui.formats import CONFIDENCE, COUNT, PERCENT, Format, day_text, fixed
-from core.analysis import Later
 from core.backtest import count_distribution
 from core.models.historical import Historical, WeightedHistorical, tail_size
 from core.statistics import half_life, memory, worst_losses
@@ -65,9 +64,7 @@ def _losses(view: View) -> Iterator[Block]:
     "right. A count outside the band is unlikely to be chance.",
 )
 def _binomial(view: View) -> Iterator[Block]:
-    if view.quick and view.settings.horizon > 1:
-        raise Later
-    test = view.analysis.backtest(view.model(Historical))
+    test = split_backtest(view, view.model(Historical))
     yield count_chart(count_distribution(len(test.days), test.expected_rate), test.exceptions)
 
 
@@ -86,7 +83,7 @@ def _age_weights(view: View) -> Iterator[Block]:
         f"{view.analysis.train.frequency.period}s",
         f"Counts as {COUNT(window.weighted.effective_count)} of equal weight",
     )
-    yield Cards([*risk_cards(view, model), fading])
+    yield Cards(*risk_cards(view, model), fading)
     losses = window.losses[-memory(model.decay, _UNSEEN_WEIGHT) :]
     weights = window.weights(len(losses))
     yield loss_histogram(view, model, losses, weights=weights, name="Weighted by age")
@@ -101,17 +98,11 @@ def _age_weights(view: View) -> Iterator[Block]:
 )
 def _worst(view: View) -> Iterator[Block]:
     train, decay = view.analysis.train, view.model(WeightedHistorical).decay
-    rows: list[list[Cell]] = [
-        [day_text(day), loss, weight]
-        for day, loss, weight in worst_losses(train, decay, _WORST_SHOWN)
-    ]
-    yield Table(
-        [
-            Column("When"),
-            Column("Loss", PERCENT, unit=view.units.own),
-            Column("Age weight", _WEIGHT),
-        ],
-        rows,
+    days, losses, weights = zip(*worst_losses(train, decay, _WORST_SHOWN), strict=True)
+    yield Table.by_column(
+        (Column("When"), map(day_text, days)),
+        (Column("Loss", PERCENT, unit=view.units.own), losses),
+        (Column("Age weight", _WEIGHT), weights),
     )
     yield Caption(f"With equal weights, each has {_WEIGHT(1 / len(train))}.")
 
@@ -119,7 +110,7 @@ def _worst(view: View) -> Iterator[Block]:
 @how_it_works
 def _explanation(view: View) -> Explanation:
     model, weighted = view.model(Historical), view.model(WeightedHistorical)
-    risk, count = one_period_risk(view, model), len(view.analysis.fit(model).window.losses)
+    risk, count = view.one_period.risk(model), len(view.analysis.fit(model).window.losses)
     confidence, var = tex(risk.confidence, CONFIDENCE), tex(risk.var, PERCENT)
     place = rf"\lceil n\alpha \rceil)}} = L_{{({count + 1 - tail_size(count, risk.confidence)}"
     if model.interpolation == "linear":
@@ -134,7 +125,7 @@ def _explanation(view: View) -> Explanation:
             rf"{var} + {tex(risk.es - risk.var, PERCENT)} = {tex(risk.es, PERCENT)}",
             rf"\text{{At age }} i,\ w_i \propto \lambda^i = {weighted.decay:g}^i"
             rf", \quad \mathrm{{VaR}}_{{{confidence}}} = "
-            + tex(one_period_risk(view, weighted).var, PERCENT),
+            + tex(view.one_period.risk(weighted).var, PERCENT),
         ],
         assumptions=["The window is like what comes next.", "Returns are independent."],
         strengths=[

@@ -11,7 +11,6 @@ from components.ui.blocks import (
     Block,
     Buttons,
     Caption,
-    Cell,
     Column,
     Explanation,
     Link,
@@ -46,10 +45,7 @@ def _paths(view: View) -> Iterator[Block]:
     what, currency = "Price" if paths.is_price else "Position value", view.analysis.data.currency
     across = f"{train.frequency.period.capitalize()}s after {start}"
     yield Buttons(
-        [
-            Link(view.periods(each), {"horizon": str(each)}, chosen=each == chosen.horizon)
-            for each in _HORIZONS
-        ]
+        [Link(view.periods(h), {"horizon": str(h)}, chosen=h == chosen.horizon) for h in _HORIZONS]
     )
     height = f"{what} ({currency})" if currency else what
     yield fan_chart(paths, chosen.confidence, across, height, _COLOUR)
@@ -90,24 +86,16 @@ def _accuracy(view: View) -> Iterator[Block]:
     fit, risk = view.analysis.fit(model), view.analysis.risk(model)
     distribution = fit.closed_form(chosen.horizon)
     exact = measure(fit, distribution, chosen.confidence, chosen.horizon, chosen.value)
-    figures = [
-        ("VaR", risk.var, exact.var, risk.var_error, risk.var_amount),
-        ("ES", risk.es, exact.es, risk.es_error, risk.es_amount),
-    ]
-    rows: list[list[Cell]] = [
-        [name, simulated, closed, simulated - closed, error, amount / chosen.value]
-        for name, simulated, closed, error, amount in figures
-    ]
-    columns = [
-        Column("Measure"),
-        *(
-            Column(label, _FINE, unit=view.units.own)
-            for label in ("Simulated", "Closed form", "Difference")
-        ),
-        Column("Standard error", _FINE, "How much the figure varies from one seed to another."),
-        Column("Share of the position", _FINE, "The simulated figure in money, over the value."),
-    ]
-    yield Table(columns, rows)
+    unit, seeds = view.units.own, "How much the figure varies from one seed to another."
+    share = Column("Share of the position", _FINE, "The simulated figure in money, over the value.")
+    yield Table.by_column(
+        (Column("Measure"), ["VaR", "ES"]),
+        (Column("Simulated", _FINE, unit=unit), [risk.var, risk.es]),
+        (Column("Closed form", _FINE, unit=unit), [exact.var, exact.es]),
+        (Column("Difference", _FINE, unit=unit), [risk.var - exact.var, risk.es - exact.es]),
+        (Column("Standard error", _FINE, seeds), [risk.var_error, risk.es_error]),
+        (share, [risk.var_amount / chosen.value, risk.es_amount / chosen.value]),
+    )
     yield Caption(
         f"For {view.forecast_for()}, from {COUNT(model.paths)} paths. The difference is within two "
         "standard errors about 19 times in 20."

@@ -4,20 +4,19 @@ from collections.abc import Iterator
 
 from components.framework.page import Page, panel
 from components.framework.view import View
-from components.panels.fitted import DENSITY_SCALE, loss_histogram, one_period_risk
+from components.panels.fitted import DENSITY_SCALE, loss_histogram
 from components.panels.method import headline, how_it_works, parameters_table, track_record
 from components.ui.blocks import Block, Caption, Cell, Column, Explanation, Table, tex, warnings_of
 from components.ui.figures.colours import model_colour
 from components.ui.figures.distributions import Curve, qq_plot
-from components.ui.formats import COUNT, PERCENT, Format, fixed, percent
+from components.ui.formats import COUNT, PERCENT, fixed, percent
 from components.ui.verdicts import outcomes_table, verdict_badge
-from core.distributions import Scaled
-from core.models import Fit, Model
 from core.models.parametric import Gaussian, IidSkewStudent, IidStudent
 from core.statistics import skew_test
 
+_KINDS = (IidSkewStudent, IidStudent)
 _FINE = percent(4)
-_LABELS: dict[str, str | tuple[str, Format]] = {
+_LABELS = {
     "mu": ("Mean μ", _FINE),
     "sigma": ("Volatility σ", _FINE),
     "nu": ("Degrees of freedom ν", fixed(3)),
@@ -27,27 +26,24 @@ _LABELS: dict[str, str | tuple[str, Format]] = {
 }
 
 
-def _distributions(view: View) -> list[tuple[IidStudent, Scaled]]:
-    models = view.model(IidSkewStudent), view.model(IidStudent)
-    return [(model, view.analysis.fit(model).estimate.loss_distribution) for model in models]
+def _curves(view: View, function: str) -> list[Curve]:
+    """The `density` or the `quantile` of each fitted distribution."""
+    fitted = {kind: view.fit(kind).estimate.loss_distribution for kind in _KINDS}
+    return [
+        Curve(kind.title, getattr(distribution, function), model_colour(kind))
+        for kind, distribution in fitted.items()
+    ]
 
 
 @panel("The fitted distributions over the losses", chart=320, controls=[DENSITY_SCALE])
 def _density(view: View) -> Iterator[Block]:
-    curves = [
-        Curve(model.title, distribution.density, model_colour(model))
-        for model, distribution in _distributions(view)
-    ]
+    curves = _curves(view, "density")
     yield loss_histogram(view, view.model(IidSkewStudent), view.analysis.train.losses, curves)
 
 
 @panel("QQ plot", width=6, chart=300)
 def _qq(view: View) -> Iterator[Block]:
-    curves = [
-        Curve(model.title, distribution.quantile, model_colour(model))
-        for model, distribution in _distributions(view)
-    ]
-    yield qq_plot(view.analysis.train.losses, view.units.own, curves)
+    yield qq_plot(view.analysis.train.losses, view.units.own, _curves(view, "quantile"))
 
 
 @panel(
@@ -57,12 +53,12 @@ def _qq(view: View) -> Iterator[Block]:
     "and exist even where those do not. A negative skew λ gives losses the longer tail.",
 )
 def _estimates(view: View) -> Iterator[Block]:
-    yield parameters_table(view.analysis.fit(view.model(IidSkewStudent)), _LABELS)
+    yield parameters_table(view.fit(IidSkewStudent), _LABELS)
 
 
 @panel("Student estimates", width=5)
 def _symmetric_estimates(view: View) -> Iterator[Block]:
-    fit = view.analysis.fit(view.model(IidStudent))
+    fit = view.fit(IidStudent)
     yield parameters_table(fit, _LABELS)
     yield from warnings_of(fit.warnings)
 
@@ -70,25 +66,22 @@ def _symmetric_estimates(view: View) -> Iterator[Block]:
 @panel("What the tails and the skew add", width=7)
 def _comparison(view: View) -> Iterator[Block]:
     analysis = view.analysis
-    symmetric, skewed = view.model(IidStudent), view.model(IidSkewStudent)
-    models: list[Model[Fit]] = [view.model(Gaussian), symmetric, skewed]
     rows: list[list[Cell]] = []
-    for model in models:
+    for model in (view.model(Gaussian), view.model(IidStudent), view.model(IidSkewStudent)):
         risk, test = analysis.risk(model), analysis.backtest(model)
         record: list[Cell] = [test.exceptions, verdict_badge(test.verdict)]
         rows.append([model.title, *view.units.cells(risk), *record])
     figures = [*view.units.columns(), Column("Exceptions", COUNT)]
     yield Table([Column("Distribution"), *figures, Column("Test sample")], rows)
-    yield outcomes_table(
-        [skew_test(analysis.fit(symmetric).estimate, analysis.fit(skewed).estimate)]
-    )
+    symmetric, skewed = view.fit(IidStudent).estimate, view.fit(IidSkewStudent).estimate
+    yield outcomes_table([skew_test(symmetric, skewed)])
     yield Caption(f"VaR and ES are for {view.forecast_for()}.")
 
 
 @how_it_works
 def _explanation(view: View) -> Explanation:
     model = view.model(IidSkewStudent)
-    estimate, risk = view.analysis.fit(model).estimate, one_period_risk(view, model)
+    estimate, risk = view.analysis.fit(model).estimate, view.one_period.risk(model)
     mode, scale = tex(estimate.location, _FINE), tex(estimate.scale, _FINE)
     quantile = tex(estimate.loss_distribution.base.quantile(risk.confidence), fixed(4))
     return Explanation(
@@ -124,7 +117,7 @@ PAGE = Page(
     summary="A distribution with heavy tails, and one that is lopsided too, fitted by maximum "
     "likelihood.",
     icon="triangle-half",
-    models=[IidSkewStudent, IidStudent],
+    models=_KINDS,
     panels=[
         headline(IidSkewStudent),
         _density,

@@ -34,19 +34,17 @@ def _summary(view: View) -> Iterator[Block]:
     ]
     assumed = "" if data.returns.dated else ", assumed: there are no dates"
     yield Cards(
-        [
-            Card(
-                "Data",
-                data.title if short else counted(count, "asset"),
-                note=origin if short or count > 1 else data.title,
-            ),
-            Card(
-                "Frequency",
-                frequency.adjective.capitalize(),
-                note=f"{COUNT(frequency.per_year)} a year{assumed}",
-            ),
-            *samples,
-        ]
+        Card(
+            "Data",
+            data.title if short else counted(count, "asset"),
+            note=origin if short or count > 1 else data.title,
+        ),
+        Card(
+            "Frequency",
+            frequency.adjective.capitalize(),
+            note=f"{COUNT(frequency.per_year)} a year{assumed}",
+        ),
+        *samples,
     )
 
 

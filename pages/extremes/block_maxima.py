@@ -6,39 +6,32 @@ from components.framework.controls import ModelControl
 from components.framework.page import Page, panel
 from components.framework.view import View
 from components.panels.method import headline, how_it_works, parameters_table, track_record
-from components.ui.blocks import Block, Caption, Cell, Column, Explanation, Table, Term, Text, tex
+from components.ui.blocks import Block, Caption, Column, Explanation, Table, Term, tex
 from components.ui.figures.colours import model_colour
 from components.ui.figures.distributions import Curve, histogram, qq_plot
 from components.ui.formats import (
     CONFIDENCE,
     COUNT,
-    NUMBER,
-    P_VALUE,
     PERCENT,
     day_text,
     fixed,
     percent,
 )
 from components.ui.glossary import TERMS
-from components.ui.verdicts import verdict_badge
-from core.models.extremes import FEWEST_BLOCKS, Gev, GevFit, Maxima, blocks_extremal_index
+from core.models.extremes import FEWEST_BLOCKS, Gev, Maxima, blocks_extremal_index
 from pages.extremes.charts import gumbel_chart, maxima_chart
-from pages.extremes.panels import profile_panel, return_level_panel
+from pages.extremes.panels import outcome_in_words, profile_panel, return_level_panel
 
 _COLOUR = model_colour(Gev)
 _FINE, _TWO, _FOUR = percent(3), fixed(2), fixed(4)
 
 
-def _fit(view: View) -> GevFit:
-    return view.analysis.fit(view.model(Gev))
-
-
 def _maxima(view: View) -> Maxima:
-    return _fit(view).maxima
+    return view.fit(Gev).maxima
 
 
 def _block_name(view: View) -> str:
-    block = _fit(view).block
+    block = view.fit(Gev).block
     return "block" if isinstance(block, int) else block
 
 
@@ -71,30 +64,23 @@ def _blocks(view: View) -> Iterator[Block]:
 
 @panel("Two quantiles that are easily confused")
 def _two_quantiles(view: View) -> Iterator[Block]:
-    fit, confidence = _fit(view), view.settings.confidence
+    fit, confidence = view.fit(Gev), view.settings.confidence
     block, frequency = _block_name(view), fit.returns.frequency
     percentage, once_in = CONFIDENCE(confidence), f"{1 / (1 - confidence):,.4g}"
-    rows: list[list[Cell]] = [
-        [
-            f"{frequency.adjective.capitalize()} {percentage} VaR",
-            fit.distribution().quantile(confidence),
-            f"1 {frequency.period} in {once_in}",
-        ],
-        [
-            Term(
-                f"{percentage} quantile of the worst loss of a {block}",
-                "The quantile of the fitted distribution of block maxima: a return level.",
-            ),
-            fit.maxima.block_distribution.quantile(confidence),
-            f"1 {block} in {once_in}",
-        ],
-    ]
-    columns = [
-        Column(f"As of {day_text(view.analysis.split)}"),
-        Column(view.loss_title(1), PERCENT),
-        Column("How often it is passed"),
-    ]
-    yield Table(columns, rows, highlight=[0])
+    var = f"{frequency.adjective.capitalize()} {percentage} VaR"
+    of_block = Term(
+        f"{percentage} quantile of the worst loss of a {block}",
+        "The quantile of the fitted distribution of block maxima: a return level.",
+    )
+    of_maxima = fit.maxima.block_distribution
+    losses = [each.quantile(confidence) for each in (fit.distribution(), of_maxima)]
+    odds = [f"1 {frequency.period} in {once_in}", f"1 {block} in {once_in}"]
+    yield Table.by_column(
+        (Column(f"As of {day_text(view.analysis.split)}"), [var, of_block]),
+        (Column(view.loss_title(1), PERCENT), losses),
+        (Column("How often it is passed"), odds),
+        highlight=[0],
+    )
     yield Caption(
         "The first is the figure to compare with other models, and the one that is backtested. The "
         f"second is a far rarer loss, for stress tests. It is not a {frequency.adjective} VaR."
@@ -132,13 +118,9 @@ def _estimates(view: View) -> Iterator[Block]:
         "location": ("Location μ", _FINE),
         "scale": ("Scale σ", _FINE),
     }
-    yield parameters_table(_fit(view), labels)
-    test = _maxima(view).gumbel_test()
-    yield Text(
-        Term(test.name, "Tests ξ = 0, by how much the likelihood gains when ξ is set free."),
-        f": statistic {NUMBER(test.statistic)}, p-value {P_VALUE(test.p_value)}.",
-    )
-    yield Text(verdict_badge(test))
+    yield parameters_table(view.fit(Gev), labels)
+    help = "Tests ξ = 0, by how much the likelihood gains when ξ is set free."
+    yield from outcome_in_words(_maxima(view).gumbel_test(), help)
 
 
 @how_it_works

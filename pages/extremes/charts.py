@@ -25,12 +25,12 @@ from core.measures import INTERVAL_COVERAGE, Risk
 from core.models.extremes import (
     ESTIMATORS,
     Banded,
-    Estimator,
     IndexPath,
     Maxima,
     Profile,
     ReturnLevels,
     ThresholdSearch,
+    XiEstimator,
 )
 from core.numerics import Days, Floats
 from core.statistics import SIGNIFICANCE
@@ -102,10 +102,8 @@ def over_threshold(
 
 def aic_chart(thresholds: Floats, aic: Floats, colour: str, threshold: float | None) -> Chart:
     height = axis("AIC", tickformat=",d", hoverformat=",.1f")
-    traces = [line(thresholds, aic, "", colour)]
-    return chart(
-        traces, percent_axis("Threshold u"), height, _threshold_marks(threshold, thresholds)
-    )
+    traces, marks = [line(thresholds, aic, "", colour)], _threshold_marks(threshold, thresholds)
+    return chart(traces, percent_axis("Threshold u"), height, marks)
 
 
 def search_chart(search: ThresholdSearch, colour: str) -> Chart:
@@ -121,11 +119,9 @@ def search_chart(search: ThresholdSearch, colour: str) -> Chart:
 
 def return_level_chart(levels: ReturnLevels, loss: str, colour: str) -> Chart:
     shown = _legible(len(levels.observed))
-    observed = points(
-        levels.observed_years[shown], levels.observed[shown], "Observed", GREY, size=5
-    )
+    seen = points(levels.observed_years[shown], levels.observed[shown], "Observed", GREY, size=5)
     years = axis("Return period in years (log scale)", type="log", dtick=1, tickformat=",.3~r")
-    return chart([*_banded(levels.curve, "Fitted", colour), observed], years, percent_axis(loss))
+    return chart([*_banded(levels.curve, "Fitted", colour), seen], years, percent_axis(loss))
 
 
 def profile_chart(profile: Profile, title: str, colour: str) -> Chart:
@@ -140,7 +136,7 @@ def profile_chart(profile: Profile, title: str, colour: str) -> Chart:
 
 
 def over_k(
-    paths: Mapping[Estimator, IndexPath], figure: str, chosen: Estimator, k: int, title: str
+    paths: Mapping[XiEstimator, IndexPath], figure: str, chosen: XiEstimator, k: int, title: str
 ) -> Chart:
     """`figure` is "xi", "var" or "es"."""
     traces = [

@@ -6,13 +6,15 @@ from typing import TypeAlias
 from components.framework.page import Panel
 from components.framework.view import View
 from components.panels.method import figure_title
-from components.ui.blocks import Block, Caption, Cell, Column, Table
-from components.ui.formats import CONFIDENCE, COUNT, PERCENT, day_text
+from components.ui.blocks import Block, Caption, Cell, Column, Table, Term, Text
+from components.ui.formats import CONFIDENCE, COUNT, NUMBER, P_VALUE, PERCENT, day_text
 from components.ui.units import loss_name
+from components.ui.verdicts import verdict_badge
 from core.analysis import remember
 from core.distributions import Empirical
 from core.measures import INTERVAL_COVERAGE
 from core.models.extremes import Maxima, Peaks, loss_sample, return_levels, var_profile
+from core.statistics import Outcome
 from pages.extremes.charts import profile_chart, return_level_chart
 
 TailOf: TypeAlias = Callable[[View], Peaks | Maxima]
@@ -20,6 +22,12 @@ TailOf: TypeAlias = Callable[[View], Peaks | Maxima]
 
 def training_losses(view: View) -> Empirical:
     return remember(loss_sample, view.analysis.train)
+
+
+def outcome_in_words(test: Outcome, help: str) -> Iterator[Block]:
+    figures = f": statistic {NUMBER(test.statistic)}, p-value {P_VALUE(test.p_value)}."
+    yield Text(Term(test.name, help), figures)
+    yield Text(verdict_badge(test))
 
 
 def return_level_panel(tail_of: TailOf, colour: str) -> Panel:

@@ -12,12 +12,11 @@ from components.panels.method import (
     parameters_table,
     track_record,
 )
-from components.ui.blocks import Block, Caption, Explanation, Term, Text, tex
+from components.ui.blocks import Block, Caption, Explanation, Term, tex
 from components.ui.figures.colours import model_colour
 from components.ui.figures.distributions import Curve, qq_plot
-from components.ui.formats import COUNT, NUMBER, P_VALUE, PERCENT, fixed, percent
+from components.ui.formats import COUNT, PERCENT, fixed, percent
 from components.ui.glossary import TERMS
-from components.ui.verdicts import verdict_badge
 from core.analysis import remember
 from core.errors import FitError
 from core.measures import INTERVAL_COVERAGE
@@ -33,7 +32,12 @@ from core.models.extremes import (
     threshold_range,
 )
 from pages.extremes.charts import aic_chart, over_threshold, peaks_chart, search_chart
-from pages.extremes.panels import profile_panel, return_level_panel, training_losses
+from pages.extremes.panels import (
+    outcome_in_words,
+    profile_panel,
+    return_level_panel,
+    training_losses,
+)
 
 _COLOUR = model_colour(Pot)
 _FINE, _FOUR = percent(3), fixed(4)
@@ -41,7 +45,7 @@ _STAYS_FLAT = "Where the tail is Pareto, this stays flat within its band as the 
 
 
 def _peaks(view: View) -> Peaks:
-    return view.analysis.fit(view.model(Pot)).peaks
+    return view.fit(Pot).tail
 
 
 def _threshold(view: View) -> float | None:
@@ -98,8 +102,7 @@ def _mean_excess(view: View) -> Iterator[Block]:
 
 @panel("The fitted distribution over the peaks", width=6, chart=300)
 def _density(view: View) -> Iterator[Block]:
-    peaks = _peaks(view)
-    risk = view.analysis.with_settings(horizon=1).risk(view.model(Pot))
+    peaks, risk = _peaks(view), view.one_period.risk(view.model(Pot))
     curve = Curve("Generalised Pareto", peaks.tail_distribution.density, _COLOUR)
     title = f"{view.loss_title(1)}, beyond the threshold"
     yield peaks_chart(peaks.beyond, curve, risk, title)
@@ -120,13 +123,9 @@ def _estimates(view: View) -> Iterator[Block]:
         "xi": ("Tail index ξ", _FOUR),
         "scale": ("Scale β", _FINE),
     }
-    yield parameters_table(view.analysis.fit(view.model(Pot)), labels)
-    test = anderson_darling(_peaks(view))
-    yield Text(
-        Term(test.name, "Tests the distance between the peaks and their fitted distribution."),
-        f": statistic {NUMBER(test.statistic)}, p-value {P_VALUE(test.p_value)}.",
-    )
-    yield Text(verdict_badge(test))
+    yield parameters_table(view.fit(Pot), labels)
+    help = "Tests the distance between the peaks and their fitted distribution."
+    yield from outcome_in_words(anderson_darling(_peaks(view)), help)
 
 
 @panel("The automatic threshold", width=6, chart=270, slow=True)

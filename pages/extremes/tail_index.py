@@ -21,15 +21,16 @@ from components.ui.blocks import (
 )
 from components.ui.figures.distributions import Curve
 from components.ui.formats import COUNT, PERCENT, fixed, percent
+from components.ui.verdicts import not_fitted
 from core.analysis import remember
 from core.errors import FitError
 from core.measures import INTERVAL_COVERAGE
 from core.models.extremes import (
     ESTIMATORS,
     SMALLEST_K,
-    Estimator,
     IndexedTail,
     TailIndex,
+    XiEstimator,
     index_path,
     largest_k,
     tail_chances,
@@ -58,11 +59,11 @@ def _widest_k(view: View) -> int:
     return max(min(4 * usual_k(sample, estimator), largest_k(sample, estimator)), SMALLEST_K + 1)
 
 
-def _by(view: View, estimator: Estimator) -> TailIndex:
+def _by(view: View, estimator: XiEstimator) -> TailIndex:
     return view.model(TailIndex).with_options({"estimator": estimator})
 
 
-def _tail(view: View, estimator: Estimator) -> IndexedTail:
+def _tail(view: View, estimator: XiEstimator) -> IndexedTail:
     return view.analysis.fit(_by(view, estimator)).tail
 
 
@@ -103,22 +104,17 @@ def _estimators(view: View) -> Iterator[Block]:
         try:
             tail, risk = _tail(view, name), view.analysis.risk(_by(view, name))
         except FitError as error:
-            failure = Badge("Cannot be fitted", "bad", str(error))
-            rows.append([link, *[None] * 4, *view.units.cells(None), failure])
+            rows.append([link, *[None] * 4, *view.units.cells(None), not_fitted(error)])
             continue
         warning = Badge("Unreliable", "warn", " ".join(risk.warnings)) if risk.warnings else "None"
         pareto = tail.tail_distribution
         fitted = (tail.k, pareto.location, pareto.xi, tail.standard_error)
         rows.append([link, *fitted, *view.units.cells(risk), warning])
+    start = "The loss of rank k + 1, or of rank 4k for Pickands."
     columns = [
         Column("Estimator"),
         Column("k", COUNT),
-        Column(
-            "Tail starts at",
-            PERCENT,
-            "The loss of rank k + 1, or of rank 4k for Pickands.",
-            unit=view.units.own,
-        ),
+        Column("Tail starts at", PERCENT, start, unit=view.units.own),
         Column("ξ", _FOUR),
         Column("Standard error", _FOUR),
         *view.units.columns(),

@@ -8,7 +8,6 @@ from components.framework.view import View
 from components.panels.backtests import long_record, specification_text, split_backtests
 from components.panels.method import basis, exceptions_card, plain_sentence, risk_cards
 from components.ui.blocks import (
-    Badge,
     Block,
     Bullets,
     Caption,
@@ -21,12 +20,11 @@ from components.ui.blocks import (
     Text,
     warnings_of,
 )
-from components.ui.figures.colours import model_colour
-from components.ui.figures.exceptions import exceptions_chart
+from components.ui.figures.exceptions import backtest_chart
 from components.ui.formats import CONFIDENCE, COUNT, MONEY, PERCENT, day_text, fixed
 from components.ui.glossary import TERMS
 from components.ui.units import loss_name
-from components.ui.verdicts import verdict_badge
+from components.ui.verdicts import not_fitted, not_tested, verdict_badge
 from core.analysis import Sample, attempt
 from core.backtest import Backtest
 from core.errors import TailsightError
@@ -45,16 +43,11 @@ def _recommended(view: View) -> Iterator[Block]:
     model = view.model(Blend)
     risk = view.analysis.risk(model, "all")
     cards = risk_cards(view, model, latest=True, prefix="Recommended ")
-    yield Cards([*cards, exceptions_card(view, model)])
+    yield Cards(*cards, exceptions_card(view, model))
     yield plain_sentence(view, risk)
-    yield Caption(
-        *basis(view, risk, latest=True).parts,
-        " This is the ",
-        Link("blend", page="blend"),
-        "; see its ",
-        Link("ranking", page="ranking"),
-        ".",
-    )
+    blend, ranking = Link("blend", page="blend"), Link("ranking", page="ranking")
+    fitted_on = basis(view, risk, latest=True).parts
+    yield Caption(*fitted_on, " This is the ", blend, "; see its ", ranking, ".")
     yield from warnings_of(risk.warnings)
 
 
@@ -96,7 +89,7 @@ def _long_record(view: View) -> Iterator[Block]:
         f" {COUNT(test.exceptions)} exceptions against {fixed(1)(test.expected)} expected: "
         f"{PERCENT(test.rate)} of forecasts, where {CONFIDENCE(test.expected_rate)} is promised.",
     )
-    yield exceptions_chart(test.days, test.losses, test.var, model_colour(Blend), view.loss_title())
+    yield backtest_chart(test, view.loss_title())
     yield Caption(specification_text(view, test.specification))
 
 
@@ -104,7 +97,7 @@ def _record(test: Backtest | TailsightError | None) -> list[Cell]:
     if test is None:
         return ["…", ""]
     if isinstance(test, TailsightError):
-        return [None, Badge("Not tested", "neutral", str(test))]
+        return [None, not_tested(test)]
     return [test.exceptions, verdict_badge(test.verdict)]
 
 
@@ -120,7 +113,7 @@ def _row(view: View, model: Model[Fit], test: Backtest | TailsightError | None) 
             *row,
             *view.units.cells(None),
             None,
-            Badge("Cannot be fitted", "bad", str(at_split)),
+            not_fitted(at_split),
         ]
     return [*row, *view.units.cells(at_split), *_record(test)]
 

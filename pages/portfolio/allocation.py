@@ -12,7 +12,7 @@ from components.framework.page import Page, panel
 from components.framework.recipe import Recipe
 from components.framework.view import View
 from components.panels.backtests import details
-from components.panels.method import how_it_works
+from components.panels.method import how_it_works, measure_label
 from components.ui.blocks import (
     Badge,
     Block,
@@ -48,7 +48,6 @@ from core.portfolio import (
     QUANTILE_MODELS,
     REBALANCE,
     Allocation,
-    Frontier,
     LeveredRun,
     Mandate,
     Method,
@@ -58,7 +57,6 @@ from pages.portfolio.charts import asset_bars
 from pages.portfolio.panels import (
     for_several,
     latest_basis,
-    measure_label,
     money_of,
     portfolio_of,
     portfolio_recipe,
@@ -101,10 +99,6 @@ def _allocation(view: View, method: str = "") -> Allocation:
     return portfolio_of(view).allocation(preview=preview, **asdict(mandate))
 
 
-def _frontier(view: View) -> Frontier:
-    return portfolio_of(view).frontier()
-
-
 def _run(view: View) -> LeveredRun:
     return portfolio_of(view).out_of_sample(int(_REBALANCE.number(view)), **asdict(_mandate(view)))
 
@@ -114,32 +108,19 @@ def _headline(view: View) -> Iterator[Block]:
     found = _allocation(view)
     cash, limit = abs(found.borrowed), f"Limit: {PERCENT(_LIMIT.number(view))}"
     action = "Borrow" if found.borrowed > 0 else "Lend"
-    gain = f"Expected return, {view.periods()}"
+    invested, gain = money_of(view, found.invested), found.expected_return
+    interest = f"{_TENTHS(cash)} of wealth, at {PERCENT(_RATE.number(view))} a year"
+    expected = f"Expected return, {view.periods()}"
     yield Cards(
-        [
-            Card(
-                "Invest",
-                money_of(view, found.invested),
-                note=f"{_TENTHS(found.invested)} of wealth, in the best mix",
-            ),
-            Card(
-                action,
-                money_of(view, cash),
-                note=f"{_TENTHS(cash)} of wealth, at {PERCENT(_RATE.number(view))} a year",
-            ),
-            share_card(view, measure_label(view, "VaR"), found.var, limit, TERMS["VaR"]),
-            Card(
-                gain,
-                Formatted(found.expected_return, _FINE),
-                money_of(view, found.expected_return),
-                "If past means hold",
-            ),
-        ]
+        Card("Invest", invested, note=f"{_TENTHS(found.invested)} of wealth, in the best mix"),
+        Card(action, money_of(view, cash), note=interest),
+        share_card(view, measure_label(view, "VaR"), found.var, limit, TERMS["VaR"]),
+        Card(expected, Formatted(gain, _FINE), money_of(view, gain), "If past means hold"),
     )
     if found.weights.any():
         yield Lead(
             f"To risk {money_of(view, found.var)}, put ",
-            Strong(money_of(view, found.invested)),
+            Strong(invested),
             f" into the mix below and {action.lower()} ",
             Strong(money_of(view, cash)),
             ".",
@@ -200,18 +181,12 @@ def _methods(view: View) -> Iterator[Block]:
     answers = [each.weights for each in found if isinstance(each, Allocation)]
     held = [at for at in range(len(names)) if any(each[at] > _HELD for each in answers)]
     index = Term("Performance index", "(r_p − r_f) / (r_f − q): the figure that is maximised.")
+    q = Term("Quantile q", "The mix's simple return at probability 1 − α, by which it is chosen.")
+    borrowed = Term("Borrowed B", "As a share of wealth. Below zero, it is lent.")
     rows = [
-        row(
-            Term(
-                "Quantile q", "The mix's simple return at probability 1 − α, by which it is chosen."
-            ),
-            lambda each: Formatted(each.quantile, PERCENT),
-        ),
+        row(q, lambda each: Formatted(each.quantile, PERCENT)),
         row(index, lambda each: Formatted(each.performance, NUMBER)),
-        row(
-            Term("Borrowed B", "As a share of wealth. Below zero, it is lent."),
-            lambda each: each.borrowed,
-        ),
+        row(borrowed, lambda each: each.borrowed),
         *(row(Name(names[at]), partial(_weight, at)) for at in held),
     ]
     yield Table([Column(""), *(Column(label, _TENTHS) for label in _METHODS.values())], rows)
@@ -224,18 +199,13 @@ def _weight(at: int, found: Allocation) -> float:
 
 @panel("Minimum ES", width=6, slow=True, help="The long-only weights with the least historical ES.")
 def _minimum(view: View) -> Iterator[Block]:
-    frontier, frequency = _frontier(view), view.unsplit.returns.frequency
+    frontier, frequency = portfolio_of(view).frontier(), view.unsplit.returns.frequency
     mixes = frontier.present, frontier.minimum_es
     held = np.flatnonzero(np.abs([mix.weights for mix in mixes]).max(axis=0) > _HELD)
+    es, var = (Term(f"{name}, {view.periods(1)}", TERMS[name]) for name in ("ES", "VaR"))
     rows: list[list[Cell]] = [
-        [
-            Term(f"ES, {view.periods(1)}", TERMS["ES"]),
-            *(Formatted(mix.es, PERCENT) for mix in mixes),
-        ],
-        [
-            Term(f"VaR, {view.periods(1)}", TERMS["VaR"]),
-            *(Formatted(mix.var, PERCENT) for mix in mixes),
-        ],
+        [es, *(Formatted(mix.es, PERCENT) for mix in mixes)],
+        [var, *(Formatted(mix.var, PERCENT) for mix in mixes)],
         ["Mean return, a year", *(frequency.per_year * mix.mean for mix in mixes)],
         *(
             [Name(frontier.names[at]), *(mix.weights[at] for mix in mixes)]
@@ -257,12 +227,10 @@ def _minimum(view: View) -> Iterator[Block]:
     help="The least ES that long-only weights could have had for each mean return, in hindsight.",
 )
 def _efficient(view: View) -> Iterator[Block]:
-    frontier, found = _frontier(view), _method_column(view, _METHOD.word(view))
-    best = (
-        frontier.place(found.weights)
-        if isinstance(found, Allocation) and found.weights.any()
-        else None
-    )
+    frontier, found = portfolio_of(view).frontier(), _method_column(view, _METHOD.word(view))
+    best = None
+    if isinstance(found, Allocation) and found.weights.any():
+        best = frontier.place(found.weights)
     yield frontier_chart(frontier, best, view.unsplit.returns.frequency.per_year, view.periods(1))
 
 
@@ -274,21 +242,15 @@ def _efficient(view: View) -> Iterator[Block]:
 )
 def _against_limit(view: View) -> Iterator[Block]:
     run = _run(view)
-    count, (low, high) = run.periods_invested, run.band
-    tested = (
-        view.periods(count)
-        if view.settings.horizon == 1
-        else f"{COUNT(count)} periods of {view.periods()}"
-    )
+    tested, (low, high) = view.horizons(run.periods_invested), run.band
     yield Text(verdict_badge(run.verdict))
     yield Text(
         f"From {day_text(view.analysis.split)}, with the mix chosen {COUNT(run.rebalancings)} "
         f"times, the loss passed the limit in {COUNT(run.exceptions)} of {tested} invested. "
         f"Nine times in ten, a limit truly met would give {COUNT(low)} to {COUNT(high)}.",
     )
-    yield exceptions_chart(
-        run.days, run.losses, np.full(len(run.days), run.limit), ACCENT, loss_name(SHARE)
-    )
+    limits = np.full(len(run.days), run.limit)
+    yield exceptions_chart(run.days, run.losses, limits, ACCENT, loss_name(SHARE))
     yield from warnings_of(run.warnings)
 
 
@@ -305,13 +267,9 @@ def _exposure(view: View, run: LeveredRun) -> Iterator[Block]:
 @how_it_works
 def _explanation(view: View) -> Explanation:
     found, limit = _allocation(view), tex(_LIMIT.number(view), PERCENT)
-    mean, rate, q = (
-        tex(each, percent(4)) for each in (found.mean, found.risk_free, found.quantile)
-    )
-    index, loan = (
-        r"\max_w \frac{r_p - r_f}{W r_f - W q}",
-        r"\mathrm{VaR}\left[(W + B)\, w\right] = \mathrm{VaR}^*",
-    )
+    mean, rate, q = (tex(x, percent(4)) for x in (found.mean, found.risk_free, found.quantile))
+    index = r"\max_w \frac{r_p - r_f}{W r_f - W q}"
+    loan = r"\mathrm{VaR}\left[(W + B)\, w\right] = \mathrm{VaR}^*"
     if found.performance is not None:
         risk = f"{rate} - ({q})"
         index += rf" = \frac{{{mean} - {rate}}}{{W ({risk})}} = {tex(found.performance)} / W"

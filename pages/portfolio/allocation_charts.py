@@ -61,8 +61,7 @@ def exposure_chart(run: LeveredRun) -> Chart:
     for (name, held), colour in zip(layers.items(), SERIES, strict=False):
         top = top + held
         fill = {"fill": "tonexty" if traces else "tozeroy", "fillcolor": faded(colour, 0.55)}
-        traces.append(
-            line(run.days, top, name, colour, width=1, shape="vh", hoverinfo="name") | fill
-        )
+        outline = line(run.days, top, name, colour, width=1, shape="vh", hoverinfo="name")
+        traces.append(outline | fill)
     wealth = percent_axis("Share of wealth", rangemode="tozero")
     return chart(traces, day_axis(run.days), wealth, showlegend=True)

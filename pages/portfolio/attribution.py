@@ -6,7 +6,7 @@ from components.framework.controls import OptionControl
 from components.framework.page import Page, panel
 from components.framework.recipe import Recipe
 from components.framework.view import View
-from components.panels.method import how_it_works
+from components.panels.method import how_it_works, measure_label
 from components.ui.blocks import (
     Block,
     Caption,
@@ -43,7 +43,6 @@ from pages.portfolio.panels import (
     chosen_covariance,
     for_several,
     latest_basis,
-    measure_label,
     money_of,
     portfolio_of,
     portfolio_recipe,
@@ -105,14 +104,10 @@ def _headline(view: View) -> Iterator[Block]:
         saved = f"{_SHARE(risk.diversification / risk.undiversified)} of the stand-alone sum"
     alone = "What the holdings' risks would add up to if nothing offset anything."
     yield Cards(
-        [
-            share_card(view, measure_label(view, "VaR"), found.var.total, method, TERMS["VaR"]),
-            share_card(view, measure_label(view, "ES"), found.es.total, method, TERMS["ES"]),
-            share_card(
-                view, f"Sum of stand-alone {name}", risk.undiversified, "Undiversified", alone
-            ),
-            share_card(view, "Saved by diversifying", risk.diversification, saved),
-        ]
+        share_card(view, measure_label(view, "VaR"), found.var.total, method, TERMS["VaR"]),
+        share_card(view, measure_label(view, "ES"), found.es.total, method, TERMS["ES"]),
+        share_card(view, f"Sum of stand-alone {name}", risk.undiversified, "Undiversified", alone),
+        share_card(view, "Saved by diversifying", risk.diversification, saved),
     )
     if risk.shares is not None and risk.total > 0:
         top = int(risk.component.argmax())
@@ -168,15 +163,10 @@ def _holdings(view: View) -> Iterator[Block]:
     for risk in (found.var, found.es):
         whole = None if risk.shares is None else risk.shares.sum()
         total += [value * risk.undiversified, value * risk.total, whole, "", ""]
-    rows = [
-        [
-            Name(found.names[at]),
-            found.weights[at],
-            *_cells(found.var, at, value),
-            *_cells(found.es, at, value),
-        ]
-        for at in (-_chosen(view, found)[1].component).argsort(kind="stable").tolist()
-    ]
+    rows: list[list[Cell]] = []
+    for at in (-_chosen(view, found)[1].component).argsort(kind="stable").tolist():
+        figures = _cells(found.var, at, value) + _cells(found.es, at, value)
+        rows.append([Name(found.names[at]), found.weights[at], *figures])
     columns = [Column("Holding"), Column("Weight", _SHARE), *_columns("VaR"), *_columns("ES")]
     yield Table(columns, [total, *rows], highlight=[0])
     currency = view.unsplit.data.currency
@@ -189,10 +179,9 @@ def _correlations(view: View) -> Iterator[Block]:
     covariance = chosen_covariance(view)
     yield correlation_map(covariance.names, covariance.correlation)
     shrunk = f", shrunk by {_SHARE(covariance.shrinkage)}" if covariance.shrinkage else ""
+    estimator = ESTIMATOR.option.choices[ESTIMATOR.word(view)]
     average = fixed(2)(covariance.average_correlation)
-    yield Caption(
-        f"{ESTIMATOR.option.choices[ESTIMATOR.word(view)]} estimate{shrunk}; average {average}."
-    )
+    yield Caption(f"{estimator} estimate{shrunk}; average {average}.")
     if _METHOD.word(view) != "parametric":
         yield from warnings_of(covariance.warnings)
 
@@ -227,10 +216,8 @@ def _explanation(view: View) -> Explanation:
     portfolio, covariance = portfolio_of(view), chosen_covariance(view)
     weights, horizon = portfolio.assets.weights, view.settings.horizon
     z, fine = tex(Normal().quantile(view.settings.confidence), fixed(4)), percent(4)
-    sigma, mu = (
-        tex(covariance.deviation(weights), fine),
-        tex(float(weights @ covariance.mean), fine),
-    )
+    sigma = tex(covariance.deviation(weights), fine)
+    mu = tex(float(weights @ covariance.mean), fine)
     var = tex(portfolio.attribution(covariance).var.total, PERCENT)
     return Explanation(
         idea="Doubling every holding doubles the risk. By Euler's theorem, each weight times the "

@@ -6,7 +6,8 @@ import numpy as np
 
 from components.ui.blocks import Chart
 from components.ui.figures.base import Part, axis, bars, chart, line, percent_axis, points
-from components.ui.figures.colours import ACCENT, DIVERGING, GREY, faded
+from components.ui.figures.colours import DIVERGING, GREY, faded
+from components.ui.formats import CONFIDENCE
 from core.models.multivariate import Pair
 from core.numerics import Floats, Integers, floats
 
@@ -14,6 +15,7 @@ _MOST_BARS = 12
 _MOST_LABELLED, _MOST_NAMED = 10, 30
 _LONGEST_NAME = 24
 _OUTER_POINTS = 200
+_TAIL_TICKS = (0.002, 0.01, 0.05, 0.2, 0.5)
 
 
 def short(name: str) -> str:
@@ -70,10 +72,8 @@ def asset_bars(
     # Room for the figures that do not fit inside their bars.
     ends = np.concatenate([[0], *(trace["x"] for trace in traces)])
     low, high, room = ends.min(), ends.max(), 0.05 * np.ptp(ends) or 0.01
-    sizes = percent_axis(
-        title, range=[low - room * (low < 0), high + room * (high > 0 or low == 0)]
-    )
-    return chart(traces, sizes, assets, bargap=0.3, bargroupgap=0.08)
+    reach = [low - room * (low < 0), high + room * (high > 0 or low == 0)]
+    return chart(traces, percent_axis(title, range=reach), assets, bargap=0.3, bargroupgap=0.08)
 
 
 def correlation_map(names: Sequence[str], correlation: Floats) -> Chart:
@@ -120,15 +120,12 @@ def pair_scatter(pair: Pair, colour: str) -> Chart:
     return chart(traces, first | {"domain": [0, 0.48]}, second, xaxis2=beside)
 
 
-def joint_tail_chart(pair: Pair, colour: str = ACCENT) -> Chart:
+def joint_tail_chart(pair: Pair, colour: str) -> Chart:
     traces = [
         points(pair.observed_probabilities, pair.observed_shares, "Observed", GREY),
         line(pair.probabilities, pair.simulated_shares, "Simulated", colour, width=2),
         line(pair.probabilities, pair.probabilities, "If independent", GREY, width=1, dash="dot"),
     ]
-    ticks = {
-        "tickvals": [0.002, 0.01, 0.05, 0.2, 0.5],
-        "ticktext": ["0.2%", "1%", "5%", "20%", "50%"],
-    }
+    ticks = {"tickvals": _TAIL_TICKS, "ticktext": list(map(CONFIDENCE, _TAIL_TICKS))}
     worst = percent_axis("Worst share of outcomes (log scale)", type="log", **ticks)
     return chart(traces, worst, percent_axis("Chance of both, given one", range=[0, 1.02]))

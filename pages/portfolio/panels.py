@@ -7,10 +7,11 @@ from components.framework.controls import OptionControl
 from components.framework.page import Panel
 from components.framework.recipe import Recipe
 from components.framework.view import View
-from components.ui.blocks import Block, Card, Formatted, Link, Notice
-from components.ui.formats import CONFIDENCE, PERCENT, day_text
-from components.ui.units import OF_VALUE
+from components.ui.blocks import Block, Card, Column, Formatted, Link, Notice, Strong
+from components.ui.formats import MONEY, PERCENT, day_text
+from components.ui.units import OF_VALUE, SHARE
 from core.analysis import SAMPLE_PORTFOLIO, Portfolio
+from core.numerics import Floats
 from core.options import Option
 from core.statistics import RISKMETRICS_DECAY, Covariance, Estimator
 
@@ -85,8 +86,18 @@ def money_of(view: View, share: float) -> str:
     return view.money(share * view.settings.value)
 
 
-def measure_label(view: View, measure: str) -> str:
-    return f"{measure} {CONFIDENCE(view.settings.confidence)}, {view.periods()}"
+def money_and_share(view: View, share: float) -> Strong:
+    return Strong(f"{money_of(view, share)} ({PERCENT(share)})")
+
+
+def loss_columns(
+    view: View, label: str, shares: Floats, help: str = ""
+) -> list[tuple[Column, Floats]]:
+    """Losses as shares of the portfolio's value, and in money."""
+    return [
+        (Column(label, PERCENT, help, unit=SHARE), shares),
+        (Column("Amount", MONEY), view.settings.value * shares),
+    ]
 
 
 def latest_basis(view: View) -> str:

@@ -88,11 +88,11 @@ def _controls(kind: type[_Simulation]) -> Iterator[Control]:
         return _kind(view) is kind
 
     def fitted(view: View) -> float:
-        return view.analysis.fit(view.model(kind)).parameters["nu"] if on_show(view) else LOWEST_NU
+        return view.fit(kind).parameters["nu"] if on_show(view) else LOWEST_NU
 
     for key in sorted(kind.options(), key=lambda key: key == "paths"):
         slider = {"span": (LOWEST_NU, 30), "resolved": fitted} if key == "nu" else {}
-        yield ModelControl(kind, key, "", visible=on_show, **slider)
+        yield ModelControl(kind, key, visible=on_show, **slider)
 
 
 @panel(
@@ -213,7 +213,7 @@ def _comparison(view: View) -> Iterator[Block]:
 
 
 def _margins(view: View) -> Iterator[Block]:
-    fit = view.analysis.fit(view.model(TCopula))
+    fit = view.fit(TCopula)
     known = {
         "nu": Column("ν", fixed(2)),
         "scale": Column("Scale", PERCENT, "The width of the Student distribution."),

@@ -49,9 +49,7 @@ _COLUMNS = {
 
 
 def _parts(view: View) -> BlendParts:
-    analysis = view.analysis
-    fit = analysis.fit(view.model(Blend))
-    return remember(decompose_blend, fit, analysis.test, view.settings.confidence)
+    return remember(decompose_blend, view.fit(Blend), view.analysis.test, view.settings.confidence)
 
 
 @panel(
@@ -70,8 +68,7 @@ def _members(view: View) -> Iterator[Block]:
 
 @panel("From the members to the forecast")
 def _steps(view: View) -> Iterator[Block]:
-    analysis, parts = view.analysis, _parts(view)
-    fit = analysis.fit(view.model(Blend))
+    analysis, fit, parts = view.analysis, view.fit(Blend), _parts(view)
 
     def row(label: Cell, weight: float | None, part: BlendPart) -> list[Cell]:
         first = [float(part.volatilities[0]), float(part.var[0])]
@@ -87,17 +84,12 @@ def _steps(view: View) -> Iterator[Block]:
         label = f"Blend: the mean × {fixed(3)(fit.calendar_factor)} for the calendar"
     rows.append(row(Strong(label), None, parts.blend))
     first, tested = f"For {day_text(analysis.split)}", "Test sample"
+    var = f"VaR {CONFIDENCE(view.settings.confidence)}"
     columns = [
         Column("Forecast"),
         Column("Weight", percent(1), "Equal shares: none is estimated."),
         Column("Volatility", _FINE, group=first),
-        Column(
-            f"VaR {CONFIDENCE(view.settings.confidence)}",
-            _FINE,
-            TERMS["VaR"],
-            first,
-            view.units.own,
-        ),
+        Column(var, _FINE, TERMS["VaR"], first, view.units.own),
         Column("Exceptions", COUNT, group=tested),
         Column("FZ0", fixed(4), group=tested),
     ]
@@ -141,7 +133,7 @@ def _calendar(view: View) -> Iterator[Block]:
 
 @panel("Estimates of the members", width=6)
 def _member_estimates(view: View) -> Iterator[Block]:
-    fit = view.analysis.fit(view.model(Blend))
+    fit = view.fit(Blend)
     rows: list[list[Cell]] = [
         [member.title, *(fit.parameters[f"{member.name}_{name}"] for name in _COLUMNS)]
         for member in fit.ensemble.members
@@ -162,13 +154,12 @@ def _distribution_estimates(view: View) -> Iterator[Block]:
         "gain": ("Gain g", fixed(3)),
         "calendar": ("Strength of the calendar κ", fixed(3)),
     }
-    yield parameters_table(view.analysis.fit(view.model(Blend)), labels)
+    yield parameters_table(view.fit(Blend), labels)
 
 
 @how_it_works
 def _explanation(view: View) -> Explanation:
-    one_period = view.analysis.with_settings(horizon=1)
-    fit, risk = one_period.fit(view.model(Blend)), one_period.risk(view.model(Blend))
+    fit, risk = view.fit(Blend), view.one_period.risk(view.model(Blend))
     members = " + ".join(tex(each, _FINE) for each in fit.member_volatilities.tolist())
     count, sigma = len(fit.member_volatilities), tex(fit.volatility, _FINE)
     distribution, mu = fit.innovation.mirrored(), tex(fit.parameters["mu"], _FINE)

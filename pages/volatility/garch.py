@@ -10,7 +10,6 @@ from components.framework.recipe import risk_recipe
 from components.framework.view import View
 from components.panels.method import headline, how_it_works, track_record
 from components.ui.blocks import (
-    Badge,
     Block,
     Caption,
     Cell,
@@ -36,7 +35,7 @@ from components.ui.formats import (
     percent,
 )
 from components.ui.glossary import TERMS
-from components.ui.verdicts import verdict_badge
+from components.ui.verdicts import not_fitted, verdict_badge
 from core.errors import TailsightError
 from core.models.extremes import Maxima
 from pages.volatility.garch_charts import (
@@ -89,22 +88,22 @@ def _moments(view: View) -> Iterator[Block]:
     help="One fit, with the quantile of its standardised residuals read in four ways.",
 )
 def _tails(view: View) -> Iterator[Block]:
-    analysis, chosen = view.analysis.with_settings(horizon=1), garch_model(view)
+    analysis, chosen = view.one_period, garch_model(view)
     confidence, test = view.settings.confidence, analysis.test
     analysis.fit(chosen.with_options({"tail": "model"}))  # if this fails, so would all four
     lines, notes = [], []
     rows: list[list[Cell]] = []
     for tail, colour in _TAIL_COLOURS.items():
         model = chosen.with_options({"tail": tail})
-        name = (
-            f"Fitted {distribution_name(model)}" if tail == "model" else choice_title(model, "tail")
-        )
+        name = choice_title(model, "tail")
+        if tail == "model":
+            name = f"Fitted {distribution_name(model)}"
         link = Link(name, {f"{model.name}.tail": tail}, colour=colour)
         try:
             fit, distribution = analysis.fit(model), analysis.distribution(model)
             found = analysis.backtest(model)
         except TailsightError as error:
-            rows.append([link, *[None] * 5, Badge("Cannot be fitted", "bad", str(error))])
+            rows.append([link, *[None] * 5, not_fitted(error)])
             continue
         lines.append((name, found.var, colour))
         figures = [distribution.quantile(confidence), distribution.expected_shortfall(confidence)]
@@ -146,16 +145,10 @@ def _estimates(view: View) -> Iterator[Block]:
         Column("Hessian", fixed(4), "Holds only if the distribution is right.", "Standard error"),
         Column("p-value", P_VALUE, "For a true value of 0, by the robust error."),
     ]
-    rows: list[list[Cell]] = [
-        [
-            parameter_term(name),
-            each.value,
-            each.error,
-            plain[name].error,
-            None if name in ("nu", "delta") else each.p_value,
-        ]
-        for name, each in robust.items()
-    ]
+    rows: list[list[Cell]] = []
+    for name, each in robust.items():
+        p_value = None if name in ("nu", "delta") else each.p_value
+        rows.append([parameter_term(name), each.value, each.error, plain[name].error, p_value])
     yield Table(columns, rows)
     values, is_gjr = fit.parameters, garch_model(view).variance == "gjr"
     only_losses = is_gjr and values.get("alpha") == 0 and values["gamma"] > 0
@@ -175,30 +168,23 @@ def _dynamics(view: View) -> Iterator[Block]:
     process, frequency = fit.process, fit.returns.frequency
     life, volatility = process.half_life, process.long_run_volatility
     long_run = "The value that forecasts settle at. There is none if persistence is 1."
-    fractions = (
-        f"For returns as fractions; in percent, {fixed(2)(fit.log_likelihood_in(PERCENT_UNIT))}."
-    )
+    in_percent = fixed(2)(fit.log_likelihood_in(PERCENT_UNIT))
+    likelihood = Term("Log-likelihood", f"For returns as fractions; in percent, {in_percent}.")
+    coming = Term(f"Volatility for {day_text(view.analysis.split)}", TERMS["Volatility"])
+    half_life = Term(f"Half-life ({frequency.period}s)", TERMS["Half-life"])
 
-    def settled(power: int, unit: float, shown: Format) -> Cell:
-        return Formatted(None if volatility is None else (unit * volatility) ** power, shown)
+    def settled(label: str, power: int, unit: float, shown: Format) -> list[Cell]:
+        figure = None if volatility is None else (unit * volatility) ** power
+        return [Term(label, long_run), Formatted(figure, shown)]
 
     rows: list[list[Cell]] = [
-        [
-            Term(f"Volatility for {day_text(view.analysis.split)}", TERMS["Volatility"]),
-            Formatted(process.next_day()[1], _FINE),
-        ],
+        [coming, Formatted(process.next_day()[1], _FINE)],
         ["Persistence", Formatted(process.persistence, fixed(4))],
-        [
-            Term(f"Half-life ({frequency.period}s)", TERMS["Half-life"]),
-            Formatted(math.inf if life is None else life, fixed(1)),
-        ],
-        [Term("Long-run variance (%²)", long_run), settled(2, PERCENT_UNIT, NUMBER)],
-        [Term(f"Long-run volatility per {frequency.period}", long_run), settled(1, 1, _FINE)],
-        [
-            Term("Long-run volatility per year", long_run),
-            settled(1, math.sqrt(frequency.per_year), PERCENT),
-        ],
-        [Term("Log-likelihood", fractions), Formatted(fit.log_likelihood, fixed(2))],
+        [half_life, Formatted(math.inf if life is None else life, fixed(1))],
+        settled("Long-run variance (%²)", 2, PERCENT_UNIT, NUMBER),
+        settled(f"Long-run volatility per {frequency.period}", 1, 1, _FINE),
+        settled("Long-run volatility per year", 1, math.sqrt(frequency.per_year), PERCENT),
+        [likelihood, Formatted(fit.log_likelihood, fixed(2))],
         ["AIC", Formatted(fit.aic, fixed(1))],
         ["BIC", Formatted(fit.bic, fixed(1))],
     ]
@@ -250,9 +236,8 @@ def _horizons(view: View) -> Iterator[Block]:
         warnings += [f"{view.periods(horizon)}: {w}" for w in risk.warnings if w not in said]
         rule = view.analysis.fit(model).distribution().square_root_rule(horizon)
         var, es = rule.quantile(confidence), rule.expected_shortfall(confidence)
-        rows.append(
-            [view.periods(horizon), risk.var, risk.var_error, var, risk.es, risk.es_error, es]
-        )
+        figures = risk.var, risk.var_error, var, risk.es, risk.es_error, es
+        rows.append([view.periods(horizon), *figures])
     columns = [
         Column(label, shown, help, f"{measure} {CONFIDENCE(confidence)}", view.units.own)
         for measure in ("VaR", "ES")
@@ -270,7 +255,7 @@ def _horizons(view: View) -> Iterator[Block]:
 
 @how_it_works
 def _explanation(view: View) -> Explanation:
-    model, analysis = garch_model(view), view.analysis.with_settings(horizon=1)
+    model, analysis = garch_model(view), view.one_period
     fit, risk = analysis.fit(model), analysis.risk(model)
     values = {name: each.value for name, each in fit.coefficients(unit=PERCENT_UNIT).items()}
     mean, volatility = (tex(each, _FINE) for each in fit.process.next_day())

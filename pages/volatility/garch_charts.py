@@ -6,22 +6,20 @@ import numpy as np
 
 from components.ui.blocks import Chart
 from components.ui.figures.base import (
-    Part,
+    DASHES,
     axis,
     bars,
     chart,
     day_axis,
+    diamonds,
     horizontal,
     line,
     percent_axis,
-    points,
     shaded,
 )
-from components.ui.figures.colours import ACCENT, EXCEPTION, GREY, SERIES, VAR, faded
+from components.ui.figures.colours import ACCENT, GREY, SERIES, VAR, faded
 from core.market import Day
 from core.numerics import Days, Floats
-
-_DASHES = ("solid", "dash", "dot", "dashdot")
 
 
 def moments_chart(
@@ -54,11 +52,11 @@ def tails_chart(
 ) -> Chart:
     """Losses under several VaR lines, each given as (name, VaR, colour)."""
     lines = [
-        line(days, var, name, colour, width=1.5, dash=_DASHES[at % 4])
-        for at, (name, var, colour) in enumerate(forecasts)
+        line(days, var, name, colour, width=1.5, dash=dash)
+        for (name, var, colour), dash in zip(forecasts, DASHES, strict=False)
     ]
     beyond = losses > np.min([var for _, var, _ in forecasts], axis=0)
-    marks = points(days[beyond], losses[beyond], "Exception", EXCEPTION, size=8, symbol="diamond")
+    marks = diamonds(days[beyond], losses[beyond], "Exception", 8)
     traces = [line(days, losses, "Loss", GREY, width=1), *lines, marks]
     return chart(traces, day_axis(days), percent_axis(title))
 
@@ -86,23 +84,21 @@ def term_structure_chart(
     ]
     if long_run is not None and long_run < 3 * volatilities.max():
         traces.append(line(ahead[[0, -1]], [long_run] * 2, "Long run", VAR, width=1.5, dash="dash"))
-    return chart(
-        traces, axis(f"{period.capitalize()}s ahead"), percent_axis(f"Volatility per {period}")
-    )
+    across = axis(f"{period.capitalize()}s ahead")
+    return chart(traces, across, percent_axis(f"Volatility per {period}"))
 
 
 def correlogram(correlations: Floats, band: float, title: str, period: str) -> Chart:
     """Bars that pass `band`, which independent values would stay within, are at full strength."""
     lags = np.arange(1, len(correlations) + 1)
     colours = [ACCENT if abs(each) > band else faded(ACCENT, 0.4) for each in correlations.tolist()]
-    marks: list[Part] = [horizontal(band), horizontal(-band)]
     reach = 1.15 * max(band * 1.5, float(np.abs(correlations).max()))
     lowest = min(-1.5 * band, 1.15 * float(correlations.min()))
     return chart(
         [bars(lags, correlations, colour=colours)],
         axis(f"Lag ({period}s)", showgrid=False),
         axis(title, hoverformat=".3f", range=[lowest, reach]),
-        marks,
+        [horizontal(band), horizontal(-band)],
     )
 
 

@@ -10,7 +10,6 @@ from components.ui.blocks import (
     Caption,
     Card,
     Cards,
-    Cell,
     Column,
     Explanation,
     Formatted,
@@ -104,12 +103,10 @@ def _summary(view: View) -> Iterator[Block]:
     memory = ljung_box(_after(view), _HEADLINE_LAGS, _STANDARDISED)
     asymmetry = sign_bias_tests(_after(view), fit.filtered.shocks)[-1]
     yield Cards(
-        [
-            _card("Clustering before", before, "Present"),
-            _card("Clustering after", after, "Remains"),
-            _card("Autocorrelation after", memory, "Remains"),
-            _card("Asymmetry after", asymmetry, "Remains"),
-        ]
+        _card("Clustering before", before, "Present"),
+        _card("Clustering after", after, "Remains"),
+        _card("Autocorrelation after", memory, "Remains"),
+        _card("Asymmetry after", asymmetry, "Remains"),
     )
     yield _conclusion(before, after, engle_test(_after(view), _ENGLE_LAGS))
     yield Caption(
@@ -135,11 +132,9 @@ def _correlations(
         name = "Partial autocorrelation" if partial else "Autocorrelation"
         yield correlogram(found, noise_band(len(values)), name, period)
 
-    meaning = (
-        "What each lag adds to the shorter ones."
-        if partial
-        else "The correlation with each earlier value."
-    )
+    meaning = "The correlation with each earlier value."
+    if partial:
+        meaning = "What each lag adds to the shorter ones."
     return Panel(key, build, title, width=width, chart=240, help=f"{meaning} {_BAND}")
 
 
@@ -149,31 +144,23 @@ def _returns(view: View) -> Floats:
 
 @panel("Before: tests on the returns and the AR(1) residuals", slow=True)
 def _tests_before(view: View) -> Iterator[Block]:
-    residuals = _before(view)
-    yield outcomes_table(
-        [
-            remember(_unit_root, view.analysis.train),
-            ljung_box(_returns(view), _HEADLINE_LAGS),
-            engle_test(residuals, _ENGLE_LAGS),
-            *(ljung_box(residuals, lags, "residuals", squared=True) for lags in _TESTED_LAGS),
-        ]
-    )
+    train, residuals = view.analysis.train, _before(view)
+    on_returns = [remember(_unit_root, train), ljung_box(train.values, _HEADLINE_LAGS)]
+    squares = [ljung_box(residuals, lags, "residuals", squared=True) for lags in _TESTED_LAGS]
+    yield outcomes_table([*on_returns, engle_test(residuals, _ENGLE_LAGS), *squares])
 
 
 @panel("Before: a plain AR(1)", width=6)
 def _ar1(view: View) -> Iterator[Block]:
     found, fine = remember(_autoregression, view.analysis.train), percent(3)
     slope = Term("Slope φ", "The share of one return that carries over to the next.")
-    rows: list[list[Cell]] = [
-        [label, Formatted(each.value, shown), Formatted(each.error, shown), p_value]
-        for label, each, shown, p_value in (
-            ("Mean", found.mean, fine, found.mean.p_value),
-            (slope, found.slope, fixed(4), found.slope.p_value),
-            ("Volatility", found.volatility, fine, None),
-        )
-    ]
-    error = Column("Standard error", fine)
-    yield Table([Column("Term"), Column("Estimate", fine), error, Column("p-value", P_VALUE)], rows)
+    terms = [(found.mean, fine), (found.slope, fixed(4)), (found.volatility, fine)]
+    yield Table.by_column(
+        (Column("Term"), ["Mean", slope, "Volatility"]),
+        (Column("Estimate", fine), [Formatted(each.value, shown) for each, shown in terms]),
+        (Column("Standard error", fine), [Formatted(each.error, shown) for each, shown in terms]),
+        (Column("p-value", P_VALUE), [found.mean.p_value, found.slope.p_value, None]),
+    )
     yield Caption(
         "By exact likelihood, with constant volatility. Clustering makes these errors too small."
     )
@@ -237,9 +224,8 @@ def _distributions(view: View, function: str) -> list[Curve]:
 
 @panel("After: histogram", width=6, chart=300)
 def _histogram(view: View) -> Iterator[Block]:
-    yield histogram(
-        _after(view), "Standardised residual", _distributions(view, "density"), percent=False
-    )
+    curves = _distributions(view, "density")
+    yield histogram(_after(view), "Standardised residual", curves, percent=False)
 
 
 @panel("After: QQ plot against the chosen distribution", width=6, chart=300, help=TERMS["QQ plot"])

@@ -30,7 +30,7 @@ def garch_model(view: View) -> Garch:
 
 
 def garch_fit(view: View) -> GarchFit:
-    return view.analysis.fit(view.model(garch_kind(view)))
+    return view.fit(garch_kind(view))
 
 
 class _PresetControl(ModelControl):

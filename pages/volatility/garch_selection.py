@@ -46,20 +46,14 @@ def _grid(view: View) -> Iterator[Block]:
 
 def _in_rank_order(view: View) -> Iterator[Block]:
     candidates, model = _selection(view).candidates, garch_model(view)
-    columns = [Column("Rank", COUNT), Column("Pair"), Column("Parameters", COUNT)]
-    columns += [Column(label, fixed(1)) for label in ("Log-likelihood", "AIC", "BIC")]
-    rows: list[list[Cell]] = [
-        [
-            rank,
-            _adopt(each.title, model, each),
-            each.parameters,
-            each.log_likelihood,
-            each.aic,
-            each.bic,
-        ]
-        for rank, each in enumerate(candidates, 1)
-    ]
-    yield Table(columns, rows)
+    yield Table.by_column(
+        (Column("Rank", COUNT), range(1, len(candidates) + 1)),
+        (Column("Pair"), [_adopt(each.title, model, each) for each in candidates]),
+        (Column("Parameters", COUNT), [each.parameters for each in candidates]),
+        (Column("Log-likelihood", fixed(1)), [each.log_likelihood for each in candidates]),
+        (Column("AIC", fixed(1)), [each.aic for each in candidates]),
+        (Column("BIC", fixed(1)), [each.bic for each in candidates]),
+    )
 
 
 # The keys are in released download addresses.

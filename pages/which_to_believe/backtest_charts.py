@@ -6,11 +6,13 @@ import numpy as np
 
 from components.ui.blocks import Chart
 from components.ui.figures.base import (
+    DASHES,
     Part,
     axis,
     bars,
     chart,
     day_axis,
+    diamonds,
     horizontal,
     line,
     percent_axis,
@@ -19,14 +21,13 @@ from components.ui.figures.base import (
     thinned,
 )
 from components.ui.figures.colours import DIVERGING, ES, EXCEPTION, GREY, VAR, faded, model_colour
-from components.ui.figures.exceptions import exceptions_chart
+from components.ui.figures.exceptions import backtest_chart
 from components.ui.formats import day_text
 from core.backtest import Backtest, PitHistogram, Ranking
 from core.statistics import SIGNIFICANCE
 
 _GREEN, _FAILED = "#009e73", "#8c6bd6"
 _LINES_SHOWN = 6
-_DASHES = ("solid", "dash", "dot", "dashdot", "longdash")
 _LINE_POINTS = 600
 # Diebold-Mariano statistics beyond this all get the strongest colour.
 _STRONGEST = 4
@@ -43,7 +44,7 @@ def forecasts_chart(test: Backtest, title: str) -> Chart:
         more.append(
             points(test.days[failed], test.var[failed], "Failed refit", _FAILED, size=7, symbol="x")
         )
-    return exceptions_chart(test.days, test.losses, test.var, model_colour(test.model), title, more)
+    return backtest_chart(test, title, more)
 
 
 def _strip(low: float, high: float, colour: str) -> Part:
@@ -104,7 +105,7 @@ def monitor_chart(test: Backtest) -> Chart:
         line(ends, high, "90% range", GREY, width=0, shape="hv", hoverinfo="skip") | fill,
         line(ends[[0, -1]], [test.expected_rate] * 2, "Promised", GREY, dash="dash"),
         line(ends, rates, "Observed", model_colour(test.model), width=2.5, shape="hv", text=notes),
-        points(middles, rates[outside], "Outside the range", EXCEPTION, size=10, symbol="diamond"),
+        diamonds(middles, rates[outside], "Outside the range", 10),
     ]
     marks = []
     if drift := monitor.drift:
@@ -113,15 +114,6 @@ def monitor_chart(test: Backtest) -> Chart:
     # Room above the range, or it would pass for the chart's background.
     height = percent_axis("Exception rate", autorangeoptions={"include": 1.3 * high.max()})
     return chart(traces, day_axis(test.days), height, marks)
-
-
-def _model_axis(labels: list[str], **more: object) -> Part:
-    return {
-        "type": "category",
-        "categoryorder": "array",
-        "categoryarray": labels,
-        "dtick": 1,
-    } | more
 
 
 def timeline_chart(ranking: Ranking) -> Chart:
@@ -136,19 +128,15 @@ def timeline_chart(ranking: Ranking) -> Chart:
     labels = [f"{each.label} ({each.backtest.exceptions:,})" for each in ranking.standings]
     y = {"tickvals": ranks, "ticktext": labels, "range": [len(ranks) + 0.6, 0.4], "zeroline": False}
     days = ranking.standings[0].backtest.days
-    return chart(
-        traces,
-        day_axis(days) | {"range": [days[0].item(), days[-1].item()]},
-        y,
-        hovermode="closest",
-    )
+    x = day_axis(days) | {"range": [days[0].item(), days[-1].item()]}
+    return chart(traces, x, y, hovermode="closest")
 
 
 def cumulative_chart(ranking: Ranking, score: str) -> Chart:
     """The leader's nearest rivals. The others wait in the legend."""
     leader, *others = ranking.standings
     days, traces = leader.backtest.days, []
-    for each, gaps, dash in zip(others, ranking.cumulative.T[1:], cycle(_DASHES), strict=False):
+    for each, gaps, dash in zip(others, ranking.cumulative.T[1:], cycle(DASHES), strict=False):
         kept = thinned(gaps, _LINE_POINTS)
         visible = True if each.rank <= _LINES_SHOWN else "legendonly"
         colour = model_colour(each.model)
@@ -183,6 +171,7 @@ def pairs_chart(ranking: Ranking) -> Chart:
         "customdata": p_values.round(4).tolist(),
         "hovertemplate": "%{y} against %{x}: %{z:.2f}, p = %{customdata:.3f}<extra></extra>",
     }
-    x = _model_axis(labels, showgrid=False, tickangle=-35)
-    y = _model_axis(labels, showgrid=False, autorange="reversed")
+    models = {"type": "category", "categoryorder": "array", "categoryarray": labels, "dtick": 1}
+    x = models | {"showgrid": False, "tickangle": -35}
+    y = models | {"showgrid": False, "autorange": "reversed"}
     return chart([trace], x, y, hovermode="closest")

@@ -8,19 +8,18 @@ from components.framework.recipe import Recipe, model_flags
 from components.framework.view import View
 from components.panels.backtests import (
     CHANCE,
+    TEST_WORDS,
     BacktestControls,
     details,
     specification_text,
-    titled,
 )
-from components.panels.method import how_it_works
+from components.panels.method import exceptions_against_expected, how_it_works
 from components.ui.blocks import (
     Badge,
     Block,
     Caption,
     Card,
     Cards,
-    Cell,
     Column,
     Explanation,
     Formatted,
@@ -28,6 +27,7 @@ from components.ui.blocks import (
     Link,
     Strong,
     Table,
+    Term,
     Text,
     tex,
     warnings_of,
@@ -35,7 +35,7 @@ from components.ui.blocks import (
 from components.ui.figures.colours import model_colour
 from components.ui.formats import CONFIDENCE, COUNT, NUMBER, P_VALUE, PERCENT, day_text, fixed
 from components.ui.glossary import TERMS
-from components.ui.verdicts import outcome_badge, tone_of, verdict_badge
+from components.ui.verdicts import outcome_badge, tone_of
 from core.analysis import or_raise
 from core.backtest import (
     BASEL_DAYS,
@@ -54,13 +54,8 @@ from pages.which_to_believe.backtest_charts import (
 )
 
 _CONTROLS = BacktestControls("filtered", "split", refit=1)
-_TEST_COLUMNS = [
-    Column("Test"),
-    Column("Statistic", NUMBER),
-    Column("p-value", P_VALUE, "The textbook p-value. Most hold only with many exceptions."),
-    Column("Exact", P_VALUE, "Exact or simulated for this many forecasts. It decides the verdict."),
-    Column("Verdict"),
-]
+_TEXTBOOK = "The textbook p-value. Most hold only with many exceptions."
+_EXACT = "Exact or simulated for this many forecasts. It decides the verdict."
 
 
 def _backtest(view: View) -> Backtest:
@@ -77,36 +72,24 @@ def _cards(test: Backtest) -> Cards:
     if light.zone:
         zone = Badge(f"{light.zone.capitalize()} zone", tone_of(light.outcome))
     add_on = "" if light.add_on is None else f"add-on {light.add_on:.2f} ({BASEL_RULES})"
+    recent = Formatted(int(light.path[-1]), COUNT)
     return Cards(
-        [
-            Card(
-                "Exceptions",
-                Formatted(test.exceptions, COUNT),
-                f"vs {fixed(1)(test.expected)} expected",
-                verdict_badge(test.verdict),
-            ),
-            Card(
-                "Exception rate",
-                Formatted(test.rate, PERCENT),
-                f"{CONFIDENCE(test.expected_rate)} promised",
-                f"90% band: {PERCENT(low / count)} to {PERCENT(high / count)}",
-                "The band holds the rate of a correctly specified model nine times in ten.",
-            ),
-            Card(
-                f"Basel light, last {light.window}",
-                Formatted(int(light.path[-1]), COUNT),
-                add_on,
-                zone,
-                TERMS["Basel"],
-            ),
-            Card(
-                "Power",
-                Formatted(test.power, CHANCE),
-                note=f"80% takes about {COUNT(days_for_power(test.expected_rate))} forecasts",
-                help="How often Kupiec's test, on this many forecasts, would catch a model with "
-                "twice the exception rate. With low power, “not rejected” proves little.",
-            ),
-        ]
+        exceptions_against_expected("Exceptions", test),
+        Card(
+            "Exception rate",
+            Formatted(test.rate, PERCENT),
+            f"{CONFIDENCE(test.expected_rate)} promised",
+            f"90% band: {PERCENT(low / count)} to {PERCENT(high / count)}",
+            "The band holds the rate of a correctly specified model nine times in ten.",
+        ),
+        Card(f"Basel light, last {light.window}", recent, add_on, zone, TERMS["Basel"]),
+        Card(
+            "Power",
+            Formatted(test.power, CHANCE),
+            note=f"80% takes about {COUNT(days_for_power(test.expected_rate))} forecasts",
+            help="How often Kupiec's test, on this many forecasts, would catch a model with "
+            "twice the exception rate. With low power, “not rejected” proves little.",
+        ),
     )
 
 
@@ -121,12 +104,10 @@ def _headline(view: View) -> Iterator[Block]:
         f" {plural(len(test.days), 'forecast')}. Nine times in ten, a correctly specified model "
         f"would give {COUNT(low)} to {COUNT(high)}.",
     )
-    yield Caption(
-        specification_text(view, test.specification),
-        " To save time, all but the first are simulated with fewer paths."
-        if test.refits.fewer_paths
-        else "",
-    )
+    text = specification_text(view, test.specification)
+    if test.refits.fewer_paths:
+        text += " To save time, all but the first are simulated with fewer paths."
+    yield Caption(text)
     yield from warnings_of(test.warnings)
 
 
@@ -137,12 +118,16 @@ def _forecasts(view: View, test: Backtest) -> Iterator[Block]:
 
 
 def _tests_table(test: Backtest, *groups: str) -> Table:
-    outcomes = {key: test.tests[key] for group in groups for key in TEST_GROUPS[group]}
-    rows: list[list[Cell]] = [
-        [titled(key, each), each.statistic, each.p_value, each.exact_p_value, outcome_badge(each)]
-        for key, each in outcomes.items()
-    ]
-    return Table(_TEST_COLUMNS, rows, of_tests=True)
+    keys = [key for group in groups for key in TEST_GROUPS[group]]
+    outcomes = [test.tests[key] for key in keys]
+    return Table.by_column(
+        (Column("Test"), [Term(test.tests[key].name, TEST_WORDS[key][1]) for key in keys]),
+        (Column("Statistic", NUMBER), [each.statistic for each in outcomes]),
+        (Column("p-value", P_VALUE, _TEXTBOOK), [each.p_value for each in outcomes]),
+        (Column("Exact", P_VALUE, _EXACT), [each.exact_p_value for each in outcomes]),
+        (Column("Verdict"), map(outcome_badge, outcomes)),
+        of_tests=True,
+    )
 
 
 @_detail("Tests of the VaR", slow=True)

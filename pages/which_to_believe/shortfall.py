@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 from components.framework.controls import MODEL_PICKER, OptionControl
 from components.framework.page import Page, panel
-from components.framework.recipe import Recipe, risk_recipe
+from components.framework.recipe import risk_recipe
 from components.framework.view import View
 from components.panels.backtests import split_backtest
 from components.panels.method import basis, how_it_works, plain_sentence, risk_cards
@@ -26,6 +26,7 @@ from components.ui.blocks import (
 )
 from components.ui.figures.colours import model_colour
 from components.ui.formats import CONFIDENCE, COUNT, PERCENT, day_text, fixed, percent
+from components.ui.verdicts import not_fitted, not_tested
 from core.analysis import remember
 from core.errors import TailsightError
 from core.measures import (
@@ -110,7 +111,7 @@ def _after_split(view: View, model: Model[Fit]) -> list[Cell]:
     try:
         test = split_backtest(view, model)
     except TailsightError as error:
-        return [Badge("Not tested", "neutral", str(error)), None, None]
+        return [not_tested(error), None, None]
     found = beyond_var(test.losses, test.var, test.es)
     return [found.count, found.mean_es, found.mean_loss]
 
@@ -119,7 +120,7 @@ def _after_split(view: View, model: Model[Fit]) -> list[Cell]:
 def _headline(view: View) -> Iterator[Block]:
     model = _focus(view)
     risk = view.analysis.risk(model)
-    yield Cards(risk_cards(view, model))
+    yield Cards(*risk_cards(view, model))
     yield Lead(Strong(f"{model.title}. "), *plain_sentence(view, risk).parts)
     yield basis(view, risk)
     yield from warnings_of(risk.warnings)
@@ -146,7 +147,7 @@ def _models(view: View) -> Iterator[Block]:
         try:
             risk = view.analysis.risk(model)
         except TailsightError as error:
-            rows.append([link, Badge("Cannot be fitted", "bad", str(error)), *[None] * 7])
+            rows.append([link, not_fitted(error), *[None] * 7])
             continue
         seen = _before_split(view, risk)
         plotted[model.title] = (risk.var, risk.es, seen.mean_loss)
@@ -209,17 +210,13 @@ def _distorted(view: View) -> Iterator[Block]:
     yield distortion_chart(chosen, view.settings.confidence)
     distribution = view.analysis.distribution(model)
     figures = measures(chosen, distribution)
-    rows: list[list[Cell]] = [
-        [each.title, _formula(each), figure, _coherence(each)]
-        for each, figure in zip(chosen, figures, strict=True)
-    ]
-    columns = [
-        Column("Measure"),
-        Column("Distortion g(s)"),
-        Column(view.loss_title(), PERCENT),
-        Column("Coherence", help="Monotone, translation-invariant, homogeneous and subadditive."),
-    ]
-    yield Table(columns, rows)
+    axioms = "Monotone, translation-invariant, homogeneous and subadditive."
+    yield Table.by_column(
+        (Column("Measure"), [each.title for each in chosen]),
+        (Column("Distortion g(s)"), map(_formula, chosen)),
+        (Column(view.loss_title(), PERCENT), figures),
+        (Column("Coherence", help=axioms), map(_coherence, chosen)),
+    )
     note = f"For {view.forecast_for()}, by the model chosen above: {model.title}."
     if endless := [each for each, at in zip(chosen, figures, strict=True) if math.isinf(at)]:
         limits = "; ".join(f"{each.title} below {_TWO(each.heaviest_tail)}" for each in endless)
@@ -253,17 +250,14 @@ def _subadditivity(view: View) -> Iterator[Block]:
     )
     yield merger_chart(*remember(added_risk, chosen[:2], confidence), failing, chance)
     holds, fails = Badge("Holds", "good"), Badge("Fails", "bad")
-    rows: list[list[Cell]] = [
-        [each.distortion.title, each.apart, each.together, holds if each.subadditive else fails]
-        for each in mergers
-    ]
-    columns = [
-        Column("Measure"),
-        Column("Sum of the two apart", PERCENT),
-        Column("Together", PERCENT),
-        Column("Subadditivity", help="The risk of a whole is at most the sum of its parts' risks."),
-    ]
-    yield Table(columns, rows)
+    help = "The risk of a whole is at most the sum of its parts' risks."
+    verdicts = [holds if each.subadditive else fails for each in mergers]
+    yield Table.by_column(
+        (Column("Measure"), [each.distortion.title for each in mergers]),
+        (Column("Sum of the two apart", PERCENT), [each.apart for each in mergers]),
+        (Column("Together", PERCENT), [each.together for each in mergers]),
+        (Column("Subadditivity", help=help), verdicts),
+    )
     yield Caption(
         f"VaR fails for chances from {fine(low)} to {fine(high)}: one bond's default is then too "
         "rare for its VaR to see, and the default of either is not."
@@ -300,15 +294,11 @@ def _explanation(view: View) -> Explanation:
     )
 
 
-def _recipe(view: View) -> Recipe:
-    return risk_recipe(view, [view.chosen(view.focus)])
-
-
 PAGE = Page(
     path="shortfall",
     title="Expected Shortfall",
     summary="How bad the losses beyond the VaR are, and other measures that weigh the whole tail.",
     icon="arrow-bar-down",
     panels=[_headline, _over_confidence, _models, _distorted, _subadditivity, _explanation],
-    recipe=_recipe,
+    recipe=lambda view: risk_recipe(view, [view.chosen(view.focus)]),
 )

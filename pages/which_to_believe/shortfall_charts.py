@@ -12,8 +12,7 @@ from core.measures import Distortion
 from core.numerics import Floats
 
 # In the order of `core.measures.distortion.distortions`.
-DISTORTION_COLOURS = (VAR, ES, ACCENT, SERIES[2], SERIES[4], SERIES[6])
-
+_COLOURS = (VAR, ES, ACCENT, SERIES[2], SERIES[4], SERIES[6])
 _DASHES = ("solid", "solid", "solid", "dash", "dashdot", "dot")
 _TICKS = (0.9, 0.95, 0.975, 0.99, 0.995, 0.999)
 
@@ -55,7 +54,7 @@ def distortion_chart(chosen: Sequence[Distortion], confidence: float) -> Chart:
     chances = np.union1d(np.linspace(0, 1, 120) ** 3, corner)
     curves = [
         line(chances, each.weight(chances), each.title, colour, width=2, dash=dash)
-        for each, colour, dash in zip(chosen, DISTORTION_COLOURS, _DASHES, strict=True)
+        for each, colour, dash in zip(chosen, _COLOURS, _DASHES, strict=True)
     ]
     neutral = line([0, 1], [0, 1], "Mean loss", GREY, width=1, dash="dash")
     x = percent_axis("Worst share of outcomes, s", range=[-0.01, 1.02])

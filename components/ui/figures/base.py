@@ -7,18 +7,21 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from components.ui.blocks import Chart
-from components.ui.figures.colours import ACCENT, GREY, faded
+from components.ui.figures.colours import ACCENT, EXCEPTION, GREY, faded
 from core.market import Day
 from core.numerics import Days, Floats, Integers
 
 Part: TypeAlias = dict[str, Any]
 
-MOST_POINTS = 5_000
+# For the lines of one chart, which must differ by more than colour.
+DASHES = ("solid", "dash", "dot", "dashdot", "longdash")
+
+_MOST_POINTS = 5_000
 _DAY = "%-d %b %Y"
 _FOUR_WEEKS_MS = 28 * 86_400_000 - 1
 
 
-def thinned(values: Floats, most: int = MOST_POINTS) -> Integers:
+def thinned(values: Floats, most: int = _MOST_POINTS) -> Integers:
     """The positions of at most about `most` points, which keep every local extreme in sight."""
     count = len(values)
     if count <= most:
@@ -63,6 +66,11 @@ def points(
     """Markers, all of them. Beyond a thousand or so they slow a drag: choose which to draw."""
     marker = {"color": colour, "size": size, "symbol": symbol}
     return _trace("scatter", x, y, name) | {"mode": "markers", "marker": marker} | more
+
+
+def diamonds(x: ArrayLike, y: ArrayLike, name: str, size: float) -> Part:
+    """The points to worry about, such as exceptions."""
+    return points(x, y, name, EXCEPTION, size=size, symbol="diamond")
 
 
 def bars(x: ArrayLike, y: ArrayLike, name: str = "", colour: Any = ACCENT, **more: Any) -> Part:
@@ -125,13 +133,9 @@ def _rule(ends: Part, label: str, colour: str, place: Part) -> Part:
 
 def shaded(start: float | Day, end: float | Day, label: str = "", colour: str = GREY) -> Part:
     """A part of the x axis, such as the test sample."""
-    return {
+    ends = {"x0": start, "x1": end, "y0": 0, "y1": 1, "yref": "paper"}
+    return ends | {
         "type": "rect",
-        "x0": start,
-        "x1": end,
-        "y0": 0,
-        "y1": 1,
-        "yref": "paper",
         "layer": "below",
         "fillcolor": faded(colour, 0.12),
         "line": {"width": 0},

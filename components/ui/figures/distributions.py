@@ -2,17 +2,26 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from itertools import cycle
 
 import numpy as np
 
 from components.ui.blocks import Chart
-from components.ui.figures.base import Part, axis, chart, line, percent_axis, points, vertical
+from components.ui.figures.base import (
+    DASHES,
+    Part,
+    axis,
+    chart,
+    line,
+    percent_axis,
+    points,
+    vertical,
+)
 from components.ui.figures.colours import ES, GREY, VAR, faded
 from components.ui.formats import PERCENT
 from core.measures import Risk
 from core.numerics import Floats
 
-_DASHES = ("solid", "dash", "dot", "dashdot")
 _SYMBOLS = ("circle", "diamond", "square", "triangle-up")
 _WHOLE_TAIL, _BODY_POINTS = 60, 120
 
@@ -47,31 +56,19 @@ def histogram(
     heights, edges = np.histogram(sample, bins, weights=weights, density=True)
     floor = heights[heights > 0].min() / 3 if logarithmic else 0
     # One filled outline paints much faster than a bar for each bin.
-    outline = line(
-        np.repeat(edges, 2),
-        np.concatenate([[floor], np.repeat(heights.clip(floor), 2), [floor]]),
-        name,
-        GREY,
-        width=1,
-        fill="tozeroy",
-        fillcolor=faded(GREY, 0.35),
-    )
+    steps = np.concatenate([[floor], np.repeat(heights.clip(floor), 2), [floor]])
+    fill = {"fill": "tozeroy", "fillcolor": faded(GREY, 0.35)}
+    outline = line(np.repeat(edges, 2), steps, name, GREY, width=1) | fill
     grid = np.linspace(edges[0], edges[-1], 400)
     curves = [
-        line(grid, each.function(grid), each.name, each.colour, width=2, dash=_DASHES[at % 4])
-        for at, each in enumerate(densities)
+        line(grid, each.function(grid), each.name, each.colour, width=2, dash=dash)
+        for each, dash in zip(densities, cycle(DASHES))
     ]
     height = axis("Density", rangemode="tozero", hoverformat=".3g")
     if logarithmic:
         ends = np.log10([floor, 3 * heights.max()])
-        height = axis(
-            "Density (log scale)",
-            type="log",
-            range=ends,
-            dtick=1,
-            tickformat=",.3~r",
-            hoverformat=".3g",
-        )
+        scale = {"type": "log", "range": ends, "dtick": 1, "tickformat": ",.3~r"}
+        height = axis("Density (log scale)", hoverformat=".3g") | scale
     return chart([outline, *curves], (percent_axis if percent else axis)(title), height, marks)
 
 
@@ -87,15 +84,8 @@ def qq_plot(
         ranks = np.unique(np.concatenate([lower, count - 1 - lower]))
     probabilities, observed = (ranks + 0.5) / count, ordered[ranks]
     dots = [
-        points(
-            each.function(probabilities),
-            observed,
-            each.name,
-            each.colour,
-            size=5,
-            symbol=_SYMBOLS[at % 4],
-        )
-        for at, each in enumerate(quantiles)
+        points(each.function(probabilities), observed, each.name, each.colour, size=5, symbol=shape)
+        for each, shape in zip(quantiles, cycle(_SYMBOLS))
     ]
     ends = ordered[[0, -1]]
     diagonal = line(ends, ends, "Perfect fit", GREY, width=1, dash="dash")

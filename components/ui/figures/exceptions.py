@@ -3,8 +3,16 @@
 from collections.abc import Iterable
 
 from components.ui.blocks import Chart
-from components.ui.figures.base import Part, chart, line, percent_axis, points, snug_day_axis
-from components.ui.figures.colours import EXCEPTION, GREY
+from components.ui.figures.base import (
+    Part,
+    chart,
+    diamonds,
+    line,
+    percent_axis,
+    snug_day_axis,
+)
+from components.ui.figures.colours import GREY, model_colour
+from core.backtest import Backtest
 from core.numerics import Days, Floats
 
 
@@ -13,13 +21,14 @@ def exceptions_chart(
 ) -> Chart:
     """`more` are further traces, drawn under the exceptions."""
     exceeded = losses > var
-    marks = points(
-        days[exceeded], losses[exceeded], "Exception", EXCEPTION, size=8, symbol="diamond"
-    )
     traces = [
         line(days, losses, "Loss", GREY, width=1),
         line(days, var, "VaR", colour, width=2),
         *more,
-        marks | {"cliponaxis": False},
+        diamonds(days[exceeded], losses[exceeded], "Exception", 8) | {"cliponaxis": False},
     ]
     return chart(traces, snug_day_axis(days), percent_axis(title))
+
+
+def backtest_chart(test: Backtest, title: str, more: Iterable[Part] = ()) -> Chart:
+    return exceptions_chart(test.days, test.losses, test.var, model_colour(test.model), title, more)

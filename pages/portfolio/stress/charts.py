@@ -5,30 +5,32 @@ from collections.abc import Sequence
 import numpy as np
 
 from components.ui.blocks import Chart
-from components.ui.figures.base import axis, chart, day_axis, line, percent_axis, points, shaded
-from components.ui.figures.colours import ACCENT, ES, EXCEPTION, GREY, VAR, faded
+from components.ui.figures.base import (
+    axis,
+    chart,
+    day_axis,
+    diamonds,
+    line,
+    percent_axis,
+    points,
+    shaded,
+)
+from components.ui.figures.colours import ACCENT, ES, GREY, VAR, faded
 from core.numerics import Floats
-from core.portfolio import Replay, Scenario, StressedRisk
+from core.portfolio import Attribution, Replay, Scenario, StressedRisk
 from pages.portfolio.charts import asset_bars
 
 _MOST_MARKED_DAYS = 30
+_LOSSES = percent_axis("Share of value lost", rangemode="tozero")
 
 
 def replay_chart(replay: Replay) -> Chart:
-    path = line(
-        replay.days, replay.path, "Portfolio", fill="tozeroy", fillcolor=faded(ACCENT, 0.12)
-    )
+    fill = {"fill": "tozeroy", "fillcolor": faded(ACCENT, 0.12)}
+    path = line(replay.days, replay.path, "Portfolio") | fill
     if len(replay.days) <= _MOST_MARKED_DAYS:
         path["mode"] = "lines+markers"
     worst = replay.days == np.array(replay.worst_day, replay.days.dtype)
-    mark = points(
-        replay.days[worst],
-        replay.path[worst],
-        "Worst single loss",
-        EXCEPTION,
-        size=9,
-        symbol="diamond",
-    )
+    mark = diamonds(replay.days[worst], replay.path[worst], "Worst single loss", 9)
     return chart([path, mark], day_axis(replay.days), percent_axis("Return since the start"))
 
 
@@ -37,11 +39,10 @@ def window_chart(risk: StressedRisk) -> Chart:
     traces = [
         line(risk.days, risk.window_es, "ES", ES, dash="dot"),
         line(risk.days, risk.window_var, "VaR", VAR, width=2),
-        points(last, [risk.var], "Stressed VaR", EXCEPTION, size=9, symbol="diamond"),
+        diamonds(last, [risk.var], "Stressed VaR", 9),
     ]
-    losses = percent_axis("Share of value lost", rangemode="tozero")
     ends = day_axis(risk.days) | axis("Last day of the window")
-    return chart(traces, ends, losses, [shaded(risk.first, risk.last)])
+    return chart(traces, ends, _LOSSES, [shaded(risk.first, risk.last)])
 
 
 def moves_chart(scenario: Scenario) -> Chart:
@@ -54,17 +55,14 @@ def moves_chart(scenario: Scenario) -> Chart:
 
 def sensitivity_chart(
     settings: Floats,
-    var: Sequence[float],
-    es: Sequence[float],
+    risks: Sequence[Attribution],
     chosen: tuple[float, float],
     title: str,
 ) -> Chart:
     """VaR and ES along one slider. `chosen` is where it stands, and the VaR there."""
     traces = [
-        line(settings, es, "ES", ES, dash="dot"),
-        line(settings, var, "VaR", VAR, width=2),
+        line(settings, [each.es.total for each in risks], "ES", ES, dash="dot"),
+        line(settings, [each.var.total for each in risks], "VaR", VAR, width=2),
         points(chosen[:1], chosen[1:], "As set", GREY, size=10),
     ]
-    return chart(
-        traces, percent_axis(title), percent_axis("Share of value lost", rangemode="tozero")
-    )
+    return chart(traces, percent_axis(title), _LOSSES)

@@ -2,14 +2,16 @@
 
 from collections.abc import Iterator
 
+import numpy as np
+
 from components.framework.controls import ChoiceControl, OptionControl, TextControl
 from components.framework.page import panel
 from components.framework.recipe import Recipe
 from components.framework.view import View
+from components.panels.method import measure_label
 from components.ui.blocks import (
     Block,
     Caption,
-    Card,
     Cards,
     Cell,
     Changes,
@@ -30,7 +32,8 @@ from core.portfolio import CRISES, STRESS_WINDOW, Replay, StressedRisk, crises_w
 from pages.portfolio.charts import largest, short
 from pages.portfolio.panels import (
     has_several,
-    measure_label,
+    loss_columns,
+    money_and_share,
     money_of,
     portfolio_of,
     portfolio_recipe,
@@ -40,7 +43,6 @@ from pages.portfolio.stress.charts import replay_chart, window_chart
 
 _LENGTHS = (1, 10, 20)
 _PERIODS_LISTED, _MOST_ASSET_COLUMNS = 3, 6
-_TENTHS = percent(1)
 _DATES = "dates"
 
 _WINDOW = OptionControl(
@@ -125,8 +127,7 @@ def _span(found: Replay | StressedRisk) -> str:
 
 
 def _outcome(view: View, loss: float) -> tuple[str, Strong]:
-    verb = "lost " if loss >= 0 else "gained "
-    return verb, Strong(f"{money_of(view, abs(loss))} ({PERCENT(abs(loss))})")
+    return "lost " if loss >= 0 else "gained ", money_and_share(view, abs(loss))
 
 
 @panel(bare=True)
@@ -134,21 +135,13 @@ def _headline(view: View) -> Iterator[Block]:
     risk, (worst, *_) = _stressed(view), portfolio_of(view).worst_periods(1, _PERIODS_LISTED)
     window = view.periods(risk.window)
     stressed = f"Historical, on the worst {window} of the period."
-    cards: list[Card] = [
+    latest, period = f"For {view.forecast_for(latest=True)}", view.unsplit.returns.frequency.period
+    yield Cards(
         share_card(view, measure_label(view, "Stressed VaR"), risk.var, _span(risk), stressed),
         share_card(view, measure_label(view, "Stressed ES"), risk.es, _span(risk), stressed),
-        share_card(
-            view,
-            f"VaR on the last {window}",
-            risk.window_var[-1],
-            f"For {view.forecast_for(latest=True)}",
-            TERMS["VaR"],
-        ),
-        share_card(
-            view, f"Worst {view.unsplit.returns.frequency.period}", worst.loss, _span(worst)
-        ),
-    ]
-    yield Cards(cards)
+        share_card(view, f"VaR on the last {window}", risk.window_var[-1], latest, TERMS["VaR"]),
+        share_card(view, f"Worst {period}", worst.loss, _span(worst)),
+    )
     title, replay = max(_episodes(view).values(), key=lambda episode: episode[1].loss)
     yield Lead(f"{title}: today's holdings would have ", *_outcome(view, replay.loss), ".")
     rule = " Horizon: square-root rule." * (view.settings.horizon > 1)
@@ -199,7 +192,7 @@ def _crises(view: View) -> Iterator[Block]:
 
 @panel("Replay", chart=280, controls=[_EPISODE, _FROM, _TO])
 def _replayed(view: View) -> Iterator[Block]:
-    replay, value = _replay(view), view.settings.value
+    replay = _replay(view)
     yield Text(
         f"Over {view.periods(len(replay.days))}, {_span(replay)}, the holdings would have ",
         *_outcome(view, replay.loss),
@@ -208,28 +201,14 @@ def _replayed(view: View) -> Iterator[Block]:
     yield from warnings_of([*replay.warnings, *_missing_episode(view)])
     yield replay_chart(replay)
     if has_several(view):
-        weights = portfolio_of(view).assets.weights
-        columns = [
-            Column("Holding"),
-            Column("Weight", _TENTHS),
-            Column("Own return", PERCENT),
-            Column(
-                "Part of the loss",
-                PERCENT,
-                "As a share of the portfolio's first value.",
-                unit=SHARE,
-            ),
-            Column("Amount", MONEY),
-        ]
-        held = zip(
-            map(Name, replay.names),
-            weights,
-            replay.asset_returns,
-            replay.contributions,
-            strict=True,
+        order = (-replay.contributions).argsort(kind="stable")
+        help = "As a share of the portfolio's first value."
+        yield Table.by_column(
+            (Column("Holding"), [Name(replay.names[at]) for at in order]),
+            (Column("Weight", percent(1)), portfolio_of(view).assets.weights[order]),
+            (Column("Own return", PERCENT), replay.asset_returns[order]),
+            *loss_columns(view, "Part of the loss", replay.contributions[order], help),
         )
-        worst_first = sorted(held, key=lambda row: -row[-1])
-        yield Table(columns, [[*row, value * row[-1]] for row in worst_first])
 
 
 def _link_to(replay: Replay) -> Link:
@@ -238,28 +217,23 @@ def _link_to(replay: Replay) -> Link:
 
 @panel("The worst periods", help="No period overlaps a worse one of the same length.")
 def _worst(view: View) -> Iterator[Block]:
-    portfolio, value = portfolio_of(view), view.settings.value
+    portfolio = portfolio_of(view)
     found = [each for n in _lengths(view) for each in portfolio.worst_periods(n, _PERIODS_LISTED)]
-    shown, rest = largest(portfolio.assets.weights, _MOST_ASSET_COLUMNS)
-    names = [short(portfolio.assets.names[at]) for at in shown] + [f"{len(rest)} others"] * bool(
-        len(rest)
-    )
-    columns = [
-        Column("Length"),
-        Column("Period"),
-        Column("Loss", PERCENT, unit=SHARE),
-        Column("Amount", MONEY),
-    ]
+    parts = []
     if has_several(view):
-        columns += [
-            Column(Name(name), PERCENT, group="Part of the loss", unit=SHARE) for name in names
-        ]
-    rows: list[list[Cell]] = []
-    for each in found:
-        parts = [*each.contributions[shown], each.contributions[rest].sum()][: len(columns) - 4]
-        length = view.periods(len(each.days))
-        rows.append([length, _link_to(each), each.loss, value * each.loss, *parts])
-    yield Table(columns, rows)
+        shown, rest = largest(portfolio.assets.weights, _MOST_ASSET_COLUMNS)
+        groups = [(short(portfolio.assets.names[at]), [at]) for at in shown]
+        if len(rest):
+            groups.append((f"{len(rest)} others", list(rest)))
+        for name, assets in groups:
+            column = Column(Name(name), PERCENT, group="Part of the loss", unit=SHARE)
+            parts.append((column, [each.contributions[assets].sum() for each in found]))
+    yield Table.by_column(
+        (Column("Length"), [view.periods(len(each.days)) for each in found]),
+        (Column("Period"), map(_link_to, found)),
+        *loss_columns(view, "Loss", np.array([each.loss for each in found])),
+        *parts,
+    )
 
 
 @panel("Each asset's own worst", slow=True, folded=True, when=has_several)

@@ -7,11 +7,10 @@ import numpy as np
 from components.framework.controls import OptionControl, TextControl
 from components.framework.page import panel
 from components.framework.view import View
-from components.panels.method import how_it_works
+from components.panels.method import how_it_works, measure_label
 from components.ui.blocks import (
     Block,
     Caption,
-    Cell,
     Column,
     Explanation,
     Name,
@@ -21,8 +20,7 @@ from components.ui.blocks import (
     tex,
     warnings_of,
 )
-from components.ui.formats import MONEY, PERCENT, fixed, percent
-from components.ui.units import SHARE
+from components.ui.formats import PERCENT, fixed, percent
 from core.options import Option
 from core.portfolio import Others, Scenario
 from core.statistics import Covariance
@@ -32,7 +30,8 @@ from pages.portfolio.panels import (
     chosen_covariance,
     has_several,
     latest_basis,
-    measure_label,
+    loss_columns,
+    money_and_share,
     money_of,
     portfolio_of,
 )
@@ -118,18 +117,14 @@ def _sliders(view: View) -> Iterator[Block]:
     portfolio, base, stressed = portfolio_of(view), chosen_covariance(view), _stressed(view)
     multiple, shift = _VOLATILITY.number(view), _CORRELATION.number(view)
     before, after = portfolio.attribution(base), portfolio.attribution(stressed)
-    changed = (multiple, shift) != (1, 0)
-    yield Text(
-        f"{measure_label(view, 'VaR')}: ",
-        Strong(f"{money_of(view, after.var.total)} ({PERCENT(after.var.total)})"),
-        f", up from {PERCENT(before.var.total)}" * (after.var.total > before.var.total) * changed,
-        f", down from {PERCENT(before.var.total)}" * (after.var.total < before.var.total) * changed,
-        ". ES: ",
-        Strong(f"{money_of(view, after.es.total)} ({PERCENT(after.es.total)})"),
-        f". Average correlation: {fixed(2)(stressed.average_correlation)}."
-        if has_several(view)
-        else ".",
-    )
+    change, correlation = "", ""
+    if (multiple, shift) != (1, 0) and after.var.total != before.var.total:
+        direction = "up" if after.var.total > before.var.total else "down"
+        change = f", {direction} from {PERCENT(before.var.total)}"
+    if has_several(view):
+        correlation = f" Average correlation: {fixed(2)(stressed.average_correlation)}."
+    var, es = money_and_share(view, after.var.total), money_and_share(view, after.es.total)
+    yield Text(f"{measure_label(view, 'VaR')}: ", var, f"{change}. ES: ", es, f".{correlation}")
     if has_several(view):
         grid, at, title = np.linspace(-1, 1, 21), shift, "Correlation shift: from none to perfect"
         curve = [portfolio.attribution(base.stressed(multiple, each)) for each in grid.tolist()]
@@ -137,8 +132,7 @@ def _sliders(view: View) -> Iterator[Block]:
         grid = np.array([min(0.5, multiple), max(_HIGHEST_ON_SLIDER, multiple)])
         at, title = multiple, "Volatility, against its estimate"
         curve = [portfolio.attribution(base.stressed(each)) for each in grid.tolist()]
-    var, es = [each.var.total for each in curve], [each.es.total for each in curve]
-    yield sensitivity_chart(grid, var, es, (at, after.var.total), title)
+    yield sensitivity_chart(grid, curve, (at, after.var.total), title)
     yield Caption(latest_basis(view))
     yield from warnings_of(before.warnings)
 
@@ -147,11 +141,9 @@ def _rarity(view: View, scenario: Scenario) -> str:
     chance = scenario.normal_probability
     if scenario.deviations is None or chance is None or chance > 0.4:
         return ""
-    odds = (
-        f"1 in {float(f'{1 / chance:.2g}'):,.0f}"
-        if chance > 1 / _RAREST_ODDS
-        else "under 1 in a billion"
-    )
+    odds = "under 1 in a billion"
+    if chance > 1 / _RAREST_ODDS:
+        odds = f"1 in {float(f'{1 / chance:.2g}'):,.0f}"
     return (
         f" That is {fixed(1)(scenario.deviations)} standard deviations over {view.periods()}: "
         f"{odds} under a normal distribution, which makes large losses look much rarer than they "
@@ -162,28 +154,14 @@ def _rarity(view: View, scenario: Scenario) -> str:
 def _scenario_blocks(view: View, scenario: Scenario) -> Iterator[Block]:
     if has_several(view):
         yield moves_chart(scenario)
-        columns = [
-            Column("Holding"),
-            Column("Move"),
-            Column("Return", PERCENT),
-            Column("Part of the loss", PERCENT, unit=SHARE),
-            Column("Amount", MONEY),
-        ]
-        rows: list[list[Cell]] = [
-            [
-                Name(scenario.names[at]),
-                "Typed"
-                if scenario.shocked[at]
-                else "Implied"
-                if scenario.asset_returns[at]
-                else "None",
-                scenario.asset_returns[at],
-                scenario.contributions[at],
-                view.settings.value * scenario.contributions[at],
-            ]
-            for at in (-scenario.contributions).argsort(kind="stable").tolist()
-        ]
-        yield Table(columns, rows)
+        order = (-scenario.contributions).argsort(kind="stable")
+        untyped = np.where(scenario.asset_returns == 0, "None", "Implied")
+        yield Table.by_column(
+            (Column("Holding"), [Name(scenario.names[at]) for at in order]),
+            (Column("Move"), np.where(scenario.shocked, "Typed", untyped)[order].tolist()),
+            (Column("Return", PERCENT), scenario.asset_returns[order]),
+            *loss_columns(view, "Part of the loss", scenario.contributions[order]),
+        )
     yield from warnings_of(scenario.warnings)
 
 
@@ -192,18 +170,9 @@ def _shocks(view: View) -> Iterator[Block]:
     moves = _SHOCKS.read(view) or _first_shock(view)
     others: Others = "still" if _OTHERS.word(view) == "still" else "conditional"
     scenario = portfolio_of(view).shock(moves, others, _stressed(view))
-    size = abs(scenario.loss)
-    yield Text(
-        f"The holdings would {'lose' if scenario.loss >= 0 else 'gain'} ",
-        Strong(f"{money_of(view, size)} ({PERCENT(size)})"),
-        f".{_rarity(view, scenario)}",
-    )
+    verb, size = "lose" if scenario.loss >= 0 else "gain", money_and_share(view, abs(scenario.loss))
+    yield Text(f"The holdings would {verb} ", size, f".{_rarity(view, scenario)}")
     yield from _scenario_blocks(view, scenario)
-
-
-def _reversed(view: View) -> Scenario:
-    amount = _LOSS.number(view) * view.settings.value
-    return portfolio_of(view).reverse_stress(amount, _stressed(view))
 
 
 @panel(
@@ -213,7 +182,8 @@ def _reversed(view: View) -> Scenario:
     help="Of all the market moves that lose this much, the likeliest.",
 )
 def _reverse(view: View) -> Iterator[Block]:
-    scenario = _reversed(view)
+    amount = _LOSS.number(view) * view.settings.value
+    scenario = portfolio_of(view).reverse_stress(amount, _stressed(view))
     lost = Strong(money_of(view, scenario.loss))
     top = int(scenario.contributions.argmax())
     move = f"{scenario.names[top]} returns {PERCENT(scenario.asset_returns[top])}"

@@ -46,7 +46,7 @@ def test_a_users_text_stays_text_in_every_block():
             blocks.Notice(HOSTILE, actions=[link]),
             blocks.Bullets([HOSTILE]),
             blocks.Code(HOSTILE, HOSTILE),
-            blocks.Cards([blocks.Card(*[HOSTILE] * 5)]),
+            blocks.Cards(blocks.Card(*[HOSTILE] * 5)),
             blocks.Table([column] * len(inline), [inline], title=HOSTILE),
         ]
     )
