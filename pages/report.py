@@ -101,8 +101,7 @@ CHAPTERS = [
         "Ranking", ranking.PAGE.pick("contest", "standings", "tests", "timeline", "cumulative")
     ),
     Chapter(
-        "Diagnostics",
-        garch_diagnostics.PAGE.pick("summary", "tests_before", "tests_after", "qq"),
+        "Diagnostics", garch_diagnostics.PAGE.pick("summary", "tests_before", "tests_after", "qq")
     ),
     Chapter(
         "Portfolio",

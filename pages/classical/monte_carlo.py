@@ -7,16 +7,7 @@ from components.framework.page import Page, panel
 from components.framework.view import View
 from components.panels.fitted import spread_of
 from components.panels.method import headline, how_it_works, track_record
-from components.ui.blocks import (
-    Block,
-    Buttons,
-    Caption,
-    Column,
-    Explanation,
-    Link,
-    Table,
-    tex,
-)
+from components.ui.blocks import Block, Buttons, Caption, Column, Explanation, Link, Table, tex
 from components.ui.figures.colours import model_colour
 from components.ui.figures.distributions import Curve, risk_marks
 from components.ui.formats import COUNT, NUMBER, PERCENT, day_text, percent

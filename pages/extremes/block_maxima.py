@@ -9,14 +9,7 @@ from components.panels.method import headline, how_it_works, parameters_table, t
 from components.ui.blocks import Block, Caption, Column, Explanation, Table, Term, tex
 from components.ui.figures.colours import model_colour
 from components.ui.figures.distributions import Curve, histogram, qq_plot
-from components.ui.formats import (
-    CONFIDENCE,
-    COUNT,
-    PERCENT,
-    day_text,
-    fixed,
-    percent,
-)
+from components.ui.formats import CONFIDENCE, COUNT, PERCENT, day_text, fixed, percent
 from components.ui.glossary import TERMS
 from core.models.extremes import FEWEST_BLOCKS, Gev, Maxima, blocks_extremal_index
 from pages.extremes.charts import gumbel_chart, maxima_chart

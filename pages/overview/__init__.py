@@ -109,12 +109,7 @@ def _row(view: View, model: Model[Fit], test: Backtest | TailsightError | None) 
     else:
         row += [*view.units.cells(None), None, None]
     if not isinstance(at_split, Risk):
-        return [
-            *row,
-            *view.units.cells(None),
-            None,
-            not_fitted(at_split),
-        ]
+        return [*row, *view.units.cells(None), None, not_fitted(at_split)]
     return [*row, *view.units.cells(at_split), *_record(test)]
 
 

@@ -247,7 +247,7 @@ def _against_limit(view: View) -> Iterator[Block]:
     yield Text(
         f"From {day_text(view.analysis.split)}, with the mix chosen {COUNT(run.rebalancings)} "
         f"times, the loss passed the limit in {COUNT(run.exceptions)} of {tested} invested. "
-        f"Nine times in ten, a limit truly met would give {COUNT(low)} to {COUNT(high)}.",
+        f"Nine times in ten, a limit truly met would give {COUNT(low)} to {COUNT(high)}."
     )
     limits = np.full(len(run.days), run.limit)
     yield exceptions_chart(run.days, run.losses, limits, ACCENT, loss_name(SHARE))

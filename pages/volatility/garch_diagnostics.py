@@ -118,12 +118,7 @@ def _summary(view: View) -> Iterator[Block]:
 
 
 def _correlations(
-    key: str,
-    title: str,
-    series: Callable[[View], Floats],
-    *,
-    partial: bool = False,
-    width: int = 4,
+    key: str, title: str, series: Callable[[View], Floats], *, partial: bool = False, width: int = 4
 ) -> Panel:
     def build(view: View) -> Iterator[Block]:
         values, period = series(view), view.analysis.train.frequency.period

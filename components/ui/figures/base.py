@@ -144,11 +144,7 @@ def shaded(start: float | Day, end: float | Day, label: str = "", colour: str = 
 
 
 def chart(
-    traces: Iterable[Mapping[str, Any]],
-    x: Part,
-    y: Part,
-    marks: Iterable[Part] = (),
-    **layout: Any,
+    traces: Iterable[Mapping[str, Any]], x: Part, y: Part, marks: Iterable[Part] = (), **layout: Any
 ) -> Chart:
     """Traces on two axes. `marks` come from `vertical`, `horizontal` and `shaded`."""
     return Chart(list(traces), {"xaxis": x, "yaxis": y, "shapes": list(marks)} | layout)

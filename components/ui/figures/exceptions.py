@@ -3,14 +3,7 @@
 from collections.abc import Iterable
 
 from components.ui.blocks import Chart
-from components.ui.figures.base import (
-    Part,
-    chart,
-    diamonds,
-    line,
-    percent_axis,
-    snug_day_axis,
-)
+from components.ui.figures.base import Part, chart, diamonds, line, percent_axis, snug_day_axis
 from components.ui.figures.colours import GREY, model_colour
 from core.backtest import Backtest
 from core.numerics import Days, Floats

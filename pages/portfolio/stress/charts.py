@@ -54,10 +54,7 @@ def moves_chart(scenario: Scenario) -> Chart:
 
 
 def sensitivity_chart(
-    settings: Floats,
-    risks: Sequence[Attribution],
-    chosen: tuple[float, float],
-    title: str,
+    settings: Floats, risks: Sequence[Attribution], chosen: tuple[float, float], title: str
 ) -> Chart:
     """VaR and ES along one slider. `chosen` is where it stands, and the VaR there."""
     traces = [
