@@ -4,7 +4,7 @@ from difflib import get_close_matches
 
 from core.errors import SettingError
 from core.market.returns import Returns
-from core.messages import quoted
+from core.messages import listed, quoted
 from core.models.base import Fit, Model
 from core.models.blend.model import Blend
 from core.models.extremes.gev import Gev
@@ -65,7 +65,7 @@ def parse_model(text: str | Model[Fit]) -> Model[Fit]:
     name, _, written = (part.strip() for part in text.partition(":"))
     if name.lower() not in MODELS:
         close = get_close_matches(name.lower()[:40], MODELS, n=1)
-        hint = f"Did you mean {close[0]}?" if close else f"The models are {', '.join(MODELS)}."
+        hint = f"Did you mean {close[0]}?" if close else f"The models are {listed(MODELS, None)}."
         raise SettingError(
             f"There is no model {quoted(name)}. {hint}", code="unknown_model", name=name
         )

@@ -4,14 +4,15 @@ import math
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass
+from itertools import compress
 from typing import Literal, TypeAlias
 
 import numpy as np
 from scipy import special
 
-from core.errors import FitError, SettingError
+from core.errors import FitError, SettingError, bad_value, must_be
 from core.market.returns import as_loss
-from core.messages import Message, listed, quoted
+from core.messages import Message, listed, plural, quoted
 from core.numerics.arrays import Flags, Floats
 from core.statistics.covariance import NULL_EIGENVALUE, Covariance, position_of
 
@@ -54,11 +55,8 @@ def _named(typed: str, names: tuple[str, ...]) -> list[str]:
         return list(names)
     found = found or [name for name in names if name.casefold().startswith(folded)]
     if len(found) > 1:
-        raise SettingError(
-            f"{quoted(typed)} could be {listed(found)}. Type more of the name.",
-            code="ambiguous_asset",
-            assets=found,
-        )
+        text = f"{quoted(typed)} could be {listed(found)}. Type more of the name."
+        raise SettingError(text, code="ambiguous_asset", assets=found)
     return found or [typed]
 
 
@@ -99,10 +97,6 @@ def _scenario(
     )
 
 
-def _below_zero(names: tuple[str, ...], moves: Floats) -> str:
-    return listed(name for name, move in zip(names, moves, strict=True) if move < -1)
-
-
 def apply_shocks(
     covariance: Covariance,
     weights: Floats,
@@ -120,19 +114,12 @@ def apply_shocks(
     """
     names = covariance.names
     if others not in ("still", "conditional"):
-        raise SettingError(
-            f"others must be still or conditional, not {quoted(others)}.",
-            code="bad_value",
-            name="others",
-        )
+        raise must_be("others", "still or conditional", quoted(others))
     for name, shock in shocks.items():
         position_of(name, names)
         if not -1 <= shock <= 100:
-            raise SettingError(
-                f"The shock to {name} must be from -100% to +10,000%, not {100 * shock:+.6g}%.",
-                code="bad_value",
-                name=name,
-            )
+            text = f"The shock to {name} must be from -100% to +10,000%, not {100 * shock:+.6g}%."
+            raise bad_value(name, text)
     shocked = np.array([name in shocks for name in names])
     moves = np.array([float(shocks.get(name, 0.0)) for name in names])
     warnings: tuple[Message, ...] = ()
@@ -144,13 +131,10 @@ def apply_shocks(
         pull = np.linalg.pinv(among_known, rcond=NULL_EIGENVALUE, hermitian=True) @ surprise
         expected = drift + volatility * (covariance.correlation[:, known] @ pull)
         moves = np.where(shocked, moves, expected)
-        if falls := _below_zero(names, moves):
-            warnings = (
-                Message(
-                    f"{falls} would fall by more than 100%, and was stopped at zero.",
-                    code="fall_beyond_zero",
-                ),
-            )
+        if falls := list(compress(names, moves < -1)):
+            was = plural(len(falls), "was", "were")
+            text = f"{listed(falls)} would fall by more than 100%, and {was} stopped at zero."
+            warnings = (Message(text, code="fall_beyond_zero"),)
     return _scenario(covariance, weights, np.maximum(moves, -1), shocked, horizon, warnings)
 
 
@@ -163,17 +147,14 @@ def reverse_stress(
     """
     deviation, drift = covariance.deviation(weights), horizon * covariance.mean
     if not deviation:
-        raise FitError(
-            "The holdings cancel out, so no market move loses money on them.", code="perfect_hedge"
-        )
+        text = "The holdings cancel out, so no market move loses money on them."
+        raise FitError(text, code="perfect_hedge")
     moves = drift - covariance.matrix @ weights * (loss + float(weights @ drift)) / deviation**2
     warnings: tuple[Message, ...] = ()
-    if falls := _below_zero(covariance.names, moves):
-        warnings = (
-            Message(
-                f"This needs {falls} to fall by more than 100%: the loss is beyond the reach of a "
-                "linear model. Try a smaller one.",
-                code="fall_beyond_zero",
-            ),
+    if falls := list(compress(covariance.names, moves < -1)):
+        text = (
+            f"This needs {listed(falls)} to fall by more than 100%: the loss is beyond the reach "
+            "of a linear model. Try a smaller one."
         )
+        warnings = (Message(text, code="fall_beyond_zero"),)
     return _scenario(covariance, weights, moves, np.zeros(len(moves), bool), horizon, warnings)

@@ -32,5 +32,10 @@ def test_an_error_that_is_told_again_keeps_its_code():
     assert (raised.value.code, raised.value.parameters) == ("bad_value", {"name": "lambda"})
 
 
+def test_an_unknown_model_is_answered_with_a_list_of_the_models():
+    with pytest.raises(SettingError, match=r"The models are blend, .* and t-copula\.$"):
+        parse_model("zzz")
+
+
 def test_an_error_needs_no_code():
     assert DataError("No prices.").code == "other"

@@ -69,6 +69,13 @@ def test_no_asset_is_dragged_below_zero():
     assert "A1 would fall by more than 100%" in found.warnings[0]
 
 
+def test_several_assets_stopped_at_zero_are_said_in_the_plural():
+    alike = COVARIANCE.stressed(correlation=1)
+    calmest = alike.names[alike.volatility.argmin()]
+    (warning,) = apply_shocks(alike, WEIGHTS, {calmest: -1.0}).warnings
+    assert warning.endswith("and were stopped at zero.")
+
+
 def test_the_reverse_stress_is_the_nearest_point_with_that_loss():
     precision, mean = np.linalg.inv(COVARIANCE.matrix), COVARIANCE.mean
     nearest = optimize.minimize(
