@@ -15,8 +15,8 @@ from core.errors import FitError
 from core.measures.risk import INTERVAL_COVERAGE, estimation_interval
 from core.models.extremes.blocks import block_starts
 from core.models.extremes.estimate import TailEstimate, estimate_extreme_value, estimate_pareto
-from core.models.extremes.gev import GevFit
-from core.models.extremes.pot import PotFit
+from core.models.extremes.gev import Gev
+from core.models.extremes.pot import Pot
 from core.models.extremes.profile import var_profile
 from core.models.registry import parse_model
 from core.numerics.arrays import Floats
@@ -102,9 +102,8 @@ def coverage(name: str, samples: list[Floats], distribution: LossDistribution) -
         with suppress(FitError):
             found = estimation_interval(fit, _CONFIDENCE)
             held[:2] += found.var[0] <= var <= found.var[1], found.es[0] <= es <= found.es[1]
-            if isinstance(fit, PotFit | GevFit):
-                tail = fit.peaks if isinstance(fit, PotFit) else fit.maxima
-                profile = var_profile(tail, _CONFIDENCE, INTERVAL_COVERAGE)
+            if isinstance(fit.model, Pot | Gev):
+                profile = var_profile(fit.tail, _CONFIDENCE, INTERVAL_COVERAGE)
                 held[2] += profile.low <= var <= profile.high
     return [f"{each / len(samples):.0%}" if each else "–" for each in held]
 

@@ -3,10 +3,11 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field, fields, replace
+from functools import cache
 from numbers import Real
 from typing import Any, TypeAlias
 
-from core.errors import SettingError
+from core.errors import must_be
 from core.messages import either, quoted
 
 Value: TypeAlias = str | int | float | None
@@ -55,11 +56,7 @@ class Option:
             or not self.low <= number <= self.high
             or (self.integer and not number.is_integer())
         ):
-            raise SettingError(
-                f"{self.key} must be {self.allowed()}, not {quoted(given)}.",
-                code="bad_value",
-                name=self.key,
-            )
+            raise must_be(self.key, self.allowed(), quoted(given))
         return int(number) if self.integer else number
 
     def allowed(self) -> str:
@@ -95,6 +92,7 @@ def option(default: Value, label: str, **declaration: Any) -> Any:
     return field(default=default, metadata={"option": declared})
 
 
+@cache
 def declared_options(owner: Any) -> dict[str, Option]:
     """The options of a dataclass by field name. A subclass may give a field a new default."""
     found: dict[str, Option] = {}
@@ -105,3 +103,9 @@ def declared_options(owner: Any) -> dict[str, Option]:
                 key = declared.key or each.name
                 found[each.name] = replace(declared, key=key, default=defaults[each.name])
     return found
+
+
+def read_options(instance: Any) -> None:
+    """Check each option of a frozen dataclass, and replace it by the value that it stands for."""
+    for name, declared in declared_options(instance.__class__).items():
+        object.__setattr__(instance, name, declared.read(getattr(instance, name)))

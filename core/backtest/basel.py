@@ -52,13 +52,10 @@ def light(exceeded: Flags, rate: float, horizon: int = 1, *, daily: bool = True)
     count = int(path[-1])
     zone: Zone | None = None
     add_on = None
-    outcome = Outcome.inapplicable(
-        _NAME,
-        f"the zones are for {BASEL_DAYS} forecasts, and this test has {window}",
-        code="too_few_forecasts",
-        needed=BASEL_DAYS,
-    )
-    if window == BASEL_DAYS:
+    if window < BASEL_DAYS:
+        reason = f"the zones are for {BASEL_DAYS} forecasts, and this test has {window}"
+        outcome = Outcome.inapplicable(_NAME, reason, code="too_few_forecasts", needed=BASEL_DAYS)
+    else:
         zone = Zone.GREEN if count < amber else Zone.AMBER if count < red else Zone.RED
         if daily and (rate, horizon) == (_BASEL_RATE, 1):
             add_on = _ADD_ONS[min(count, len(_ADD_ONS) - 1)]

@@ -36,11 +36,9 @@ class BlendParts:
 
 
 def decompose_blend(fit: BlendFit, later: Returns, confidence: float) -> BlendParts:
-    track, _ = fit.ensemble.follow(later)
-    distribution, locations = (
-        fit.innovation.mirrored(),
-        as_loss(np.full(len(later), fit.ensemble.mean)),
-    )
+    followed, _ = fit.ensemble.follow(later)
+    distribution = fit.innovation.mirrored()
+    locations = as_loss(np.full(len(later), fit.ensemble.mean))
 
     def part(title: str, volatilities: Floats) -> BlendPart:
         forecasts = ScaledForecasts(distribution, locations, volatilities[:-1])
@@ -51,9 +49,9 @@ def decompose_blend(fit: BlendFit, later: Returns, confidence: float) -> BlendPa
 
     titles = (member.title for member in fit.ensemble.members)
     return BlendParts(
-        tuple(map(part, titles, track.members)),
-        part("Mean of the members", track.members.mean(axis=0)),
-        part(fit.model.title, track.volatilities),
+        tuple(map(part, titles, followed.members)),
+        part("Mean of the members", followed.members.mean(axis=0)),
+        part(fit.model.title, followed.volatilities),
     )
 
 

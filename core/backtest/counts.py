@@ -25,14 +25,9 @@ def log_choose(total: ArrayLike, chosen: ArrayLike) -> Floats:
 def coverage_ratio(count: ArrayLike, days: ArrayLike, rate: ArrayLike) -> Floats:
     """Twice the log-likelihood ratio of the observed exception rate to `rate`."""
     expected = np.multiply(days, rate)
-    halves = special.rel_entr(count, expected) + special.rel_entr(
-        np.subtract(days, count), days - expected
-    )
+    calm = np.subtract(days, count)
+    halves = special.rel_entr(count, expected) + special.rel_entr(calm, days - expected)
     return np.asarray(np.maximum(2 * halves, 0.0))
-
-
-def chi_square_tail(statistic: float, freedom: float) -> float:
-    return float(special.chdtrc(freedom, statistic))
 
 
 def _chances(days: int, rate: float) -> Floats:
@@ -63,9 +58,8 @@ def count_distribution(days: int, rate: float) -> CountDistribution:
     as_extreme = np.searchsorted(-ratios[order], TIE - ratios) - 1
     p_values = np.minimum(np.cumsum(chances[order])[as_extreme], 1.0)
     at_most = np.cumsum(chances)
-    low, high = np.searchsorted(
-        at_most, [(1 - BAND_COVERAGE) / 2, (1 + BAND_COVERAGE) / 2]
-    ).tolist()
+    ends = [(1 - BAND_COVERAGE) / 2, (1 + BAND_COVERAGE) / 2]
+    low, high = np.searchsorted(at_most, ends).tolist()
     caught = (p_values < SIGNIFICANCE) & (counts > days * rate)
     power = min(float(_chances(days, min(2 * rate, 1.0))[caught].sum()), 1.0)
     return CountDistribution(at_most, np.cumsum(chances[::-1])[::-1], p_values, (low, high), power)
@@ -79,23 +73,13 @@ def days_for_power(rate: float, power: float = 0.8) -> int:
     return math.ceil(float(f"{days:.2g}"))
 
 
-def misstatement(understated: bool) -> Verdict:
-    return Verdict.UNDERSTATES_RISK if understated else Verdict.OVERSTATES_RISK
+def misstated(understated: bool, rest: str) -> tuple[Verdict, str]:
+    """What a two-sided test says if it rejects: which way risk is misstated, and then `rest`."""
+    return worded(Verdict.UNDERSTATES_RISK if understated else Verdict.OVERSTATES_RISK, rest)
 
 
-def sided(
-    name: str, statistic: float, p_value: float, exact: float, *, understated: bool, what: str
-) -> Outcome:
-    """The outcome of a two-sided test."""
-    rejected = worded(misstatement(understated), f": {what}")
-    return Outcome.judged(name, statistic, p_value, exact_p_value=exact, rejected=rejected)
-
-
-def _counted(
-    name: str, statistic: float, p_value: float, exact: float, understated: bool
-) -> Outcome:
-    what = f"too {'many' if understated else 'few'} exceptions"
-    return sided(name, statistic, p_value, exact, understated=understated, what=what)
+def miscounted(too_many: bool) -> tuple[Verdict, str]:
+    return misstated(too_many, f": too {'many' if too_many else 'few'} exceptions")
 
 
 def binomial(count: int, days: int, rate: float) -> Outcome:
@@ -103,7 +87,8 @@ def binomial(count: int, days: int, rate: float) -> Outcome:
     distribution = count_distribution(days, rate)
     z = (count - days * rate) / math.sqrt(days * rate * (1 - rate))
     exact = min(1.0, 2 * min(distribution.at_most[count], distribution.at_least[count]))
-    return _counted("Binomial", z, chi_square_tail(z * z, 1), exact, z > 0)
+    p_value = float(special.chdtrc(1, z * z))
+    return Outcome.judged("Binomial", z, p_value, exact_p_value=exact, rejected=miscounted(z > 0))
 
 
 def kupiec(count: int, days: int, rate: float) -> Outcome:
@@ -112,11 +97,9 @@ def kupiec(count: int, days: int, rate: float) -> Outcome:
     LR = 2 [x ln(x / np) + (n − x) ln((n − x) / (n − np))], as χ²(1). Kupiec (1995), "Techniques for
     verifying the accuracy of risk measurement models".
     """
-    ratio, exact = (
-        float(coverage_ratio(count, days, rate)),
-        count_distribution(days, rate).p_values[count],
-    )
-    return _counted("Kupiec", ratio, chi_square_tail(ratio, 1), exact, count > days * rate)
+    ratio, rejected = float(coverage_ratio(count, days, rate)), miscounted(count > days * rate)
+    exact = count_distribution(days, rate).p_values[count]
+    return Outcome.chi_square("Kupiec", ratio, 1, exact_p_value=exact, rejected=rejected)
 
 
 def first_failure(exceeded: Flags, rate: float) -> Outcome:
@@ -136,5 +119,5 @@ def first_failure(exceeded: Flags, rate: float) -> Outcome:
     chances = (1 - rate) ** (waits - 1)
     exact = float(chances[ratios >= ratio - TIE].sum() / chances.sum())
     early = (first + 1) * rate < 1
-    what = f"the first came {'early' if early else 'late'}"
-    return sided(name, ratio, chi_square_tail(ratio, 1), exact, understated=early, what=what)
+    rejected = misstated(early, f": the first came {'early' if early else 'late'}")
+    return Outcome.chi_square(name, ratio, 1, exact_p_value=exact, rejected=rejected)

@@ -6,7 +6,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from core.backtest.counts import chi_square_tail, count_distribution, coverage_ratio, misstatement
+from core.backtest.counts import count_distribution, coverage_ratio, misstated
 from core.backtest.nulls import (
     HitSequences,
     null_generator,
@@ -17,7 +17,7 @@ from core.backtest.nulls import (
 from core.backtest.obstacles import ONLY_EXCEPTIONS, too_few_exceptions
 from core.market.returns import Day
 from core.numerics.arrays import Days, Flags, Floats, Integers
-from core.statistics.outcome import Outcome, Verdict, worded
+from core.statistics.outcome import Outcome, Verdict
 
 _MOST_SUB_PERIODS = 12
 # Exceptions expected in one sub-period: those of a year of days at 99%.
@@ -61,13 +61,9 @@ def _homogeneity(counts: Integers, sizes: Integers, seed: int) -> Outcome:
     drawn = null_generator(seed, 5).multivariate_hypergeometric(sizes, total, sequence_count(1))
     departures = np.square(np.vstack([counts, drawn]) - rate * sizes) / (sizes * rate * (1 - rate))
     statistics = departures.sum(axis=1)
-    return Outcome.judged(
-        name,
-        statistics[0],
-        chi_square_tail(statistics[0], len(sizes) - 1),
-        exact_p_value=simulated_p_value(statistics[0], statistics[1:]),
-        rejected=(Verdict.REJECTED, "The exception rate changes over time"),
-    )
+    observed, exact = statistics[0], simulated_p_value(statistics[0], statistics[1:])
+    found = Verdict.REJECTED, "The exception rate changes over time"
+    return Outcome.chi_square(name, observed, len(sizes) - 1, exact_p_value=exact, rejected=found)
 
 
 def _scan(sequences: HitSequences, rate: float) -> tuple[Floats, Integers]:
@@ -82,8 +78,8 @@ def _scan(sequences: HitSequences, rate: float) -> tuple[Floats, Integers]:
     starts = np.hstack([positions, after])
     ratios = coverage_ratio(np.tile(left, 2), days - starts, rate)
     ratios = np.where(np.hstack([understated, overstated]), ratios, 0.0)
-    peaks = np.arange(len(ratios)), ratios.argmax(axis=1)
-    return ratios[peaks], starts[peaks]
+    largest = np.arange(len(ratios)), ratios.argmax(axis=1)
+    return ratios[largest], starts[largest]
 
 
 @lru_cache(maxsize=8)
@@ -115,8 +111,8 @@ def monitor(exceeded: Flags, days: Days, rate: float, seed: int) -> DriftMonitor
         "Recalibration signal",
         ratios[0],
         simulated_p_value(ratios[0], _scan_null(size, rate, seed)),
-        rejected=worded(misstatement(latest.exceptions > latest.expected), f" since {since}"),
-        not_rejected=(Verdict.NOT_REJECTED, "No sign of drift"),
+        rejected=misstated(latest.exceptions > latest.expected, f" since {since}"),
+        not_rejected="No sign of drift",
     )
     return DriftMonitor(
         sub_periods=sub_periods,

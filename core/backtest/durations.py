@@ -4,7 +4,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from core.backtest.counts import chi_square_tail, coverage_ratio
+from core.backtest.counts import coverage_ratio
 from core.backtest.markov import joint_outcome
 from core.backtest.nulls import HitSequences, null_sequences, shuffled_sequences, simulated_p_value
 from core.backtest.obstacles import NO_EXCEPTION, ONLY_EXCEPTIONS
@@ -84,16 +84,11 @@ def weibull(exceeded: Flags, seed: int) -> Outcome:
     """
     name, count = "Weibull duration", int(exceeded.sum())
     if count < 3:
-        return Outcome.inapplicable(
-            name, "it needs three exceptions", code="too_few_exceptions", needed=3
-        )
+        reason = "it needs three exceptions"
+        return Outcome.inapplicable(name, reason, code="too_few_exceptions", needed=3)
     if count == len(exceeded):
         return Outcome.inapplicable(name, ONLY_EXCEPTIONS)
     shape, ratio = (float(each[0]) for each in _weibull_fits(HitSequences.of(exceeded)))
-    return Outcome.judged(
-        name,
-        ratio,
-        chi_square_tail(ratio, 1),
-        exact_p_value=simulated_p_value(ratio, _weibull_null(len(exceeded), count, seed)),
-        rejected=worded(Verdict.EXCEPTIONS_CLUSTER) if shape < 1 else _TOO_REGULAR,
-    )
+    exact = simulated_p_value(ratio, _weibull_null(len(exceeded), count, seed))
+    rejected = worded(Verdict.EXCEPTIONS_CLUSTER) if shape < 1 else _TOO_REGULAR
+    return Outcome.chi_square(name, ratio, 1, exact_p_value=exact, rejected=rejected)

@@ -60,10 +60,8 @@ class ModelForecasts:
 
     def _history(self, confidence: float) -> ForecastHistory:
         if not self.answers(confidence):
-            raise SettingError(
-                f"These forecasts were tabulated at round confidences, not at {confidence}.",
-                code="confidence_not_tabulated",
-            )
+            text = f"These forecasts were tabulated at round confidences, not at {confidence}."
+            raise SettingError(text, code="confidence_not_tabulated")
         var = self.distributions.quantile(confidence)
         if (broken := ~np.isfinite(var + self.pit)).any():
             raise FitError(

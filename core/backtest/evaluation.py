@@ -1,7 +1,5 @@
 """What a forecast history says of its forecasts: a verdict, every test, and the scores."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from typing import TypeAlias

@@ -120,14 +120,9 @@ def mcneil_frey(tail: Tail) -> Outcome:
     if reason := tail.obstacle(2):
         return Outcome.inapplicable(name, reason)
     if np.ptp(tail.observed) == 0:
-        return Outcome.inapplicable(
-            name, "the exceptions are all of one size", code="equal_exceptions"
-        )
+        text = "the exceptions are all of one size"
+        return Outcome.inapplicable(name, text, code="equal_exceptions")
     ratio = float(_t_ratios(tail.observed))
-    return Outcome.judged(
-        name,
-        ratio,
-        float(special.stdtr(len(tail.observed) - 1, -ratio)),
-        exact_p_value=simulated_p_value(ratio, _t_ratios(tail.as_many())),
-        rejected=_TOO_DEEP,
-    )
+    p_value = float(special.stdtr(len(tail.observed) - 1, -ratio))
+    exact = simulated_p_value(ratio, _t_ratios(tail.as_many()))
+    return Outcome.judged(name, ratio, p_value, exact_p_value=exact, rejected=_TOO_DEEP)

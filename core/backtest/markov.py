@@ -5,7 +5,7 @@ from functools import lru_cache
 import numpy as np
 from scipy import special
 
-from core.backtest.counts import TIE, chi_square_tail, coverage_ratio, log_choose, misstatement
+from core.backtest.counts import TIE, coverage_ratio, log_choose, miscounted
 from core.backtest.nulls import HitSequences, null_sequences, simulated_p_value
 from core.backtest.obstacles import NO_EXCEPTION, ONLY_EXCEPTIONS
 from core.numerics.arrays import Flags, Floats, Integers
@@ -62,13 +62,9 @@ def independence(exceeded: Flags) -> Outcome:
     if count in (0, days):
         return Outcome.inapplicable(name, ONLY_EXCEPTIONS if count else NO_EXCEPTION)
     ratio = float(_independence_ratios(HitSequences.of(exceeded))[0])
-    return Outcome.judged(
-        name,
-        ratio,
-        chi_square_tail(ratio, 1),
-        exact_p_value=_exact_independence(ratio, days, count),
-        rejected=worded(Verdict.EXCEPTIONS_CLUSTER) if repeats_often(exceeded) else _NOT_RANDOM,
-    )
+    exact = _exact_independence(ratio, days, count)
+    rejected = worded(Verdict.EXCEPTIONS_CLUSTER) if repeats_often(exceeded) else _NOT_RANDOM
+    return Outcome.chi_square(name, ratio, 1, exact_p_value=exact, rejected=rejected)
 
 
 def _conditional_ratios(sequences: HitSequences, rate: float) -> Floats:
@@ -86,15 +82,9 @@ def joint_outcome(
     """For a test of count and timing together: it blames the count if that is half the ratio."""
     days, count = len(exceeded), int(exceeded.sum())
     count_to_blame = 2 * coverage_ratio(count, days, rate) >= ratio
-    few = count < days * rate
-    wrong_count = worded(misstatement(not few), f": too {'few' if few else 'many'} exceptions")
-    return Outcome.judged(
-        name,
-        ratio,
-        chi_square_tail(ratio, freedom),
-        exact_p_value=simulated_p_value(ratio, simulated),
-        rejected=wrong_count if count_to_blame else _NOT_RANDOM,
-    )
+    rejected = miscounted(count >= days * rate) if count_to_blame else _NOT_RANDOM
+    exact = simulated_p_value(ratio, simulated)
+    return Outcome.chi_square(name, ratio, freedom, exact_p_value=exact, rejected=rejected)
 
 
 def conditional_coverage(exceeded: Flags, rate: float, seed: int) -> Outcome:

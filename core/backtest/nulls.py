@@ -1,7 +1,5 @@
 """Hit sequences simulated under the null, for p-values that hold when exceptions are few."""
 
-from __future__ import annotations
-
 import math
 from dataclasses import dataclass
 from functools import lru_cache

@@ -7,13 +7,13 @@ from functools import lru_cache
 import numpy as np
 from scipy import special
 
-from core.backtest.counts import chi_square_tail, count_distribution, sided
+from core.backtest.counts import count_distribution, misstated
 from core.backtest.nulls import HitSequences, null_generator, null_sequences, simulated_p_value
 from core.backtest.obstacles import FEWEST_FORECASTS, NO_PIT, TOO_FEW_FORECASTS, too_few_exceptions
 from core.numerics.arrays import Floats, Integers
 from core.statistics.outcome import Outcome, Verdict, worded
 
-VIOLATION_LAGS = 5
+_LAGS = 5
 _MOST_BINS, _FEWEST_PER_BIN = 20, 5
 # Stands for a PIT of exactly 0 or 1, as an empirical distribution gives a loss beyond its sample.
 _EDGE = 1e-4
@@ -33,14 +33,14 @@ def _mean_scores(depths: Floats, days: int, rate: float) -> Floats:
 def _portmanteaus(sequences: HitSequences, depths: Floats, rate: float) -> Floats:
     """Box-Pierce statistics about the mean under the null, from the violations alone."""
     positions, days, mean = sequences.positions, sequences.days, rate / 2
-    products = np.zeros((len(depths), VIOLATION_LAGS + 1))
-    for apart in range(1, VIOLATION_LAGS + 1):
+    products = np.zeros((len(depths), _LAGS + 1))
+    for apart in range(1, _LAGS + 1):
         gaps = positions[:, apart:] - positions[:, :-apart]
-        rows, columns = np.nonzero((gaps <= VIOLATION_LAGS) & sequences.real[:, apart:])
+        rows, columns = np.nonzero((gaps <= _LAGS) & sequences.real[:, apart:])
         pairs = depths[rows, columns] * depths[rows, columns + apart]
         np.add.at(products, (rows, gaps[rows, columns]), pairs)
     products[:, 0] = np.square(depths).sum(axis=1)
-    for lag in range(VIOLATION_LAGS + 1):
+    for lag in range(_LAGS + 1):
         sums = (depths * (positions >= lag) + depths * (positions < days - lag)).sum(axis=1)
         products[:, lag] = (products[:, lag] - mean * sums) / (days - lag) + mean**2
     return np.asarray(days * np.square(products[:, 1:] / products[:, :1]).sum(axis=1))
@@ -74,8 +74,9 @@ def du_escanciano(pit: Floats | None, rate: float, seed: int) -> Outcome:
     z = float(_mean_scores(_violations(pit, rate)[1], len(pit), rate)[0])
     simulated = _score_null(len(pit), rate, seed)
     exact = min(1.0, 2 * simulated_p_value(z, simulated), 2 * simulated_p_value(-z, -simulated))
-    what = f"the tail is {'heavier' if z > 0 else 'lighter'} than forecast"
-    return sided(name, z, chi_square_tail(z * z, 1), exact, understated=z > 0, what=what)
+    rejected = misstated(z > 0, f": the tail is {'heavier' if z > 0 else 'lighter'} than forecast")
+    p_value = float(special.chdtrc(1, z * z))
+    return Outcome.judged(name, z, p_value, exact_p_value=exact, rejected=rejected)
 
 
 def _too_little(name: str, pit: Floats | None) -> Outcome:
@@ -91,13 +92,9 @@ def du_escanciano_conditional(pit: Floats | None, rate: float, seed: int) -> Out
     if observed.counts[0] < 2:
         return Outcome.inapplicable(name, too_few_exceptions(2))
     statistic = float(_portmanteaus(observed, depths, rate)[0])
-    return Outcome.judged(
-        name,
-        statistic,
-        chi_square_tail(statistic, VIOLATION_LAGS),
-        exact_p_value=simulated_p_value(statistic, _portmanteau_null(len(pit), rate, seed)),
-        rejected=(Verdict.EXCEPTIONS_CLUSTER, "Tail losses cluster"),
-    )
+    exact = simulated_p_value(statistic, _portmanteau_null(len(pit), rate, seed))
+    rejected = Verdict.EXCEPTIONS_CLUSTER, "Tail losses cluster"
+    return Outcome.chi_square(name, statistic, _LAGS, exact_p_value=exact, rejected=rejected)
 
 
 def berkowitz(pit: Floats | None) -> Outcome:
@@ -114,9 +111,8 @@ def berkowitz(pit: Floats | None) -> Outcome:
     (before, both), (_, spread) = np.cov(scores[:-1], today, ddof=0).tolist()
     variance = spread - both**2 / before if before > 1e-12 else 0.0
     if variance < 1e-12:
-        return Outcome.inapplicable(
-            name, "every loss fell at the same level of its forecast", code="constant_pit"
-        )
+        reason = "every loss fell at the same level of its forecast"
+        return Outcome.inapplicable(name, reason, code="constant_pit")
     ratio = max(float(today @ today) - count * (1 + math.log(variance)), 0.0)
     # The ratio is the sum of these three parts; the largest names the fault.
     width = f"the forecasts are too {'narrow' if spread > 1 else 'wide'}"
@@ -126,8 +122,7 @@ def berkowitz(pit: Floats | None) -> Outcome:
         "errors persist from one period to the next": math.log(spread / variance),
     }
     rejected = worded(Verdict.REJECTED, f": {max(parts, key=parts.__getitem__)}")
-    p_value = chi_square_tail(ratio, 3)
-    return Outcome.judged(name, ratio, p_value, rejected=rejected)
+    return Outcome.chi_square(name, ratio, 3, rejected=rejected)
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -153,6 +148,5 @@ def uniformity(pit: Floats | None) -> Outcome:
         return _too_little(name, pit)
     histogram = pit_histogram(pit)
     statistic = float(np.square(histogram.counts - histogram.expected).sum() / histogram.expected)
-    p_value = chi_square_tail(statistic, len(histogram.counts) - 1)
     rejected = worded(Verdict.REJECTED, ": the forecasts have the wrong shape")
-    return Outcome.judged(name, statistic, p_value, rejected=rejected)
+    return Outcome.chi_square(name, statistic, len(histogram.counts) - 1, rejected=rejected)

@@ -1,7 +1,5 @@
 """Models in order of score, with what the data can and cannot say about that order."""
 
-from __future__ import annotations
-
 from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -95,10 +93,8 @@ def rank(results: Mapping[Model[Fit], Backtest | TailsightError], score: Score =
         raise SettingError("Only backtests of the same losses can be ranked.", code="losses_differ")
     scored = [(run, each) for run in runs if (each := run.daily_scores[key]) is not None]
     if not scored:
-        raise FitError(
-            "No model has an FZ0, which needs a finite ES above 0. Use quantile loss.",
-            code="no_fz0",
-        )
+        text = "No model has an FZ0, which needs a finite ES above 0. Use quantile loss."
+        raise FitError(text, code="no_fz0")
     scored.sort(key=lambda pair: pair[1].mean())
     daily = np.column_stack([each for _, each in scored])
     ordered = [run for run, _ in scored] + [run for run in runs if run.scores[key] is None]

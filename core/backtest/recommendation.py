@@ -7,7 +7,7 @@ from core.backtest.comparison import SET_COVERAGE
 from core.backtest.counts import days_for_power
 from core.backtest.evaluation import TEST_GROUPS
 from core.backtest.result import Backtest
-from core.messages import Message, counted, listed
+from core.messages import Message, counted, listed, plural
 from core.models.base import Fit, Model
 
 # The tests that a recommended model should pass: the count and its timing, then the tail's size.
@@ -151,7 +151,7 @@ def _headline(chosen: RankingRow, scored: Sequence[RankingRow]) -> Message:
         text = f"Use {label}, with care: the models that score best fail a test."
         return Message(text, code="best_scores_fail")
     if rivals := sum(each.in_set and not each.faults for each in scored if each is not chosen):
-        others = "one other model that passes" if rivals == 1 else f"{rivals} others that pass"
+        others = plural(rivals, "one other model that passes", f"{rivals} others that pass")
         text = f"Use {label}, though the data cannot tell it apart from {others}."
         return Message(text, code="not_decisive", rivals=rivals)
     return Message(f"Use {label}.", code="decisive")

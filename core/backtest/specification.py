@@ -8,7 +8,7 @@ from core.errors import SettingError
 from core.market.returns import Returns
 from core.models.base import Fit, Model
 from core.numerics.streams import DEFAULT_SEED
-from core.options import declared_options, option
+from core.options import declared_options, option, read_options
 
 BacktestProtocol: TypeAlias = Literal["held", "filtered", "rolling", "expanding"]
 _Model = TypeVar("_Model", bound=Model[Fit])
@@ -57,8 +57,7 @@ class BacktestSpecification:
     exact_at: float | None = None
 
     def __post_init__(self) -> None:
-        for name, declared in BACKTEST_OPTIONS.items():
-            object.__setattr__(self, name, declared.read(getattr(self, name)))
+        read_options(self)
 
     @property
     def refits(self) -> bool:

@@ -10,7 +10,7 @@ from typing import overload
 
 import numpy as np
 
-from core.errors import SettingError
+from core.errors import require_between
 from core.messages import Message
 from core.numerics.arrays import Floats, floats
 
@@ -59,12 +59,7 @@ class LossDistribution(ABC):
 
     def expected_shortfall(self, confidence: float) -> float:
         """The mean of the quantiles above `confidence`; infinite if the tail is too heavy."""
-        if not 0 < confidence < 1:
-            raise SettingError(
-                f"confidence must lie between 0 and 1, not {confidence}.",
-                code="bad_value",
-                name="confidence",
-            )
+        require_between("confidence", confidence, 0, 1)
         return math.inf if self.tail_index >= 1 else float(self._shortfall(confidence))
 
     def sample(self, size: int, generator: np.random.Generator) -> Floats:
@@ -94,13 +89,9 @@ class LossDistribution(ABC):
         halving = 1 - (1 - confidence) * 0.5 ** np.arange(48)
         edges = np.unique(np.concatenate([halving, self.knots(confidence)]))
         half_widths = np.diff(edges)[:, None] / 2
-        probabilities = np.minimum(
-            edges[:-1, None] + half_widths * (1 + _GAUSS_NODES), _LAST_PROBABILITY
-        )
+        nodes = np.minimum(edges[:-1, None] + half_widths * (1 + _GAUSS_NODES), _LAST_PROBABILITY)
         weights = (half_widths * _GAUSS_WEIGHTS).ravel()
-        return float(
-            np.sum(function(self._quantile(probabilities.ravel())) * weights) / weights.sum()
-        )
+        return float(np.sum(function(self._quantile(nodes.ravel())) * weights) / weights.sum())
 
     def scaled(self, location: float, scale: float) -> Scaled:
         """The distribution of `location + scale * loss`."""

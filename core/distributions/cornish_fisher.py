@@ -81,9 +81,8 @@ class Expansion(ContinuousDistribution):
 
         def beyond(z: float) -> float:
             """The integral of (cubic - VaR) against the normal density, from z upwards."""
-            bell = (
-                _MODAL_DENSITY * math.exp(-z * z / 2) * (linear + square * z + cube * (z * z + 2))
-            )
+            density = _MODAL_DENSITY * math.exp(-z * z / 2)
+            bell = density * (linear + square * z + cube * (z * z + 2))
             return float(bell + (constant + square - var) * math.erfc(z / math.sqrt(2)) / 2)
 
         for low, high in pairwise(self._edges.tolist()):
@@ -102,14 +101,12 @@ class Expansion(ContinuousDistribution):
     def warnings(self, confidence: float) -> tuple[Message, ...]:
         if self.monotone:
             return ()
-        return (
-            Message(
-                f"The Cornish-Fisher expansion is not monotone at skewness {0 - self.skewness:.2f} "
-                f"and excess kurtosis {self.excess_kurtosis:.2f}. Its quantiles are sorted into "
-                "order, but it is outside its range: prefer the skewed Student distribution.",
-                code="expansion_not_monotone",
-            ),
+        text = (
+            f"The Cornish-Fisher expansion is not monotone at skewness {0 - self.skewness:.2f} and "
+            f"excess kurtosis {self.excess_kurtosis:.2f}. Its quantiles are sorted into order, but "
+            "it is outside its range: prefer the skewed Student distribution."
         )
+        return (Message(text, code="expansion_not_monotone"),)
 
 
 @kernel

@@ -1,7 +1,5 @@
 """The distribution of a sample: observed losses, or simulated ones."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -31,15 +29,12 @@ def thin_tail_warnings(count: float, confidence: float, what: str) -> tuple[Mess
         return ()
     needed = math.ceil(FEW_TAIL_POINTS / (1 - confidence) - 1e-6)
     found = "None" if beyond < 1 else f"Only {int(beyond)}"
-    return (
-        Message(
-            f"{found} of the {count:,.0f} {what} {plural(max(int(beyond), 1), 'lies', 'lie')} "
-            f"beyond the {100 * confidence:g}% VaR: too few points for a steady figure. Use at "
-            f"least {needed:,}, or a lower α.",
-            code="thin_tail",
-            needed=needed,
-        ),
+    text = (
+        f"{found} of the {count:,.0f} {what} {plural(max(int(beyond), 1), 'lies', 'lie')} beyond "
+        f"the {100 * confidence:g}% VaR: too few points for a steady figure. Use at least "
+        f"{needed:,}, or a lower α."
     )
+    return (Message(text, code="thin_tail", needed=needed),)
 
 
 @dataclass(frozen=True, eq=False)

@@ -58,11 +58,8 @@ class ScaledForecasts(Forecasts):
     @classmethod
     def constant(cls, distribution: LossDistribution, count: int) -> Self:
         if type(distribution) is Scaled:
-            return cls(
-                distribution.base,
-                np.full(count, distribution.location),
-                np.full(count, distribution.scale),
-            )
+            ones = np.ones(count)
+            return cls(distribution.base, distribution.location * ones, distribution.scale * ones)
         return cls(distribution, np.zeros(count), np.ones(count))
 
     def __len__(self) -> int:

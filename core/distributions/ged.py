@@ -40,9 +40,8 @@ class Ged(Innovation):
         return np.where(losses < 0, outer, 1 - outer)
 
     def _quantile(self, probabilities: Floats) -> Floats:
-        exponent = special.gammainccinv(
-            1 / self.nu, 2 * np.minimum(probabilities, 1 - probabilities)
-        )
+        outer = np.minimum(probabilities, 1 - probabilities)
+        exponent = special.gammainccinv(1 / self.nu, 2 * outer)
         return floats(np.copysign(self._width * exponent ** (1 / self.nu), probabilities - 0.5))
 
     def upper_moment(self, probability: float) -> float:

@@ -45,10 +45,8 @@ class Spliced(LossDistribution):
         if confidence >= self.join:
             return self.tail.expected_shortfall(confidence)
         capped = Empirical(np.minimum(self.body.ordered, self.threshold))
-        added = (1 - self.join) * (
-            self.tail.expected_shortfall(self.join) - capped.expected_shortfall(self.join)
-        )
-        return capped.expected_shortfall(confidence) + added / (1 - confidence)
+        gap = self.tail.expected_shortfall(self.join) - capped.expected_shortfall(self.join)
+        return capped.expected_shortfall(confidence) + (1 - self.join) * gap / (1 - confidence)
 
     def knots(self, above: float) -> Floats:
         if above >= self.join:
@@ -59,20 +57,16 @@ class Spliced(LossDistribution):
     def warnings(self, confidence: float) -> tuple[Message, ...]:
         count = len(self.body.ordered)
         if confidence <= self.join:
-            return (
-                Message(
-                    f"The fitted tail starts at the {100 * self.join:.4g}% quantile, so the "
-                    f"{100 * confidence:g}% VaR falls below its threshold and is read from the "
-                    "empirical distribution. Raise α, or let the tail start lower.",
-                    code="var_below_threshold",
-                ),
+            text = (
+                f"The fitted tail starts at the {100 * self.join:.4g}% quantile, so the "
+                f"{100 * confidence:g}% VaR falls below its threshold and is read from the "
+                "empirical distribution. Raise α, or let the tail start lower."
             )
+            return (Message(text, code="var_below_threshold"),)
         if count * (1 - confidence) < 1 - 1e-9:
-            return (
-                Message(
-                    f"The {100 * confidence:g}% VaR is rarer than the worst of the {count:,} "
-                    "observations: it rests on the fitted shape of the tail alone.",
-                    code="var_beyond_sample",
-                ),
+            text = (
+                f"The {100 * confidence:g}% VaR is rarer than the worst of the {count:,} "
+                "observations: it rests on the fitted shape of the tail alone."
             )
+            return (Message(text, code="var_beyond_sample"),)
         return ()

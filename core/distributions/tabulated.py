@@ -1,7 +1,5 @@
 """A bulky distribution's upper tail, cut down to a table that is exact at round α."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 from typing import Self
 
@@ -32,9 +30,8 @@ class Tabulated(LossDistribution):
         half_widths = np.diff(edges) / 2
         nodes = edges[:-1, None] + half_widths[:, None] * (1 + _NODES)
         areas = distribution.quantile(nodes) @ _WEIGHTS * half_widths
-        means = np.add.reduceat(areas, np.searchsorted(edges, probabilities[:-1])) / np.diff(
-            probabilities
-        )
+        starts = np.searchsorted(edges, probabilities[:-1])
+        means = np.add.reduceat(areas, starts) / np.diff(probabilities)
         beyond = distribution.expected_shortfall(float(probabilities[-1]))
         return cls(probabilities, distribution.quantile(probabilities), np.append(means, beyond))
 
@@ -43,9 +40,8 @@ class Tabulated(LossDistribution):
 
     def _quantile(self, probabilities: Floats) -> Floats:
         cells = self._cells(probabilities)
-        return np.where(
-            probabilities > self.probabilities[cells], self.means[cells], self.quantiles[cells]
-        )
+        between = probabilities > self.probabilities[cells]
+        return np.where(between, self.means[cells], self.quantiles[cells])
 
     def _cdf(self, losses: Floats) -> Floats:
         return np.append(self.probabilities, 1.0)[np.searchsorted(self.means, losses, side="right")]

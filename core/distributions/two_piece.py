@@ -2,25 +2,14 @@
 
 import math
 from abc import abstractmethod
-from typing import Protocol
 
 import numpy as np
 from propcache import cached_property
 
 from core.distributions.base import ContinuousDistribution, Innovation
+from core.distributions.ged import Ged
+from core.distributions.student import UnscaledStudent
 from core.numerics.arrays import Floats
-
-
-class Symmetric(Protocol):
-    """A distribution that is symmetric about 0."""
-
-    @property
-    def tail_index(self) -> float: ...
-    def density(self, values: Floats) -> Floats: ...
-    def cdf(self, loss: Floats) -> Floats: ...
-    def quantile(self, level: Floats) -> Floats: ...
-    def upper_moment(self, probability: float) -> float: ...
-    def sample(self, size: int, generator: np.random.Generator) -> Floats: ...
 
 
 class Stretched(ContinuousDistribution):
@@ -30,7 +19,7 @@ class Stretched(ContinuousDistribution):
 
     @property
     @abstractmethod
-    def _symmetric(self) -> Symmetric: ...
+    def _symmetric(self) -> UnscaledStudent | Ged: ...
 
     @property
     def raw_mean(self) -> float:
@@ -65,9 +54,8 @@ class Stretched(ContinuousDistribution):
         mean, deviation = self._moments
         left = probabilities < (1 - self.skew) / 2
         stretch = np.where(left, 1 - self.skew, 1 + self.skew)
-        lower = stretch * self._symmetric.quantile(
-            np.where(left, probabilities, 1 - probabilities) / stretch
-        )
+        outer = np.where(left, probabilities, 1 - probabilities)
+        lower = stretch * self._symmetric.quantile(outer / stretch)
         return (np.where(left, lower, -lower) - mean) / deviation
 
     def _shortfall(self, confidence: float) -> float:

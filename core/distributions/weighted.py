@@ -50,9 +50,7 @@ class Weighted(LossDistribution):
         return float(self._cumulative[-1] ** 2 / np.square(self.weights).sum())
 
     def _ranks(self, probabilities: Floats) -> Integers:
-        ranks = np.searchsorted(
-            self._cumulative, probabilities * (self._cumulative[-1] * (1 - 4e-16))
-        )
+        ranks = self._cumulative.searchsorted(probabilities * (self._cumulative[-1] * (1 - 4e-16)))
         return np.asarray(np.minimum(ranks, len(self.ordered) - 1), np.int64)
 
     def _quantile(self, probabilities: Floats) -> Floats:
@@ -77,14 +75,12 @@ class Weighted(LossDistribution):
         beyond = count * (1 - confidence)
         if beyond + 1e-9 >= FEW_TAIL_POINTS:
             return ()
-        return (
-            Message(
-                f"With these weights the sample counts as {count:,.0f} observations, about "
-                f"{beyond:.2g} of them beyond the {100 * confidence:g}% VaR: too few points for a "
-                "steady figure. Use a λ nearer to 1, or a lower α.",
-                code="thin_tail",
-            ),
+        text = (
+            f"With these weights the sample counts as {count:,.0f} observations, about "
+            f"{beyond:.2g} of them beyond the {100 * confidence:g}% VaR: too few points for a "
+            "steady figure. Use a λ nearer to 1, or a lower α."
         )
+        return (Message(text, code="thin_tail"),)
 
     def reweighted(self, count: int, generator: np.random.Generator) -> Iterator[Weighted]:
         """What may have given this sample: a Bayesian bootstrap that allows for worse.
@@ -101,6 +97,5 @@ class Weighted(LossDistribution):
             unseen = edge + mean_excess * _UNSEEN_TAIL * generator.pareto(_UNSEEN_TAIL)
             place = int(np.searchsorted(self.ordered, unseen))
             weights = generator.standard_gamma(shapes)
-            yield Weighted(
-                np.insert(self.ordered, place, unseen), np.insert(weights[:-1], place, weights[-1])
-            )
+            losses = np.insert(self.ordered, place, unseen)
+            yield Weighted(losses, np.insert(weights[:-1], place, weights[-1]))

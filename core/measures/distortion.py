@@ -18,7 +18,7 @@ from scipy import special
 
 from core.distributions.base import LossDistribution
 from core.distributions.pareto import GeneralisedPareto, growth
-from core.errors import FitError, SettingError
+from core.errors import FitError, require_between
 from core.numerics.arrays import Floats
 
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(8)
@@ -36,7 +36,7 @@ def _gauss(starts: Floats, ends: Floats) -> tuple[Floats, Floats]:
 
 
 @dataclass(frozen=True, eq=False)
-class _Reading:
+class _Quantiles:
     """A distribution's quantiles, read at most once however many distortions weigh them."""
 
     distribution: LossDistribution
@@ -81,15 +81,15 @@ class Distortion(ABC):
 
     def measure(self, law: LossDistribution) -> float:
         """The distorted mean loss. Infinite if the tail index reaches `heaviest_tail`."""
-        return self._weigh(_Reading(law))
+        return self._weigh(_Quantiles(law))
 
-    def measure_of(self, reading: _Reading) -> float:
-        if self not in reading.measured:
-            reading.measured[self] = self._weigh(reading)
-        return reading.measured[self]
+    def measure_of(self, quantiles: _Quantiles) -> float:
+        if self not in quantiles.measured:
+            quantiles.measured[self] = self._weigh(quantiles)
+        return quantiles.measured[self]
 
     @abstractmethod
-    def _weigh(self, reading: _Reading) -> float: ...
+    def _weigh(self, quantiles: _Quantiles) -> float: ...
 
     @property
     @abstractmethod
@@ -100,15 +100,6 @@ class Distortion(ABC):
     def heaviest_tail(self) -> float:
         """The tail index ξ from which the measure is infinite."""
         return 1.0
-
-
-def _require(name: str, value: float, low: float, high: float) -> None:
-    if not low < value < high:
-        raise SettingError(
-            f"{name} must lie between {low:g} and {high:g}, not {value}.",
-            code="bad_value",
-            name=name,
-        )
 
 
 @dataclass(frozen=True)
@@ -125,13 +116,13 @@ class ValueAtRisk(Distortion):
     confidence: float
 
     def __post_init__(self) -> None:
-        _require("confidence", self.confidence, 0, 1)
+        require_between("confidence", self.confidence, 0, 1)
 
     def weight(self, chances: Floats) -> Floats:
         return np.where(chances > 1 - self.confidence, 1.0, 0.0)
 
-    def _weigh(self, reading: _Reading) -> float:
-        return reading.distribution.quantile(self.confidence)
+    def _weigh(self, quantiles: _Quantiles) -> float:
+        return quantiles.distribution.quantile(self.confidence)
 
     @property
     def coherent(self) -> bool:
@@ -157,8 +148,8 @@ class TailValueAtRisk(ValueAtRisk):
     def weight(self, chances: Floats) -> Floats:
         return np.minimum(chances / (1 - self.confidence), 1)
 
-    def _weigh(self, reading: _Reading) -> float:
-        return reading.distribution.expected_shortfall(self.confidence)
+    def _weigh(self, quantiles: _Quantiles) -> float:
+        return quantiles.distribution.expected_shortfall(self.confidence)
 
     @property
     def coherent(self) -> bool:
@@ -179,16 +170,14 @@ class _Smooth(Distortion):
         """∫ growth(s / _FAR, ξ) dg(s) up to _FAR. This is for a g that is a power of s there."""
         return float(self.weight(np.array(_FAR))) / (self.heaviest_tail - xi)
 
-    def _weigh(self, reading: _Reading) -> float:
-        xi = reading.distribution.tail_index
+    def _weigh(self, quantiles: _Quantiles) -> float:
+        xi = quantiles.distribution.tail_index
         if xi >= 1 and not self.coherent:
-            raise FitError(
-                "A distribution with no mean has no risk-seeking measure. Raise the aversion.",
-                code="no_mean",
-            )
+            text = "A distribution with no mean has no risk-seeking measure. Raise the aversion."
+            raise FitError(text, code="no_mean")
         if xi >= self.heaviest_tail:
             return math.inf
-        (chances, widths, losses), far = reading.body, reading.far_tail
+        (chances, widths, losses), far = quantiles.body, quantiles.far_tail
         weights, far_weight = widths * self._slope(chances), float(self.weight(np.array(_FAR)))
         beyond = far_weight * far.location + far.scale * self._far_rise(far.xi)
         return float((np.sum(weights * losses) + beyond) / (weights.sum() + far_weight))
@@ -212,7 +201,7 @@ class WangTransform(_Smooth):
     shift: float
 
     def __post_init__(self) -> None:
-        _require("shift", self.shift, -2, 5)
+        require_between("shift", self.shift, -2, 5)
 
     def weight(self, chances: Floats) -> Floats:
         return np.asarray(special.ndtr(special.ndtri(chances) + self.shift))
@@ -246,7 +235,7 @@ class Power(_Smooth):
     exponent: float
 
     def __post_init__(self) -> None:
-        _require("exponent", self.exponent, 0.05, 20)
+        require_between("exponent", self.exponent, 0.05, 20)
 
     def weight(self, chances: Floats) -> Floats:
         return chances**self.exponent
@@ -277,7 +266,7 @@ class Exponential(_Smooth):
     rate: float
 
     def __post_init__(self) -> None:
-        _require("rate", self.rate, -500, 10_000)
+        require_between("rate", self.rate, -500, 10_000)
 
     def weight(self, chances: Floats) -> Floats:
         return chances * special.exprel(-self.rate * chances) / special.exprel(-self.rate)
@@ -308,14 +297,14 @@ class Mixed(Distortion):
     share: float = 0.5
 
     def __post_init__(self) -> None:
-        _require("share", self.share, 0, 1)
+        require_between("share", self.share, 0, 1)
 
     def weight(self, chances: Floats) -> Floats:
         first, second = self.first.weight(chances), self.second.weight(chances)
         return self.share * first + (1 - self.share) * second
 
-    def _weigh(self, reading: _Reading) -> float:
-        first, second = self.first.measure_of(reading), self.second.measure_of(reading)
+    def _weigh(self, quantiles: _Quantiles) -> float:
+        first, second = self.first.measure_of(quantiles), self.second.measure_of(quantiles)
         return self.share * first + (1 - self.share) * second
 
     @property
@@ -348,5 +337,5 @@ def distortions(aversion: float, confidence: float) -> tuple[Distortion, ...]:
 
 def measures(chosen: Iterable[Distortion], distribution: LossDistribution) -> list[float]:
     """The measure of `distribution` by each of these distortions."""
-    reading = _Reading(distribution)
-    return [each.measure_of(reading) for each in chosen]
+    quantiles = _Quantiles(distribution)
+    return [each.measure_of(quantiles) for each in chosen]

@@ -38,7 +38,5 @@ def beyond_var(losses: Floats, var: Floats | float, es: Floats | float) -> Beyon
 
 def over_confidence(distribution: LossDistribution) -> tuple[Floats, Floats, Floats]:
     """Confidences from 90% to 99.9%, and the VaR and the ES at each."""
-    shortfalls = [
-        distribution.expected_shortfall(confidence) for confidence in _CONFIDENCES.tolist()
-    ]
+    shortfalls = [distribution.expected_shortfall(each) for each in _CONFIDENCES.tolist()]
     return _CONFIDENCES, distribution.quantile(_CONFIDENCES), np.array(shortfalls)

@@ -98,10 +98,8 @@ def _figure_warnings(
                 "Every return in the sample is a gain. If the numbers are losses, read them as "
                 "simple returns with a weight of -1."
             )
-        yield Message(
-            f"The VaR is negative: even at this confidence the model expects a gain. {advice}",
-            code="negative_var",
-        )
+        text = f"The VaR is negative: even at this confidence the model expects a gain. {advice}"
+        yield Message(text, code="negative_var")
     weights = np.ones(1) if returns.assets is None else returns.assets.weights
     unlevered = weights.min() >= 0 and weights.sum() <= 1 + 1e-9 and returns.values.min() >= -1
     if returns.kind == "simple" and unlevered and (var > 1 or 1 < es < math.inf):
@@ -116,16 +114,11 @@ def measure(
     fit: Fit, distribution: LossDistribution, confidence: float, horizon: int, value: float
 ) -> Risk:
     """The figures of `distribution`, which is `fit.distribution(horizon)`."""
-    var, es, kind = (
-        distribution.quantile(confidence),
-        distribution.expected_shortfall(confidence),
-        fit.returns.kind,
-    )
+    var, es = distribution.quantile(confidence), distribution.expected_shortfall(confidence)
+    kind = fit.returns.kind
     if not math.isfinite(var) or math.isnan(es):
-        raise FitError(
-            f"{fit.model.title} gives no finite VaR here. Try another period or model.",
-            code="no_finite_var",
-        )
+        text = f"{fit.model.title} gives no finite VaR here. Try another period or model."
+        raise FitError(text, code="no_finite_var")
     var_share, es_share = float(share_lost(np.array([var]), kind)[0]), es
     if kind == "log":
         es_share = distribution.tail_mean(lambda losses: share_lost(losses, kind), confidence)
@@ -177,10 +170,8 @@ def estimation_interval(fit: Fit, confidence: float, horizon: int = 1) -> Interv
     draws = generator(fit.seed, _INTERVAL_STREAM)
     error = fit.sampling_error(confidence, horizon, _REPLICATES, draws)
     if len(error.figures) < _REPLICATES // 2:
-        raise FitError(
-            f"{fit.model.title} is too unsteady on this sample to give an interval.",
-            code="no_interval",
-        )
+        text = f"{fit.model.title} is too unsteady on this sample to give an interval."
+        raise FitError(text, code="no_interval")
     coverage, method = error.coverage or INTERVAL_COVERAGE, error.method
     var, es = (central_range(column, coverage) for column in error.figures.T)
     if (factor := math.sqrt(error.design_effect)) > 1:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from core.distributions.weighted import Weighted
-from core.errors import SettingError
+from core.errors import bad_value
 from core.measures.distortion import Distortion, measures
 from core.numerics.arrays import Floats
 
@@ -30,11 +30,8 @@ class Merger:
 def two_bonds(default_chance: float, chosen: Sequence[Distortion]) -> list[Merger]:
     """Each bond is half of the position, and loses everything with this chance."""
     if not 0 < default_chance < 1:
-        raise SettingError(
-            f"The chance of default must lie between 0 and 1, not {default_chance}.",
-            code="bad_value",
-            name="default_chance",
-        )
+        text = f"The chance of default must lie between 0 and 1, not {default_chance}."
+        raise bad_value("default_chance", text)
     chances = np.array([1 - default_chance, default_chance])
     one = Weighted(np.array([0, 0.5]), chances)
     both = Weighted(np.array([0, 0.5, 1]), np.convolve(chances, chances).astype(np.float64))

@@ -6,7 +6,6 @@ from abc import ABC, abstractmethod
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
-from functools import cache
 from typing import ClassVar, Generic, Literal, NamedTuple, Self, TypeAlias, TypeVar
 
 import numpy as np
@@ -14,12 +13,12 @@ from numpy.typing import ArrayLike
 
 from core.distributions.base import LossDistribution
 from core.distributions.forecasts import Forecasts, ScaledForecasts
-from core.errors import FitError, SettingError
+from core.errors import FitError, SettingError, must_be
 from core.market.returns import Returns
 from core.messages import Message, either, quoted
 from core.numerics.arrays import Floats
 from core.numerics.streams import DEFAULT_SEED
-from core.options import Option, Value, declared_options, number_text
+from core.options import Option, Value, declared_options, number_text, read_options
 from core.statistics.dependence import design_effect
 
 HorizonRule: TypeAlias = Literal["closed form", "simulated paths", "square-root rule"]
@@ -32,8 +31,6 @@ _SMALLEST_PREVIEW = 4_000
 _HEDGED = Message(
     "The holdings cancel out on every day of the sample, so it shows no risk.", code="perfect_hedge"
 )
-
-_options_of = cache(declared_options)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -58,16 +55,15 @@ class Model(ABC, Generic[FitType]):
     _accepts_constant: ClassVar[bool] = False
 
     def __post_init__(self) -> None:
-        for attribute, declared in _options_of(type(self)).items():
-            try:
-                object.__setattr__(self, attribute, declared.read(getattr(self, attribute)))
-            except SettingError as error:
-                raise SettingError(error.message.reworded(f"{self.name}: {error}")) from None
+        try:
+            read_options(self)
+        except SettingError as error:
+            raise SettingError(error.message.reworded(f"{self.name}: {error}")) from None
 
     @classmethod
     def options(cls) -> dict[str, Option]:
         """The declared options, by the key that they have in `name:key=value`."""
-        return {declared.key: declared for declared in _options_of(cls).values()}
+        return {declared.key: declared for declared in declared_options(cls).values()}
 
     @classmethod
     def applies_to(cls, returns: Returns) -> bool:
@@ -75,11 +71,12 @@ class Model(ABC, Generic[FitType]):
 
     def values(self) -> dict[str, Value]:
         """The value of each option, by key."""
-        return {each.key: getattr(self, name) for name, each in _options_of(type(self)).items()}
+        options = declared_options(type(self))
+        return {each.key: getattr(self, name) for name, each in options.items()}
 
     def with_options(self, changes: Mapping[str, Value]) -> Self:
         """A copy with some options, named by key, changed."""
-        attributes = {each.key: name for name, each in _options_of(type(self)).items()}
+        attributes = {each.key: name for name, each in declared_options(type(self)).items()}
         for key in changes:
             if key not in attributes:
                 known = f"Use {either(attributes)}." if attributes else "It takes none."
@@ -116,9 +113,8 @@ class Model(ABC, Generic[FitType]):
         """
         returns = Returns.of(returns)
         if not self.applies_to(returns):
-            raise FitError(
-                f"{self.title} needs a portfolio of two assets or more.", code="needs_portfolio"
-            )
+            text = f"{self.title} needs a portfolio of two assets or more."
+            raise FitError(text, code="needs_portfolio")
         if len(returns) < self.minimum_returns:
             raise FitError(
                 f"{self.title} needs at least {self.minimum_returns} returns, and the sample "
@@ -206,11 +202,7 @@ class Fit(ABC):
     def distribution(self, horizon: int = 1) -> LossDistribution:
         """The distribution of the loss over the next `horizon` days."""
         if not isinstance(horizon, int | np.integer) or not 1 <= horizon <= MAX_HORIZON:
-            raise SettingError(
-                f"horizon must be a whole number from 1 to {MAX_HORIZON}, not {quoted(horizon)}.",
-                code="bad_value",
-                name="horizon",
-            )
+            raise must_be("horizon", f"a whole number from 1 to {MAX_HORIZON}", quoted(horizon))
         return self._distribution(int(horizon))
 
     def advance(self, returns: Returns | ArrayLike) -> Self:
@@ -226,14 +218,18 @@ class Fit(ABC):
         self, horizon: int, count: int, generator: np.random.Generator
     ) -> Iterator[LossDistribution]:
         """About `count` distributions that other samples might have given."""
-        return self._replicates(horizon, count, generator)
+        size = len(self.returns)
+        for _ in range(count):
+            resample = self.returns.resampled(generator.integers(size, size=size))
+            with suppress(FitError):
+                yield self.model.fit(resample, seed=self.seed, previous=self).distribution(horizon)
 
     def sampling_error(
         self, confidence: float, horizon: int, count: int, generator: np.random.Generator
     ) -> SamplingError:
         """The VaR and ES that about `count` other samples might have given."""
         figures = np.asarray(self._replicate_figures(confidence, horizon, count, generator))
-        method, coverage = self._interval_method, self._interval_level
+        method, coverage = self._interval_method, self._interval_coverage
         return SamplingError(figures, method, coverage, self._design_effect)
 
     @abstractmethod
@@ -246,7 +242,7 @@ class Fit(ABC):
         return ScaledForecasts.constant(self._distribution(1), len(returns))
 
     @property
-    def _interval_level(self) -> float | None:
+    def _interval_coverage(self) -> float | None:
         """For a model whose options set it."""
         return None
 
@@ -267,20 +263,8 @@ class Fit(ABC):
         self, confidence: float, horizon: int, count: int, generator: np.random.Generator
     ) -> ArrayLike:
         """A row of VaR and ES for each replicate."""
-        distributions = self._replicates(horizon, count, generator)
-        return [
-            (distribution.quantile(confidence), distribution.expected_shortfall(confidence))
-            for distribution in distributions
-        ]
-
-    def _replicates(
-        self, horizon: int, count: int, generator: np.random.Generator
-    ) -> Iterator[LossDistribution]:
-        size = len(self.returns)
-        for _ in range(count):
-            resample = self.returns.resampled(generator.integers(size, size=size))
-            with suppress(FitError):
-                yield self.model.fit(resample, seed=self.seed, previous=self).distribution(horizon)
+        drawn = self.replicates(horizon, count, generator)
+        return [(each.quantile(confidence), each.expected_shortfall(confidence)) for each in drawn]
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from itertools import compress
 from typing import Literal, TypeAlias
 
 import numpy as np
@@ -18,7 +19,7 @@ from core.models.historical.plain import Historical
 from core.models.parametric.gaussian import Gaussian
 from core.numerics.arrays import Floats, floats
 from core.numerics.streams import DEFAULT_SEED
-from core.options import declared_options, option
+from core.options import declared_options, option, read_options
 from core.portfolio.search import Effort, best_mix
 from core.portfolio.sizing import NO_RISK, size_to_limit
 
@@ -72,8 +73,7 @@ class Mandate:
     )
 
     def __post_init__(self) -> None:
-        for name, declared in MANDATE_OPTIONS.items():
-            object.__setattr__(self, name, declared.read(getattr(self, name)))
+        read_options(self)
 
     def simulates(self, horizon: int) -> bool:
         """Whether its VaR over this horizon takes simulated paths."""
@@ -91,10 +91,10 @@ class BestMix:
     # All zero, and no fit, if no asset beats the risk-free rate.
     weights: Floats
     # Over one period.
-    mean: float
+    mean: float = 0.0
     risk_free: float
     # Of the mix's returns less their mean, so its VaR is the distance from mean to quantile.
-    fit: Fit | None
+    fit: Fit | None = None
     # The kind of returns in which the position's VaR will be reported.
     kind: ReturnKind
     warnings: tuple[Message, ...] = ()
@@ -199,6 +199,7 @@ def find_optimum(returns: Returns, method: Method, risk_free: float, confidence:
     kind: ReturnKind = "simple" if method in _ON_SIMPLE_RETURNS else returns.kind
     assets, rate = assets_of(returns), period_rate(risk_free, returns.frequency)
     names, means = assets.names, assets.simple_returns.mean(axis=0)
+    lent = BestMix(names=names, weights=np.zeros(len(names)), risk_free=rate, kind=kind)
     if means.max() <= rate + 1e-15:
         best = int(np.argmax(means))
         yearly = math.expm1(returns.frequency.per_year * math.log1p(means[best]))
@@ -207,26 +208,18 @@ def find_optimum(returns: Returns, method: Method, risk_free: float, confidence:
             f"best, {names[best]}, averages {yearly:.2%}. The rule is then to lend everything.",
             code="no_excess_return",
         )
-        return BestMix(
-            names=names,
-            weights=np.zeros(len(names)),
-            mean=0,
-            risk_free=rate,
-            fit=None,
-            kind=kind,
-            warnings=(warning,),
-        )
+        return replace(lent, warnings=(warning,))
     centred, excess = assets.simple_returns - means, assets.simple_returns - rate
 
     def fit_of(weights: Floats) -> Fit:
         if np.ptp(moves := centred @ weights) < NO_RISK:
             raise unbounded(names, weights)
-        return QUANTILE_MODELS[method].fit(
-            Returns(moves, returns.days, "simple", returns.frequency)
-        )
+        mixed = Returns(moves, returns.days, "simple", returns.frequency)
+        return QUANTILE_MODELS[method].fit(mixed)
 
     weights = _tangency(excess)
-    fit, warnings = fit_of(weights), []
+    fit = fit_of(weights)
+    warnings: tuple[Message, ...] = ()
     if effort := _EFFORTS.get(method):
         blocks, guess = _building_blocks(weights, excess, effort.corners)
         moves, rewards = centred @ blocks.T, blocks @ means - rate
@@ -238,26 +231,16 @@ def find_optimum(returns: Returns, method: Method, risk_free: float, confidence:
         weights = mix @ blocks
         fit = fit_of(weights)
         if len(blocks) < len(names):
-            warnings.append(
-                Message(
-                    f"Among {len(names)} assets, the search varies the {len(blocks) - 1} that the "
-                    "Gaussian optimum favours most, and the rest of that optimum as one block.",
-                    code="search_restricted",
-                )
+            text = (
+                f"Among {len(names)} assets, the search varies the {len(blocks) - 1} that the "
+                "Gaussian optimum favours most, and the rest of that optimum as one block."
             )
-    return BestMix(
-        names=names,
-        weights=weights,
-        mean=float(weights @ means),
-        risk_free=rate,
-        fit=fit,
-        kind=kind,
-        warnings=tuple(warnings),
-    )
+            warnings = (Message(text, code="search_restricted"),)
+    return replace(lent, weights=weights, mean=float(weights @ means), fit=fit, warnings=warnings)
 
 
 def unbounded(names: tuple[str, ...], weights: Floats) -> FitError:
-    held = listed([name for name, weight in zip(names, weights, strict=True) if weight > 1e-6])
+    held = listed(compress(names, weights > 1e-6))
     return FitError(
         f"Holding {held} beats the risk-free rate even at its VaR, so no amount of borrowing "
         "reaches the limit. Raise α or the risk-free rate, or shorten the horizon.",
@@ -300,22 +283,17 @@ def allocate(
     size, risk = sized
     warnings = (*optimum.warnings, *risk.warnings)
     if kind != optimum.kind:
-        warnings += (
-            Message(
-                "No position that has a log return in every period of the sample reaches this "
-                "limit, so it is sized on simple returns.",
-                code="sized_on_simple_returns",
-            ),
+        text = (
+            "No position that has a log return in every period of the sample reaches this limit, "
+            "so it is sized on simple returns."
         )
+        warnings += (Message(text, code="sized_on_simple_returns"),)
     if size > _HIGH_LEVERAGE:
-        warnings += (
-            Message(
-                f"Meeting the limit takes a position of {size:,.1f} times the wealth. A loss "
-                "beyond the VaR would be magnified as much.",
-                code="high_leverage",
-                size=size,
-            ),
+        text = (
+            f"Meeting the limit takes a position of {size:,.1f} times the wealth. A loss beyond "
+            "the VaR would be magnified as much."
         )
+        warnings += (Message(text, code="high_leverage", size=size),)
     return replace(
         lent,
         quantile=quantile,

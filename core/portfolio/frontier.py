@@ -106,9 +106,8 @@ class _Programme:
             options={"presolve": False},
         )
         if not solved.success:
-            raise FitError(
-                f"The least-ES programme was not solved: {solved.message}", code="not_converged"
-            )
+            text = f"The least-ES programme was not solved: {solved.message}"
+            raise FitError(text, code="not_converged")
         weights = np.maximum(-floats(solved["ineqlin"].marginals), 0)
         return weights / weights.sum(), -float(solved["eqlin"].marginals[0])
 

@@ -142,32 +142,23 @@ def track_optimum(
             progress(len(weights) / periods)
     warnings = []
     if step > asked:
-        warnings.append(
-            Message(
-                f"The mix was chosen every {said(step)}, not every {said(asked)}: a run is limited "
-                f"to {MOST_REBALANCINGS} rebalancings.",
-                code="rebalancings_limited",
-                every=step,
-            )
+        text = (
+            f"The mix was chosen every {said(step)}, not every {said(asked)}: a run is limited to "
+            f"{MOST_REBALANCINGS} rebalancings."
         )
+        warnings.append(Message(text, code="rebalancings_limited", every=step))
     elif step != rebalance:
-        warnings.append(
-            Message(
-                f"The mix was chosen every {said(step)}, not every {said(rebalance)}: it changes "
-                "only where a horizon begins.",
-                code="rebalance_rounded",
-                every=step,
-            )
+        text = (
+            f"The mix was chosen every {said(step)}, not every {said(rebalance)}: it changes only "
+            "where a horizon begins."
         )
+        warnings.append(Message(text, code="rebalance_rounded", every=step))
     if in_cash:
-        warnings.append(
-            Message(
-                f"At {in_cash} of the {len(starts)} rebalancings no asset had beaten the risk-free "
-                "rate, so everything was lent.",
-                code="no_excess_return",
-                count=in_cash,
-            )
+        text = (
+            f"At {in_cash} of the {len(starts)} rebalancings no asset had beaten the risk-free "
+            "rate, so everything was lent."
         )
+        warnings.append(Message(text, code="no_excess_return", count=in_cash))
     return MixHistory(
         names=optimum.names,
         confidence=confidence,
@@ -194,12 +185,8 @@ def run_at_limit(track: MixHistory, limit: float) -> LeveredRun:
     if wealth[-1] <= 0:
         ruin = int(np.argmax(wealth <= 0))
         invested[ruin + 1 :] = gains[ruin + 1 :] = 0
-        warnings += (
-            Message(
-                f"The position was wiped out on {track.days[ruin]}, and stopped there.",
-                code="wiped_out",
-            ),
-        )
+        text = f"The position was wiped out on {track.days[ruin]}, and stopped there."
+        warnings += (Message(text, code="wiped_out"),)
     return LeveredRun(
         names=track.names,
         days=track.days,

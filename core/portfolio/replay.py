@@ -7,7 +7,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from core.distributions.empirical import thin_tail_warnings
-from core.errors import DataError, SettingError
+from core.errors import DataError, SettingError, bad_value
 from core.market.returns import Day, Returns, as_loss, assets_of, simple_returns
 from core.messages import Message
 from core.numerics.arrays import Days, Floats, floats
@@ -130,9 +130,7 @@ def rows_between(returns: Returns, start: Day | None, end: Day | None) -> range:
     """The positions of the returns from the close of `start` to the close of `end`."""
     if not all(isinstance(day, date if returns.dated else int) for day in (start, end)):
         wanted = "dates" if returns.dated else "row numbers, since the data has no dates"
-        raise SettingError(
-            f"The replay's start and end must be {wanted}.", code="bad_value", name="start"
-        )
+        raise bad_value("start", f"The replay's start and end must be {wanted}.")
     first, stop = np.searchsorted(returns.days, np.array([start, end], returns.days.dtype), "right")
     return range(first, stop)
 
@@ -149,19 +147,11 @@ def replay(returns: Returns, start: Day, end: Day, opening: Day | None = None) -
     advice, warnings = "Choose a period that covers those dates to replay them all.", []
     asked, ends = np.array([[start, end], [opening, returns.day(-1)]], returns.days.dtype)
     if asked[0] < ends[0]:
-        warnings.append(
-            Message(
-                f"The replay starts at the first close, {opening}, not {start}. {advice}",
-                code="replay_starts_late",
-            )
-        )
+        text = f"The replay starts at the first close, {opening}, not {start}. {advice}"
+        warnings.append(Message(text, code="replay_starts_late"))
     if asked[1] > ends[1]:
-        warnings.append(
-            Message(
-                f"The replay ends at the last close, {found.last}, not {end}. {advice}",
-                code="replay_ends_early",
-            )
-        )
+        text = f"The replay ends at the last close, {found.last}, not {end}. {advice}"
+        warnings.append(Message(text, code="replay_ends_early"))
     return replace(found, start=found.start if rows.start else opening, warnings=tuple(warnings))
 
 
@@ -175,13 +165,11 @@ def crises_within(first: Day | None, last: Day) -> list[str]:
 def period_losses(returns: Returns, length: int) -> Floats:
     """The share of value lost over every run of `length` days; runs overlap."""
     if not 1 <= length <= len(returns):
-        raise SettingError(
+        text = (
             f"A period must last from 1 to {returns.frequency.periods(len(returns))}, the length "
-            f"of the data, not {length:,}.",
-            code="bad_value",
-            name="length",
-            too_short=True,
+            f"of the data, not {length:,}."
         )
+        raise SettingError(text, code="bad_value", name="length", too_short=True)
     daily = simple_returns(returns)
     if daily.min() <= -1:
         return floats(1 - compounded(sliding_window_view(daily, length))[:, -1])
@@ -213,19 +201,13 @@ def stressed_risk(
 ) -> StressedRisk:
     """The window of highest VaR, and among those of highest ES, by the square-root rule."""
     if window < 2:
-        raise SettingError(
-            f"The window must hold at least 2 returns, not {window}.",
-            code="bad_value",
-            name="window",
-        )
+        raise bad_value("window", f"The window must hold at least 2 returns, not {window}.")
     if len(returns) < window:
-        raise DataError(
+        text = (
             f"Stressed VaR needs at least {returns.frequency.periods(window)}, and the data has "
-            f"{len(returns):,}. Choose a shorter window or a longer history.",
-            code="too_few_returns",
-            needed=window,
-            too_short=True,
+            f"{len(returns):,}. Choose a shorter window or a longer history."
         )
+        raise DataError(text, code="too_few_returns", needed=window, too_short=True)
     windows = sliding_window_view(as_loss(simple_returns(returns)), window)
     step = max(_CELLS_AT_ONCE // window, 1)
     parts = [row_risks(windows[at : at + step], confidence) for at in range(0, len(windows), step)]

@@ -80,16 +80,14 @@ def ljung_box(
     count = len(values)
     terms = np.square(autocorrelations(values, lags)) / (count - np.arange(1, lags + 1))
     statistic = count * (count + 2) * float(terms.sum())
-    return Outcome.judged(
+    finding = f"The {what} are autocorrelated{': volatility clusters' * squared}."
+    return Outcome.chi_square(
         name,
         statistic,
-        float(special.chdtrc(lags, statistic)),
+        lags,
         test="ljung_box_squares" if squared else "ljung_box",
-        rejected=(
-            Verdict.ASSUMPTION_REJECTED,
-            f"The {what} are autocorrelated{': volatility clusters' * squared}.",
-        ),
-        not_rejected=(Verdict.NOT_REJECTED, f"No autocorrelation is found in the {what}."),
+        rejected=(Verdict.ASSUMPTION_REJECTED, finding),
+        not_rejected=f"No autocorrelation is found in the {what}.",
     )
 
 
@@ -120,16 +118,13 @@ def engle_test(residuals: Floats, lags: int) -> Outcome:
         return Outcome.inapplicable(name, reason)
     earlier = np.array([squares[lags - lag : -lag] for lag in range(1, lags + 1)])
     statistic = (len(squares) - lags) * _regress(squares[lags:], earlier)[0]
-    return Outcome.judged(
+    return Outcome.chi_square(
         name,
         statistic,
-        float(special.chdtrc(lags, statistic)),
+        lags,
         test="engle",
         rejected=(Verdict.ASSUMPTION_REJECTED, "An ARCH effect: large shocks follow large shocks."),
-        not_rejected=(
-            Verdict.NOT_REJECTED,
-            "No ARCH effect is found: past shocks do not predict the size of the next.",
-        ),
+        not_rejected="No ARCH effect is found: past shocks do not predict the size of the next.",
     )
 
 
@@ -149,9 +144,8 @@ def sign_bias_tests(standardised: Floats, shocks: Floats) -> list[Outcome]:
     if fewer < _FEWEST_VALUES or _flat(squares):
         reason = f"it needs {_FEWEST_VALUES} falls and as many rises."
         return [Outcome.inapplicable("Sign bias", reason, code="too_few_moves")]
-    share, ratios = _regress(
-        squares, np.array([last < 0, np.minimum(last, 0), np.maximum(last, 0)])
-    )
+    regressors = np.array([last < 0, np.minimum(last, 0), np.maximum(last, 0)])
+    share, ratios = _regress(squares, regressors)
     subjects = [
         ("Sign bias", "sign_bias", "the sign of a shock"),
         ("Negative size bias", "size_bias", "the size of a fall"),
@@ -164,20 +158,18 @@ def sign_bias_tests(standardised: Floats, shocks: Floats) -> list[Outcome]:
             2 * special.stdtr(len(squares) - 4, -abs(ratio)),
             test=test,
             rejected=(Verdict.ASSUMPTION_REJECTED, f"The model misjudges the effect of {subject}."),
-            not_rejected=(Verdict.NOT_REJECTED, f"No error is found in the effect of {subject}."),
+            not_rejected=f"No error is found in the effect of {subject}.",
         )
         for (name, test, subject), ratio in zip(subjects, ratios.tolist(), strict=True)
     ]
-    joint = Outcome.judged(
+    finding = "Falls and rises do not act as the model says. Try another variance equation."
+    joint = Outcome.chi_square(
         "Sign and size together",
         len(squares) * share,
-        float(special.chdtrc(3, len(squares) * share)),
+        3,
         test="sign_and_size",
-        rejected=(
-            Verdict.ASSUMPTION_REJECTED,
-            "Falls and rises do not act as the model says. Try another variance equation.",
-        ),
-        not_rejected=(Verdict.NOT_REJECTED, "No asymmetry is left unexplained."),
+        rejected=(Verdict.ASSUMPTION_REJECTED, finding),
+        not_rejected="No asymmetry is left unexplained.",
     )
     return [*outcomes, joint]
 
@@ -218,10 +210,8 @@ def fit_ar1(values: Floats, *, exact: bool = True) -> Autoregression:
     mean = float(later.mean() - slope * values[:-1].mean()) / (1 - slope)
     # Given either of the mean and the slope, the other has a closed form.
     for _ in range(5 if exact else 0):
-        inner = float(values[1:-1].sum())
-        mean = (values[0] + values[-1] + (1 - slope) * inner) / (
-            2 + (1 - slope) * (len(values) - 2)
-        )
+        total = values[0] + values[-1] + (1 - slope) * float(values[1:-1].sum())
+        mean = total / (2 + (1 - slope) * (len(values) - 2))
         slope = _likeliest_slope(values - mean)
     centred = values - mean
     residuals = centred[1:] - slope * centred[:-1]

@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
+from itertools import compress
 from typing import Literal, TypeAlias
 
 import numpy as np
 from propcache import cached_property
 
-from core.errors import FitError, SettingError
+from core.errors import FitError, SettingError, must_be
 from core.market.returns import Assets, Frequency
 from core.messages import Message, listed, quoted
 from core.numerics.arrays import Floats, floats
@@ -26,11 +27,8 @@ _LEAST_FORCED_SHRINKAGE = 0.01
 
 def position_of(name: str, names: tuple[str, ...]) -> int:
     if name not in names:
-        raise SettingError(
-            f"There is no asset {quoted(name)}. Held: {listed(names)}.",
-            code="unknown_asset",
-            name=name,
-        )
+        text = f"There is no asset {quoted(name)}. Held: {listed(names)}."
+        raise SettingError(text, code="unknown_asset", name=name)
     return names.index(name)
 
 
@@ -80,17 +78,9 @@ class Covariance:
         A negative share moves them towards 0. Either mix is again a correlation matrix.
         """
         if not 0 < volatility <= 100:
-            raise SettingError(
-                f"volatility must be a multiple from 0 to 100, not {volatility}.",
-                code="bad_value",
-                name="volatility",
-            )
+            raise must_be("volatility", "a multiple from 0 to 100", volatility)
         if not -1 <= correlation <= 1:
-            raise SettingError(
-                f"correlation must be from -1 to 1, not {correlation}.",
-                code="bad_value",
-                name="correlation",
-            )
+            raise must_be("correlation", "from -1 to 1", correlation)
         target = 1.0 if correlation > 0 else np.eye(len(self.names))
         mixed = self.correlation + abs(correlation) * (target - self.correlation)
         return replace(self, volatility=self.volatility * volatility, correlation=mixed)
@@ -123,30 +113,20 @@ def _dependence_warnings(names: tuple[str, ...], correlation: Floats) -> tuple[M
     involved = np.square(vectors[:, values <= NULL_EIGENVALUE]).sum(axis=1) > 1e-6
     if not involved.any():
         return ()
-    tied = listed([name for name, flag in zip(names, involved, strict=True) if flag])
-    return (
-        Message(
-            f"The covariance matrix is singular: {tied} are duplicates or exact combinations of "
-            "one another. It was repaired by keeping only the directions in which the assets move, "
-            "which leaves the portfolio's risk as it is.",
-            code="singular_covariance",
-        ),
+    tied = listed(compress(names, involved))
+    text = (
+        f"The covariance matrix is singular: {tied} are duplicates or exact combinations of one "
+        "another. It was repaired by keeping only the directions in which the assets move, which "
+        "leaves the portfolio's risk as it is."
     )
+    return (Message(text, code="singular_covariance"),)
 
 
 def _weights_by_age(count: int, estimator: Estimator, decay: float) -> Floats:
     if estimator not in ("sample", "ewma", "shrunk"):
-        raise SettingError(
-            f"covariance must be sample, ewma or shrunk, not {quoted(estimator)}.",
-            code="bad_value",
-            name="covariance",
-        )
+        raise must_be("covariance", "sample, ewma or shrunk", quoted(estimator))
     if not 0.5 <= decay < 1:
-        raise SettingError(
-            f"lambda must be from 0.5 to just under 1, not {decay}.",
-            code="bad_value",
-            name="lambda",
-        )
+        raise must_be("lambda", "from 0.5 to just under 1", decay)
     if estimator != "ewma":
         return np.full(count, 1 / (count - 1))
     weights = decay ** np.arange(count, dtype=np.float64)
@@ -164,13 +144,11 @@ def estimate_covariance(
     returns, names = assets.simple_returns, assets.names
     count, size = returns.shape
     if count < _FEWEST_RETURNS:
-        raise FitError(
+        text = (
             f"A covariance needs at least {_FEWEST_RETURNS} returns, and the sample has {count}. "
-            "Choose a longer period.",
-            code="too_few_returns",
-            needed=_FEWEST_RETURNS,
-            too_short=True,
+            "Choose a longer period."
         )
+        raise FitError(text, code="too_few_returns", needed=_FEWEST_RETURNS, too_short=True)
     weights = _weights_by_age(count, estimator, decay)
     mean = np.zeros(size) if estimator == "ewma" else np.full(count, 1 / count) @ returns
     weighted = (returns[-len(weights) :] - mean) * np.sqrt(weights)[:, None]
@@ -182,31 +160,22 @@ def estimate_covariance(
     np.fill_diagonal(correlation, 1.0)
 
     warnings: tuple[Message, ...] = ()
-    if still := [name for name, flag in zip(names, moves, strict=True) if not flag]:
-        warnings += (
-            Message(
-                f"No movement in {listed(still)} over this sample: counted as riskless.",
-                code="riskless_asset",
-                assets=still,
-            ),
-        )
+    if still := list(compress(names, ~moves)):
+        text = f"No movement in {listed(still)} over this sample: counted as riskless."
+        warnings += (Message(text, code="riskless_asset", assets=still),)
     counted = int(np.sum(weights > _FORGOTTEN_WEIGHT * weights[-1]))
     too_few, share = counted <= size, 0.0
     if too_few or estimator == "shrunk":
         standardised = (returns[-len(weights) :] - mean) * inverse
-        correlation, share = shrink(
-            correlation, standardised, weights, _LEAST_FORCED_SHRINKAGE * too_few
-        )
+        least = _LEAST_FORCED_SHRINKAGE * too_few
+        correlation, share = shrink(correlation, standardised, weights, least)
     if too_few:
-        warnings += (
-            Message(
-                f"With {size} assets and only {frequency.periods(counted)} that carry weight, the "
-                f"covariance matrix is singular. Its correlations were shrunk {share:.0%} of the "
-                "way to their average.",
-                code="correlations_shrunk",
-                share=share,
-            ),
+        text = (
+            f"With {size} assets and only {frequency.periods(counted)} that carry weight, the "
+            f"covariance matrix is singular. Its correlations were shrunk {share:.0%} of the way "
+            "to their average."
         )
+        warnings += (Message(text, code="correlations_shrunk", share=share),)
     return Covariance(
         names=names,
         mean=mean,

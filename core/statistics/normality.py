@@ -21,17 +21,15 @@ def _unsuited(name: str, values: Floats, what: str) -> Outcome | None:
     return None
 
 
-def jarque_bera(values: Floats, what: str = "returns") -> Outcome:
+def jarque_bera(values: Floats) -> Outcome:
     """JB = n (S² / 6 + K² / 24), for skewness S and excess kurtosis K, against χ²(2).
-
-    `what` is a plural noun for the verdict.
 
     References
     ----------
     Jarque and Bera (1980), "Efficient tests for normality, homoscedasticity and serial independence
     of regression residuals".
     """
-    if unsuited := _unsuited("Jarque-Bera", values, what):
+    if unsuited := _unsuited("Jarque-Bera", values, "returns"):
         return unsuited
     _, _, skewness, excess = moments(values)
     by_skew, by_tails = len(values) * skewness**2 / 6, len(values) * excess**2 / 24
@@ -44,11 +42,8 @@ def jarque_bera(values: Floats, what: str = "returns") -> Outcome:
         by_skew + by_tails,
         math.exp(-(by_skew + by_tails) / 2),
         test="jarque_bera",
-        rejected=(Verdict.ASSUMPTION_REJECTED, f"Not normal: the {what} {fault}."),
-        not_rejected=(
-            Verdict.NOT_REJECTED,
-            f"The skewness and kurtosis of the {what} could be a normal distribution's.",
-        ),
+        rejected=(Verdict.ASSUMPTION_REJECTED, f"Not normal: the returns {fault}."),
+        not_rejected="The skewness and kurtosis of the returns could be a normal distribution's.",
     )
 
 
@@ -69,17 +64,12 @@ def shapiro_wilk(values: Floats, what: str = "returns") -> Outcome:
         result = stats.shapiro(values / values.std())
     is_rough = len(values) > _SHAPIRO_RANGE
     rough = f" Past {_SHAPIRO_RANGE:,} values the p-value is rough." if is_rough else ""
+    finding = f"Not normal: the {what} stray from a normal distribution's quantiles.{rough}"
     return Outcome.judged(
         "Shapiro-Wilk",
         float(result.statistic),
         float(result.pvalue),
         test="shapiro_wilk",
-        rejected=(
-            Verdict.ASSUMPTION_REJECTED,
-            f"Not normal: the {what} stray from a normal distribution's quantiles.{rough}",
-        ),
-        not_rejected=(
-            Verdict.NOT_REJECTED,
-            f"The {what} line up with a normal distribution's quantiles.{rough}",
-        ),
+        rejected=(Verdict.ASSUMPTION_REJECTED, finding),
+        not_rejected=f"The {what} line up with a normal distribution's quantiles.{rough}",
     )

@@ -4,6 +4,8 @@ from dataclasses import dataclass
 from enum import StrEnum, auto
 from typing import Any, Self
 
+from scipy import special
+
 from core.messages import Message
 
 SIGNIFICANCE = 0.05
@@ -48,6 +50,8 @@ _RELEASED_WORDS = {
     Verdict.MAY_UNDERSTATE_RISK: "Rather bold",
     Verdict.MAY_OVERSTATE_RISK: "Rather cautious",
 }
+# What a test says when it does not reject, by what it says when it does. Else NOT_REJECTED.
+_OTHERWISE = {Verdict.EFFECT_FOUND: Verdict.NO_EFFECT_FOUND, Verdict.STATIONARY: Verdict.UNIT_ROOT}
 
 
 def worded(verdict: Verdict, rest: str = "") -> tuple[Verdict, str]:
@@ -116,13 +120,14 @@ class Outcome:
         p_value: float,
         *,
         rejected: tuple[Verdict, str],
-        not_rejected: tuple[Verdict, str] = (Verdict.NOT_REJECTED, "Not rejected"),
+        not_rejected: str = "Not rejected",
         exact_p_value: float | None = None,
         test: str = "",
     ) -> Self:
         """The outcome for whichever side of 5% the deciding p-value is on."""
         deciding = p_value if exact_p_value is None else exact_p_value
-        code, words = rejected if deciding < SIGNIFICANCE else not_rejected
+        otherwise = _OTHERWISE.get(rejected[0], Verdict.NOT_REJECTED), not_rejected
+        code, words = rejected if deciding < SIGNIFICANCE else otherwise
         return cls(
             name=name,
             test=test,
@@ -132,3 +137,8 @@ class Outcome:
             p_value=float(p_value),
             exact_p_value=None if exact_p_value is None else float(exact_p_value),
         )
+
+    @classmethod
+    def chi_square(cls, name: str, statistic: float, freedom: int, **rest: Any) -> Self:
+        """`judged`, for a statistic that in large samples is χ² with these degrees of freedom."""
+        return cls.judged(name, statistic, float(special.chdtrc(freedom, statistic)), **rest)

@@ -58,9 +58,8 @@ def seasonal_effect(returns: Returns, season: Season) -> SeasonalEffect:
     enough = np.bincount(groups)[groups] >= _FEWEST_IN_GROUP
     present, groups, counts = np.unique(groups[enough], return_inverse=True, return_counts=True)
     if len(present) < 2:
-        return unsuited(
-            f"it needs two {season}s with {_FEWEST_IN_GROUP} returns each.", code="too_few_returns"
-        )
+        reason = f"it needs two {season}s with {_FEWEST_IN_GROUP} returns each."
+        return unsuited(reason, code="too_few_returns")
     values = returns.values[enough]
     means = np.bincount(groups, values) / counts
     within = np.bincount(groups, np.square(values - means[groups]))
@@ -69,19 +68,14 @@ def seasonal_effect(returns: Returns, season: Season) -> SeasonalEffect:
     freedoms = len(present) - 1, len(values) - len(present)
     between = np.sum(counts * np.square(means - values.mean()))
     statistic = float(between / freedoms[0] / (within.sum() / freedoms[1]))
+    finding = f"The mean return differs by {season}, which no model here allows for."
     outcome = Outcome.judged(
         name,
         statistic,
         float(special.fdtrc(*freedoms, statistic)),
         test="anova",
-        rejected=(
-            Verdict.ASSUMPTION_REJECTED,
-            f"The mean return differs by {season}, which no model here allows for.",
-        ),
-        not_rejected=(
-            Verdict.NOT_REJECTED,
-            f"No {season} effect: the differences could be chance.",
-        ),
+        rejected=(Verdict.ASSUMPTION_REJECTED, finding),
+        not_rejected=f"No {season} effect: the differences could be chance.",
     )
     margins = special.stdtrit(counts - 1, 0.975) * np.sqrt(within / (counts - 1) / counts)
     names = tuple(_NAMES[season][group] for group in present)

@@ -74,19 +74,15 @@ def _unit_root_test(values: Floats, prices: bool, *, augmented: bool) -> Outcome
     if not math.isfinite(statistic):
         return too_regular
     # Prices are expected to wander; returns that do would undo every model.
-    settles, wanders = Verdict.STATIONARY, Verdict.UNIT_ROOT
-    if prices:
-        settles, wanders = Verdict.EFFECT_FOUND, Verdict.NO_EFFECT_FOUND
+    settles = Verdict.EFFECT_FOUND if prices else Verdict.STATIONARY
+    wanders = f"the {what} may wander without coming back to {anchor}"
     return Outcome.judged(
         name,
         statistic,
         p_value,
         test="dickey_fuller" if augmented else "phillips_perron",
         rejected=(settles, f"Stationary: the {what} keep coming back to {anchor}."),
-        not_rejected=(
-            wanders,
-            f"A unit root is not rejected: the {what} may wander without coming back to {anchor}.",
-        ),
+        not_rejected=f"A unit root is not rejected: {wanders}.",
     )
 
 

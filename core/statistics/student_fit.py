@@ -89,9 +89,8 @@ class StudentEstimate:
         for shocks in generator.standard_normal((count, len(directions))):
             moved = self._moved(shocks @ directions)
             skew = moved.skew and min(max(moved.skew, -MOST_SKEW), MOST_SKEW)
-            yield replace(
-                moved, nu=moved.nu if 0 < moved.nu < HIGHEST_NU else HIGHEST_NU, skew=skew
-            )
+            nu = moved.nu if 0 < moved.nu < HIGHEST_NU else HIGHEST_NU
+            yield replace(moved, nu=nu, skew=skew)
 
     @property
     def on_bound(self) -> set[str]:
@@ -162,7 +161,7 @@ def _information(point: Floats) -> Floats:
     return np.array([row[: len(point)] for row in whole[: len(point)]])
 
 
-class _Likelihood:
+class _StudentLikelihood:
     def __init__(self, values: Floats) -> None:
         self._values, self._bases = values, np.empty(len(values))
 
@@ -218,7 +217,7 @@ def fit_student(
             code="tied_returns",
             share=tied,
         )
-    likelihood, region = _Likelihood((values - centre) / unit), _REGIONS[size]
+    likelihood, region = _StudentLikelihood((values - centre) / unit), _REGIONS[size]
     starts = [np.array([0, 0, 0.25, 0])[:size], np.array([0, -2, 1.0, 0])[:size]]
     if start is not None and (start.skew is not None) == skewed:
         starts.insert(0, np.clip(start.point(centre, unit), _LOWS[:size], _HIGHS[:size]))
@@ -227,9 +226,7 @@ def fit_student(
         if optimum.converged and optimum.point[1] > _SMALLEST_LOG_SCALE + 1:
             estimate = _estimate_at(optimum.point, centre, unit, count)
             value = optimum.value - count * math.log(unit)
-            return replace(
-                estimate, log_likelihood=value, warnings=tuple(_warnings(estimate, tied))
-            )
+            return replace(estimate, log_likelihood=value, warnings=(*_warnings(estimate, tied),))
     raise FitError(
         "The Student likelihood has no clear maximum on these returns. Check for repeated "
         "values, or use the historical method.",
@@ -241,16 +238,13 @@ def skew_test(symmetric: StudentEstimate, skewed: StudentEstimate) -> Outcome:
     """The likelihood-ratio test of λ = 0: twice the gain in log-likelihood, against χ²(1)."""
     ratio = max(2 * (skewed.log_likelihood - symmetric.log_likelihood), 0.0)
     heavier = "losses" if (skewed.skew or 0) < 0 else "gains"
-    return Outcome.judged(
+    return Outcome.chi_square(
         "Likelihood ratio of the skew",
         ratio,
-        float(special.chdtrc(1, ratio)),
+        1,
         test="likelihood_ratio",
         rejected=(Verdict.EFFECT_FOUND, f"The skew is real: {heavier} have the longer tail."),
-        not_rejected=(
-            Verdict.NO_EFFECT_FOUND,
-            "The skew could be chance: the symmetric distribution fits as well.",
-        ),
+        not_rejected="The skew could be chance: the symmetric distribution fits as well.",
     )
 
 

@@ -33,10 +33,8 @@ def log_levels(returns: Returns, start: float = 1.0) -> Floats:
     """The log of the price at each return's close, from `start` on the eve of the first."""
     logs = math.log(start) + np.cumsum(log_returns(returns))
     if np.abs(logs).max() > _LARGEST_LOG:
-        raise DataError(
-            "These returns compound to an impossible price. Check their unit.",
-            code="impossible_price",
-        )
+        text = "These returns compound to an impossible price. Check their unit."
+        raise DataError(text, code="impossible_price")
     return logs
 
 
@@ -58,13 +56,8 @@ class Trend:
 def price_trend(returns: Returns, start: float = 100.0) -> Trend:
     logs = log_levels(returns, start)
     if len(logs) < 2:
-        raise DataError(
-            "A trend needs at least 2 returns. Choose a longer period.",
-            code="too_few_returns",
-            too_short=True,
-            count=len(logs),
-            needed=2,
-        )
+        text = "A trend needs at least 2 returns. Choose a longer period."
+        raise DataError(text, code="too_few_returns", too_short=True, count=len(logs), needed=2)
     time = np.arange(len(logs)) - (len(logs) - 1) / 2
     slope = float(np.sum(time * logs) / np.sum(time * time))
     growth = math.expm1(min(slope * returns.frequency.per_year, _LARGEST_LOG))
@@ -80,18 +73,12 @@ def drift_test(returns: Returns) -> Outcome:
     mean, deviation, _, _ = moments(log_returns(returns))
     if deviation == 0:
         return Outcome.inapplicable(name, "the returns are constant.", code="constant_returns")
-    statistic = mean / deviation * math.sqrt(count)
+    statistic, way = mean / deviation * math.sqrt(count), "up" if mean > 0 else "down"
     return Outcome.judged(
         name,
         statistic,
         2 * float(special.stdtr(count - 1, -abs(statistic))),
         test="drift",
-        rejected=(
-            Verdict.EFFECT_FOUND,
-            f"The price drifts {'up' if mean > 0 else 'down'} by more than chance explains.",
-        ),
-        not_rejected=(
-            Verdict.NO_EFFECT_FOUND,
-            "The trend could be chance: the mean return cannot be told from zero.",
-        ),
+        rejected=(Verdict.EFFECT_FOUND, f"The price drifts {way} by more than chance explains."),
+        not_rejected="The trend could be chance: the mean return cannot be told from zero.",
     )

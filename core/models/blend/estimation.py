@@ -30,7 +30,7 @@ _FEWEST_MOVES, _STEADY_RETURNS = 30, 250
 _MANY_UNCHANGED = 0.1
 
 
-class Sample:
+class BlendSample:
     """Returns as the members see them: standardised, and without the days that did not move.
 
     An unchanged price is most often a holiday or a day without trades, and a likelihood that took
@@ -96,7 +96,7 @@ def estimate_blend(
     returns: Returns, dates: bool, earlier: BlendEstimate | None = None
 ) -> BlendEstimate:
     """`dates` says whether to use the calendar. `earlier` only speeds the search."""
-    sample, starts = Sample(returns), earlier.member_modes if earlier else {}
+    sample, starts = BlendSample(returns), earlier.member_modes if earlier else {}
     modes, followed, warnings, cut_short = {}, [], [], False
     for member in MEMBERS:
         own = sample.filter(member)
@@ -113,10 +113,8 @@ def estimate_blend(
             )
             warnings.append(Message(text, code="not_converged", member=member.name))
     if not modes:
-        raise FitError(
-            "No member of the blend converged. Check the data, or change the period.",
-            code="not_converged",
-        )
+        text = "No member of the blend converged. Check the data, or change the period."
+        raise FitError(text, code="not_converged")
     weights, states, volatilities = map(np.array, zip(*followed, strict=True))
     common, calendar = sample.common_stage(volatilities.mean(axis=0), dates)
     mode = common.mode(earlier.common_mode if earlier else None)
@@ -143,7 +141,7 @@ def estimate_blend(
     return BlendEstimate(modes, mode, ensemble, next_day, likelihood, tuple(warnings))
 
 
-def _warnings(sample: Sample, inverse_nu: float) -> Iterator[Message]:
+def _warnings(sample: BlendSample, inverse_nu: float) -> Iterator[Message]:
     count = len(sample.returns)
     if (unchanged := 1 - len(sample.shocks) / count) > _MANY_UNCHANGED:
         yield Message(

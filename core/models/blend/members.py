@@ -1,7 +1,5 @@
 """The three members: the prior of each, and its filter over a sample."""
 
-from __future__ import annotations
-
 import math
 from dataclasses import dataclass
 from functools import cache
@@ -63,9 +61,7 @@ class MemberFilter:
         weights = _OPENING_WEIGHTS[: len(shocks)]
         size = float(weights @ np.abs(shocks[: len(weights)]) / weights.sum())
         opening = math.log(max(filters.DEVIATION_PER_SIZE * size, _LOWEST_OPENING))
-        self._opening = [
-            filters.dispersion_of(member.form, each) for each in (opening, opening / 2)
-        ]
+        self._opening = [filters.dispersion_of(member.form, log) for log in (opening, opening / 2)]
 
     def posterior(self) -> Posterior:
         return Posterior(self._with_slopes, self._prior, self._shocks)

@@ -75,10 +75,8 @@ class BlendFit(Fit):
     def _distribution(self, horizon: int) -> LossDistribution:
         if horizon == 1:
             return self.innovation.loss_distribution(self.ensemble.mean, self.volatility)
-        distribution, kind = self.innovation.mirrored(), self.returns.kind
-        return simulate_losses(
-            self.ensemble, distribution, kind, horizon, self.model.paths, self.seed
-        )
+        standard, kind = self.innovation.mirrored(), self.returns.kind
+        return simulate_losses(self.ensemble, standard, kind, horizon, self.model.paths, self.seed)
 
     def _advance(self, returns: Returns) -> Self:
         forecasts, ensemble = self.ensemble.follow(returns)
@@ -89,7 +87,7 @@ class BlendFit(Fit):
         locations = as_loss(np.full(len(returns), self.ensemble.mean))
         return ScaledForecasts(self.innovation.mirrored(), locations, forecasts.volatilities[:-1])
 
-    def _replicates(
+    def replicates(
         self, horizon: int, count: int, generator: np.random.Generator
     ) -> Iterator[LossDistribution]:
         distributions = plausible_distributions(

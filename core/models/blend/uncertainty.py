@@ -12,7 +12,7 @@ import numpy as np
 from core.distributions.base import Scaled
 from core.distributions.skew_student import SkewStudent
 from core.market.returns import Returns
-from core.models.blend.estimation import COMMON_PRIOR, BlendEstimate, Sample
+from core.models.blend.estimation import COMMON_PRIOR, BlendEstimate, BlendSample
 from core.models.blend.filters import ESTIMATED
 from core.models.blend.posterior import Posterior
 from core.numerics.arrays import Floats
@@ -39,7 +39,7 @@ def _response(posterior: Posterior, scores: Floats, pushes: Floats, offsets: Flo
 
 
 def estimation_errors(estimate: BlendEstimate, returns: Returns) -> Errors:
-    sample, modes = Sample(returns), estimate.member_modes
+    sample, modes = BlendSample(returns), estimate.member_modes
     members = [sample.filter(member).posterior() for member in modes]
     scores = [each.scores(mode.point) for each, mode in zip(members, modes.values(), strict=True)]
     total = np.sum([each.volatilities for each in members], axis=0)

@@ -8,13 +8,13 @@ from core.market.returns import Frequency, Returns
 from core.numerics.arrays import Days, Floats, Integers
 
 # A key of PER_YEAR, or a number of observations.
-Block: TypeAlias = str | int
+BlockLength: TypeAlias = str | int
 
 PER_YEAR = {"week": 52, "month": 12, "quarter": 4, "year": 1}
 _SHORTEST_LENGTH = 3
 
 
-def usable_block(frequency: Frequency, block: Block) -> Block:
+def usable_block(frequency: Frequency, block: BlockLength) -> BlockLength:
     """`block`, or the next longer one that holds several observations at this frequency."""
     if isinstance(block, int):
         return block
@@ -37,7 +37,7 @@ def _calendar_starts(days: Days, block: str) -> Integers:
     return np.unique(starts)
 
 
-def block_starts(returns: Returns, block: Block) -> Integers:
+def block_starts(returns: Returns, block: BlockLength) -> Integers:
     """The position at which each block opens. Without dates, a month is 21 daily returns."""
     block, count = usable_block(returns.frequency, block), len(returns)
     if isinstance(block, int):

@@ -1,7 +1,5 @@
 """A maximum-likelihood estimate of a tail, with its errors and its plausible neighbours."""
 
-from __future__ import annotations
-
 import math
 from dataclasses import dataclass, field
 

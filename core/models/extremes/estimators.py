@@ -21,11 +21,11 @@ from core.messages import Message
 from core.models.extremes.peaks import FEW_EXCESSES, pareto_tailed, resampled
 from core.numerics.arrays import Floats, Integers
 
-Estimator: TypeAlias = Literal["hill", "pickands", "moments"]
+XiEstimator: TypeAlias = Literal["hill", "pickands", "moments"]
 # For each k: the threshold, the count of losses beyond it, and their Pareto scale and ξ.
 _Tails: TypeAlias = tuple[Floats, Integers, Floats, Floats]
 
-ESTIMATORS: dict[Estimator, str] = {"hill": "Hill", "pickands": "Pickands", "moments": "Moments"}
+ESTIMATORS: dict[XiEstimator, str] = {"hill": "Hill", "pickands": "Pickands", "moments": "Moments"}
 SMALLEST_K = 5
 
 # A tail index this far from 0 comes from ties, not from a tail.
@@ -56,14 +56,14 @@ def _pickands(worst: Floats, k: Integers) -> _Tails:
     return near, 4 * k, (middle - near) / growth(0.5, xi), xi
 
 
-_FORMULAS: dict[Estimator, Callable[[Floats, Integers], _Tails]] = {
+_FORMULAS: dict[XiEstimator, Callable[[Floats, Integers], _Tails]] = {
     "hill": _hill,
     "pickands": _pickands,
     "moments": _moments,
 }
 
 
-def _tails(sample: Empirical, estimator: Estimator, k: Integers) -> _Tails:
+def _tails(sample: Empirical, estimator: XiEstimator, k: Integers) -> _Tails:
     """ξ is NaN wherever ties leave it undefined."""
     with np.errstate(divide="ignore", invalid="ignore"):
         thresholds, counts, scales, xi = _FORMULAS[estimator](sample.ordered[::-1], k)
@@ -71,7 +71,7 @@ def _tails(sample: Empirical, estimator: Estimator, k: Integers) -> _Tails:
     return thresholds, counts, scales, np.where(sound, xi, np.nan)
 
 
-def _standard_errors(estimator: Estimator, xi: Floats, k: Integers) -> Floats:
+def _standard_errors(estimator: XiEstimator, xi: Floats, k: Integers) -> Floats:
     """For large k, and leaving out the bias (de Haan and Ferreira 2006)."""
     if estimator == "hill":
         variance = xi**2
@@ -84,7 +84,7 @@ def _standard_errors(estimator: Estimator, xi: Floats, k: Integers) -> Floats:
     return np.sqrt(variance / k)
 
 
-def largest_k(sample: Empirical, estimator: Estimator) -> int:
+def largest_k(sample: Empirical, estimator: XiEstimator) -> int:
     """Pickands reads the loss of rank 4k; the others take logarithms down to rank k + 1."""
     size = len(sample.ordered)
     if estimator == "pickands":
@@ -92,7 +92,7 @@ def largest_k(sample: Empirical, estimator: Estimator) -> int:
     return size - 1 - int(sample.ordered.searchsorted(0, side="right"))
 
 
-def usual_k(sample: Empirical, estimator: Estimator) -> int:
+def usual_k(sample: Empirical, estimator: XiEstimator) -> int:
     """Half of n^(2/3), the rate that balances bias against variance for a typical tail."""
     wanted = round(len(sample.ordered) ** (2 / 3) / 2)
     return max(min(wanted, largest_k(sample, estimator) // 2), SMALLEST_K)
@@ -103,7 +103,7 @@ class IndexedTail:
     """The tail that one estimator reads from the k worst losses of `sample`."""
 
     sample: Empirical = field(repr=False)
-    estimator: Estimator
+    estimator: XiEstimator
     k: int
     # The distribution of a loss, given that it is one of the worst `count`.
     tail_distribution: GeneralisedPareto
@@ -149,18 +149,14 @@ class IndexedTail:
                 yield indexed_tail(sample, self.estimator, self.k).distribution
 
 
-def indexed_tail(sample: Empirical, estimator: Estimator, k: int) -> IndexedTail:
+def indexed_tail(sample: Empirical, estimator: XiEstimator, k: int) -> IndexedTail:
     """The tail that `estimator` reads from the `k` worst losses of `sample`."""
     name, largest = ESTIMATORS[estimator], largest_k(sample, estimator)
     if k > largest:
         needs = "4k returns" if estimator == "pickands" else "k + 1 losses above zero"
         advice = f"Lower k to {largest:,} or less" if largest >= SMALLEST_K else "Use more data"
-        raise FitError(
-            f"The {name} estimator needs {needs}, and k is {k:,}. {advice}.",
-            code="too_few_extremes",
-            count=largest,
-            needed=k,
-        )
+        text = f"The {name} estimator needs {needs}, and k is {k:,}. {advice}."
+        raise FitError(text, code="too_few_extremes", count=largest, needed=k)
     threshold, count, scale, xi = (part.item() for part in _tails(sample, estimator, np.array([k])))
     if math.isnan(xi):
         raise FitError(
@@ -184,18 +180,13 @@ class IndexPath:
 
 
 def index_path(
-    sample: Empirical, estimator: Estimator, most: int, confidence: float, coverage: float
+    sample: Empirical, estimator: XiEstimator, most: int, confidence: float, coverage: float
 ) -> IndexPath:
     """ξ with a band of `coverage`, and VaR and ES wherever the tail reaches `confidence`."""
     last = min(most, largest_k(sample, estimator))
     if last < SMALLEST_K:
-        raise FitError(
-            f"There are too few losses for the {ESTIMATORS[estimator]} estimator.",
-            code="too_few_extremes",
-            too_short=True,
-            count=last,
-            needed=SMALLEST_K,
-        )
+        text = f"There are too few losses for the {ESTIMATORS[estimator]} estimator."
+        raise FitError(text, code="too_few_extremes", too_short=True, count=last, needed=SMALLEST_K)
     k = np.unique(np.linspace(SMALLEST_K, last, 400).round().astype(np.int64))
     thresholds, counts, scales, xi = _tails(sample, estimator, k)
     margin = special.ndtri((1 + coverage) / 2) * _standard_errors(estimator, xi, k)

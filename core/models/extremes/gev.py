@@ -1,37 +1,27 @@
 """Block maxima: a generalised extreme-value distribution for the worst loss of each month, say."""
 
-from __future__ import annotations
-
-from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import Literal
 
-import numpy as np
-
-from core.distributions.base import LossDistribution
 from core.market.returns import Returns
 from core.messages import Message
 from core.models.base import Fit, Model
-from core.models.extremes.blocks import PER_YEAR, Block, block_starts, usable_block
+from core.models.extremes.blocks import PER_YEAR, BlockLength, block_starts, usable_block
 from core.models.extremes.fit import TailFit
 from core.models.extremes.maxima import Maxima, fit_maxima
 from core.options import option
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class GevFit(TailFit):
+class GevFit(TailFit[Maxima]):
     """`distribution()` is of one period's loss, and `maxima.block_distribution` of a block's."""
 
-    maxima: Maxima = field(repr=False)
     # The block in use: longer than the one chosen, if that holds too few returns.
-    block: Block
+    block: BlockLength
 
     @property
-    def standard_errors(self) -> Mapping[str, float]:
-        return self.maxima.estimate.standard_errors
-
-    def _plausible(self, count: int, generator: np.random.Generator) -> Iterator[LossDistribution]:
-        return self.maxima.replicates(count, generator)
+    def maxima(self) -> Maxima:
+        return self.tail
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -57,7 +47,7 @@ class Gev(Model[GevFit]):
     name = "gev"
     title = "Block maxima (GEV)"
 
-    block: Block = option(
+    block: BlockLength = option(
         "month",
         "Block",
         help="A calendar period, or a number of returns. Longer blocks suit the theory better, "
@@ -98,6 +88,6 @@ class Gev(Model[GevFit]):
             log_likelihood=maxima.estimate.log_likelihood,
             warnings=warnings,
             law=maxima.distribution,
-            maxima=maxima,
+            tail=maxima,
             block=block,
         )

@@ -64,16 +64,11 @@ def anderson_darling(peaks: Peaks) -> Outcome:
     """
     scale, xi = peaks.estimate.scale, peaks.estimate.xi
     statistic = likelihood.anderson_darling(peaks.beyond, peaks.threshold, scale, xi)
+    finding = "The losses beyond this threshold do not follow a Pareto distribution."
     return Outcome.judged(
         "Anderson-Darling",
         statistic,
         anderson_darling_p(statistic, xi),
-        rejected=(
-            Verdict.REJECTED,
-            "The losses beyond this threshold do not follow a Pareto distribution.",
-        ),
-        not_rejected=(
-            Verdict.NOT_REJECTED,
-            "The losses beyond this threshold are consistent with a Pareto distribution.",
-        ),
+        rejected=(Verdict.REJECTED, finding),
+        not_rejected="The losses beyond this threshold are consistent with a Pareto distribution.",
     )

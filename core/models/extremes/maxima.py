@@ -5,7 +5,6 @@ from dataclasses import dataclass, field
 
 import numpy as np
 from propcache import cached_property
-from scipy import special
 
 from core.distributions.base import LossDistribution
 from core.distributions.empirical import Empirical
@@ -106,20 +105,16 @@ class Maxima:
     def gumbel_test(self) -> Outcome:
         """The likelihood-ratio test of ξ = 0: twice the gain in log-likelihood, against χ²(1)."""
         ratio = max(2 * (self.estimate.log_likelihood - self.gumbel.log_likelihood), 0)
-        found = "heavier (Fréchet)" if self.estimate.xi > 0 else "bounded (Weibull)"
-        return Outcome.judged(
+        tail = "heavier (Fréchet)" if self.estimate.xi > 0 else "bounded (Weibull)"
+        finding = f"The Gumbel distribution is rejected: the tail is {tail}."
+        otherwise = "The Gumbel distribution is not rejected: these maxima cannot tell ξ from 0."
+        return Outcome.chi_square(
             "Likelihood ratio against Gumbel",
             ratio,
-            float(special.chdtrc(1, ratio)),
+            1,
             test="likelihood_ratio",
-            rejected=(
-                Verdict.EFFECT_FOUND,
-                f"The Gumbel distribution is rejected: the tail is {found}.",
-            ),
-            not_rejected=(
-                Verdict.NO_EFFECT_FOUND,
-                "The Gumbel distribution is not rejected: these maxima cannot tell ξ from 0.",
-            ),
+            rejected=(Verdict.EFFECT_FOUND, finding),
+            not_rejected=otherwise,
         )
 
     def replicates(self, count: int, generator: np.random.Generator) -> Iterator[Spliced]:

@@ -99,17 +99,15 @@ def resampled(sample: Empirical, generator: np.random.Generator) -> Empirical:
 
 
 def peaks_of(sample: Empirical, threshold: float) -> Peaks:
-    """`fit_peaks` for losses that are sorted already."""
+    """Fit the losses that are strictly greater than `threshold`."""
     ordered = sample.ordered
     beyond = ordered[ordered.searchsorted(threshold, side="right") :]
     if len(beyond) == 0:
-        raise FitError(
-            f"The threshold, {threshold:.4g}, is at or above the worst loss, {ordered[-1]:.4g}, "
-            "so no loss lies beyond it. Lower the threshold.",
-            code="too_few_extremes",
-            count=0,
-            needed=FEWEST_EXCESSES,
+        text = (
+            f"The threshold, {threshold:.4g}, is at or above the worst loss, {ordered[-1]:.4g}, so "
+            "no loss lies beyond it. Lower the threshold."
         )
+        raise FitError(text, code="too_few_extremes", count=0, needed=FEWEST_EXCESSES)
     if len(beyond) < FEWEST_EXCESSES:
         raise FitError(
             f"The threshold of {threshold:.4g} leaves only {len(beyond)} of the "
@@ -121,11 +119,6 @@ def peaks_of(sample: Empirical, threshold: float) -> Peaks:
             needed=FEWEST_EXCESSES,
         )
     return Peaks(sample, estimate_pareto(beyond, float(threshold)))
-
-
-def fit_peaks(losses: Floats, threshold: float) -> Peaks:
-    """Fit the losses that are strictly greater than `threshold`."""
-    return peaks_of(Empirical.of(losses), threshold)
 
 
 def loss_sample(returns: Returns) -> Empirical:

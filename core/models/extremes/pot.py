@@ -1,14 +1,8 @@
 """Peaks over threshold: a generalised Pareto distribution for the losses beyond a threshold."""
 
-from __future__ import annotations
-
-from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import Literal
 
-import numpy as np
-
-from core.distributions.base import LossDistribution
 from core.distributions.empirical import Empirical
 from core.errors import SettingError
 from core.market.returns import Returns
@@ -20,22 +14,8 @@ from core.models.extremes.threshold import search_threshold
 from core.options import option
 
 
-@dataclass(frozen=True, eq=False, kw_only=True)
-class PotFit(TailFit):
-    """`peaks` has the threshold, the losses beyond it and their distribution."""
-
-    peaks: Peaks = field(repr=False)
-
-    @property
-    def standard_errors(self) -> Mapping[str, float]:
-        return self.peaks.estimate.standard_errors
-
-    def _plausible(self, count: int, generator: np.random.Generator) -> Iterator[LossDistribution]:
-        return self.peaks.replicates(count, generator)
-
-
 @dataclass(frozen=True, kw_only=True)
-class Pot(Model[PotFit]):
+class Pot(Model[TailFit[Peaks]]):
     """A generalised Pareto distribution, fitted to the N of the n losses that pass a threshold u.
 
         P(L > u + y | L > u) = (1 + ξ y / β)^(-1/ξ)
@@ -81,13 +61,10 @@ class Pot(Model[PotFit]):
     def __post_init__(self) -> None:
         super().__post_init__()
         if self.threshold != "auto" and self.quantile is not None:
-            raise SettingError(
-                f"{self.name}: give threshold or quantile, not both.",
-                code="conflicting_options",
-                name="quantile",
-            )
+            text = f"{self.name}: give threshold or quantile, not both."
+            raise SettingError(text, code="conflicting_options", name="quantile")
 
-    def _fit(self, returns: Returns, seed: int, previous: Fit | None) -> PotFit:
+    def _fit(self, returns: Returns, seed: int, previous: Fit | None) -> TailFit[Peaks]:
         sample = Empirical.of(returns.losses)
         of_search: tuple[Message, ...] = ()
         if self.quantile is not None:
@@ -97,7 +74,7 @@ class Pot(Model[PotFit]):
         else:
             search = search_threshold(sample)
             peaks, of_search = search.peaks, search.warnings
-        return PotFit(
+        return TailFit(
             model=self,
             returns=returns,
             seed=seed,
@@ -105,5 +82,5 @@ class Pot(Model[PotFit]):
             log_likelihood=peaks.estimate.log_likelihood,
             warnings=(*of_search, *peaks.warnings),
             law=peaks.distribution,
-            peaks=peaks,
+            tail=peaks,
         )

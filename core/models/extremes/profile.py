@@ -58,10 +58,8 @@ def _one_side(
         if root > reach + _OVERSHOOT:
             break
     if roots[-1] < reach:
-        raise FitError(
-            "The likelihood is too flat to bound the VaR. Fit the tail to more losses.",
-            code="no_interval",
-        )
+        text = "The likelihood is too flat to bound the VaR. Fit the tail to more losses."
+        raise FitError(text, code="no_interval")
     return locations, roots
 
 
@@ -74,9 +72,8 @@ def _profile(
     var = location + math.exp(log_scale) * float(growth(rarity, xi))
     best = np.array([var, log_scale - xi * math.log(rarity), xi])
     reach = float(special.ndtri((1 + coverage) / 2))
-    (lower, falls), (upper, rises) = (
-        _one_side(values, kind, rate, best, s, reach) for s in (-1, 1)
-    )
+    lower, falls = _one_side(values, kind, rate, best, -1, reach)
+    upper, rises = _one_side(values, kind, rate, best, 1, reach)
     losses = estimate.origin + estimate.unit * np.array(lower[:0:-1] + upper)
     roots = np.concatenate([np.negative(falls[:0:-1]), rises])
     low, var, high = np.interp([-reach, 0, reach], roots, losses).tolist()

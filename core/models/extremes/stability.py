@@ -39,11 +39,8 @@ def threshold_range(sample: Empirical, fewest: int = FEWEST_EXCESSES) -> tuple[f
     highest = ordered[max(ordered.searchsorted(ordered[-min(fewest, len(ordered))]) - 1, 0)]
     lowest = max(sample.quantile(1 - _WIDEST_SHARE), 0)
     if not lowest < highest:
-        raise FitError(
-            "There are too few distinct losses to try thresholds. Use a longer period.",
-            code="too_few_extremes",
-            too_short=True,
-        )
+        text = "There are too few distinct losses to try thresholds. Use a longer period."
+        raise FitError(text, code="too_few_extremes", too_short=True)
     return lowest, float(highest)
 
 
@@ -54,9 +51,8 @@ def mean_excess(sample: Empirical, coverage: float) -> Banded:
     worst = sample.ordered[::-1] - thresholds[0]
     means = np.cumsum(worst)[counts - 1] / counts
     spreads = np.maximum(np.cumsum(worst**2)[counts - 1] / counts - means**2, 0)
-    return _banded(
-        thresholds, means - (thresholds - thresholds[0]), spreads / (counts - 1), coverage
-    )
+    excesses = means - (thresholds - thresholds[0])
+    return _banded(thresholds, excesses, spreads / (counts - 1), coverage)
 
 
 @dataclass(frozen=True, eq=False)
@@ -105,10 +101,8 @@ def scan_thresholds(sample: Empirical) -> ThresholdScan:
         with suppress(FitError):
             fits.append(peaks_of(sample, threshold).estimate)
     if not fits:
-        raise FitError(
-            "The worst losses are too much alike to fit a tail at any threshold.",
-            code="tied_extremes",
-        )
+        text = "The worst losses are too much alike to fit a tail at any threshold."
+        raise FitError(text, code="tied_extremes")
     unknown = np.full((2, 2), math.nan)
     return ThresholdScan(
         size=len(sample.ordered),

@@ -1,22 +1,16 @@
 """VaR and ES extrapolated from an estimate of the tail index."""
 
-from __future__ import annotations
-
-from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import Literal
 
-import numpy as np
-
-from core.distributions.base import LossDistribution
 from core.distributions.empirical import Empirical
 from core.market.returns import Returns
 from core.models.base import Fit, Model
 from core.models.extremes.estimators import (
     ESTIMATORS,
     SMALLEST_K,
-    Estimator,
     IndexedTail,
+    XiEstimator,
     indexed_tail,
     usual_k,
 )
@@ -24,20 +18,10 @@ from core.models.extremes.fit import TailFit
 from core.options import option
 
 
-@dataclass(frozen=True, eq=False, kw_only=True)
-class TailIndexFit(TailFit):
+class TailIndexFit(TailFit[IndexedTail]):
     """`tail` has the estimate of ξ, and the Pareto tail that it implies."""
 
-    tail: IndexedTail = field(repr=False)
-
     _interval_method = "refitting to resampled returns"
-
-    @property
-    def standard_errors(self) -> Mapping[str, float]:
-        return {"xi": self.tail.standard_error}
-
-    def _plausible(self, count: int, generator: np.random.Generator) -> Iterator[LossDistribution]:
-        return self.tail.replicates(count, generator)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -70,7 +54,7 @@ class TailIndex(Model[TailIndexFit]):
     name = "tail-index"
     title = "Tail index"
 
-    estimator: Estimator = option(
+    estimator: XiEstimator = option(
         "hill",
         "Estimator",
         help="Hill's is the steadiest, but takes a heavy tail for granted. The other two allow "

@@ -1,7 +1,5 @@
 """The maximum-likelihood estimate: from scratch or from an earlier one, and only once."""
 
-from __future__ import annotations
-
 import math
 from dataclasses import dataclass
 from functools import lru_cache

@@ -1,7 +1,5 @@
 """A fitted member of the GARCH family."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
@@ -20,7 +18,7 @@ from core.models.garch.likelihood import Filtered, filter_sample
 from core.models.garch.probe import Probe
 from core.models.garch.process import Process
 from core.models.garch.simulation import simulate_losses
-from core.models.garch.tails import Residuals, Tail
+from core.models.garch.tails import Residuals, ResidualTail
 from core.models.garch.uncertainty import Uncertainty
 from core.numerics.arrays import Days, Floats
 from core.statistics.autocorrelation import Coefficient
@@ -33,7 +31,7 @@ class GarchFit(Fit):
     estimate: GarchEstimate = field(repr=False)
     process: Process = field(repr=False)
     # None where the standardised loss has the distribution of the likelihood.
-    tail: Tail | None = field(repr=False)
+    tail: ResidualTail | None = field(repr=False)
     paths: int
     # The returns that `process` has followed since the sample ended.
     followed: tuple[Floats, ...] = field(default=(), repr=False)
@@ -49,9 +47,8 @@ class GarchFit(Fit):
     @cached_property
     def filtered(self) -> Filtered:
         """Each day's mean, volatility and standardised residual, after the first AR lags."""
-        return filter_sample(
-            self.estimate.process, self.estimate.optimum.point, self.returns.values
-        )
+        estimate = self.estimate
+        return filter_sample(estimate.process, estimate.optimum.point, self.returns.values)
 
     @property
     def filtered_returns(self) -> Returns:
@@ -143,7 +140,7 @@ class GarchFit(Fit):
                 ratio = residuals.std() / spread
                 yield carried, tail.scaled(ratio * centre - residuals.mean(), ratio)
 
-    def _replicates(
+    def replicates(
         self, horizon: int, count: int, generator: np.random.Generator
     ) -> Iterator[LossDistribution]:
         if horizon == 1:

@@ -70,15 +70,8 @@ class Likelihood:
         self.evaluations += 1
         if value == -math.inf:
             return value, np.zeros(len(point))
-        run_backwards(
-            spec.form,
-            spec.risk,
-            self.table,
-            self._backcast,
-            self.returns,
-            self.trace,
-            self._gradient,
-        )
+        table, returns, trace = self.table, self.returns, self.trace
+        run_backwards(spec.form, spec.risk, table, self._backcast, returns, trace, self._gradient)
         gradient = spec.layout.dot(self._slopes)
         if not self._backcast:
             gradient += self._presample_slopes(point) @ self._gradient[1:, PRESAMPLE]

@@ -51,10 +51,8 @@ class Mean:
 
     def parameters(self) -> list[Parameter]:
         found = [Parameter("mu", 0, recursion.MU, -math.inf, math.inf)] * self.constant
-        for name, column, order in (
-            ("phi", recursion.AR, self.ar),
-            ("theta", recursion.MA, self.ma),
-        ):
+        terms = ("phi", recursion.AR, self.ar), ("theta", recursion.MA, self.ma)
+        for name, column, order in terms:
             for lag, each in enumerate(lagged(name, order), 1):
                 # No polynomial with its roots outside the unit circle has a larger coefficient.
                 most = 0.9999 * math.comb(order, lag)

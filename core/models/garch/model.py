@@ -1,7 +1,5 @@
 """The GARCH family: any mean, variance equation, distribution of the innovations and tail."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 from typing import Literal
 
@@ -22,7 +20,8 @@ from core.models.garch.variances import VARIANCES
 from core.models.garch.warnings import estimate_warnings
 from core.options import option
 
-_MOST_LAGS, _MOST_ARMA_LAGS = 10, 5
+_MOST_LAGS = 10
+_ARMA_ORDER = {"low": 0, "high": 5, "integer": True, "only_if": ("mean", ("arma",))}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -70,22 +69,8 @@ class Garch(Model[GarchFit]):
             "in-mean": "GARCH-in-mean",
         },
     )
-    ar: int = option(
-        1,
-        "Lagged returns (AR)",
-        low=0,
-        high=_MOST_ARMA_LAGS,
-        integer=True,
-        only_if=("mean", ("arma",)),
-    )
-    ma: int = option(
-        1,
-        "Lagged errors (MA)",
-        low=0,
-        high=_MOST_ARMA_LAGS,
-        integer=True,
-        only_if=("mean", ("arma",)),
-    )
+    ar: int = option(1, "Lagged returns (AR)", **_ARMA_ORDER)
+    ma: int = option(1, "Lagged errors (MA)", **_ARMA_ORDER)
     in_mean: Literal["volatility", "variance", "log"] = option(
         "volatility",
         "Premium for",
@@ -140,11 +125,8 @@ class Garch(Model[GarchFit]):
     def __post_init__(self) -> None:
         super().__post_init__()
         if self.variance == "igarch" and self.q == 0:
-            raise SettingError(
-                f"{self.name}: IGARCH needs a lagged variance. Set q to 1 or more.",
-                code="conflicting_options",
-                name="q",
-            )
+            text = f"{self.name}: IGARCH needs a lagged variance. Set q to 1 or more."
+            raise SettingError(text, code="conflicting_options", name="q")
         if self.variance == "igarch" and self.start == "unconditional":
             raise SettingError(
                 f"{self.name}: IGARCH has no long-run variance to start from. Set start to "

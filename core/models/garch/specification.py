@@ -1,7 +1,5 @@
 """A mean, a variance equation and a distribution, put together as one vector of parameters."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Mapping
 from functools import lru_cache

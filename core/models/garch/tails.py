@@ -35,10 +35,10 @@ class Residuals:
         return Weighted(ordered, np.ones(len(ordered))).reweighted(count, generator)
 
 
-Tail: TypeAlias = Residuals | Maxima | Peaks
+ResidualTail: TypeAlias = Residuals | Maxima | Peaks
 
 
-def fit_tail(kind: TailKind, residuals: Floats, returns: Returns) -> Tail:
+def fit_tail(kind: TailKind, residuals: Floats, returns: Returns) -> ResidualTail:
     """`residuals` are the standardised ones of the last of `returns`."""
     losses = as_loss(residuals)
     if kind == "empirical":

@@ -103,9 +103,8 @@ class Uncertainty:
     def _spread(self) -> Floats:
         """The robust covariance, with no parameter held if the likelihood allows."""
         if not (np.isfinite(self._outer).all() and self._outer.any()):
-            raise FitError(
-                "These estimates have no interval. Try a simpler model.", code="no_interval"
-            )
+            text = "These estimates have no interval. Try a simpler model."
+            raise FitError(text, code="no_interval")
         unit = np.eye(len(self._point))
         inverse = self._inverse(unit)
         inverse = self._free_inverse if inverse is None else inverse

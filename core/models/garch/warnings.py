@@ -49,10 +49,8 @@ def _of_process(process: Process) -> Iterator[Message]:
             code="no_clustering",
         )
     for order, column, sign in ((spec.mean.ar, AR, -1), (spec.mean.ma, MA, 1)):
-        if (
-            order > 1
-            and np.abs(np.roots([1, *(sign * lag[column] for lag in lags)])).max() > 0.9999
-        ):
+        polynomial = [1, *(sign * lag[column] for lag in lags)]
+        if order > 1 and np.abs(np.roots(polynomial)).max() > 0.9999:
             yield UNIT_ROOT
     if process.next_day()[1] < _COLLAPSED * process.scale:
         yield Message(

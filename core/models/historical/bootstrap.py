@@ -55,15 +55,12 @@ class _MeanResample(Empirical):
         found, all_below = super().warnings(confidence), confidence ** len(self.ordered)
         if all_below <= (1 - self.interval) / 2:
             return found
-        return (
-            *found,
-            Message(
-                "The interval ends too low: no resample passes the worst loss seen, and the true "
-                f"VaR does with a chance of {all_below:.1%}. The historical method's interval "
-                "allows for that.",
-                code="interval_too_low",
-            ),
+        text = (
+            "The interval ends too low: no resample passes the worst loss seen, and the true VaR "
+            f"does with a chance of {all_below:.1%}. The historical method's interval allows for "
+            "that."
         )
+        return (*found, Message(text, code="interval_too_low"))
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -75,7 +72,7 @@ class BootstrapFit(StaticFit):
     _interval_method = "resampling the returns with replacement"
 
     @property
-    def _interval_level(self) -> float:
+    def _interval_coverage(self) -> float:
         return self.model.interval
 
     @property
@@ -135,14 +132,11 @@ class Bootstrap(Model[BootstrapFit]):
         distribution = _MeanResample(mean_resample(np.sort(returns.losses)), self.interval)
         needed, warnings = math.ceil(2 / (1 - self.interval) - 1e-6) - 1, []
         if self.resamples < needed:
-            warnings.append(
-                Message(
-                    f"{self.resamples:,} resamples are too few for a {100 * self.interval:g}% "
-                    f"interval, which comes out too narrow. Use at least {needed:,}.",
-                    code="too_few_resamples",
-                    needed=needed,
-                )
+            text = (
+                f"{self.resamples:,} resamples are too few for a {100 * self.interval:g}% "
+                f"interval, which comes out too narrow. Use at least {needed:,}."
             )
+            warnings.append(Message(text, code="too_few_resamples", needed=needed))
         return BootstrapFit(
             model=self,
             returns=returns,

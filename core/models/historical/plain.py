@@ -1,7 +1,5 @@
 """Historical simulation: tomorrow's loss is one of the past ones, each as likely as the others."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from typing import Literal, Self
@@ -35,7 +33,7 @@ class HistoricalFit(Fit):
     def _distribution(self, horizon: int) -> LossDistribution:
         return self.window.distribution.square_root_rule(horizon)
 
-    def _replicates(
+    def replicates(
         self, horizon: int, count: int, generator: np.random.Generator
     ) -> Iterator[LossDistribution]:
         for distribution in self.window.weighted.reweighted(count, generator):
@@ -95,22 +93,17 @@ class Historical(Model[HistoricalFit]):
         capacity = len(returns) if self.window == "all" else self.window
         losses, warnings = returns.losses[-capacity:], []
         if capacity > len(returns):
-            warnings.append(
-                Message(
-                    f"The window of {capacity:,} returns is longer than the sample, so it starts "
-                    f"with the {len(returns):,} there are.",
-                    code="window_exceeds_sample",
-                    available=len(returns),
-                )
+            text = (
+                f"The window of {capacity:,} returns is longer than the sample, so it starts with "
+                f"the {len(returns):,} there are."
             )
+            warnings.append(Message(text, code="window_exceeds_sample", available=len(returns)))
         elif capacity < len(returns) and losses.min() == losses.max():
-            warnings.append(
-                Message(
-                    f"The last {capacity:,} returns are all the same, so the window shows no risk. "
-                    "Check for stale prices.",
-                    code="stale_prices",
-                )
+            text = (
+                f"The last {capacity:,} returns are all the same, so the window shows no risk. "
+                "Check for stale prices."
             )
+            warnings.append(Message(text, code="stale_prices"))
         return (HistoricalFit if self.window == "all" else SlidingFit)(
             model=self,
             returns=returns,

@@ -1,7 +1,5 @@
 """One simulated sample a day, each cut down to what a backtest reads."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 
 import numpy as np
@@ -43,9 +41,8 @@ class CondensedForecasts(Forecasts):
         return len(self.losses)
 
     def _read(self, table: Floats, days: Integers, probabilities: Floats) -> Floats:
-        places = np.interp(
-            rank_of(probabilities, self._count), self.ranks, np.arange(len(self.ranks))
-        )
+        wanted = rank_of(probabilities, self._count)
+        places = np.interp(wanted, self.ranks, np.arange(len(self.ranks)))
         below, above = np.floor(places).astype(np.int64), np.ceil(places).astype(np.int64)
         low = table[days, below]
         return floats(low + (places - below) * (table[days, above] - low))

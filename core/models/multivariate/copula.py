@@ -125,7 +125,5 @@ def joint_tail_shares(pairs: Floats, probabilities: Floats) -> Floats:
         np.append(np.sort(column), np.inf)[counts].searchsorted(column, "right")
         for column in floats(pairs.T)
     )
-    both = np.bincount(np.maximum(first, second), minlength=len(probabilities))[
-        : len(probabilities)
-    ]
+    both = np.bincount(np.maximum(first, second), minlength=len(counts))[: len(counts)]
     return floats(both.cumsum() / counts)

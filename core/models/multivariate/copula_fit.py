@@ -1,7 +1,5 @@
 """A fitted t-copula, carried forward in time where its margins are GARCH-filtered."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass, field, replace
 from typing import Self
 

@@ -75,27 +75,19 @@ def nu_option(help: str) -> Any:
 
 
 def nu_warnings(fitted: float) -> tuple[Message, ...]:
+    if LOWEST_NU < fitted < HIGHEST_NU:
+        return ()
     if fitted <= LOWEST_NU:
-        return (
-            Message(
-                f"ν stopped at its lower limit of {LOWEST_NU}: the tails are heavier than this "
-                "model can show, so the figures may be too low. Check the prices for errors and "
-                "stale values.",
-                code="parameter_on_bound",
-                parameter="nu",
-            ),
+        text = (
+            f"ν stopped at its lower limit of {LOWEST_NU}: the tails are heavier than this model "
+            "can show, so the figures may be too low. Check the prices for errors and stale values."
         )
-    if fitted >= HIGHEST_NU:
-        return (
-            Message(
-                f"ν stopped at its upper limit of {HIGHEST_NU:g}: the assets crash together no "
-                "more often than normal ones would, and a higher ν would hardly change the "
-                "figures.",
-                code="parameter_on_bound",
-                parameter="nu",
-            ),
+    else:
+        text = (
+            f"ν stopped at its upper limit of {HIGHEST_NU:g}: the assets crash together no more "
+            "often than normal ones would, and a higher ν would hardly change the figures."
         )
-    return ()
+    return (Message(text, code="parameter_on_bound", parameter="nu"),)
 
 
 def likeliest_nu(log_likelihood: Callable[[float], float]) -> float:

@@ -39,11 +39,9 @@ class _Displaced(LossDistribution):
         return floats(np.interp(losses, np.sort(self._quantile(_CDF_GRID)), _CDF_GRID))
 
     def _shortfall(self, confidence: float) -> float:
-        distribution, before, after = (
-            each.expected_shortfall(confidence)
-            for each in (self.distribution, self.before, self.after)
-        )
-        return distribution + after - before if np.isfinite(before) else np.inf
+        parts = self.distribution, self.before, self.after
+        own, before, after = (each.expected_shortfall(confidence) for each in parts)
+        return own + after - before if np.isfinite(before) else np.inf
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -78,7 +76,7 @@ class MonteCarloFit(Fit):
         weights, kind = self.assets.weights, self.returns.kind
         return simulate(self.joint, weights, self.model.paths, horizon, self.seed, kind)
 
-    def _replicates(
+    def replicates(
         self, horizon: int, count: int, generator: np.random.Generator
     ) -> Iterator[LossDistribution]:
         distribution, losses = self._distribution(horizon), self.returns.losses

@@ -72,14 +72,12 @@ class PortfolioPaths(Simulated):
         warnings = super().warnings(confidence)
         var, margin = abs(self.quantile(confidence)), self.margin(confidence)
         if not warnings and margin > 3 * PRECISION * var:
-            warnings = (
-                Message(
-                    "Simulation error is large at this confidence. About "
-                    f"{self.paths_needed(confidence):,} paths would give the VaR to within "
-                    f"{PRECISION:.0%}.",
-                    code="large_simulation_error",
-                ),
+            text = (
+                "Simulation error is large at this confidence. About "
+                f"{self.paths_needed(confidence):,} paths would give the VaR to within "
+                f"{PRECISION:.0%}."
             )
+            warnings = (Message(text, code="large_simulation_error"),)
         return self.notes + warnings
 
 
@@ -140,23 +138,17 @@ def simulate(
     notes: tuple[Message, ...] = ()
     affordable = MAX_DRAWS // joint.draws_per_path(len(weights), horizon)
     if paths > affordable:
-        notes += (
-            Message(
-                f"Simulated {affordable:,} paths, not {paths:,}: that is the limit for "
-                f"{len(weights)} assets at this horizon.",
-                code="paths_limited",
-                paths=affordable,
-            ),
+        text = (
+            f"Simulated {affordable:,} paths, not {paths:,}: that is the limit for {len(weights)} "
+            "assets at this horizon."
         )
+        notes += (Message(text, code="paths_limited", paths=affordable),)
     simple = path_returns(joint, weights, min(paths, affordable), horizon, seed)
     if kind == "log" and (ruined := np.count_nonzero(simple <= -1)):
-        notes += (
-            Message(
-                f"On {ruined:,} of {len(simple):,} paths the portfolio is wiped out, which has no "
-                "log return, so they count as a loss of at least 99%. Use simple returns to count "
-                "them exactly.",
-                code="wiped_out",
-                count=int(ruined),
-            ),
+        text = (
+            f"On {ruined:,} of {len(simple):,} paths the portfolio is wiped out, which has no log "
+            "return, so they count as a loss of at least 99%. Use simple returns to count them "
+            "exactly."
         )
+        notes += (Message(text, code="wiped_out", count=int(ruined)),)
     return PortfolioPaths(np.sort(losses_of(simple, kind)), notes)

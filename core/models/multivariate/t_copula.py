@@ -1,7 +1,5 @@
 """Monte Carlo of each asset's own distribution, tied to the others' by a Student copula."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -95,9 +93,8 @@ class TCopula(MonteCarlo[CopulaFit]):
             try:
                 yield margin.fit(own, previous=starts.get(name)) if column.std() > STILL else None
             except FitError as error:
-                message = error.message.reworded(
-                    f"The margin of {name} cannot be fitted. {error}", asset=name
-                )
+                text = f"The margin of {name} cannot be fitted. {error}"
+                message = error.message.reworded(text, asset=name)
                 raise FitError(message, too_short=error.too_short) from None
 
     def _table(self, probabilities: Floats, margin: Fit | None, sample: Floats) -> Floats:
@@ -124,30 +121,23 @@ class TCopula(MonteCarlo[CopulaFit]):
             dynamics = rows, variances
         copula = fit_copula(observations, None if self.nu == "auto" else self.nu)
         probabilities = lower_probabilities(copula.nu)
-        tables = [
-            self._table(probabilities, *pair) for pair in zip(margins, observations.T, strict=True)
-        ]
+        samples = zip(margins, observations.T, strict=True)
+        tables = [self._table(probabilities, margin, sample) for margin, sample in samples]
         # Returns below -1 are not fractions of a price, and so have no floor.
         floor = -1.0 if simple.min() >= -1 else -np.inf
         warnings = tuple(_margin_warnings(assets.names, margins))
         if copula.shrinkage:
-            warnings += (
-                Message(
-                    f"With {len(margins)} assets and only "
-                    f"{returns.frequency.periods(len(returns))}, the correlations were shrunk "
-                    f"{copula.shrinkage:.0%} of the way to their average.",
-                    code="correlations_shrunk",
-                    share=copula.shrinkage,
-                ),
+            text = (
+                f"With {len(margins)} assets and only {returns.frequency.periods(len(returns))}, "
+                f"the correlations were shrunk {copula.shrinkage:.0%} of the way to their average."
             )
+            warnings += (Message(text, code="correlations_shrunk", share=copula.shrinkage),)
+        average = off_diagonal_mean(copula.correlation)
         return CopulaFit(
             model=self,
             returns=returns,
             seed=seed,
-            parameters={
-                "nu": copula.nu,
-                "average_correlation": off_diagonal_mean(copula.correlation),
-            },
+            parameters={"nu": copula.nu, "average_correlation": average},
             warnings=warnings + (nu_warnings(copula.nu) if self.nu == "auto" else ()),
             joint=CopulaDistribution(copula, floats(tables), floor, dynamics),
             stand_in=self._margin,

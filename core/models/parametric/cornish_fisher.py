@@ -1,7 +1,5 @@
 """The normal quantile, corrected for the sample's skewness and kurtosis."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -33,7 +31,7 @@ class CornishFisherFit(Fit):
     def _distribution(self, horizon: int) -> Scaled:
         return _distribution_of(self.moments, horizon)
 
-    def _replicates(
+    def replicates(
         self, horizon: int, count: int, generator: np.random.Generator
     ) -> Iterator[Scaled]:
         values = self.returns.values

@@ -53,7 +53,7 @@ class EwmaFit(Fit):
         means, variances = _follow(self.model, self.state, returns)[0]
         return ScaledForecasts(Normal(), as_loss(means), np.sqrt(variances))
 
-    def _replicates(
+    def replicates(
         self, horizon: int, count: int, generator: np.random.Generator
     ) -> Iterator[LossDistribution]:
         size = effective_count(self.model.decay, self.state.weight)
@@ -112,22 +112,17 @@ class Ewma(Model[EwmaFit]):
     def _fit(self, returns: Returns, seed: int, previous: Fit | None) -> EwmaFit:
         state, warnings = _follow(self, Moving(), returns)[1], []
         if len(returns) < (needed := memory(self.decay, _MISSING_WEIGHT)):
-            warnings.append(
-                Message(
-                    f"λ = {self.decay:g} looks back over about {needed:,} returns, and the sample "
-                    f"has {len(returns):,}. Use a lower λ or a longer period.",
-                    code="short_sample",
-                    needed=needed,
-                )
+            text = (
+                f"λ = {self.decay:g} looks back over about {needed:,} returns, and the sample has "
+                f"{len(returns):,}. Use a lower λ or a longer period."
             )
+            warnings.append(Message(text, code="short_sample", needed=needed))
         if state.variance < _STALE**2 * returns.values.var():
-            warnings.append(
-                Message(
-                    "The latest returns hardly move, so the volatility has faded to almost "
-                    "nothing. Check for stale prices.",
-                    code="volatility_collapsed",
-                )
+            text = (
+                "The latest returns hardly move, so the volatility has faded to almost nothing. "
+                "Check for stale prices."
             )
+            warnings.append(Message(text, code="volatility_collapsed"))
         return EwmaFit(
             model=self,
             returns=returns,

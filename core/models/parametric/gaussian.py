@@ -39,7 +39,7 @@ class NormalFit(Fit):
     def _distribution(self, horizon: int) -> LossDistribution:
         return self._distribution_of(*self._estimates, horizon)
 
-    def _replicates(
+    def replicates(
         self, horizon: int, count: int, generator: np.random.Generator
     ) -> Iterator[LossDistribution]:
         size = len(self.returns)

@@ -1,7 +1,5 @@
 """Student's t and its skewed form, fitted by maximum likelihood to returns taken as independent."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import ClassVar
@@ -24,7 +22,7 @@ class StudentFit(StaticFit):
     def standard_errors(self) -> Mapping[str, float]:
         return self.estimate.standard_errors
 
-    def _replicates(
+    def replicates(
         self, horizon: int, count: int, generator: np.random.Generator
     ) -> Iterator[LossDistribution]:
         for estimate in self.estimate.plausible(count, generator):

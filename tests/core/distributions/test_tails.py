@@ -2,9 +2,10 @@ import numpy as np
 import pytest
 from scipy import integrate, stats
 
+from core.distributions.empirical import Empirical
 from core.distributions.extreme_value import ExtremeValue
 from core.distributions.pareto import GeneralisedPareto
-from core.models.extremes.peaks import fit_peaks
+from core.models.extremes.peaks import peaks_of
 
 LEVELS = np.array([0.001, 0.2, 0.5, 0.9, 0.99, 0.99999])
 SHAPES = [-0.7, -0.1, -1e-12, 0, 1e-9, 0.3, 0.7]
@@ -43,7 +44,7 @@ def test_a_powered_distribution_has_the_powered_cdf():
 
 def test_a_spliced_distribution_is_empirical_below_its_threshold_and_says_so():
     losses = np.random.default_rng(1).standard_t(4, 1000)
-    distribution = fit_peaks(losses, np.sort(losses)[899]).distribution
+    distribution = peaks_of(Empirical.of(losses), np.sort(losses)[899]).distribution
     assert distribution.quantile(0.8) == np.sort(losses)[799]
     assert distribution.cdf(0.0) == np.mean(losses <= 0)
     assert "read from the empirical distribution" in distribution.warnings(0.8)[0]

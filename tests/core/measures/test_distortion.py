@@ -20,7 +20,7 @@ from core.measures.distortion import (
     measures,
 )
 from core.measures.subadditivity import added_risk, failing_chances, two_bonds
-from core.models.extremes.peaks import fit_peaks
+from core.models.extremes.peaks import peaks_of
 
 
 @pytest.mark.parametrize("shift", [-1, 0, 0.5, 3])
@@ -70,7 +70,7 @@ def test_a_sample_gives_the_weighted_sum_of_its_losses(size):
 
 
 def test_a_spliced_distribution_adds_its_fitted_tail_to_its_sample():
-    peaks = fit_peaks(np.random.default_rng(0).standard_t(5, 1000), 1.3)
+    peaks = peaks_of(Empirical.of(np.random.default_rng(0).standard_t(5, 1000)), 1.3)
     chances = np.arange(peaks.count, 1001) / 1000
     body = np.diff(chances**0.6) @ peaks.sample.ordered[::-1][peaks.count :]
     tail = peaks.share**0.6 * (1.3 + peaks.estimate.scale / (0.6 - peaks.estimate.xi))

@@ -4,7 +4,7 @@ from arch.univariate import SkewStudent as ArchSkewStudent
 from scipy import optimize
 
 from core.models.blend import filters
-from core.models.blend.estimation import Sample
+from core.models.blend.estimation import BlendSample
 from core.models.blend.members import MEMBERS
 from tests.reference import sample_returns
 
@@ -45,7 +45,7 @@ def test_volatility_stays_positive_through_huge_gains(member):
 
 @each_member
 def test_the_gradient_matches_differences_where_the_cap_and_the_floor_bind(member):
-    sample = Sample(sample_returns()[:800])
+    sample = BlendSample(sample_returns()[:800])
     sample.shocks[[100, 300]] = -40, 9
     posterior = sample.filter(member).posterior()
     point = np.array([0.1, 0.02, 0.03, 0.03, 0.12, 0.2, -0.1])
@@ -58,7 +58,7 @@ def test_the_gradient_matches_differences_where_the_cap_and_the_floor_bind(membe
 
 @each_member
 def test_the_mode_is_the_one_scipy_finds_with_archs_density(member):
-    sample = Sample(sample_returns()[:1000])
+    sample = BlendSample(sample_returns()[:1000])
     own = sample.filter(member)
     posterior, prior = own.posterior(), own.posterior().prior
     deviations = prior.precisions**-0.5

@@ -2,15 +2,16 @@ import numpy as np
 import pytest
 from scipy import optimize, stats
 
+from core.distributions.empirical import Empirical
 from core.distributions.pareto import GeneralisedPareto
 from core.errors import FitError
 from core.models.extremes.maxima import fit_maxima
-from core.models.extremes.peaks import fit_peaks
+from core.models.extremes.peaks import peaks_of
 from core.models.extremes.profile import var_profile
 from core.models.extremes.return_periods import return_levels
 
 LOSSES = np.random.default_rng(3).standard_t(4, 3000)
-PEAKS, MAXIMA = fit_peaks(LOSSES, 1.8), fit_maxima(LOSSES, np.arange(0, 3000, 30))
+PEAKS, MAXIMA = peaks_of(Empirical.of(LOSSES), 1.8), fit_maxima(LOSSES, np.arange(0, 3000, 30))
 CUTOFF = stats.chi2.ppf(0.9, 1)
 
 
@@ -49,7 +50,7 @@ def test_the_ends_for_peaks_allow_for_the_count_beyond_the_threshold():
 def test_the_interval_covers_a_far_quantile():
     distribution, held = GeneralisedPareto(0, 1, 0.25), []
     for seed in range(150):
-        peaks = fit_peaks(distribution.sample(1000, np.random.default_rng(seed)), 3.0)
+        peaks = peaks_of(Empirical.of(distribution.sample(1000, np.random.default_rng(seed))), 3.0)
         profile = var_profile(peaks, 0.999, 0.9)
         held.append(profile.low < distribution.quantile(0.999) < profile.high)
     assert np.mean(held) == pytest.approx(0.9, abs=0.06)

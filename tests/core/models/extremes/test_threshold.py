@@ -5,7 +5,7 @@ from scipy import stats
 from core.distributions.empirical import Empirical
 from core.distributions.pareto import GeneralisedPareto
 from core.models.extremes.goodness import anderson_darling
-from core.models.extremes.peaks import fit_peaks, peaks_of
+from core.models.extremes.peaks import peaks_of
 from core.models.extremes.stability import mean_excess, scan_thresholds
 from core.models.extremes.threshold import forward_stop, search_threshold
 
@@ -15,7 +15,7 @@ def pareto(xi, size, seed):
 
 
 def test_the_statistic_is_the_textbook_one():
-    peaks = fit_peaks(pareto(0.2, 80, 0), 0.0)
+    peaks = peaks_of(Empirical.of(pareto(0.2, 80, 0)), 0.0)
     below = stats.genpareto.cdf(peaks.beyond, peaks.estimate.xi, 0, peaks.estimate.scale)
     expected = -80 - np.mean(np.arange(1, 160, 2) * np.log(below * (1 - below[::-1])))
     assert anderson_darling(peaks).statistic == pytest.approx(expected)
@@ -23,9 +23,8 @@ def test_the_statistic_is_the_textbook_one():
 
 @pytest.mark.parametrize("xi", [-0.2, 0.1, 0.6])
 def test_p_values_are_uniform_when_the_distribution_is_true(xi):
-    p_values = np.array(
-        [anderson_darling(fit_peaks(pareto(xi, 300, seed), 0.0)).p_value for seed in range(1000)]
-    )
+    samples = (Empirical.of(pareto(xi, 300, seed)) for seed in range(1000))
+    p_values = np.array([anderson_darling(peaks_of(each, 0.0)).p_value for each in samples])
     assert np.mean(p_values < 0.05) == pytest.approx(0.05, abs=0.02)
     assert np.mean(p_values < 0.5) == pytest.approx(0.5, abs=0.05)
 
