@@ -5,18 +5,7 @@ from dataclasses import dataclass
 
 from components.framework.page import Page, Panel, model_link, panel
 from components.framework.view import View
-from components.ui.blocks import (
-    Block,
-    Buttons,
-    Cell,
-    Changes,
-    Column,
-    Link,
-    Notice,
-    Strong,
-    Table,
-    Text,
-)
+from components.ui import blocks as ui
 from core.models import MODELS
 
 _KEY = "lesson"
@@ -29,12 +18,12 @@ class _Lesson:
     idea: str
     task: str
     page: str
-    changes: Changes
+    changes: ui.Changes
 
     def panel(self) -> Panel:
         changes = {"source": "sample:sp500", **self.changes, _KEY: self.key}
-        link = Link("Open the lesson", changes, page=self.page, fresh=True)
-        blocks = Text(self.idea), Text(Strong("Try this. "), self.task), Buttons([link])
+        link = ui.Link("Open the lesson", changes, page=self.page, fresh=True)
+        blocks = ui.Text(self.idea), ui.Text(ui.Strong("Try this. "), self.task), ui.Buttons([link])
         return Panel(self.key, lambda _: blocks, self.title, width=6, needs_data=False)
 
 
@@ -132,18 +121,18 @@ _TRAITS = {
 
 
 @panel("Strengths and weaknesses", needs_data=False)
-def _methods(_: View) -> Iterator[Block]:
-    rows: list[list[Cell]] = [[model_link(MODELS[name]()), *each] for name, each in _TRAITS.items()]
-    yield Table([Column("Method"), Column("Strength"), Column("Weakness")], rows)
+def _methods(_: View) -> Iterator[ui.Block]:
+    rows = [(model_link(MODELS[name]()), *traits) for name, traits in _TRAITS.items()]
+    yield ui.Table([ui.Column("Method"), ui.Column("Strength"), ui.Column("Weakness")], rows)
 
 
-def _task(view: View) -> Iterator[Notice]:
+def _task(view: View) -> Iterator[ui.Notice]:
     """Keeps the task in sight on the page that the lesson opens."""
     for lesson in _LESSONS:
         if lesson.key == view.state.get(_KEY):
-            back = Link("All the lessons", {_KEY: None}, page="learn")
-            dismiss = Link("Dismiss", {_KEY: None})
-            yield Notice(f"Lesson {lesson.title}. {lesson.task}", "neutral", [back, dismiss])
+            back = ui.Link("All the lessons", {_KEY: None}, page="learn")
+            dismiss = ui.Link("Dismiss", {_KEY: None})
+            yield ui.Notice(f"Lesson {lesson.title}. {lesson.task}", "neutral", [back, dismiss])
 
 
 PAGE = Page(

@@ -7,7 +7,7 @@ from components.framework.page import Chapter, panel
 from components.framework.recipe import recipe_blocks
 from components.framework.url_state import SETTING_KEYS, setting_text
 from components.framework.view import View
-from components.ui.blocks import Block, Bullets, Cell, Column, Table, Text, warnings_of
+from components.ui import blocks as ui
 from core import __version__
 from core.analysis import ByName, Settings
 from pages import data, overview
@@ -20,8 +20,8 @@ _ALWAYS_LISTED = ("sources", "confidence", "horizon", "value", "returns", "seed"
 
 
 @panel("Why this figure")
-def _why(view: View) -> Iterator[Block]:
-    yield Text(
+def _why(view: View) -> Iterator[ui.Block]:
+    yield ui.Text(
         "The blend averages three volatility filters and gives their shocks a skewed, fat-tailed "
         "distribution. It is recommended because it scored better than any single model in "
         "backtests, on assets that did not guide its design too. Its record on this data follows, "
@@ -30,9 +30,9 @@ def _why(view: View) -> Iterator[Block]:
 
 
 @panel("Settings")
-def _settings(view: View) -> Iterator[Block]:
+def _settings(view: View) -> Iterator[ui.Block]:
     dataset = view.unsplit.data
-    rows: list[list[Cell]] = [
+    rows: list[list[ui.Cell]] = [
         ["Tailsight version", __version__],
         ["Data hash, SHA-256", dataset.content_hash],
         ["First return", dataset.returns.day(0)],
@@ -48,24 +48,24 @@ def _settings(view: View) -> Iterator[Block]:
             )
     others = [key for key in view.state.values if key not in SETTING_KEYS.values()]
     rows += [[key, " ".join(view.state.all(key))] for key in others]
-    yield Table([Column("Setting"), Column("Value")], rows)
+    yield ui.Table([ui.Column("Setting"), ui.Column("Value")], rows)
     if view.faults:
-        yield Bullets([f"Left out: {fault.message}" for fault in view.faults])
+        yield ui.Bullets([f"Left out: {fault.message}" for fault in view.faults])
 
 
 @panel("The recommended figure, from these settings")
-def _recipe(view: View) -> Iterator[Block]:
+def _recipe(view: View) -> Iterator[ui.Block]:
     yield from recipe_blocks(view, overview.recipe(view))
 
 
 @panel()
-def _tested_model(view: View) -> Iterator[Block]:
-    yield Text(f"Every test of {view.focus.title}. The next chapter tests all the models.")
+def _tested_model(view: View) -> Iterator[ui.Block]:
+    yield ui.Text(f"Every test of {view.focus.title}. The next chapter tests all the models.")
 
 
 @panel()
-def _data_notices(view: View) -> Iterator[Block]:
-    yield from warnings_of(view.unsplit.data.notices)
+def _data_notices(view: View) -> Iterator[ui.Block]:
+    yield from ui.warnings_of(view.unsplit.data.notices)
 
 
 _typed_shocks = replace(

@@ -8,7 +8,7 @@ from components.framework.controls import Control, OptionControl
 from components.framework.page import Panel
 from components.framework.recipe import Recipe
 from components.framework.view import View
-from components.ui.blocks import Block, Changes
+from components.ui import blocks as ui
 from components.ui.formats import Format, day_text
 from core.analysis import Later, attempt, or_raise
 from core.backtest import (
@@ -24,7 +24,7 @@ from core.models import Fit, Model
 from core.options import Option
 
 Result = TypeVar("Result")
-Show: TypeAlias = Callable[[View, Result], Iterable[Block]]
+Show: TypeAlias = Callable[[View, Result], Iterable[ui.Block]]
 
 # A power never reads as a certainty.
 CHANCE = Format(lambda p: "over 99%" if p > 0.99 else "under 1%" if p < 0.01 else f"{p:.0%}", "0%")
@@ -118,7 +118,7 @@ class BacktestControls:
             changes={"split": None if self._whole(view) else view.analysis.split},
         )
 
-    def spelled_out(self, view: View) -> Changes:
+    def spelled_out(self, view: View) -> ui.Changes:
         """What makes the other page, whose defaults differ, show the same backtest."""
         return {each.key: each.read(view) for each in (self._protocol, self._tested, self._refit)}
 
@@ -156,7 +156,7 @@ def details(find: Callable[[View], Result]) -> Callable[..., Callable[[Show[Resu
     """Like `panel`, for panels about one result. Its error is left for the first panel to show."""
 
     def made(show: Show[Result], title: str, how: dict[str, Any]) -> Panel:
-        def build(view: View) -> Iterable[Block]:
+        def build(view: View) -> Iterable[ui.Block]:
             result = attempt(find, view)
             return () if isinstance(result, TailsightError) else show(view, result)
 

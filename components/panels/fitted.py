@@ -6,7 +6,7 @@ from typing import Any
 
 from components.framework.controls import OptionControl
 from components.framework.view import View
-from components.ui.blocks import Block, Text
+from components.ui import blocks as ui
 from components.ui.figures.base import Part
 from components.ui.figures.distributions import Curve, histogram, risk_marks
 from core.models import Fit, Model
@@ -30,10 +30,10 @@ DENSITY_SCALE = OptionControl(
 
 def spread_of(
     sample: Floats, title: str, densities: Sequence[Curve], marks: Sequence[Part], **how: Any
-) -> Block:
+) -> ui.Block:
     """`histogram` with room for the marks' labels, or a line saying that nothing varies."""
     if moments(sample).deviation == 0:
-        return Text("Every value is the same, so there is no spread to draw.")
+        return ui.Text("Every value is the same, so there is no spread to draw.")
     drawn = histogram(sample, title, densities, marks, **how)
     last = max(mark["x1"] for mark in marks)
     reaches = {
@@ -49,7 +49,7 @@ def spread_of(
 
 def loss_histogram(
     view: View, model: Model[Fit], losses: Floats, densities: Sequence[Curve] = (), **how: Any
-) -> Block:
+) -> ui.Block:
     """One-period losses with the model's VaR and ES marked, on the scale of `DENSITY_SCALE`."""
     marks, title = risk_marks(view.one_period.risk(model)), view.loss_title(1)
     logarithmic = DENSITY_SCALE.word(view) == "log"

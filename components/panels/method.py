@@ -7,24 +7,7 @@ from typing import TypeAlias
 from components.framework.page import Panel
 from components.framework.view import View
 from components.panels.backtests import split_backtest, split_backtests
-from components.ui.blocks import (
-    Block,
-    Caption,
-    Card,
-    Cards,
-    Cell,
-    Column,
-    Explanation,
-    Formatted,
-    Inline,
-    Lead,
-    Link,
-    Strong,
-    Table,
-    Term,
-    Text,
-    warnings_of,
-)
+from components.ui import blocks as ui
 from components.ui.figures.exceptions import backtest_chart
 from components.ui.formats import (
     CONFIDENCE,
@@ -67,36 +50,36 @@ def measure_label(view: View, measure: str) -> str:
 
 def risk_cards(
     view: View, model: Model[Fit], *, latest: bool = False, prefix: str = ""
-) -> list[Card]:
+) -> list[ui.Card]:
     """VaR and ES, in percent and money, with their intervals once the controls rest."""
     risk = view.analysis.risk(model, "all" if latest else "train")
     interval = view.units.interval(view.interval(model, latest=latest), risk)
     var, es = view.units.figures(risk)
+    var_note, es_note = _interval_notes(view, interval)
+
+    def card(measure: str, value: float, amount: float, note: ui.Inline) -> ui.Card:
+        label, unit = measure_label(view, prefix + measure), after_figure(view.units.leading)
+        figure = ui.Formatted(value, PERCENT)
+        return ui.Card(label, figure, view.money(amount), note, TERMS[measure], unit)
+
+    return [card("VaR", var, risk.var_amount, var_note), card("ES", es, risk.es_amount, es_note)]
+
+
+def _interval_notes(view: View, interval: Interval | None) -> list[ui.Inline]:
+    """For the VaR, and for the ES."""
+    if interval is None:
+        return [f"{CONFIDENCE(INTERVAL_COVERAGE)} interval: {'…' if view.quick else 'none'}"] * 2
+    help = (
+        f"Estimation error alone, found by {interval.method}. It takes the model to be right, "
+        "which only a backtest can show."
+    )
     return [
-        Card(
-            measure_label(view, prefix + measure),
-            Formatted(value, PERCENT),
-            view.money(amount),
-            _interval_note(view, interval, measure),
-            TERMS[measure],
-            unit=after_figure(view.units.leading),
-        )
-        for measure, value, amount in (("VaR", var, risk.var_amount), ("ES", es, risk.es_amount))
+        ui.Term(f"{CONFIDENCE(interval.level)} interval: {PERCENT(low)} to {PERCENT(high)}", help)
+        for low, high in (interval.var, interval.es)
     ]
 
 
-def _interval_note(view: View, interval: Interval | None, measure: str) -> Inline:
-    if interval is None:
-        return f"{CONFIDENCE(INTERVAL_COVERAGE)} interval: {'…' if view.quick else 'none'}"
-    low, high = interval.var if measure == "VaR" else interval.es
-    return Term(
-        f"{CONFIDENCE(interval.level)} interval: {PERCENT(low)} to {PERCENT(high)}",
-        f"Estimation error alone, found by {interval.method}. It takes the model to be right, "
-        "which only a backtest can show.",
-    )
-
-
-def plain_sentence(view: View, risk: Risk) -> Lead:
+def plain_sentence(view: View, risk: Risk) -> ui.Lead:
     tail = round(1 - risk.confidence, 9)
     once_in = round(1 / tail)
     whole = abs(once_in * tail - 1) < 1e-6
@@ -109,14 +92,14 @@ def plain_sentence(view: View, risk: Risk) -> Lead:
     elif unit != "day":
         when = f"In {times} {period} out of {out_of}"
     if risk.var < 0:
-        return Lead(f"{when}, expect to gain less than ", Strong(view.money(-risk.var_amount)), ".")
-    opening, var = f"{when}, expect to lose more than ", Strong(view.money(risk.var_amount))
-    if risk.es_amount < math.inf:
-        return Lead(opening, var, "; such losses average ", Strong(view.money(risk.es_amount)), ".")
-    return Lead(opening, var, ".")
+        gain = ui.Strong(view.money(-risk.var_amount))
+        return ui.Lead(f"{when}, expect to gain less than ", gain, ".")
+    var, es = (ui.Strong(view.money(amount)) for amount in (risk.var_amount, risk.es_amount))
+    beyond = ("; such losses average ", es) if risk.es_amount < math.inf else ()
+    return ui.Lead(f"{when}, expect to lose more than ", var, *beyond, ".")
 
 
-def basis(view: View, risk: Risk, *, latest: bool = False, window: Value = None) -> Caption:
+def basis(view: View, risk: Risk, *, latest: bool = False, window: Value = None) -> ui.Caption:
     """Which days a figure is for and comes from, and how it was taken to the horizon."""
     fitted = view.analysis.sample("all" if latest else "train")
     count = min(window, len(fitted)) if isinstance(window, int) else len(fitted)
@@ -135,48 +118,48 @@ def basis(view: View, risk: Risk, *, latest: bool = False, window: Value = None)
         small = 0 < risk.var_error < 1e-4  # two digits, however small it is
         fine = percent(-1 - math.floor(math.log10(risk.var_error)) if small else 3)
         text += f" Simulation error: ±{fine(risk.var_error)} on VaR, ±{fine(risk.es_error)} on ES."
-    return Caption(opening, Term(f"{fitted.kind} returns", _RETURNS[fitted.kind]), text)
+    return ui.Caption(opening, ui.Term(f"{fitted.kind} returns", _RETURNS[fitted.kind]), text)
 
 
-def _latest_card(view: View, model: Model[Fit]) -> Card:
+def _latest_card(view: View, model: Model[Fit]) -> ui.Card:
     help = "The same model fitted on all the data, test sample included."
     if view.previewed and view.settings.horizon > 1:
-        return Card("Latest VaR", "…", help=help)  # a second simulation would slow the drag
+        return ui.Card("Latest VaR", "…", help=help)  # a second simulation would slow the drag
     try:
         risk = view.analysis.risk(model, "all")
     except TailsightError as error:
-        return Card("Latest VaR", "none", note=not_fitted(error))
+        return ui.Card("Latest VaR", "none", note=not_fitted(error))
     note = f"For {view.forecast_for(latest=True)}"
-    var, unit = Formatted(view.units.risk(risk).var, PERCENT), after_figure(view.units.leading)
-    return Card("Latest VaR", var, view.money(risk.var_amount), note, help, unit)
+    var, unit = ui.Formatted(view.units.risk(risk).var, PERCENT), after_figure(view.units.leading)
+    return ui.Card("Latest VaR", var, view.money(risk.var_amount), note, help, unit)
 
 
-def exceptions_against_expected(label: str, test: Backtest) -> Card:
-    count, expected = Formatted(test.exceptions, COUNT), f"vs {fixed(1)(test.expected)} expected"
-    return Card(label, count, expected, verdict_badge(test.verdict), TERMS["Exceptions"])
+def exceptions_against_expected(label: str, test: Backtest) -> ui.Card:
+    count, expected = ui.Formatted(test.exceptions, COUNT), f"vs {fixed(1)(test.expected)} expected"
+    return ui.Card(label, count, expected, verdict_badge(test.verdict), TERMS["Exceptions"])
 
 
-def exceptions_card(view: View, model: Model[Fit]) -> Card:
+def exceptions_card(view: View, model: Model[Fit]) -> ui.Card:
     label = "Exceptions after the split"
     with view.if_ready():
         test = split_backtests(view, [model])[model]
         if isinstance(test, TailsightError):
-            return Card(label, "none", note=not_tested(test))
+            return ui.Card(label, "none", note=not_tested(test))
         return exceptions_against_expected(label, test)
-    return Card(label, "…")
+    return ui.Card(label, "…")
 
 
 def headline(subject: Subject) -> Panel:
     """The cards and the plain sentence that open a method page."""
 
-    def build(view: View) -> Iterator[Block]:
+    def build(view: View) -> Iterator[ui.Block]:
         model = _model(view, subject)
         risk = view.analysis.risk(model)
         others = [exceptions_card(view, model), _latest_card(view, model)]
-        yield Cards(*risk_cards(view, model), *others)
+        yield ui.Cards(*risk_cards(view, model), *others)
         yield plain_sentence(view, risk)
         yield basis(view, risk, window=model.values().get("window"))
-        yield from warnings_of(risk.warnings)
+        yield from ui.warnings_of(risk.warnings)
 
     return Panel("headline", build, bare=True)
 
@@ -184,20 +167,20 @@ def headline(subject: Subject) -> Panel:
 def track_record(subject: Subject) -> Panel:
     """The model's VaR through the test sample, and its exceptions against the binomial band."""
 
-    def build(view: View) -> Iterator[Block]:
+    def build(view: View) -> Iterator[ui.Block]:
         model = _model(view, subject)
         test = split_backtest(view, model)
         (low, high), count = test.band, len(test.losses)
-        yield Text(
+        yield ui.Text(
             verdict_badge(test.verdict),
             f" The loss passed the VaR in {COUNT(test.exceptions)} of {view.horizons(count)} "
             f"({PERCENT(test.exceptions / count)}). Nine times in ten, a correctly specified model "
             f"would give {COUNT(low)} to {COUNT(high)} ({PERCENT(low / count)} to "
             f"{PERCENT(high / count)}). ",
-            Link("All the tests", {"focus": model.name}, page="backtests"),
+            ui.Link("All the tests", {"focus": model.name}, page="backtests"),
         )
         yield backtest_chart(test, view.loss_title())
-        yield from warnings_of(test.warnings)
+        yield from ui.warnings_of(test.warnings)
 
     return Panel(
         "track_record",
@@ -209,21 +192,21 @@ def track_record(subject: Subject) -> Panel:
     )
 
 
-def parameters_table(fit: Fit, labels: Mapping[str, tuple[str, Format]]) -> Table:
+def parameters_table(fit: Fit, labels: Mapping[str, tuple[str, Format]]) -> ui.Table:
     """Estimates and standard errors. `labels` gives each parameter's label, and its format."""
     errors = fit.standard_errors
-    rows: list[list[Cell]] = [
-        [label, Formatted(fit.parameters[name], shown), Formatted(errors.get(name), shown)]
+    rows: list[list[ui.Cell]] = [
+        [label, ui.Formatted(fit.parameters[name], shown), ui.Formatted(errors.get(name), shown)]
         for name, (label, shown) in labels.items()
         if name in fit.parameters
     ]
     if fit.log_likelihood is not None:
-        rows.append(["Log-likelihood", Formatted(fit.log_likelihood, fixed(2)), ""])
-    columns = [Column("Parameter"), Column("Estimate", NUMBER), Column("Standard error", NUMBER)]
-    return Table(columns, rows)
+        rows.append(["Log-likelihood", ui.Formatted(fit.log_likelihood, fixed(2)), ""])
+    figures = [ui.Column("Estimate", NUMBER), ui.Column("Standard error", NUMBER)]
+    return ui.Table([ui.Column("Parameter"), *figures], rows)
 
 
-def how_it_works(explain: Callable[[View], Explanation]) -> Panel:
+def how_it_works(explain: Callable[[View], ui.Explanation]) -> Panel:
     """Decorates the function that explains a page's method with today's numbers."""
     return Panel("how_it_works", lambda view: [explain(view)], "How it works", folded=True)
 

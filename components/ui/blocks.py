@@ -1,6 +1,6 @@
 """What a panel shows. Blocks hold plain values, so the dashboard and every export can render them.
 
-Every string here is text, never markup.
+Every string here is text, never markup. Pages import this module as `ui`: `ui.Table`, `ui.Card`.
 """
 
 from __future__ import annotations
@@ -11,7 +11,7 @@ from datetime import date
 from itertools import compress
 from typing import Any, Literal, TypeAlias
 
-from components.ui.formats import NUMBER, Format
+from components.ui.formats import Format
 
 # By URL key or `Settings` field; None removes a key. "garch.p" sets one option of one model, and
 # "model" replaces the options of the model that it names.
@@ -205,12 +205,3 @@ Block: TypeAlias = (
 
 def warnings_of(warnings: Iterable[str]) -> list[Notice]:
     return [Notice(text) for text in dict.fromkeys(warnings)]
-
-
-def tex(number: float | None, format: Format = NUMBER) -> str:
-    """A number for use inside a formula."""
-    text = format(number).replace("−", "-").replace("infinite", r"\infty")
-    mantissa, _, exponent = text.partition("e")
-    if exponent:
-        text = rf"{mantissa} \times 10^{{{int(exponent)}}}"
-    return text.replace(",", r"\,").replace("%", r"\%")

@@ -57,3 +57,12 @@ CONFIDENCE = Format(lambda value: f"{100 * value:.6g}%", "0.0##%")
 
 def day_text(day: Day) -> str:
     return f"{day.day} {day:%b %Y}" if isinstance(day, date) else f"row {day:,}"
+
+
+def tex(number: float | None, format: Format = NUMBER) -> str:
+    """A number for use inside a formula."""
+    text = format(number).replace("−", "-").replace("infinite", r"\infty")
+    mantissa, _, exponent = text.partition("e")
+    if exponent:
+        text = rf"{mantissa} \times 10^{{{int(exponent)}}}"
+    return text.replace(",", r"\,").replace("%", r"\%")

@@ -7,10 +7,10 @@ from components.framework.page import Page, panel
 from components.framework.view import View
 from components.panels.fitted import spread_of
 from components.panels.method import headline, how_it_works, track_record
-from components.ui.blocks import Block, Caption, Cell, Column, Explanation, Notice, Table, tex
+from components.ui import blocks as ui
 from components.ui.figures.base import shaded, vertical
 from components.ui.figures.colours import ACCENT, ES, VAR
-from components.ui.formats import CONFIDENCE, COUNT, PERCENT, percent
+from components.ui.formats import CONFIDENCE, COUNT, PERCENT, percent, tex
 from core.analysis import remember
 from core.models.historical import Bootstrap, Historical, Resampled, resample
 
@@ -23,7 +23,7 @@ def _resampled(view: View) -> tuple[Resampled, Resampled]:
     return remember(resample, view.analysis.train, *figures, count, chosen.seed)
 
 
-def _spread(view: View, measure: str, drawn: Resampled, colour: str) -> Block:
+def _spread(view: View, measure: str, drawn: Resampled, colour: str) -> ui.Block:
     coverage = view.model(Bootstrap).interval
     marks = [shaded(*drawn.interval(coverage), "", ACCENT), vertical(drawn.mean, "", colour)]
     title = f"{measure} over {view.periods()}, {view.units.own}"
@@ -40,28 +40,30 @@ def _spread(view: View, measure: str, drawn: Resampled, colour: str) -> Block:
         SettingControl("seed", slider=False, help="The same seed draws the same resamples."),
     ],
 )
-def _var(view: View) -> Iterator[Block]:
+def _var(view: View) -> Iterator[ui.Block]:
     var, asked = _resampled(view)[0], view.model(Bootstrap).resamples
     yield _spread(view, "VaR", var, VAR)
-    yield Caption("The chart is spiky because each resample's VaR is one of the observed losses.")
+    yield ui.Caption(
+        "The chart is spiky because each resample's VaR is one of the observed losses."
+    )
     if len(var.figures) < asked:
-        yield Notice(
+        yield ui.Notice(
             f"Drew {COUNT(len(var.figures))} resamples, not {COUNT(asked)}: that is the limit for "
             "a sample this long at this α."
         )
 
 
 @panel("The ES of each resample", width=7, chart=300)
-def _es(view: View) -> Iterator[Block]:
+def _es(view: View) -> Iterator[ui.Block]:
     yield _spread(view, "ES", _resampled(view)[1], ES)
 
 
 @panel("Mean and interval", width=5)
-def _summary(view: View) -> Iterator[Block]:
+def _summary(view: View) -> Iterator[ui.Block]:
     model, (var, es) = view.model(Bootstrap), _resampled(view)
     plain, exact = view.analysis.risk(Historical()), view.analysis.risk(model)
     lows, highs = zip(var.interval(model.interval), es.interval(model.interval), strict=True)
-    rows: list[list[Cell]] = [
+    rows: list[list[ui.Cell]] = [
         ["The sample itself", plain.var, plain.es],
         ["Mean of every possible resample", exact.var, exact.es],
         [f"Mean of the {COUNT(len(var.figures))} drawn", var.mean, es.mean],
@@ -69,20 +71,20 @@ def _summary(view: View) -> Iterator[Block]:
         [f"{CONFIDENCE(model.interval)} interval, from", *lows],
         [f"{CONFIDENCE(model.interval)} interval, to", *highs],
     ]
-    yield Table([Column("Figure"), *view.units.own_columns(shown=_FINE)], rows, highlight=[1])
-    yield Caption(
+    yield ui.Table([ui.Column("Figure"), *view.units.own_columns(shown=_FINE)], rows, highlight=[1])
+    yield ui.Caption(
         f"For {view.forecast_for()}. The mean of every possible resample is worked out exactly, so "
         "the seed moves only the interval."
     )
 
 
 @how_it_works
-def _explanation(view: View) -> Explanation:
+def _explanation(view: View) -> ui.Explanation:
     model, var = view.model(Bootstrap), _resampled(view)[0]
     low, high = (tex(end, PERCENT) for end in var.interval(model.interval))
     below, above = (tex((1 + side * model.interval) / 2, CONFIDENCE) for side in (-1, 1))
     count = tex(len(var.figures), COUNT)
-    return Explanation(
+    return ui.Explanation(
         idea=f"Draw {COUNT(len(view.analysis.train))} returns from the sample, with replacement, "
         "and take their historical VaR. Do it many times: the spread of the results shows how much "
         "the figure owes to the luck of the sample.",

@@ -7,21 +7,9 @@ from components.framework.controls import ModelControl
 from components.framework.page import Page, panel
 from components.framework.view import View
 from components.panels.method import headline, how_it_works, track_record
-from components.ui.blocks import (
-    Block,
-    Caption,
-    Card,
-    Cards,
-    Cell,
-    Column,
-    Explanation,
-    Formatted,
-    Link,
-    Table,
-    tex,
-)
+from components.ui import blocks as ui
 from components.ui.figures.colours import model_colour
-from components.ui.formats import COUNT, PERCENT, day_text, fixed, percent
+from components.ui.formats import COUNT, PERCENT, day_text, fixed, percent, tex
 from components.ui.glossary import TERMS
 from components.ui.verdicts import verdict_badge
 from core.distributions import Normal
@@ -35,62 +23,62 @@ _DECAY = ModelControl(Ewma, "lambda", span=(0.8, 0.999))
 
 
 @panel("Volatility through time", chart=320, controls=[_DECAY, ModelControl(Ewma, "mean")])
-def _volatility(view: View) -> Iterator[Block]:
+def _volatility(view: View) -> Iterator[ui.Block]:
     model, returns = view.model(Ewma), view.analysis.returns
     split = view.analysis.split
     yield volatility_chart(returns, model.volatility(returns), split, model_colour(model))
 
 
 @panel("Weights", chart=220, help="The share that each past return has in the variance.")
-def _weights(view: View) -> Iterator[Block]:
+def _weights(view: View) -> Iterator[ui.Block]:
     model, train = view.model(Ewma), view.analysis.train
     period, half = train.frequency.period, half_life(model.decay)
     weights, reach = age_weights(model.decay, len(train)), memory(model.decay, 0.01)
     sigma = view.analysis.fit(model).parameters["sigma"]
     latest = f"Volatility on {day_text(train.day(-1))}"
-    yield Cards(
-        Card(latest, Formatted(sigma, PERCENT), f"a {period}", help=TERMS["Volatility"]),
-        Card("Half-life", Formatted(half, fixed(1)), f"{period}s"),
-        Card("Weight of the latest return", Formatted(weights[0], PERCENT)),
-        Card("99% of the weight lies in", Formatted(reach, COUNT), f"{period}s"),
+    yield ui.Cards(
+        ui.Card(latest, ui.Formatted(sigma, PERCENT), f"a {period}", help=TERMS["Volatility"]),
+        ui.Card("Half-life", ui.Formatted(half, fixed(1)), f"{period}s"),
+        ui.Card("Weight of the latest return", ui.Formatted(weights[0], PERCENT)),
+        ui.Card("99% of the weight lies in", ui.Formatted(reach, COUNT), f"{period}s"),
     )
     yield weights_chart(weights[: memory(model.decay, 0.002)], half, period, model_colour(model))
 
 
 @panel("Over λ", slow=True, help="The same model at other decays. Choose one to adopt it.")
-def _decays(view: View) -> Iterator[Block]:
+def _decays(view: View) -> Iterator[ui.Block]:
     chosen, analysis = view.model(Ewma), view.analysis
     decays = sorted(_USUAL_DECAYS | {chosen.decay})
-    rows: list[list[Cell]] = []
+    rows: list[list[ui.Cell]] = []
     for model in (replace(chosen, decay=decay) for decay in decays):
         parameters, risk = analysis.fit(model).parameters, analysis.risk(model)
         held, filtered = analysis.backtest(model, "held"), analysis.backtest(model, "filtered")
-        link = Link(f"{model.decay:g}", {_DECAY.key: f"{model.decay:g}"})
+        link = ui.Link(f"{model.decay:g}", {_DECAY.key: f"{model.decay:g}"})
         estimates = half_life(model.decay), parameters["mu"], parameters["sigma"]
         record = held.exceptions, filtered.exceptions, verdict_badge(filtered.verdict)
         rows.append([link, *estimates, *view.units.cells(risk), *record])
     at_split, tested = f"For {view.forecast_for()}", "Exceptions after the split"
     columns = [
-        Column("Decay λ"),
-        Column("Half-life", fixed(1)),
-        Column("Mean μ", _FINE, "Of one period's return.", at_split),
-        Column("Volatility σ", _FINE, group=at_split),
+        ui.Column("Decay λ"),
+        ui.Column("Half-life", fixed(1)),
+        ui.Column("Mean μ", _FINE, "Of one period's return.", at_split),
+        ui.Column("Volatility σ", _FINE, group=at_split),
         *view.units.columns(at_split),
-        Column("Held", COUNT, "The VaR at the split stays put through the test sample.", tested),
-        Column("Filtered", COUNT, "The volatility is updated after each return.", tested),
-        Column("Verdict", help="Of the filtered VaR.", group=tested),
+        ui.Column("Held", COUNT, "The VaR at the split stays put through the test sample.", tested),
+        ui.Column("Filtered", COUNT, "The volatility is updated after each return.", tested),
+        ui.Column("Verdict", help="Of the filtered VaR.", group=tested),
     ]
-    yield Table(columns, rows, highlight=[decays.index(chosen.decay)])
-    yield Caption(f"A true model would have about {fixed(1)(filtered.expected)} exceptions.")
+    yield ui.Table(columns, rows, highlight=[decays.index(chosen.decay)])
+    yield ui.Caption(f"A true model would have about {fixed(1)(filtered.expected)} exceptions.")
 
 
 @how_it_works
-def _explanation(view: View) -> Explanation:
+def _explanation(view: View) -> ui.Explanation:
     model = view.model(Ewma)
     parameters, risk = view.analysis.fit(model).parameters, view.one_period.risk(model)
     mu, sigma = tex(parameters["mu"], _FINE), tex(parameters["sigma"], _FINE)
     z = tex(Normal().quantile(risk.confidence), fixed(4))
-    return Explanation(
+    return ui.Explanation(
         idea="Average the squared returns with weights that fade by a factor λ at each step back. "
         "That gives today's volatility, and a normal distribution turns it into a VaR.",
         formulas=[

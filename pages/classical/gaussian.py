@@ -14,23 +14,10 @@ from components.panels.method import (
     risk_cards,
     track_record,
 )
-from components.ui.blocks import (
-    Block,
-    Caption,
-    Card,
-    Cards,
-    Cell,
-    Column,
-    Explanation,
-    Formatted,
-    Table,
-    Text,
-    tex,
-    warnings_of,
-)
+from components.ui import blocks as ui
 from components.ui.figures.colours import GREY, model_colour
 from components.ui.figures.distributions import Curve, qq_plot
-from components.ui.formats import CONFIDENCE, PERCENT, day_text, fixed, percent
+from components.ui.formats import CONFIDENCE, PERCENT, day_text, fixed, percent, tex
 from components.ui.verdicts import outcomes_table
 from core.distributions import Normal, Scaled
 from core.models.historical import Historical
@@ -54,11 +41,11 @@ def _one_period_distribution(view: View) -> Scaled:
     chart=320,
     controls=[*model_controls(Gaussian), DENSITY_SCALE],
 )
-def _density(view: View) -> Iterator[Block]:
+def _density(view: View) -> Iterator[ui.Block]:
     normal = Curve("Normal", _one_period_distribution(view).density, _COLOUR)
     model = view.model(Gaussian)
     fitted, seen = (PERCENT(view.one_period.risk(each).var) for each in (model, Historical()))
-    yield Text(
+    yield ui.Text(
         f"Over {view.periods(1)}, the normal fit puts the VaR at a {view.units.own} of {fitted}; "
         f"the losses themselves put it at {seen}."
     )
@@ -66,13 +53,13 @@ def _density(view: View) -> Iterator[Block]:
 
 
 @panel("QQ plot", width=5, chart=300)
-def _qq(view: View) -> Iterator[Block]:
+def _qq(view: View) -> Iterator[ui.Block]:
     normal = Curve("Normal", _one_period_distribution(view).quantile, _COLOUR)
     yield qq_plot(view.analysis.train.losses, view.units.own, [normal])
 
 
 @panel("Estimates, and whether the returns are normal", width=7, slow=True)
-def _estimates(view: View) -> Iterator[Block]:
+def _estimates(view: View) -> Iterator[ui.Block]:
     fit = view.fit(Gaussian)
     yield parameters_table(fit, {"mu": ("Mean μ", _FINE), "sigma": ("Volatility σ", _FINE)})
     yield outcomes_table([shapiro_wilk(fit.returns.values), jarque_bera(fit.returns.values)])
@@ -83,12 +70,12 @@ def _estimates(view: View) -> Iterator[Block]:
     help="The square-root rule stretches the whole one-period figure by √h. Exactly, only the "
     "volatility grows so, and the mean grows with h.",
 )
-def _horizons(view: View) -> Iterator[Block]:
+def _horizons(view: View) -> Iterator[ui.Block]:
     chosen, alpha = view.settings, view.settings.confidence
     models = (Gaussian(scaling="sqrt"), Gaussian(scaling="exact"), CornishFisher())
     fits = [view.analysis.fit(model) for model in models]
     horizons = sorted(_HORIZONS | {chosen.horizon})
-    rows: list[list[Cell]] = []
+    rows: list[list[ui.Cell]] = []
     for horizon in horizons:
         rows.append([view.periods(horizon)])
         for distribution in (fit.distribution(horizon) for fit in fits):
@@ -96,8 +83,8 @@ def _horizons(view: View) -> Iterator[Block]:
     groups = ("Square-root rule", "Exact", "Cornish-Fisher")
     columns = [each for group in groups for each in view.units.own_columns(group)]
     stressed = chosen.horizon if chosen.horizon > 1 else _REGULATORY_HORIZON
-    yield Table([Column("Horizon"), *columns], rows, highlight=[horizons.index(stressed)])
-    yield Caption(
+    yield ui.Table([ui.Column("Horizon"), *columns], rows, highlight=[horizons.index(stressed)])
+    yield ui.Caption(
         f"At {CONFIDENCE(alpha)}, from {day_text(view.analysis.split)}. Independent "
         "returns add up to a nearly normal sum, so the Cornish-Fisher correction fades with the "
         "horizon."
@@ -110,14 +97,14 @@ def _horizons(view: View) -> Iterator[Block]:
     help="Bends the normal quantile by the sample's skewness and kurtosis. It suits mild "
     "departures, and overshoots when the kurtosis is large.",
 )
-def _cornish_fisher(view: View) -> Iterator[Block]:
+def _cornish_fisher(view: View) -> Iterator[ui.Block]:
     model, analysis = view.model(CornishFisher), view.analysis
     fit = analysis.fit(model)
     shape = [
-        Card(label, Formatted(value, fixed(3)), note="0 for a normal distribution")
+        ui.Card(label, ui.Formatted(value, fixed(3)), note="0 for a normal distribution")
         for label, value in zip(("Skewness", "Excess kurtosis"), fit.moments[2:], strict=True)
     ]
-    yield Cards(*risk_cards(view, model), *shape)
+    yield ui.Cards(*risk_cards(view, model), *shape)
     curves = [
         Curve("Cornish-Fisher", fit.distribution().quantile, model_colour(model)),
         Curve("Normal", _one_period_distribution(view).quantile, _COLOUR),
@@ -126,17 +113,17 @@ def _cornish_fisher(view: View) -> Iterator[Block]:
     title = f"VaR over {view.periods(1)}, {view.units.own}"
     yield tail_chart(curves, view.settings.confidence, title)
     yield basis(view, analysis.risk(model))
-    yield from warnings_of(analysis.risk(model).warnings)
+    yield from ui.warnings_of(analysis.risk(model).warnings)
 
 
 @how_it_works
-def _explanation(view: View) -> Explanation:
+def _explanation(view: View) -> ui.Explanation:
     model, corrected = view.model(Gaussian), view.model(CornishFisher)
     fit, risk = view.analysis.fit(model), view.one_period.risk(model)
     skewness, kurtosis = (tex(each, fixed(3)) for each in view.analysis.fit(corrected).moments[2:])
     mu, sigma = (tex(fit.parameters[name], _FINE) for name in ("mu", "sigma"))
     z = tex(Normal().quantile(risk.confidence), fixed(4))
-    return Explanation(
+    return ui.Explanation(
         idea="Take returns to be normal. Their mean and volatility then fix every quantile. "
         "Cornish-Fisher corrects that quantile for the skewness S and the excess kurtosis K.",
         formulas=[

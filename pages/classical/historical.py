@@ -9,19 +9,8 @@ from components.framework.view import View
 from components.panels.backtests import split_backtest
 from components.panels.fitted import DENSITY_SCALE, loss_histogram
 from components.panels.method import basis, headline, how_it_works, risk_cards, track_record
-from components.ui.blocks import (
-    Block,
-    Caption,
-    Card,
-    Cards,
-    Column,
-    Explanation,
-    Formatted,
-    Table,
-    tex,
-    warnings_of,
-)
-from components.ui.formats import CONFIDENCE, COUNT, PERCENT, Format, day_text, fixed
+from components.ui import blocks as ui
+from components.ui.formats import CONFIDENCE, COUNT, PERCENT, Format, day_text, fixed, tex
 from core.backtest import count_distribution
 from core.models.historical import Historical, WeightedHistorical, tail_size
 from core.statistics import half_life, memory, worst_losses
@@ -46,11 +35,11 @@ _WINDOW = ModelControl(
     chart=320,
     controls=[_WINDOW, ModelControl(Historical, "interpolation"), DENSITY_SCALE],
 )
-def _losses(view: View) -> Iterator[Block]:
+def _losses(view: View) -> Iterator[ui.Block]:
     model = view.model(Historical)
     losses, train = view.analysis.fit(model).window.losses, view.analysis.train
     yield loss_histogram(view, model, losses)
-    yield Caption(
+    yield ui.Caption(
         f"The {view.periods(len(losses))} from {day_text(train.day(-len(losses)))} to "
         f"{day_text(train.day(-1))}. A gain is a negative loss."
     )
@@ -63,7 +52,7 @@ def _losses(view: View) -> Iterator[Block]:
     help="The bars give the chance of each count of exceptions in the test sample if the VaR is "
     "right. A count outside the band is unlikely to be chance.",
 )
-def _binomial(view: View) -> Iterator[Block]:
+def _binomial(view: View) -> Iterator[ui.Block]:
     test = split_backtest(view, view.model(Historical))
     yield count_chart(count_distribution(len(test.days), test.expected_rate), test.exceptions)
 
@@ -74,21 +63,21 @@ def _binomial(view: View) -> Iterator[Block]:
     controls=[ModelControl(WeightedHistorical, "lambda", span=(0.9, 1))],
     help="Recent losses count for more than old ones, so the VaR follows the market's mood.",
 )
-def _age_weights(view: View) -> Iterator[Block]:
+def _age_weights(view: View) -> Iterator[ui.Block]:
     model = view.model(WeightedHistorical)
     window, risk = view.analysis.fit(model).window, view.analysis.risk(model)
-    fading = Card(
+    fading = ui.Card(
         "Half-life",
-        Formatted(half_life(model.decay), fixed(1)),
+        ui.Formatted(half_life(model.decay), fixed(1)),
         f"{view.analysis.train.frequency.period}s",
         f"Counts as {COUNT(window.weighted.effective_count)} of equal weight",
     )
-    yield Cards(*risk_cards(view, model), fading)
+    yield ui.Cards(*risk_cards(view, model), fading)
     losses = window.losses[-memory(model.decay, _UNSEEN_WEIGHT) :]
     weights = window.weights(len(losses))
     yield loss_histogram(view, model, losses, weights=weights, name="Weighted by age")
     yield basis(view, risk)
-    yield from warnings_of(risk.warnings)
+    yield from ui.warnings_of(risk.warnings)
 
 
 @panel(
@@ -96,26 +85,26 @@ def _age_weights(view: View) -> Iterator[Block]:
     width=4,
     help="The largest training losses, and the weight that each has once it is weighted by age.",
 )
-def _worst(view: View) -> Iterator[Block]:
+def _worst(view: View) -> Iterator[ui.Block]:
     train, decay = view.analysis.train, view.model(WeightedHistorical).decay
     days, losses, weights = zip(*worst_losses(train, decay, _WORST_SHOWN), strict=True)
-    yield Table.by_column(
-        (Column("When"), map(day_text, days)),
-        (Column("Loss", PERCENT, unit=view.units.own), losses),
-        (Column("Age weight", _WEIGHT), weights),
+    yield ui.Table.by_column(
+        (ui.Column("When"), map(day_text, days)),
+        (ui.Column("Loss", PERCENT, unit=view.units.own), losses),
+        (ui.Column("Age weight", _WEIGHT), weights),
     )
-    yield Caption(f"With equal weights, each has {_WEIGHT(1 / len(train))}.")
+    yield ui.Caption(f"With equal weights, each has {_WEIGHT(1 / len(train))}.")
 
 
 @how_it_works
-def _explanation(view: View) -> Explanation:
+def _explanation(view: View) -> ui.Explanation:
     model, weighted = view.model(Historical), view.model(WeightedHistorical)
     risk, count = view.one_period.risk(model), len(view.analysis.fit(model).window.losses)
     confidence, var = tex(risk.confidence, CONFIDENCE), tex(risk.var, PERCENT)
     place = rf"\lceil n\alpha \rceil)}} = L_{{({count + 1 - tail_size(count, risk.confidence)}"
     if model.interpolation == "linear":
         place = rf"1 + (n - 1)\alpha)}} = L_{{({1 + (count - 1) * risk.confidence:.2f}"
-    return Explanation(
+    return ui.Explanation(
         idea="Take the future to be a draw from the past. Sort the n losses upwards: the VaR is "
         "the one that a share α of them do not exceed. With age weights, it is the first at which "
         "the weights add up to α.",

@@ -7,10 +7,10 @@ from components.framework.page import Page, panel
 from components.framework.view import View
 from components.panels.fitted import spread_of
 from components.panels.method import headline, how_it_works, track_record
-from components.ui.blocks import Block, Buttons, Caption, Column, Explanation, Link, Table, tex
+from components.ui import blocks as ui
 from components.ui.figures.colours import model_colour
 from components.ui.figures.distributions import Curve, risk_marks
-from components.ui.formats import COUNT, NUMBER, PERCENT, day_text, percent
+from components.ui.formats import COUNT, NUMBER, PERCENT, day_text, percent, tex
 from components.ui.glossary import TERMS
 from core.analysis import convergence, fan, simulated_losses
 from core.measures import measure
@@ -30,24 +30,26 @@ _HORIZONS = (1, 10, 60, 250)
         SettingControl("seed", slider=False, help="The same seed draws the same paths."),
     ],
 )
-def _paths(view: View) -> Iterator[Block]:
+def _paths(view: View) -> Iterator[ui.Block]:
     chosen, train = view.settings, view.analysis.train
     paths, start = fan(view.analysis, view.model(Gbm)), day_text(train.day(-1))
     what, currency = "Price" if paths.is_price else "Position value", view.analysis.data.currency
     across = f"{train.frequency.period.capitalize()}s after {start}"
-    yield Buttons(
-        [Link(view.periods(h), {"horizon": str(h)}, chosen=h == chosen.horizon) for h in _HORIZONS]
-    )
+    horizons = [
+        ui.Link(view.periods(each), {"horizon": str(each)}, chosen=each == chosen.horizon)
+        for each in _HORIZONS
+    ]
+    yield ui.Buttons(horizons)
     height = f"{what} ({currency})" if currency else what
     yield fan_chart(paths, chosen.confidence, across, height, _COLOUR)
-    yield Caption(
+    yield ui.Caption(
         f"Every path starts from {NUMBER(paths.start)}, the {what.lower()} on {start}. The shaded "
         "band and the VaR line are the closed form."
     )
 
 
 @panel("The loss at the end of each path", width=6, chart=300)
-def _losses(view: View) -> Iterator[Block]:
+def _losses(view: View) -> Iterator[ui.Block]:
     model, analysis = view.model(Gbm), view.analysis
     exact = analysis.fit(model).closed_form(view.settings.horizon)
     yield spread_of(
@@ -65,41 +67,42 @@ def _losses(view: View) -> Iterator[Block]:
     chart=300,
     help="The VaR from the first so many paths. Its band holds the closed form 19 times in 20.",
 )
-def _convergence(view: View) -> Iterator[Block]:
+def _convergence(view: View) -> Iterator[ui.Block]:
     model, chosen = view.model(Gbm), view.settings
     exact = view.analysis.fit(model).closed_form(chosen.horizon).quantile(chosen.confidence)
     yield convergence_chart(convergence(view.analysis, model), exact, _COLOUR, view.units.own)
 
 
 @panel("Against the closed form", help=TERMS["Closed form"])
-def _accuracy(view: View) -> Iterator[Block]:
+def _accuracy(view: View) -> Iterator[ui.Block]:
     model, chosen = view.model(Gbm), view.settings
     fit, risk = view.analysis.fit(model), view.analysis.risk(model)
     distribution = fit.closed_form(chosen.horizon)
     exact = measure(fit, distribution, chosen.confidence, chosen.horizon, chosen.value)
     unit, seeds = view.units.own, "How much the figure varies from one seed to another."
-    share = Column("Share of the position", _FINE, "The simulated figure in money, over the value.")
-    yield Table.by_column(
-        (Column("Measure"), ["VaR", "ES"]),
-        (Column("Simulated", _FINE, unit=unit), [risk.var, risk.es]),
-        (Column("Closed form", _FINE, unit=unit), [exact.var, exact.es]),
-        (Column("Difference", _FINE, unit=unit), [risk.var - exact.var, risk.es - exact.es]),
-        (Column("Standard error", _FINE, seeds), [risk.var_error, risk.es_error]),
-        (share, [risk.var_amount / chosen.value, risk.es_amount / chosen.value]),
+    over_value = "The simulated figure in money, over the value."
+    shares = [risk.var_amount / chosen.value, risk.es_amount / chosen.value]
+    yield ui.Table.by_column(
+        (ui.Column("Measure"), ["VaR", "ES"]),
+        (ui.Column("Simulated", _FINE, unit=unit), [risk.var, risk.es]),
+        (ui.Column("Closed form", _FINE, unit=unit), [exact.var, exact.es]),
+        (ui.Column("Difference", _FINE, unit=unit), [risk.var - exact.var, risk.es - exact.es]),
+        (ui.Column("Standard error", _FINE, seeds), [risk.var_error, risk.es_error]),
+        (ui.Column("Share of the position", _FINE, over_value), shares),
     )
-    yield Caption(
+    yield ui.Caption(
         f"For {view.forecast_for()}, from {COUNT(model.paths)} paths. The difference is within two "
         "standard errors about 19 times in 20."
     )
 
 
 @how_it_works
-def _explanation(view: View) -> Explanation:
+def _explanation(view: View) -> ui.Explanation:
     model, horizon = view.model(Gbm), view.settings.horizon
     fit, risk = view.analysis.fit(model), view.analysis.risk(model)
     mu, sigma = (tex(fit.parameters[name], _FINE) for name in ("mu", "sigma"))
     loss = r"-\ln(S_h / S_0)" if fit.returns.kind == "log" else "1 - S_h / S_0"
-    return Explanation(
+    return ui.Explanation(
         idea="Let the log price move by normal steps with the sample's mean and volatility. Draw "
         "many paths, and read VaR and ES from their losses as if they were history.",
         formulas=[

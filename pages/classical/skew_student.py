@@ -6,10 +6,10 @@ from components.framework.page import Page, panel
 from components.framework.view import View
 from components.panels.fitted import DENSITY_SCALE, loss_histogram
 from components.panels.method import headline, how_it_works, parameters_table, track_record
-from components.ui.blocks import Block, Caption, Cell, Column, Explanation, Table, tex, warnings_of
+from components.ui import blocks as ui
 from components.ui.figures.colours import model_colour
 from components.ui.figures.distributions import Curve, qq_plot
-from components.ui.formats import COUNT, PERCENT, fixed, percent
+from components.ui.formats import COUNT, PERCENT, fixed, percent, tex
 from components.ui.verdicts import outcomes_table, verdict_badge
 from core.models.parametric import Gaussian, IidSkewStudent, IidStudent
 from core.statistics import skew_test
@@ -36,13 +36,13 @@ def _curves(view: View, function: str) -> list[Curve]:
 
 
 @panel("The fitted distributions over the losses", chart=320, controls=[DENSITY_SCALE])
-def _density(view: View) -> Iterator[Block]:
+def _density(view: View) -> Iterator[ui.Block]:
     curves = _curves(view, "density")
     yield loss_histogram(view, view.model(IidSkewStudent), view.analysis.train.losses, curves)
 
 
 @panel("QQ plot", width=6, chart=300)
-def _qq(view: View) -> Iterator[Block]:
+def _qq(view: View) -> Iterator[ui.Block]:
     yield qq_plot(view.analysis.train.losses, view.units.own, _curves(view, "quantile"))
 
 
@@ -52,39 +52,39 @@ def _qq(view: View) -> Iterator[Block]:
     help="The mode and the scale describe the same distribution as the mean and the volatility, "
     "and exist even where those do not. A negative skew λ gives losses the longer tail.",
 )
-def _estimates(view: View) -> Iterator[Block]:
+def _estimates(view: View) -> Iterator[ui.Block]:
     yield parameters_table(view.fit(IidSkewStudent), _LABELS)
 
 
 @panel("Student estimates", width=5)
-def _symmetric_estimates(view: View) -> Iterator[Block]:
+def _symmetric_estimates(view: View) -> Iterator[ui.Block]:
     fit = view.fit(IidStudent)
     yield parameters_table(fit, _LABELS)
-    yield from warnings_of(fit.warnings)
+    yield from ui.warnings_of(fit.warnings)
 
 
 @panel("What the tails and the skew add", width=7)
-def _comparison(view: View) -> Iterator[Block]:
+def _comparison(view: View) -> Iterator[ui.Block]:
     analysis = view.analysis
-    rows: list[list[Cell]] = []
+    rows: list[list[ui.Cell]] = []
     for model in (view.model(Gaussian), view.model(IidStudent), view.model(IidSkewStudent)):
         risk, test = analysis.risk(model), analysis.backtest(model)
-        record: list[Cell] = [test.exceptions, verdict_badge(test.verdict)]
+        record: list[ui.Cell] = [test.exceptions, verdict_badge(test.verdict)]
         rows.append([model.title, *view.units.cells(risk), *record])
-    figures = [*view.units.columns(), Column("Exceptions", COUNT)]
-    yield Table([Column("Distribution"), *figures, Column("Test sample")], rows)
+    figures = [*view.units.columns(), ui.Column("Exceptions", COUNT)]
+    yield ui.Table([ui.Column("Distribution"), *figures, ui.Column("Test sample")], rows)
     symmetric, skewed = view.fit(IidStudent).estimate, view.fit(IidSkewStudent).estimate
     yield outcomes_table([skew_test(symmetric, skewed)])
-    yield Caption(f"VaR and ES are for {view.forecast_for()}.")
+    yield ui.Caption(f"VaR and ES are for {view.forecast_for()}.")
 
 
 @how_it_works
-def _explanation(view: View) -> Explanation:
+def _explanation(view: View) -> ui.Explanation:
     model = view.model(IidSkewStudent)
     estimate, risk = view.analysis.fit(model).estimate, view.one_period.risk(model)
     mode, scale = tex(estimate.location, _FINE), tex(estimate.scale, _FINE)
     quantile = tex(estimate.loss_distribution.base.quantile(risk.confidence), fixed(4))
-    return Explanation(
+    return ui.Explanation(
         idea="Student's distribution has tails that fall as a power, set by ν. Hansen's version "
         "stretches the half below the mode by 1 − λ and the half above it by 1 + λ. The fit takes "
         "the parameters under which the sample is likeliest.",

@@ -6,10 +6,10 @@ from components.framework.controls import ModelControl
 from components.framework.page import Page, panel
 from components.framework.view import View
 from components.panels.method import headline, how_it_works, parameters_table, track_record
-from components.ui.blocks import Block, Caption, Column, Explanation, Table, Term, tex
+from components.ui import blocks as ui
 from components.ui.figures.colours import model_colour
 from components.ui.figures.distributions import Curve, histogram, qq_plot
-from components.ui.formats import CONFIDENCE, COUNT, PERCENT, day_text, fixed, percent
+from components.ui.formats import CONFIDENCE, COUNT, PERCENT, day_text, fixed, percent, tex
 from components.ui.glossary import TERMS
 from core.models.extremes import FEWEST_BLOCKS, Gev, Maxima, blocks_extremal_index
 from pages.extremes.charts import gumbel_chart, maxima_chart
@@ -44,11 +44,11 @@ _CONTROLS = [
 
 
 @panel("The worst loss of each block", chart=320, controls=_CONTROLS)
-def _blocks(view: View) -> Iterator[Block]:
+def _blocks(view: View) -> Iterator[ui.Block]:
     maxima, train = _maxima(view), view.analysis.train
     yield maxima_chart(train.days, maxima, view.loss_title(1), _maximum_title(view), _COLOUR)
     theta = blocks_extremal_index(maxima.losses, maxima.starts)
-    yield Caption(
+    yield ui.Caption(
         f"{COUNT(len(maxima.starts))} blocks of {fixed(1)(maxima.block_length)} "
         f"{train.frequency.period}s on average. Their extremal index is estimated at "
         f"{_TWO(theta)}: large losses come {fixed(1)(1 / theta)} to a cluster."
@@ -56,39 +56,39 @@ def _blocks(view: View) -> Iterator[Block]:
 
 
 @panel("Two quantiles that are easily confused")
-def _two_quantiles(view: View) -> Iterator[Block]:
+def _two_quantiles(view: View) -> Iterator[ui.Block]:
     fit, confidence = view.fit(Gev), view.settings.confidence
     block, frequency = _block_name(view), fit.returns.frequency
     percentage, once_in = CONFIDENCE(confidence), f"{1 / (1 - confidence):,.4g}"
     var = f"{frequency.adjective.capitalize()} {percentage} VaR"
-    of_block = Term(
+    of_block = ui.Term(
         f"{percentage} quantile of the worst loss of a {block}",
         "The quantile of the fitted distribution of block maxima: a return level.",
     )
     of_maxima = fit.maxima.block_distribution
     losses = [each.quantile(confidence) for each in (fit.distribution(), of_maxima)]
     odds = [f"1 {frequency.period} in {once_in}", f"1 {block} in {once_in}"]
-    yield Table.by_column(
-        (Column(f"As of {day_text(view.analysis.split)}"), [var, of_block]),
-        (Column(view.loss_title(1), PERCENT), losses),
-        (Column("How often it is passed"), odds),
+    yield ui.Table.by_column(
+        (ui.Column(f"As of {day_text(view.analysis.split)}"), [var, of_block]),
+        (ui.Column(view.loss_title(1), PERCENT), losses),
+        (ui.Column("How often it is passed"), odds),
         highlight=[0],
     )
-    yield Caption(
+    yield ui.Caption(
         "The first is the figure to compare with other models, and the one that is backtested. The "
         f"second is a far rarer loss, for stress tests. It is not a {frequency.adjective} VaR."
     )
 
 
 @panel("The fitted distribution over the maxima", width=6, chart=300)
-def _density(view: View) -> Iterator[Block]:
+def _density(view: View) -> Iterator[ui.Block]:
     maxima = _maxima(view)
     curve = Curve("GEV", maxima.block_distribution.density, _COLOUR)
     yield histogram(maxima.maxima, _maximum_title(view), [curve])
 
 
 @panel("QQ plot of the maxima", width=6, chart=300, help=TERMS["QQ plot"])
-def _qq(view: View) -> Iterator[Block]:
+def _qq(view: View) -> Iterator[ui.Block]:
     maxima = _maxima(view)
     curve = Curve("GEV", maxima.block_distribution.quantile, _COLOUR)
     yield qq_plot(maxima.maxima, f"maximum, {view.units.own}", [curve])
@@ -100,12 +100,12 @@ def _qq(view: View) -> Iterator[Block]:
     chart=290,
     help="Gumbel maxima lie on a straight line. A heavy tail bends upwards, a bounded one down.",
 )
-def _gumbel(view: View) -> Iterator[Block]:
+def _gumbel(view: View) -> Iterator[ui.Block]:
     yield gumbel_chart(_maxima(view), _maximum_title(view), _COLOUR)
 
 
 @panel("Estimates", width=6)
-def _estimates(view: View) -> Iterator[Block]:
+def _estimates(view: View) -> Iterator[ui.Block]:
     labels = {
         "xi": ("Tail index ξ", _FOUR),
         "location": ("Location μ", _FINE),
@@ -117,12 +117,16 @@ def _estimates(view: View) -> Iterator[Block]:
 
 
 @how_it_works
-def _explanation(view: View) -> Explanation:
+def _explanation(view: View) -> ui.Explanation:
     maxima, confidence = _maxima(view), view.settings.confidence
     gev, probability = maxima.block_distribution, maxima.block_probability(confidence)
     mu, sigma, xi = tex(gev.location, _FINE), tex(gev.scale, _FINE), tex(gev.xi, _FOUR)
-    n, theta, p = tex(maxima.block_length, _TWO), tex(maxima.extremal_index, _TWO), tex(probability)
-    return Explanation(
+    n, theta, p = (
+        tex(maxima.block_length, _TWO),
+        tex(maxima.extremal_index, _TWO),
+        tex(probability),
+    )
+    return ui.Explanation(
         idea="Whatever the distribution of single losses, the worst of a long block follows a "
         "generalised extreme-value (GEV) distribution. A block of n losses stays below the VaR "
         "only if all n do, so the VaR is the GEV quantile at the lower probability p. Losses "

@@ -6,7 +6,7 @@ from typing import TypeAlias
 from components.framework.page import Panel
 from components.framework.view import View
 from components.panels.method import figure_title
-from components.ui.blocks import Block, Caption, Cell, Column, Table, Term, Text
+from components.ui import blocks as ui
 from components.ui.formats import CONFIDENCE, COUNT, NUMBER, P_VALUE, PERCENT, day_text
 from components.ui.units import loss_name
 from components.ui.verdicts import verdict_badge
@@ -24,25 +24,25 @@ def training_losses(view: View) -> Empirical:
     return remember(loss_sample, view.analysis.train)
 
 
-def outcome_in_words(test: Outcome, help: str) -> Iterator[Block]:
+def outcome_in_words(test: Outcome, help: str) -> Iterator[ui.Block]:
     figures = f": statistic {NUMBER(test.statistic)}, p-value {P_VALUE(test.p_value)}."
-    yield Text(Term(test.name, help), figures)
-    yield Text(verdict_badge(test))
+    yield ui.Text(ui.Term(test.name, help), figures)
+    yield ui.Text(verdict_badge(test))
 
 
 def return_level_panel(tail_of: TailOf, colour: str) -> Panel:
-    def build(view: View) -> Iterator[Block]:
+    def build(view: View) -> Iterator[ui.Block]:
         per_year, seed = view.analysis.train.frequency.per_year, view.settings.seed
         levels = remember(return_levels, tail_of(view), per_year, INTERVAL_COVERAGE, seed)
         yield return_level_chart(levels, view.loss_title(1), colour)
         at = levels.round_periods
         columns = [
-            Column(COUNT(years), PERCENT, group="Passed once in so many years")
+            ui.Column(COUNT(years), PERCENT, group="Passed once in so many years")
             for years in at.places
         ]
         ends = {loss_name(view.units.own): at.values, "Band from": at.low, "Band to": at.high}
-        rows: list[list[Cell]] = [[name, *losses.tolist()] for name, losses in ends.items()]
-        yield Table([Column(""), *columns], rows)
+        rows: list[list[ui.Cell]] = [[name, *losses.tolist()] for name, losses in ends.items()]
+        yield ui.Table([ui.Column(""), *columns], rows)
 
     help = (
         "The loss that is passed once in so many years, on average. Past the last dot, it rests "
@@ -52,10 +52,10 @@ def return_level_panel(tail_of: TailOf, colour: str) -> Panel:
 
 
 def profile_panel(tail_of: TailOf, colour: str) -> Panel:
-    def build(view: View) -> Iterator[Block]:
+    def build(view: View) -> Iterator[ui.Block]:
         profile = remember(var_profile, tail_of(view), view.settings.confidence, INTERVAL_COVERAGE)
         yield profile_chart(profile, figure_title(view, "VaR"), colour)
-        yield Caption(
+        yield ui.Caption(
             f"The VaR for {day_text(view.analysis.split)} is a {view.units.own} of "
             f"{PERCENT(profile.var)}, and its {CONFIDENCE(profile.coverage)} profile-likelihood "
             f"interval runs from {PERCENT(profile.low)} to {PERCENT(profile.high)}. It is made "

@@ -12,10 +12,10 @@ from components.panels.method import (
     parameters_table,
     track_record,
 )
-from components.ui.blocks import Block, Caption, Explanation, Term, tex
+from components.ui import blocks as ui
 from components.ui.figures.colours import model_colour
 from components.ui.figures.distributions import Curve, qq_plot
-from components.ui.formats import COUNT, PERCENT, fixed, percent
+from components.ui.formats import COUNT, PERCENT, fixed, percent, tex
 from components.ui.glossary import TERMS
 from core.analysis import remember
 from core.errors import FitError
@@ -85,23 +85,24 @@ _CONTROLS = [
     help="The mean amount by which losses pass each threshold. Choose the lowest threshold from "
     "which it runs straight: upwards for a heavy tail.",
 )
-def _mean_excess(view: View) -> Iterator[Block]:
+def _mean_excess(view: View) -> Iterator[ui.Block]:
     curve = remember(mean_excess, training_losses(view), INTERVAL_COVERAGE)
     threshold = _threshold(view)
     yield over_threshold(curve, "Mean excess over u", _COLOUR, threshold)
     if threshold is not None:
         peaks = _peaks(view)
         theta = intervals_extremal_index(view.analysis.train.losses, threshold)
-        yield Caption(
+        meaning = "1 if large losses come alone; 1/θ is the size of a cluster."
+        yield ui.Caption(
             f"{COUNT(peaks.count)} losses, {percent(1)(peaks.share)} of the sample, lie beyond "
             f"{PERCENT(threshold)}. Their ",
-            Term("extremal index", "1 if large losses come alone; 1/θ is the size of a cluster."),
+            ui.Term("extremal index", meaning),
             f" is {fixed(2)(theta)}: they come {fixed(1)(1 / theta)} to a cluster.",
         )
 
 
 @panel("The fitted distribution over the peaks", width=6, chart=300)
-def _density(view: View) -> Iterator[Block]:
+def _density(view: View) -> Iterator[ui.Block]:
     peaks, risk = _peaks(view), view.one_period.risk(view.model(Pot))
     curve = Curve("Generalised Pareto", peaks.tail_distribution.density, _COLOUR)
     title = f"{view.loss_title(1)}, beyond the threshold"
@@ -109,14 +110,14 @@ def _density(view: View) -> Iterator[Block]:
 
 
 @panel("QQ plot of the peaks", width=6, chart=300, help=TERMS["QQ plot"])
-def _qq(view: View) -> Iterator[Block]:
+def _qq(view: View) -> Iterator[ui.Block]:
     peaks = _peaks(view)
     curve = Curve("Generalised Pareto", peaks.tail_distribution.quantile, _COLOUR)
     yield qq_plot(peaks.beyond, view.units.own, [curve])
 
 
 @panel("Estimates", width=6)
-def _estimates(view: View) -> Iterator[Block]:
+def _estimates(view: View) -> Iterator[ui.Block]:
     labels = {
         "threshold": ("Threshold u", _FINE),
         "excesses": ("Losses beyond it", COUNT),
@@ -129,50 +130,50 @@ def _estimates(view: View) -> Iterator[Block]:
 
 
 @panel("The automatic threshold", width=6, chart=270, slow=True)
-def _automatic(view: View) -> Iterator[Block]:
+def _automatic(view: View) -> Iterator[ui.Block]:
     search = remember(search_threshold, training_losses(view))
     yield search_chart(search, _COLOUR)
-    yield Caption(
+    yield ui.Caption(
         "An Anderson-Darling test at each candidate, lowest first. The ForwardStop rule passes "
         "over the opening run of low p-values, and takes the next candidate."
     )
 
 
 @panel("Tail index over the threshold", width=6, chart=290, help=_STAYS_FLAT, slow=True)
-def _xi_stability(view: View) -> Iterator[Block]:
+def _xi_stability(view: View) -> Iterator[ui.Block]:
     curve = _scan(view).xi(INTERVAL_COVERAGE)
     yield over_threshold(curve, "Tail index ξ", _COLOUR, _threshold(view), percent=False)
-    yield Caption("Too low a threshold makes ξ drift; too high a one makes its band wide.")
+    yield ui.Caption("Too low a threshold makes ξ drift; too high a one makes its band wide.")
 
 
 @panel("Scale over the threshold", width=6, chart=335, help=_STAYS_FLAT, slow=True)
-def _scale_stability(view: View) -> Iterator[Block]:
+def _scale_stability(view: View) -> Iterator[ui.Block]:
     curve = _scan(view).modified_scale(INTERVAL_COVERAGE)
     yield over_threshold(curve, "Modified scale, β − ξu", _COLOUR, _threshold(view))
 
 
 @panel("VaR over the threshold", width=6, chart=290, help=_STAYS_FLAT, slow=True)
-def _var_stability(view: View) -> Iterator[Block]:
+def _var_stability(view: View) -> Iterator[ui.Block]:
     curve = _scan(view).var(view.settings.confidence, INTERVAL_COVERAGE)
     yield over_threshold(curve, figure_title(view, "VaR"), _COLOUR, _threshold(view))
-    yield Caption("The curve ends where the threshold reaches the VaR itself.")
+    yield ui.Caption("The curve ends where the threshold reaches the VaR itself.")
 
 
 @panel("AIC over the threshold", width=6, chart=290, help=TERMS["AIC"], slow=True)
-def _aic(view: View) -> Iterator[Block]:
+def _aic(view: View) -> Iterator[ui.Block]:
     scan = _scan(view)
     yield aic_chart(scan.thresholds, scan.aic, _COLOUR, _threshold(view))
-    yield Caption(
+    yield ui.Caption(
         "AIC cannot choose the threshold: each one fits a different sample, so AIC only follows "
         "the count of losses."
     )
 
 
 @how_it_works
-def _explanation(view: View) -> Explanation:
+def _explanation(view: View) -> ui.Explanation:
     peaks, confidence = _peaks(view), view.settings.confidence
     pareto, tail = peaks.tail_distribution, peaks.distribution.tail
-    u, beta, xi = tex(pareto.location, _FINE), tex(pareto.scale, _FINE), tex(pareto.xi, _FOUR)
+    u, beta, xi = (tex(pareto.location, _FINE), tex(pareto.scale, _FINE), tex(pareto.xi, _FOUR))
     n, beyond = tex(len(peaks.sample.ordered), COUNT), tex(peaks.count, COUNT)
     formulas = [r"P(L > u + y \mid L > u) = \left(1 + \xi \frac{y}{\beta}\right)^{-1/\xi}"]
     if confidence > peaks.distribution.join:
@@ -184,7 +185,7 @@ def _explanation(view: View) -> Explanation:
             + rf"\right)^{{-({xi})}} - 1\right) = {tex(tail.quantile(confidence), PERCENT)}",
             rf"\mathrm{{ES}} = {es}{tex(tail.expected_shortfall(confidence), PERCENT)}",
         ]
-    return Explanation(
+    return ui.Explanation(
         idea="Whatever the distribution of losses, the amounts by which they pass a high threshold "
         "u follow a generalised Pareto distribution. With the share of losses beyond u, it gives "
         "every quantile above u. Below u, the empirical distribution is used.",

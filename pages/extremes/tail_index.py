@@ -7,20 +7,9 @@ from components.framework.controls import ModelControl
 from components.framework.page import Page, panel
 from components.framework.view import View
 from components.panels.method import figure_title, headline, how_it_works, track_record
-from components.ui.blocks import (
-    Badge,
-    Block,
-    Caption,
-    Cell,
-    Chart,
-    Column,
-    Explanation,
-    Link,
-    Table,
-    tex,
-)
+from components.ui import blocks as ui
 from components.ui.figures.distributions import Curve
-from components.ui.formats import COUNT, PERCENT, fixed, percent
+from components.ui.formats import COUNT, PERCENT, fixed, percent, tex
 from components.ui.verdicts import not_fitted
 from core.analysis import remember
 from core.errors import FitError
@@ -67,7 +56,7 @@ def _tail(view: View, estimator: XiEstimator) -> IndexedTail:
     return view.analysis.fit(_by(view, estimator)).tail
 
 
-def _over_k(view: View, figure: str, title: str) -> Chart:
+def _over_k(view: View, figure: str, title: str) -> ui.Chart:
     sample, most, paths = training_losses(view), max(_widest_k(view), _k(view)), {}
     for name in ESTIMATORS:
         with suppress(FitError):
@@ -91,46 +80,47 @@ def _over_k(view: View, figure: str, title: str) -> Chart:
     ],
     help="Look for a plateau, between the noise on the left and the drift on the right.",
 )
-def _index(view: View) -> Iterator[Block]:
+def _index(view: View) -> Iterator[ui.Block]:
     yield _over_k(view, "xi", "Tail index ξ")
 
 
 @panel("The three estimators")
-def _estimators(view: View) -> Iterator[Block]:
+def _estimators(view: View) -> Iterator[ui.Block]:
     chosen = view.model(TailIndex).estimator
-    rows: list[list[Cell]] = []
+    rows: list[list[ui.Cell]] = []
     for name, title in ESTIMATORS.items():
-        link = Link(title, {"tail-index.estimator": name}, colour=ESTIMATOR_COLOURS[name])
+        link = ui.Link(title, {"tail-index.estimator": name}, colour=ESTIMATOR_COLOURS[name])
         try:
             tail, risk = _tail(view, name), view.analysis.risk(_by(view, name))
         except FitError as error:
             rows.append([link, *[None] * 4, *view.units.cells(None), not_fitted(error)])
             continue
-        warning = Badge("Unreliable", "warn", " ".join(risk.warnings)) if risk.warnings else "None"
+        warnings = " ".join(risk.warnings)
+        warning = ui.Badge("Unreliable", "warn", warnings) if warnings else "None"
         pareto = tail.tail_distribution
         fitted = (tail.k, pareto.location, pareto.xi, tail.standard_error)
         rows.append([link, *fitted, *view.units.cells(risk), warning])
     start = "The loss of rank k + 1, or of rank 4k for Pickands."
     columns = [
-        Column("Estimator"),
-        Column("k", COUNT),
-        Column("Tail starts at", PERCENT, start, unit=view.units.own),
-        Column("ξ", _FOUR),
-        Column("Standard error", _FOUR),
+        ui.Column("Estimator"),
+        ui.Column("k", COUNT),
+        ui.Column("Tail starts at", PERCENT, start, unit=view.units.own),
+        ui.Column("ξ", _FOUR),
+        ui.Column("Standard error", _FOUR),
         *view.units.columns(),
-        Column("Warning"),
+        ui.Column("Warning"),
     ]
-    yield Table(columns, rows, highlight=[list(ESTIMATORS).index(chosen)])
-    yield Caption(f"VaR and ES are for {view.forecast_for()}.")
+    yield ui.Table(columns, rows, highlight=[list(ESTIMATORS).index(chosen)])
+    yield ui.Caption(f"VaR and ES are for {view.forecast_for()}.")
 
 
 @panel("VaR over k", width=6, chart=300, help="Drawn for each k whose tail reaches confidence α.")
-def _var(view: View) -> Iterator[Block]:
+def _var(view: View) -> Iterator[ui.Block]:
     yield _over_k(view, "var", figure_title(view, "VaR"))
 
 
 @panel("ES over k", width=6, chart=300, help="A line breaks off where ξ ≥ 1 makes ES infinite.")
-def _es(view: View) -> Iterator[Block]:
+def _es(view: View) -> Iterator[ui.Block]:
     yield _over_k(view, "es", figure_title(view, "ES"))
 
 
@@ -139,7 +129,7 @@ def _es(view: View) -> Iterator[Block]:
     chart=320,
     help="On two log scales, a Pareto tail is a straight line of slope −1/ξ.",
 )
-def _tails(view: View) -> Iterator[Block]:
+def _tails(view: View) -> Iterator[ui.Block]:
     curves = []
     for name, title in ESTIMATORS.items():
         with suppress(FitError):
@@ -151,13 +141,13 @@ def _tails(view: View) -> Iterator[Block]:
 
 
 @how_it_works
-def _explanation(view: View) -> Explanation:
+def _explanation(view: View) -> ui.Explanation:
     tail, confidence = _tail(view, view.model(TailIndex).estimator), view.settings.confidence
     pareto = tail.tail_distribution
     formulas = [f"{_FORMULAS[tail.estimator]} = {tex(pareto.xi, _FOUR)}"]
     if confidence > tail.distribution.join:
         count, size = tex(tail.count, COUNT), tex(len(tail.sample.ordered), COUNT)
-        u, beta, xi = tex(pareto.location, _FINE), tex(pareto.scale, _FINE), tex(pareto.xi, _FOUR)
+        u, beta, xi = (tex(pareto.location, _FINE), tex(pareto.scale, _FINE), tex(pareto.xi, _FOUR))
         m = "4k" if tail.estimator == "pickands" else "k"
         general = rf"\left(\frac{{{m}}}{{n (1 - \alpha)}}\right)^{{\xi}}"
         today = rf"\left(\frac{{{count}}}{{{size} (1 - {confidence:g})}}\right)^{{{xi}}}"
@@ -170,7 +160,7 @@ def _explanation(view: View) -> Explanation:
         formulas.append(
             rf"\mathrm{{VaR}} = {steps} = {tex(tail.distribution.quantile(confidence), PERCENT)}"
         )
-    return Explanation(
+    return ui.Explanation(
         idea="Rank the losses from the worst, L₁, downwards. The spacing of the first few gives "
         "the tail index ξ with no search, and ξ carries a quantile that has been seen out to one "
         "that has not. Milder losses keep their empirical distribution.",

@@ -7,19 +7,7 @@ from components.framework.recipe import Recipe, risk_recipe
 from components.framework.view import View
 from components.panels.backtests import long_record, specification_text, split_backtests
 from components.panels.method import basis, exceptions_card, plain_sentence, risk_cards
-from components.ui.blocks import (
-    Block,
-    Bullets,
-    Caption,
-    Cards,
-    Cell,
-    Column,
-    Link,
-    Notice,
-    Table,
-    Text,
-    warnings_of,
-)
+from components.ui import blocks as ui
 from components.ui.figures.exceptions import backtest_chart
 from components.ui.formats import CONFIDENCE, COUNT, MONEY, PERCENT, day_text, fixed
 from components.ui.glossary import TERMS
@@ -39,16 +27,16 @@ def _risk(view: View, model: Model[Fit], on: Sample) -> Risk | TailsightError:
 
 
 @panel(bare=True)
-def _recommended(view: View) -> Iterator[Block]:
+def _recommended(view: View) -> Iterator[ui.Block]:
     model = view.model(Blend)
     risk = view.analysis.risk(model, "all")
     cards = risk_cards(view, model, latest=True, prefix="Recommended ")
-    yield Cards(*cards, exceptions_card(view, model))
+    yield ui.Cards(*cards, exceptions_card(view, model))
     yield plain_sentence(view, risk)
-    blend, ranking = Link("blend", page="blend"), Link("ranking", page="ranking")
+    blend, ranking = ui.Link("blend", page="blend"), ui.Link("ranking", page="ranking")
     fitted_on = basis(view, risk, latest=True).parts
-    yield Caption(*fitted_on, " This is the ", blend, "; see its ", ranking, ".")
-    yield from warnings_of(risk.warnings)
+    yield ui.Caption(*fitted_on, " This is the ", blend, "; see its ", ranking, ".")
+    yield from ui.warnings_of(risk.warnings)
 
 
 @panel(
@@ -58,7 +46,7 @@ def _recommended(view: View) -> Iterator[Block]:
     help="Each model is fitted on all the data. Models that follow volatility speak of the time "
     "just ahead; the others, of average conditions over the whole period.",
 )
-def _latest(view: View) -> Iterator[Block]:
+def _latest(view: View) -> Iterator[ui.Block]:
     estimates, recommended = [], None
     for model in view.models():
         if isinstance(risk := _risk(view, model, "all"), Risk):
@@ -69,7 +57,7 @@ def _latest(view: View) -> Iterator[Block]:
         confidence = CONFIDENCE(view.settings.confidence)
         loss = f"{loss_name(view.units.leading)} over {view.periods()}, at {confidence}"
         yield models_chart(estimates, loss, recommended)
-        yield Caption(
+        yield ui.Caption(
             f"For {view.forecast_for(latest=True)}. Whiskers are 90% intervals for estimation "
             "error, if the model is correctly specified.",
             "" if recommended is None else " The dashed line is the recommended VaR.",
@@ -82,18 +70,18 @@ def _latest(view: View) -> Iterator[Block]:
     chart=360,
     help="The test sample is short, so this tests on all the data after a first window.",
 )
-def _long_record(view: View) -> Iterator[Block]:
+def _long_record(view: View) -> Iterator[ui.Block]:
     test = long_record(view, view.chosen(Blend))
-    yield Text(
+    yield ui.Text(
         verdict_badge(test.verdict),
         f" {COUNT(test.exceptions)} exceptions against {fixed(1)(test.expected)} expected: "
         f"{PERCENT(test.rate)} of forecasts, where {CONFIDENCE(test.expected_rate)} is promised.",
     )
     yield backtest_chart(test, view.loss_title())
-    yield Caption(specification_text(view, test.specification))
+    yield ui.Caption(specification_text(view, test.specification))
 
 
-def _record(test: Backtest | TailsightError | None) -> list[Cell]:
+def _record(test: Backtest | TailsightError | None) -> list[ui.Cell]:
     if test is None:
         return ["…", ""]
     if isinstance(test, TailsightError):
@@ -101,9 +89,9 @@ def _record(test: Backtest | TailsightError | None) -> list[Cell]:
     return [test.exceptions, verdict_badge(test.verdict)]
 
 
-def _row(view: View, model: Model[Fit], test: Backtest | TailsightError | None) -> list[Cell]:
+def _row(view: View, model: Model[Fit], test: Backtest | TailsightError | None) -> list[ui.Cell]:
     latest, at_split = _risk(view, model, "all"), _risk(view, model, "train")
-    row: list[Cell] = [model_link(model)]
+    row: list[ui.Cell] = [model_link(model)]
     if isinstance(latest, Risk):
         row += [*view.units.cells(latest), latest.var_amount, latest.es_amount]
     else:
@@ -114,25 +102,25 @@ def _row(view: View, model: Model[Fit], test: Backtest | TailsightError | None) 
 
 
 @panel("Figures and verdicts")
-def _table(view: View) -> Iterator[Block]:
+def _table(view: View) -> Iterator[ui.Block]:
     models, analysis = view.models(), view.analysis
     latest, split = f"For {view.forecast_for(latest=True)}", f"For {view.forecast_for()}"
     unit = analysis.data.currency or "amount"
     columns = [
-        Column("Model"),
+        ui.Column("Model"),
         *view.units.columns(latest),
-        *(Column(f"{name}, {unit}", MONEY, TERMS[name], latest) for name in ("VaR", "ES")),
+        *(ui.Column(f"{name}, {unit}", MONEY, TERMS[name], latest) for name in ("VaR", "ES")),
         *view.units.columns(split),
-        Column("Exceptions", COUNT, group="Test sample"),
-        Column("Verdict", group="Test sample"),
+        ui.Column("Exceptions", COUNT, group="Test sample"),
+        ui.Column("Verdict", group="Test sample"),
     ]
     blend = [at for at, model in enumerate(models) if isinstance(model, Blend)]
     tests = {}
     with view.if_ready():
         tests = split_backtests(view, models)
-    yield Table(columns, [_row(view, each, tests.get(each)) for each in models], highlight=blend)
+    yield ui.Table(columns, [_row(view, each, tests.get(each)) for each in models], highlight=blend)
     if test := next((each for each in tests.values() if isinstance(each, Backtest)), None):
-        yield Caption(
+        yield ui.Caption(
             f"The test sample has {COUNT(len(test.days))} forecasts, from "
             f"{day_text(analysis.split)} to {day_text(analysis.test.day(-1))}, in which a right "
             f"model has about {fixed(1)(test.expected)} exceptions. It would catch a model with "
@@ -141,7 +129,7 @@ def _table(view: View) -> Iterator[Block]:
 
 
 @panel("Warnings", slow=True)
-def _cautions(view: View) -> Iterator[Block]:
+def _cautions(view: View) -> Iterator[ui.Block]:
     titles_by_text: dict[str, dict[str, None]] = {}
     failures: dict[str, None] = {}
     for model in view.models():
@@ -151,9 +139,9 @@ def _cautions(view: View) -> Iterator[Block]:
                 break
             for text in risk.warnings:
                 titles_by_text.setdefault(text, {})[model.title] = None
-    yield from (Notice(text, "bad") for text in failures)
-    if titles_by_text:
-        yield Bullets([f"{', '.join(titles)}: {text}" for text, titles in titles_by_text.items()])
+    yield from (ui.Notice(text, "bad") for text in failures)
+    if lines := [f"{', '.join(titles)}: {text}" for text, titles in titles_by_text.items()]:
+        yield ui.Bullets(lines)
 
 
 def recipe(view: View) -> Recipe:

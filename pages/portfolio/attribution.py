@@ -7,23 +7,9 @@ from components.framework.page import Page, panel
 from components.framework.recipe import Recipe
 from components.framework.view import View
 from components.panels.method import how_it_works, measure_label
-from components.ui.blocks import (
-    Block,
-    Caption,
-    Cards,
-    Cell,
-    Column,
-    Explanation,
-    Lead,
-    Link,
-    Name,
-    Strong,
-    Table,
-    tex,
-    warnings_of,
-)
+from components.ui import blocks as ui
 from components.ui.figures.colours import ACCENT, GREY
-from components.ui.formats import MONEY, PERCENT, fixed, percent
+from components.ui.formats import MONEY, PERCENT, fixed, percent, tex
 from components.ui.glossary import TERMS
 from components.ui.units import SHARE
 from core.analysis import Later, attempt
@@ -95,7 +81,7 @@ def _on_log_returns(view: View) -> str:
 
 
 @panel(bare=True)
-def _headline(view: View) -> Iterator[Block]:
+def _headline(view: View) -> Iterator[ui.Block]:
     found = _attribution(view)
     name, risk = _chosen(view, found)
     method = _METHOD.option.choices[_METHOD.word(view)]
@@ -103,7 +89,7 @@ def _headline(view: View) -> Iterator[Block]:
     if risk.undiversified > 0:
         saved = f"{_SHARE(risk.diversification / risk.undiversified)} of the stand-alone sum"
     alone = "What the holdings' risks would add up to if nothing offset anything."
-    yield Cards(
+    yield ui.Cards(
         share_card(view, measure_label(view, "VaR"), found.var.total, method, TERMS["VaR"]),
         share_card(view, measure_label(view, "ES"), found.es.total, method, TERMS["ES"]),
         share_card(view, f"Sum of stand-alone {name}", risk.undiversified, "Undiversified", alone),
@@ -111,18 +97,18 @@ def _headline(view: View) -> Iterator[Block]:
     )
     if risk.shares is not None and risk.total > 0:
         top = int(risk.component.argmax())
-        yield Lead(
-            Strong(found.names[top]),
+        yield ui.Lead(
+            ui.Strong(found.names[top]),
             f" is {_SHARE(found.weights[top])} of the value and carries ",
-            Strong(_SHARE(risk.shares[top])),
+            ui.Strong(_SHARE(risk.shares[top])),
             f" of the {name}: {money_of(view, risk.component[top])}.",
         )
     horizon = ""
     if view.settings.horizon > 1:
         parametric = _METHOD.word(view) == "parametric"
         horizon = f" Horizon: {'closed form' if parametric else 'square-root rule'}."
-    yield Caption(latest_basis(view) + horizon + _on_log_returns(view))
-    yield from warnings_of(found.warnings)
+    yield ui.Caption(latest_basis(view) + horizon + _on_log_returns(view))
+    yield from ui.warnings_of(found.warnings)
 
 
 @panel(
@@ -132,14 +118,14 @@ def _headline(view: View) -> Iterator[Block]:
     help="The gap between a holding's two bars is what the others take off its risk. A component "
     "below zero is a hedge.",
 )
-def _components(view: View) -> Iterator[Block]:
+def _components(view: View) -> Iterator[ui.Block]:
     found = _attribution(view)
     name, risk = _chosen(view, found)
     series = {"Stand-alone": (risk.standalone, GREY), "Component": (risk.component, ACCENT)}
     yield asset_bars(found.names, series, f"{name}, as a share of value")
 
 
-def _columns(measure: str) -> list[Column]:
+def _columns(measure: str) -> list[ui.Column]:
     columns = {
         "Stand-alone": (MONEY, f"The {measure} of this holding if there were no other."),
         "Component": (MONEY, f"Its part of the portfolio's {measure}. The parts add up."),
@@ -147,79 +133,79 @@ def _columns(measure: str) -> list[Column]:
         "Marginal": (PERCENT, f"What a little more of it adds to the {measure}, per amount added."),
         "Incremental": (MONEY, f"How far the {measure} would fall if it were closed for cash."),
     }
-    return [Column(label, *entry, group=measure) for label, entry in columns.items()]
+    return [ui.Column(label, *entry, group=measure) for label, entry in columns.items()]
 
 
-def _cells(risk: Decomposition, at: int, value: float) -> list[Cell]:
+def _cells(risk: Decomposition, at: int, value: float) -> list[ui.Cell]:
     share = None if risk.shares is None else risk.shares[at]
     alone, part = value * risk.standalone[at], value * risk.component[at]
     return [alone, part, share, risk.marginal[at], value * risk.incremental[at]]
 
 
 @panel("By holding")
-def _holdings(view: View) -> Iterator[Block]:
+def _holdings(view: View) -> Iterator[ui.Block]:
     found, value = _attribution(view), view.settings.value
-    total: list[Cell] = ["Portfolio", found.weights.sum()]
+    total: list[ui.Cell] = ["Portfolio", found.weights.sum()]
     for risk in (found.var, found.es):
         whole = None if risk.shares is None else risk.shares.sum()
         total += [value * risk.undiversified, value * risk.total, whole, "", ""]
-    rows: list[list[Cell]] = []
+    rows: list[list[ui.Cell]] = []
     for at in (-_chosen(view, found)[1].component).argsort(kind="stable").tolist():
         figures = _cells(found.var, at, value) + _cells(found.es, at, value)
-        rows.append([Name(found.names[at]), found.weights[at], *figures])
-    columns = [Column("Holding"), Column("Weight", _SHARE), *_columns("VaR"), *_columns("ES")]
-    yield Table(columns, [total, *rows], highlight=[0])
+        rows.append([ui.Name(found.names[at]), found.weights[at], *figures])
+    columns = [ui.Column("Holding"), ui.Column("Weight", _SHARE), *_columns("VaR"), *_columns("ES")]
+    yield ui.Table(columns, [total, *rows], highlight=[0])
     currency = view.unsplit.data.currency
     amounts = f"Amounts are in {currency}. " if currency else ""
-    yield Caption(amounts, Link("Change the holdings", page="data"))
+    yield ui.Caption(amounts, ui.Link("Change the holdings", page="data"))
 
 
 @panel("Correlations", width=6, chart=340)
-def _correlations(view: View) -> Iterator[Block]:
+def _correlations(view: View) -> Iterator[ui.Block]:
     covariance = chosen_covariance(view)
     yield correlation_map(covariance.names, covariance.correlation)
     shrunk = f", shrunk by {_SHARE(covariance.shrinkage)}" if covariance.shrinkage else ""
     estimator = ESTIMATOR.option.choices[ESTIMATOR.word(view)]
     average = fixed(2)(covariance.average_correlation)
-    yield Caption(f"{estimator} estimate{shrunk}; average {average}.")
+    yield ui.Caption(f"{estimator} estimate{shrunk}; average {average}.")
     if _METHOD.word(view) != "parametric":
-        yield from warnings_of(covariance.warnings)
+        yield from ui.warnings_of(covariance.warnings)
 
 
 @panel("The same holdings by each estimate", width=6)
-def _estimates(view: View) -> Iterator[Block]:
+def _estimates(view: View) -> Iterator[ui.Block]:
     portfolio, decay = portfolio_of(view), DECAY.number(view)
     found = [
         (
-            Link(f"{label} covariance", {_METHOD.key: None, ESTIMATOR.key: key}),
+            ui.Link(f"{label} covariance", {_METHOD.key: None, ESTIMATOR.key: key}),
             portfolio.attribution(portfolio.covariance(key, decay)),
         )
         for key, label in ESTIMATORS.items()
     ]
-    historical = Link("Historical scenarios", {_METHOD.key: "historical"})
-    rows: list[list[Cell]] = [
+    historical = ui.Link("Historical scenarios", {_METHOD.key: "historical"})
+    rows: list[list[ui.Cell]] = [
         [link, each.var.total, each.es.total, each.names[int(each.var.component.argmax())]]
         for link, each in [*found, (historical, portfolio.scenario_attribution())]
     ]
-    columns = [Column("Estimate"), *(Column(name, PERCENT, unit=SHARE) for name in ("VaR", "ES"))]
-    yield Table([*columns, Column("Largest component")], rows)
-    yield Caption(
+    figures = [ui.Column(name, PERCENT, unit=SHARE) for name in ("VaR", "ES")]
+    yield ui.Table([ui.Column("Estimate"), *figures, ui.Column("Largest component")], rows)
+    yield ui.Caption(
         f"EWMA, with λ = {decay:g}, follows the latest returns; the others weigh all alike. "
         "A historical ES well above the normal one means heavy tails: see ",
-        Link("Scenarios", page="scenarios"),
+        ui.Link("Scenarios", page="scenarios"),
         ".",
     )
 
 
 @how_it_works
-def _explanation(view: View) -> Explanation:
+def _explanation(view: View) -> ui.Explanation:
     portfolio, covariance = portfolio_of(view), chosen_covariance(view)
     weights, horizon = portfolio.assets.weights, view.settings.horizon
     z, fine = tex(Normal().quantile(view.settings.confidence), fixed(4)), percent(4)
     sigma = tex(covariance.deviation(weights), fine)
     mu = tex(float(weights @ covariance.mean), fine)
     var = tex(portfolio.attribution(covariance).var.total, PERCENT)
-    return Explanation(
+    return ui.Explanation(
         idea="Doubling every holding doubles the risk. By Euler's theorem, each weight times the "
         "risk's slope in that weight then adds up to the whole. In scenarios, that slope is the "
         "asset's mean loss where the portfolio loses its VaR, or for ES, more than its VaR.",

@@ -7,7 +7,7 @@ from components.framework.controls import OptionControl
 from components.framework.page import Panel
 from components.framework.recipe import Recipe
 from components.framework.view import View
-from components.ui.blocks import Block, Card, Column, Formatted, Link, Notice, Strong
+from components.ui import blocks as ui
 from components.ui.formats import MONEY, PERCENT, day_text
 from components.ui.units import OF_VALUE, SHARE
 from core.analysis import SAMPLE_PORTFOLIO, Portfolio
@@ -64,39 +64,39 @@ def has_several(view: View) -> bool:
 def for_several(*panels: Panel) -> list[Panel]:
     """These panels while several assets are held, and otherwise the ways to get there."""
 
-    def invite(view: View) -> Iterator[Block]:
+    def invite(view: View) -> Iterator[ui.Block]:
         samples = {**SAMPLE_PORTFOLIO, "end": None, "split": None, "column": None}
-        yield Notice(
+        yield ui.Notice(
             f"This page needs two assets or more, and the data holds one: "
             f"{view.unsplit.data.title}.",
             "neutral",
-            [Link("Open the sample portfolio", samples), Link("Build your own", page="data")],
+            [ui.Link("Open the sample portfolio", samples), ui.Link("Build your own", page="data")],
         )
 
     invitation = Panel("one_asset", invite, bare=True, when=lambda view: not has_several(view))
     return [invitation, *(replace(each, when=has_several) for each in panels)]
 
 
-def share_card(view: View, label: str, share: float, note: str = "", help: str = "") -> Card:
+def share_card(view: View, label: str, share: float, note: str = "", help: str = "") -> ui.Card:
     """A share of the portfolio's value, with the same in money."""
-    return Card(label, Formatted(share, PERCENT), money_of(view, share), note, help, OF_VALUE)
+    return ui.Card(label, ui.Formatted(share, PERCENT), money_of(view, share), note, help, OF_VALUE)
 
 
 def money_of(view: View, share: float) -> str:
     return view.money(share * view.settings.value)
 
 
-def money_and_share(view: View, share: float) -> Strong:
-    return Strong(f"{money_of(view, share)} ({PERCENT(share)})")
+def money_and_share(view: View, share: float) -> ui.Strong:
+    return ui.Strong(f"{money_of(view, share)} ({PERCENT(share)})")
 
 
 def loss_columns(
     view: View, label: str, shares: Floats, help: str = ""
-) -> list[tuple[Column, Floats]]:
+) -> list[tuple[ui.Column, Floats]]:
     """Losses as shares of the portfolio's value, and in money."""
     return [
-        (Column(label, PERCENT, help, unit=SHARE), shares),
-        (Column("Amount", MONEY), view.settings.value * shares),
+        (ui.Column(label, PERCENT, help, unit=SHARE), shares),
+        (ui.Column("Amount", MONEY), view.settings.value * shares),
     ]
 
 

@@ -16,22 +16,10 @@ from components.framework.view import View
 from components.panels.backtests import details
 from components.panels.fitted import spread_of
 from components.panels.method import headline, how_it_works, track_record
-from components.ui.blocks import (
-    Badge,
-    Block,
-    Caption,
-    Cell,
-    Column,
-    Explanation,
-    Link,
-    Name,
-    Table,
-    Text,
-    tex,
-)
+from components.ui import blocks as ui
 from components.ui.figures.colours import model_colour
 from components.ui.figures.distributions import risk_marks
-from components.ui.formats import CONFIDENCE, COUNT, PERCENT, fixed, percent
+from components.ui.formats import CONFIDENCE, COUNT, PERCENT, fixed, percent, tex
 from core.analysis import Portfolio
 from core.errors import TailsightError
 from core.models.multivariate import (
@@ -76,7 +64,7 @@ def _ready(view: View, kind: type[_Simulation] | None = None) -> _Simulation:
 
 
 def _when_ready(shared: Panel) -> Panel:
-    def build(view: View) -> Iterator[Block]:
+    def build(view: View) -> Iterator[ui.Block]:
         _ready(view)
         yield from shared.build(view)
 
@@ -104,7 +92,7 @@ def _controls(kind: type[_Simulation]) -> Iterator[Control]:
         SettingControl("seed", slider=False, help="The same seed gives the same scenarios."),
     ],
 )
-def _losses(view: View) -> Iterator[Block]:
+def _losses(view: View) -> Iterator[ui.Block]:
     model = _ready(view)
     risk, paths = view.analysis.risk(model), Portfolio(view.analysis).simulation(model)
     title = view.loss_title()
@@ -117,12 +105,13 @@ def _losses(view: View) -> Iterator[Block]:
     )
     most = int(model.options()["paths"].high or needed)
     if count >= needed:
-        yield Text(margin, advice, ", so these are enough.")
+        yield ui.Text(margin, advice, ", so these are enough.")
     elif model.paths < most and count == model.paths:
-        more = Link(f"Use {COUNT(min(needed, most))}", {f"{model.name}.paths": min(needed, most)})
-        yield Text(margin, advice, ". ", more)
+        more = min(needed, most)
+        link = ui.Link(f"Use {COUNT(more)}", {f"{model.name}.paths": more})
+        yield ui.Text(margin, advice, ". ", link)
     else:
-        yield Text(margin, advice, ", which is more than the limit allows.")
+        yield ui.Text(margin, advice, ", which is more than the limit allows.")
 
 
 def _asset_names(view: View) -> dict[str, str]:
@@ -157,10 +146,10 @@ _detail = details(_fitted)
     controls=[_FIRST, _SECOND],
     help="A good model fills the same shape, above all the lower left corner where both fall.",
 )
-def _pairs(view: View, model: _Simulation) -> Iterator[Block]:
+def _pairs(view: View, model: _Simulation) -> Iterator[ui.Block]:
     pair = _pair(view, model)
     yield pair_scatter(pair, model_colour(model))
-    yield Caption(
+    yield ui.Caption(
         f"{view.periods(len(pair.observed))} before the split, and as many simulated ones. Every "
         "outlying point is drawn; the crowded middle is thinned."
     )
@@ -173,66 +162,66 @@ def _pairs(view: View, model: _Simulation) -> Iterator[Block]:
     help="When the first asset has one of its worst outcomes, how often does the second too? "
     "Tail dependence is the limit of that chance towards the left of the chart.",
 )
-def _tails(view: View, model: _Simulation) -> Iterator[Block]:
+def _tails(view: View, model: _Simulation) -> Iterator[ui.Block]:
     pair = _pair(view, model)
     yield joint_tail_chart(pair, model_colour(model))
     (first, second), limit = pair.names, percent(0)(pair.tail_dependence)
-    yield Caption(
+    yield ui.Caption(
         f"With a correlation of {fixed(2)(pair.correlation)}, this model has {second} crash along "
         f"with {first} in {limit} of the most extreme cases."
     )
 
 
-def _comparison_row(view: View, kind: type[_Simulation]) -> list[Cell]:
-    name = Link(kind.title, {_DISTRIBUTION.key: kind.name}, colour=model_colour(kind))
+def _comparison_row(view: View, kind: type[_Simulation]) -> list[ui.Cell]:
+    name = ui.Link(kind.title, {_DISTRIBUTION.key: kind.name}, colour=model_colour(kind))
     model = _ready(view, kind)
     try:
         fit, risk = view.analysis.fit(model), view.analysis.risk(model)
     except TailsightError as error:
-        return [name, *[None] * 4, Badge("Not fitted", "bad", str(error))]
+        return [name, *[None] * 4, ui.Badge("Not fitted", "bad", str(error))]
     exact = fit.closed_form_var(risk.confidence) if risk.horizon == 1 else None
     return [name, fit.parameters.get("nu"), risk.var, risk.var_error, exact, risk.es]
 
 
 @panel("The three distributions side by side", width=6, slow=True)
-def _comparison(view: View) -> Iterator[Block]:
+def _comparison(view: View) -> Iterator[ui.Block]:
     columns = [
-        Column("Distribution"),
-        Column("ν", fixed(1)),
-        Column("VaR", _FINE, unit=view.units.own),
-        Column("Error", _FINE, "The standard error of the simulated VaR."),
-        Column("Exact", _FINE, "The same VaR in closed form, which exists for one period."),
-        Column("ES", _FINE, unit=view.units.own),
+        ui.Column("Distribution"),
+        ui.Column("ν", fixed(1)),
+        ui.Column("VaR", _FINE, unit=view.units.own),
+        ui.Column("Error", _FINE, "The standard error of the simulated VaR."),
+        ui.Column("Exact", _FINE, "The same VaR in closed form, which exists for one period."),
+        ui.Column("ES", _FINE, unit=view.units.own),
     ]
     rows = [_comparison_row(view, kind) for kind in _KINDS.values()]
-    yield Table(columns, rows, highlight=[list(_KINDS).index(_DISTRIBUTION.word(view))])
-    yield Caption(f"For {view.forecast_for()}.")
+    yield ui.Table(columns, rows, highlight=[list(_KINDS).index(_DISTRIBUTION.word(view))])
+    yield ui.Caption(f"For {view.forecast_for()}.")
     if _kind(view) is TCopula:
         with suppress(TailsightError):  # its row says why
             yield from _margins(view)
 
 
-def _margins(view: View) -> Iterator[Block]:
+def _margins(view: View) -> Iterator[ui.Block]:
     fit = view.fit(TCopula)
     known = {
-        "nu": Column("ν", fixed(2)),
-        "scale": Column("Scale", PERCENT, "The width of the Student distribution."),
-        "alpha": Column("Shock α", fixed(3), "The weight of the last squared shock."),
-        "gamma": Column("Fall γ", fixed(3), "The further weight of a fall."),
-        "beta": Column("Memory β", fixed(3), "The weight of the last variance."),
+        "nu": ui.Column("ν", fixed(2)),
+        "scale": ui.Column("Scale", PERCENT, "The width of the Student distribution."),
+        "alpha": ui.Column("Shock α", fixed(3), "The weight of the last squared shock."),
+        "gamma": ui.Column("Fall γ", fixed(3), "The further weight of a fall."),
+        "beta": ui.Column("Memory β", fixed(3), "The weight of the last variance."),
     }
     found = [margin.parameters if margin else {} for margin in fit.margins]
     keys = [key for key in known if any(key in each for each in found)]
-    rows: list[list[Cell]] = [
-        [Name(name), *map(each.get, keys)]
+    rows: list[list[ui.Cell]] = [
+        [ui.Name(name), *map(each.get, keys)]
         for name, each in zip(fit.assets.names, found, strict=True)
     ]
     if keys:
-        yield Table([Column("Asset"), *(known[key] for key in keys)], rows, title="Margins")
+        yield ui.Table([ui.Column("Asset"), *(known[key] for key in keys)], rows, title="Margins")
 
 
 @how_it_works
-def _explanation(view: View) -> Explanation:
+def _explanation(view: View) -> ui.Explanation:
     model = _ready(view)
     risk, nu = view.analysis.risk(model), view.analysis.fit(model).parameters.get("nu")
     freedom = rf"\quad W \sim \chi^2_\nu, \quad \nu = {tex(nu, fixed(2))}"
@@ -254,7 +243,7 @@ def _explanation(view: View) -> Explanation:
             r"A A^\top = R," + freedom,
         ),
     }[model.name]
-    return Explanation(
+    return ui.Explanation(
         idea=f"{idea} Each path compounds the portfolio's return, period by period.",
         formulas=[
             distribution,

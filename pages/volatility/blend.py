@@ -12,21 +12,8 @@ from components.panels.method import (
     parameters_table,
     track_record,
 )
-from components.ui.blocks import (
-    Block,
-    Caption,
-    Cell,
-    Column,
-    Explanation,
-    Formatted,
-    Link,
-    Strong,
-    Table,
-    Term,
-    Text,
-    tex,
-)
-from components.ui.formats import CONFIDENCE, COUNT, PERCENT, day_text, fixed, percent
+from components.ui import blocks as ui
+from components.ui.formats import CONFIDENCE, COUNT, PERCENT, day_text, fixed, percent, tex
 from components.ui.glossary import TERMS
 from core.analysis import remember
 from core.backtest import BlendPart, BlendParts, coming_quarter, decompose_blend
@@ -39,12 +26,13 @@ _CHARACTERS = {
     "absolute": "Answers in proportion to the size of a shock.",
     "squared": "Answers the square of a shock, as GARCH does: the quickest to rise in a crash.",
 }
+_SLOW, _FAST = "Slow part", "Fast part"
 _COLUMNS = {
-    "centre": Column("Centre", PERCENT, "The volatility that the slow part drifts back to."),
-    "slow_size": Column("Size", fixed(3), "The slow part's answer to a shock's size.", "Slow part"),
-    "slow_sign": Column("Sign", fixed(3), "Above 0, a fall raises it more.", "Slow part"),
-    "fast_size": Column("Size", fixed(3), "The fast part's answer to a shock's size.", "Fast part"),
-    "fast_sign": Column("Sign", fixed(3), "Above 0, a fall raises it more.", "Fast part"),
+    "centre": ui.Column("Centre", PERCENT, "The volatility that the slow part drifts back to."),
+    "slow_size": ui.Column("Size", fixed(3), "The slow part's answer to a shock's size.", _SLOW),
+    "slow_sign": ui.Column("Sign", fixed(3), "Above 0, a fall raises it more.", _SLOW),
+    "fast_size": ui.Column("Size", fixed(3), "The fast part's answer to a shock's size.", _FAST),
+    "fast_sign": ui.Column("Sign", fixed(3), "Above 0, a fall raises it more.", _FAST),
 }
 
 
@@ -62,42 +50,42 @@ def _parts(view: View) -> BlendParts:
     help="Each member follows volatility in its own way. The blend is their mean, times the "
     "calendar's factor for the day, which makes the spikes.",
 )
-def _members(view: View) -> Iterator[Block]:
+def _members(view: View) -> Iterator[ui.Block]:
     yield members_chart(view.analysis.test.days, _parts(view), figure_title(view, "VaR"))
 
 
 @panel("From the members to the forecast")
-def _steps(view: View) -> Iterator[Block]:
+def _steps(view: View) -> Iterator[ui.Block]:
     analysis, fit, parts = view.analysis, view.fit(Blend), _parts(view)
 
-    def row(label: Cell, weight: float | None, part: BlendPart) -> list[Cell]:
+    def row(label: ui.Cell, weight: float | None, part: BlendPart) -> list[ui.Cell]:
         first = [float(part.volatilities[0]), float(part.var[0])]
         return [label, weight, *first, part.exceptions, part.fz0]
 
     rows = [
-        row(Term(member.title, _CHARACTERS[member.name]), parts.weight, part)
+        row(ui.Term(member.title, _CHARACTERS[member.name]), parts.weight, part)
         for member, part in zip(fit.ensemble.members, parts.members, strict=True)
     ]
     label = "Blend: their mean"
     if fit.ensemble.calendar is not None:
         rows.append(row(parts.mean.title, None, parts.mean))
         label = f"Blend: the mean × {fixed(3)(fit.calendar_factor)} for the calendar"
-    rows.append(row(Strong(label), None, parts.blend))
+    rows.append(row(ui.Strong(label), None, parts.blend))
     first, tested = f"For {day_text(analysis.split)}", "Test sample"
     var = f"VaR {CONFIDENCE(view.settings.confidence)}"
     columns = [
-        Column("Forecast"),
-        Column("Weight", percent(1), "Equal shares: none is estimated."),
-        Column("Volatility", _FINE, group=first),
-        Column(var, _FINE, TERMS["VaR"], first, view.units.own),
-        Column("Exceptions", COUNT, group=tested),
-        Column("FZ0", fixed(4), group=tested),
+        ui.Column("Forecast"),
+        ui.Column("Weight", percent(1), "Equal shares: none is estimated."),
+        ui.Column("Volatility", _FINE, group=first),
+        ui.Column(var, _FINE, TERMS["VaR"], first, view.units.own),
+        ui.Column("Exceptions", COUNT, group=tested),
+        ui.Column("FZ0", fixed(4), group=tested),
     ]
-    yield Table(columns, rows, highlight=[len(rows) - 1])
-    yield Caption(
+    yield ui.Table(columns, rows, highlight=[len(rows) - 1])
+    yield ui.Caption(
         f"Forecasts for {view.periods(1)}, tested on {view.periods(len(analysis.test))}. One "
         "member often leads by luck over so short a time, so the weights do not chase the scores. ",
-        Link("Compare the blend with every model", page="ranking"),
+        ui.Link("Compare the blend with every model", page="ranking"),
     )
 
 
@@ -107,46 +95,46 @@ def _steps(view: View) -> Iterator[Block]:
     help="Results and policy meetings tend to come 13 weeks apart, on the same weekday. The blend "
     "learns such days from the returns alone: it knows no announced date.",
 )
-def _calendar(view: View) -> Iterator[Block]:
+def _calendar(view: View) -> Iterator[ui.Block]:
     model = view.model(Blend)
     fit = view.analysis.fit(model, "all")
     quarter = coming_quarter(fit)
     if quarter is None:
         reason = "is switched off" if model.calendar == "off" else "needs daily data with dates"
-        yield Text(f"The quarterly calendar {reason}, so the blend is the mean of its members.")
+        yield ui.Text(f"The quarterly calendar {reason}, so the blend is the mean of its members.")
         return
     days, factors = quarter
     roughest = int(factors.argmax())
-    yield Text(
+    yield ui.Text(
         f"In the 13 weeks after {day_text(fit.returns.day(-1))}, the roughest record is on ",
-        Strong(day_text(days[roughest].item())),
+        ui.Strong(day_text(days[roughest].item())),
         ", where volatility is forecast at ",
-        Formatted(float(factors[roughest]), fixed(2)),
+        ui.Formatted(float(factors[roughest]), fixed(2)),
         " times the members' mean.",
     )
     yield calendar_chart(days, factors)
-    yield Caption(
+    yield ui.Caption(
         "One old jump is enough to raise a day, so on an index most bars are chance. On a single "
         "share the tallest usually mark its results. Holidays are not known in advance."
     )
 
 
 @panel("Estimates of the members", width=6)
-def _member_estimates(view: View) -> Iterator[Block]:
+def _member_estimates(view: View) -> Iterator[ui.Block]:
     fit = view.fit(Blend)
-    rows: list[list[Cell]] = [
+    rows: list[list[ui.Cell]] = [
         [member.title, *(fit.parameters[f"{member.name}_{name}"] for name in _COLUMNS)]
         for member in fit.ensemble.members
     ]
-    yield Table([Column("Member"), *_COLUMNS.values()], rows)
-    yield Caption(
+    yield ui.Table([ui.Column("Member"), *_COLUMNS.values()], rows)
+    yield ui.Caption(
         "Each estimate is drawn towards what is usual for other assets: much on a short sample, "
         "little on a long one. A shock to the slow part fades over months, to the fast over days."
     )
 
 
 @panel("Estimates of the common distribution", width=6, slow=True)
-def _distribution_estimates(view: View) -> Iterator[Block]:
+def _distribution_estimates(view: View) -> Iterator[ui.Block]:
     labels = {
         "mu": ("Mean μ (0 unless beyond 3 errors)", percent(4)),
         "nu": ("Degrees of freedom ν", fixed(2)),
@@ -158,14 +146,14 @@ def _distribution_estimates(view: View) -> Iterator[Block]:
 
 
 @how_it_works
-def _explanation(view: View) -> Explanation:
+def _explanation(view: View) -> ui.Explanation:
     fit, risk = view.fit(Blend), view.one_period.risk(view.model(Blend))
     members = " + ".join(tex(each, _FINE) for each in fit.member_volatilities.tolist())
     count, sigma = len(fit.member_volatilities), tex(fit.volatility, _FINE)
     distribution, mu = fit.innovation.mirrored(), tex(fit.parameters["mu"], _FINE)
     quantile = tex(distribution.quantile(risk.confidence), fixed(3))
     shortfall = tex(distribution.expected_shortfall(risk.confidence), fixed(3))
-    return Explanation(
+    return ui.Explanation(
         idea="Three filters follow volatility, each with a slow part s and a fast one, and each "
         "answering the size u and the sign v of the last shock. They differ in the quantity h "
         "that they track (log volatility, volatility, variance), and so in how far one jump moves "

@@ -9,19 +9,7 @@ from components.framework.page import Page, panel
 from components.framework.recipe import risk_recipe
 from components.framework.view import View
 from components.panels.method import headline, how_it_works, track_record
-from components.ui.blocks import (
-    Block,
-    Caption,
-    Cell,
-    Column,
-    Explanation,
-    Formatted,
-    Link,
-    Table,
-    Term,
-    tex,
-    warnings_of,
-)
+from components.ui import blocks as ui
 from components.ui.figures.colours import SERIES, model_colour
 from components.ui.formats import (
     CONFIDENCE,
@@ -33,6 +21,7 @@ from components.ui.formats import (
     day_text,
     fixed,
     percent,
+    tex,
 )
 from components.ui.glossary import TERMS
 from components.ui.verdicts import not_fitted, verdict_badge
@@ -71,14 +60,14 @@ _OPTIONS = ("variance", "innovation", "tail", "mean", "ar", "ma", "in_mean", "p"
     controls=garch_controls(*_OPTIONS, "paths"),
     help="What the model expected of each return, knowing only the ones before it.",
 )
-def _moments(view: View) -> Iterator[Block]:
+def _moments(view: View) -> Iterator[ui.Block]:
     fit, test = garch_fit(view), view.analysis.test
     span, colour = (test.day(0), test.day(-1)), model_colour(fit.model)
     yield moments_chart(*fit.history(test), fit.process.long_run_volatility, span, colour)
-    yield Caption(
+    yield ui.Caption(
         f"The model is {describe(garch_model(view))}, fitted up to "
         f"{day_text(fit.returns.day(-1))}. ",
-        Link("Check its residuals", page="garch-diagnostics"),
+        ui.Link("Check its residuals", page="garch-diagnostics"),
     )
 
 
@@ -87,18 +76,18 @@ def _moments(view: View) -> Iterator[Block]:
     chart=300,
     help="One fit, with the quantile of its standardised residuals read in four ways.",
 )
-def _tails(view: View) -> Iterator[Block]:
+def _tails(view: View) -> Iterator[ui.Block]:
     analysis, chosen = view.one_period, garch_model(view)
     confidence, test = view.settings.confidence, analysis.test
     analysis.fit(chosen.with_options({"tail": "model"}))  # if this fails, so would all four
     lines, notes = [], []
-    rows: list[list[Cell]] = []
+    rows: list[list[ui.Cell]] = []
     for tail, colour in _TAIL_COLOURS.items():
         model = chosen.with_options({"tail": tail})
         name = choice_title(model, "tail")
         if tail == "model":
             name = f"Fitted {distribution_name(model)}"
-        link = Link(name, {f"{model.name}.tail": tail}, colour=colour)
+        link = ui.Link(name, {f"{model.name}.tail": tail}, colour=colour)
         try:
             fit, distribution = analysis.fit(model), analysis.distribution(model)
             found = analysis.backtest(model)
@@ -119,15 +108,15 @@ def _tails(view: View) -> Iterator[Block]:
     if lines:
         yield tails_chart(test.days, test.losses, lines, view.loss_title(1))
     columns = [
-        Column("Tail"),
-        Column("Quantile", fixed(3), "Of the standardised loss: how many volatilities out."),
+        ui.Column("Tail"),
+        ui.Column("Quantile", fixed(3), "Of the standardised loss: how many volatilities out."),
         *view.units.own_columns(),
-        Column("Exceptions", COUNT),
-        Column("Expected", fixed(1)),
-        Column("Verdict"),
+        ui.Column("Exceptions", COUNT),
+        ui.Column("Expected", fixed(1)),
+        ui.Column("Verdict"),
     ]
-    yield Table(columns, rows, highlight=[list(_TAIL_COLOURS).index(chosen.tail)])
-    yield Caption(
+    yield ui.Table(columns, rows, highlight=[list(_TAIL_COLOURS).index(chosen.tail)])
+    yield ui.Caption(
         f"VaR and ES are for {view.periods(1)}, {day_text(analysis.split)}. "
         "Click a tail to adopt it.",
         *notes,
@@ -135,25 +124,26 @@ def _tails(view: View) -> Iterator[Block]:
 
 
 @panel("Estimates", width=7)
-def _estimates(view: View) -> Iterator[Block]:
+def _estimates(view: View) -> Iterator[ui.Block]:
     fit = garch_fit(view)
     robust, plain = (fit.coefficients(robust=each, unit=PERCENT_UNIT) for each in (True, False))
+    error = "Standard error"
     columns = [
-        Column("Parameter"),
-        Column("Estimate", fixed(4)),
-        Column("Robust", fixed(4), "Holds even if the distribution is wrong.", "Standard error"),
-        Column("Hessian", fixed(4), "Holds only if the distribution is right.", "Standard error"),
-        Column("p-value", P_VALUE, "For a true value of 0, by the robust error."),
+        ui.Column("Parameter"),
+        ui.Column("Estimate", fixed(4)),
+        ui.Column("Robust", fixed(4), "Holds even if the distribution is wrong.", error),
+        ui.Column("Hessian", fixed(4), "Holds only if the distribution is right.", error),
+        ui.Column("p-value", P_VALUE, "For a true value of 0, by the robust error."),
     ]
-    rows: list[list[Cell]] = []
+    rows: list[list[ui.Cell]] = []
     for name, each in robust.items():
         p_value = None if name in ("nu", "delta") else each.p_value
         rows.append([parameter_term(name), each.value, each.error, plain[name].error, p_value])
-    yield Table(columns, rows)
+    yield ui.Table(columns, rows)
     values, is_gjr = fit.parameters, garch_model(view).variance == "gjr"
     only_losses = is_gjr and values.get("alpha") == 0 and values["gamma"] > 0
     held = any(each.error is None for each in robust.values())
-    yield Caption(
+    yield ui.Caption(
         f"For {COUNT(len(fit.filtered_returns))} returns in percent.",
         " An estimate that rests on a bound, or that the sample cannot pin down, has no standard "
         "error." * held,
@@ -163,32 +153,32 @@ def _estimates(view: View) -> Iterator[Block]:
 
 
 @panel("Dynamics and fit", width=5)
-def _dynamics(view: View) -> Iterator[Block]:
+def _dynamics(view: View) -> Iterator[ui.Block]:
     fit = garch_fit(view)
     process, frequency = fit.process, fit.returns.frequency
     life, volatility = process.half_life, process.long_run_volatility
     long_run = "The value that forecasts settle at. There is none if persistence is 1."
     in_percent = fixed(2)(fit.log_likelihood_in(PERCENT_UNIT))
-    likelihood = Term("Log-likelihood", f"For returns as fractions; in percent, {in_percent}.")
-    coming = Term(f"Volatility for {day_text(view.analysis.split)}", TERMS["Volatility"])
-    half_life = Term(f"Half-life ({frequency.period}s)", TERMS["Half-life"])
+    likelihood = ui.Term("Log-likelihood", f"For returns as fractions; in percent, {in_percent}.")
+    coming = ui.Term(f"Volatility for {day_text(view.analysis.split)}", TERMS["Volatility"])
+    half_life = ui.Term(f"Half-life ({frequency.period}s)", TERMS["Half-life"])
 
-    def settled(label: str, power: int, unit: float, shown: Format) -> list[Cell]:
+    def settled(label: str, power: int, unit: float, shown: Format) -> list[ui.Cell]:
         figure = None if volatility is None else (unit * volatility) ** power
-        return [Term(label, long_run), Formatted(figure, shown)]
+        return [ui.Term(label, long_run), ui.Formatted(figure, shown)]
 
-    rows: list[list[Cell]] = [
-        [coming, Formatted(process.next_day()[1], _FINE)],
-        ["Persistence", Formatted(process.persistence, fixed(4))],
-        [half_life, Formatted(math.inf if life is None else life, fixed(1))],
+    rows: list[list[ui.Cell]] = [
+        [coming, ui.Formatted(process.next_day()[1], _FINE)],
+        ["Persistence", ui.Formatted(process.persistence, fixed(4))],
+        [half_life, ui.Formatted(math.inf if life is None else life, fixed(1))],
         settled("Long-run variance (%²)", 2, PERCENT_UNIT, NUMBER),
         settled(f"Long-run volatility per {frequency.period}", 1, 1, _FINE),
         settled("Long-run volatility per year", 1, math.sqrt(frequency.per_year), PERCENT),
-        [likelihood, Formatted(fit.log_likelihood, fixed(2))],
-        ["AIC", Formatted(fit.aic, fixed(1))],
-        ["BIC", Formatted(fit.bic, fixed(1))],
+        [likelihood, ui.Formatted(fit.log_likelihood, fixed(2))],
+        ["AIC", ui.Formatted(fit.aic, fixed(1))],
+        ["BIC", ui.Formatted(fit.bic, fixed(1))],
     ]
-    yield Table([Column("Figure"), Column("Value", NUMBER)], rows)
+    yield ui.Table([ui.Column("Figure"), ui.Column("Value", NUMBER)], rows)
 
 
 @panel(
@@ -197,7 +187,7 @@ def _dynamics(view: View) -> Iterator[Block]:
     chart=280,
     help="The volatility that follows a shock, when volatility stood at the sample's average.",
 )
-def _news_impact(view: View) -> Iterator[Block]:
+def _news_impact(view: View) -> Iterator[ui.Block]:
     fit = garch_fit(view)
     shocks = fit.process.scale * np.linspace(-5, 5, 101)
     period, colour = fit.returns.frequency.period, model_colour(fit.model)
@@ -210,14 +200,14 @@ def _news_impact(view: View) -> Iterator[Block]:
     chart=280,
     help="The volatility expected for each period ahead, as the latest shocks fade.",
 )
-def _term_structure(view: View) -> Iterator[Block]:
+def _term_structure(view: View) -> Iterator[ui.Block]:
     fit = garch_fit(view)
     process, frequency = fit.process, fit.returns.frequency
     ahead = max(view.settings.horizon, round(frequency.per_year / 2), 24)
     curves = process.term_structure(ahead), process.average_volatilities(ahead)
     colour = model_colour(fit.model)
     yield term_structure_chart(*curves, process.long_run_volatility, frequency.period, colour)
-    yield Caption(f"The first {frequency.period} is {day_text(view.analysis.split)}.")
+    yield ui.Caption(f"The first {frequency.period} is {day_text(view.analysis.split)}.")
 
 
 @panel(
@@ -226,10 +216,10 @@ def _term_structure(view: View) -> Iterator[Block]:
     help="On a simulated path, each shock moves the volatility of the periods after it. The "
     "square-root rule holds volatility still.",
 )
-def _horizons(view: View) -> Iterator[Block]:
+def _horizons(view: View) -> Iterator[ui.Block]:
     model, confidence = garch_model(view), view.settings.confidence
     horizons = sorted({*_USUAL_HORIZONS, view.settings.horizon} - {1})
-    rows: list[list[Cell]] = []
+    rows: list[list[ui.Cell]] = []
     warnings, said = [], view.analysis.risk(model).warnings
     for horizon in horizons:
         risk = view.analysis.with_settings(horizon=horizon).risk(model)
@@ -239,7 +229,7 @@ def _horizons(view: View) -> Iterator[Block]:
         figures = risk.var, risk.var_error, var, risk.es, risk.es_error, es
         rows.append([view.periods(horizon), *figures])
     columns = [
-        Column(label, shown, help, f"{measure} {CONFIDENCE(confidence)}", view.units.own)
+        ui.Column(label, shown, help, f"{measure} {CONFIDENCE(confidence)}", view.units.own)
         for measure in ("VaR", "ES")
         for label, shown, help in (
             ("Simulated", PERCENT, ""),
@@ -248,13 +238,13 @@ def _horizons(view: View) -> Iterator[Block]:
         )
     ]
     current = [at for at, horizon in enumerate(horizons) if horizon == view.settings.horizon]
-    yield Table([Column("Horizon"), *columns], rows, highlight=current)
-    yield Caption(f"From {day_text(view.analysis.split)}, on {COUNT(model.paths)} paths.")
-    yield from warnings_of(warnings)
+    yield ui.Table([ui.Column("Horizon"), *columns], rows, highlight=current)
+    yield ui.Caption(f"From {day_text(view.analysis.split)}, on {COUNT(model.paths)} paths.")
+    yield from ui.warnings_of(warnings)
 
 
 @how_it_works
-def _explanation(view: View) -> Explanation:
+def _explanation(view: View) -> ui.Explanation:
     model, analysis = garch_model(view), view.one_period
     fit, risk = analysis.fit(model), analysis.risk(model)
     values = {name: each.value for name, each in fit.coefficients(unit=PERCENT_UNIT).items()}
@@ -267,7 +257,7 @@ def _explanation(view: View) -> Explanation:
         "gev": "an extreme-value distribution fitted to the worst residual of each block",
         "pot": "a Pareto distribution fitted to the worst tenth of the residuals",
     }[model.tail]
-    return Explanation(
+    return ui.Explanation(
         idea="Volatility clusters, so each period's is worked out from the shocks before it. A "
         "return is its mean m plus that volatility σ times an independent draw z. The quantile q "
         f"and the shortfall s of −z come from {tail}. The equations are for returns in percent.",

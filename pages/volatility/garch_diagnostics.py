@@ -5,25 +5,10 @@ from collections.abc import Callable, Iterator
 from components.framework.page import Page, Panel, panel
 from components.framework.view import View
 from components.panels.method import how_it_works
-from components.ui.blocks import (
-    Block,
-    Caption,
-    Card,
-    Cards,
-    Column,
-    Explanation,
-    Formatted,
-    Lead,
-    Link,
-    Strong,
-    Table,
-    Term,
-    tex,
-    warnings_of,
-)
+from components.ui import blocks as ui
 from components.ui.figures.colours import VAR, model_colour
 from components.ui.figures.distributions import Curve, histogram, qq_plot
-from components.ui.formats import COUNT, P_VALUE, day_text, fixed, percent
+from components.ui.formats import COUNT, P_VALUE, day_text, fixed, percent, tex
 from components.ui.glossary import TERMS
 from components.ui.verdicts import outcomes_table
 from core.analysis import remember
@@ -78,49 +63,49 @@ def _clustering(view: View) -> tuple[Outcome, Outcome]:
     return before, ljung_box(_after(view), _HEADLINE_LAGS, _STANDARDISED, squared=True)
 
 
-def _card(label: str, outcome: Outcome, rejected: str) -> Card:
+def _card(label: str, outcome: Outcome, rejected: str) -> ui.Card:
     if outcome.p_value is None:
-        return Card(label, "Not tested", note=outcome.text)
+        return ui.Card(label, "Not tested", note=outcome.text)
     words = rejected if outcome.rejected else "Not found"
     detail = f"p {'= ' * (outcome.p_value >= 0.001)}{P_VALUE(outcome.p_value)}"
-    return Card(label, words, detail, outcome.name, outcome.text)
+    return ui.Card(label, words, detail, outcome.name, outcome.text)
 
 
-def _conclusion(before: Outcome, after: Outcome, engle: Outcome) -> Lead:
+def _conclusion(before: Outcome, after: Outcome, engle: Outcome) -> tuple[ui.Inline, ...]:
     if after.rejected:
         advice = " after the fit. Try more lags, or another variance equation."
-        return Lead("Volatility ", Strong("still clusters"), advice)
+        return "Volatility ", ui.Strong("still clusters"), advice
     if engle.rejected:
-        return Lead(Strong("A trace of clustering"), " is left after the fit, by Engle's test.")
+        return ui.Strong("A trace of clustering"), " is left after the fit, by Engle's test."
     if before.rejected:
-        return Lead("Volatility clusters, and the model ", Strong("accounts for it"), ".")
-    return Lead(Strong("No clustering is found"), " before the fit, so GARCH has little to add.")
+        return "Volatility clusters, and the model ", ui.Strong("accounts for it"), "."
+    return ui.Strong("No clustering is found"), " before the fit, so GARCH has little to add."
 
 
 @panel(bare=True)
-def _summary(view: View) -> Iterator[Block]:
+def _summary(view: View) -> Iterator[ui.Block]:
     fit, (before, after) = garch_fit(view), _clustering(view)
     memory = ljung_box(_after(view), _HEADLINE_LAGS, _STANDARDISED)
     asymmetry = sign_bias_tests(_after(view), fit.filtered.shocks)[-1]
-    yield Cards(
+    yield ui.Cards(
         _card("Clustering before", before, "Present"),
         _card("Clustering after", after, "Remains"),
         _card("Autocorrelation after", memory, "Remains"),
         _card("Asymmetry after", asymmetry, "Remains"),
     )
-    yield _conclusion(before, after, engle_test(_after(view), _ENGLE_LAGS))
-    yield Caption(
+    yield ui.Lead(*_conclusion(before, after, engle_test(_after(view), _ENGLE_LAGS)))
+    yield ui.Caption(
         f"The model is {describe(garch_model(view))}, fitted to {COUNT(len(fit.returns))} "
         f"returns up to {day_text(fit.returns.day(-1))}. ",
-        Link("Its VaR and estimates", page="garch"),
+        ui.Link("Its VaR and estimates", page="garch"),
     )
-    yield from warnings_of(fit.warnings)
+    yield from ui.warnings_of(fit.warnings)
 
 
 def _correlations(
     key: str, title: str, series: Callable[[View], Floats], *, partial: bool = False, width: int = 4
 ) -> Panel:
-    def build(view: View) -> Iterator[Block]:
+    def build(view: View) -> Iterator[ui.Block]:
         values, period = series(view), view.analysis.train.frequency.period
         measure = partial_autocorrelations if partial else autocorrelations
         found = measure(values, max(min(_PLOTTED_LAGS, len(values) // 4), 1))
@@ -138,7 +123,7 @@ def _returns(view: View) -> Floats:
 
 
 @panel("Before: tests on the returns and the AR(1) residuals", slow=True)
-def _tests_before(view: View) -> Iterator[Block]:
+def _tests_before(view: View) -> Iterator[ui.Block]:
     train, residuals = view.analysis.train, _before(view)
     on_returns = [remember(_unit_root, train), ljung_box(train.values, _HEADLINE_LAGS)]
     squares = [ljung_box(residuals, lags, "residuals", squared=True) for lags in _TESTED_LAGS]
@@ -146,23 +131,24 @@ def _tests_before(view: View) -> Iterator[Block]:
 
 
 @panel("Before: a plain AR(1)", width=6)
-def _ar1(view: View) -> Iterator[Block]:
+def _ar1(view: View) -> Iterator[ui.Block]:
     found, fine = remember(_autoregression, view.analysis.train), percent(3)
-    slope = Term("Slope φ", "The share of one return that carries over to the next.")
+    slope = ui.Term("Slope φ", "The share of one return that carries over to the next.")
     terms = [(found.mean, fine), (found.slope, fixed(4)), (found.volatility, fine)]
-    yield Table.by_column(
-        (Column("Term"), ["Mean", slope, "Volatility"]),
-        (Column("Estimate", fine), [Formatted(each.value, shown) for each, shown in terms]),
-        (Column("Standard error", fine), [Formatted(each.error, shown) for each, shown in terms]),
-        (Column("p-value", P_VALUE), [found.mean.p_value, found.slope.p_value, None]),
+    errors = [ui.Formatted(each.error, shown) for each, shown in terms]
+    yield ui.Table.by_column(
+        (ui.Column("Term"), ["Mean", slope, "Volatility"]),
+        (ui.Column("Estimate", fine), [ui.Formatted(each.value, shown) for each, shown in terms]),
+        (ui.Column("Standard error", fine), errors),
+        (ui.Column("p-value", P_VALUE), [found.mean.p_value, found.slope.p_value, None]),
     )
-    yield Caption(
+    yield ui.Caption(
         "By exact likelihood, with constant volatility. Clustering makes these errors too small."
     )
 
 
 @panel("Before: residuals of the AR(1)", width=6, chart=220)
-def _ar1_residuals(view: View) -> Iterator[Block]:
+def _ar1_residuals(view: View) -> Iterator[ui.Block]:
     yield residuals_chart(view.analysis.train.days, _before(view), "Residual", percent=True)
 
 
@@ -175,7 +161,7 @@ def _ar1_residuals(view: View) -> Iterator[Block]:
     help="A correctly specified model has standardised residuals that are independent and follow "
     "its distribution.",
 )
-def _tests_after(view: View) -> Iterator[Block]:
+def _tests_after(view: View) -> Iterator[ui.Block]:
     residuals = _after(view)
     outcomes = [
         ljung_box(residuals, lags, _STANDARDISED, squared=squared)
@@ -185,13 +171,13 @@ def _tests_after(view: View) -> Iterator[Block]:
     outcomes += [engle_test(residuals, _ENGLE_LAGS), shapiro_wilk(residuals, _STANDARDISED)]
     yield outcomes_table(outcomes + sign_bias_tests(residuals, garch_fit(view).filtered.shocks))
     if garch_model(view).innovation != "normal":
-        yield Caption(
+        yield ui.Caption(
             "The chosen distribution is not normal, so a Shapiro-Wilk rejection is no fault of it."
         )
 
 
 @panel("After: residuals", width=6, chart=220, help="Each return less its conditional mean.")
-def _shocks(view: View) -> Iterator[Block]:
+def _shocks(view: View) -> Iterator[ui.Block]:
     fit = garch_fit(view)
     yield residuals_chart(fit.filtered_returns.days, fit.filtered.shocks, "Residual", percent=True)
 
@@ -202,7 +188,7 @@ def _shocks(view: View) -> Iterator[Block]:
     chart=220,
     help="Each residual over its conditional volatility. Calm and stormy spells should be gone.",
 )
-def _standardised(view: View) -> Iterator[Block]:
+def _standardised(view: View) -> Iterator[ui.Block]:
     days = garch_fit(view).filtered_returns.days
     yield residuals_chart(days, _after(view), "Standard deviations", percent=False)
 
@@ -218,21 +204,21 @@ def _distributions(view: View, function: str) -> list[Curve]:
 
 
 @panel("After: histogram", width=6, chart=300)
-def _histogram(view: View) -> Iterator[Block]:
+def _histogram(view: View) -> Iterator[ui.Block]:
     curves = _distributions(view, "density")
     yield histogram(_after(view), "Standardised residual", curves, percent=False)
 
 
 @panel("After: QQ plot against the chosen distribution", width=6, chart=300, help=TERMS["QQ plot"])
-def _qq(view: View) -> Iterator[Block]:
+def _qq(view: View) -> Iterator[ui.Block]:
     yield qq_plot(_after(view), "residual", _distributions(view, "quantile"), percent=False)
 
 
 @how_it_works
-def _explanation(view: View) -> Explanation:
+def _explanation(view: View) -> ui.Explanation:
     before, after = (tex(each.statistic, fixed(1)) for each in _clustering(view))
     engle = tex(engle_test(_before(view), _ENGLE_LAGS).statistic, fixed(1))
-    return Explanation(
+    return ui.Explanation(
         idea="Returns are hard to predict, but their squares are not. GARCH has done its job when "
         "the residuals, divided by their volatility, have lost that pattern. Ljung-Box sums the "
         "squared autocorrelations ρ; Engle regresses each square on the ones before it. Both are "

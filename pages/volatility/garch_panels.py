@@ -5,7 +5,8 @@ from typing import Any
 
 from components.framework.controls import ChoiceControl, Control, ModelControl, Shown
 from components.framework.view import View
-from components.ui.blocks import Changes, Term, tex
+from components.ui import blocks as ui
+from components.ui.formats import tex
 from core.models.garch import INNOVATIONS, Fhs, Garch, GarchEvt, GarchFit
 
 KINDS: dict[str, type[Garch]] = {kind.name: kind for kind in (Garch, Fhs, GarchEvt)}
@@ -43,7 +44,7 @@ class _PresetControl(ModelControl):
     def shown(self, view: View) -> Shown:
         return self._by_kind[garch_kind(view)].shown(view)
 
-    def edit(self, view: View, part: str, value: Any) -> Changes:
+    def edit(self, view: View, part: str, value: Any) -> ui.Changes:
         return self._by_kind[garch_kind(view)].edit(view, part, value)
 
 
@@ -91,10 +92,10 @@ _MEANINGS = {
 _SUBSCRIPTS = str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉")
 
 
-def parameter_term(name: str) -> Term:
+def parameter_term(name: str) -> ui.Term:
     stem = name.rstrip("0123456789")
     label, meaning = _MEANINGS[stem]
-    return Term(label + name.removeprefix(stem).translate(_SUBSCRIPTS), meaning)
+    return ui.Term(label + name.removeprefix(stem).translate(_SUBSCRIPTS), meaning)
 
 
 _RISKS = {"volatility": r"\sigma_t", "variance": r"\sigma_t^2", "log": r"\ln\sigma_t^2"}

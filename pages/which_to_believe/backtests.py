@@ -14,26 +14,9 @@ from components.panels.backtests import (
     specification_text,
 )
 from components.panels.method import exceptions_against_expected, how_it_works
-from components.ui.blocks import (
-    Badge,
-    Block,
-    Caption,
-    Card,
-    Cards,
-    Column,
-    Explanation,
-    Formatted,
-    Lead,
-    Link,
-    Strong,
-    Table,
-    Term,
-    Text,
-    tex,
-    warnings_of,
-)
+from components.ui import blocks as ui
 from components.ui.figures.colours import model_colour
-from components.ui.formats import CONFIDENCE, COUNT, NUMBER, P_VALUE, PERCENT, day_text, fixed
+from components.ui.formats import CONFIDENCE, COUNT, NUMBER, P_VALUE, PERCENT, day_text, fixed, tex
 from components.ui.glossary import TERMS
 from components.ui.verdicts import outcome_badge, tone_of
 from core.analysis import or_raise
@@ -66,26 +49,26 @@ def _backtest(view: View) -> Backtest:
 _detail = details(_backtest)
 
 
-def _cards(test: Backtest) -> Cards:
+def _cards(test: Backtest) -> ui.Cards:
     count, (low, high), light = len(test.days), test.band, test.light
-    zone = Badge(f"No zone under {BASEL_DAYS} forecasts", "neutral", light.outcome.text)
+    zone = ui.Badge(f"No zone under {BASEL_DAYS} forecasts", "neutral", light.outcome.text)
     if light.zone:
-        zone = Badge(f"{light.zone.capitalize()} zone", tone_of(light.outcome))
+        zone = ui.Badge(f"{light.zone.capitalize()} zone", tone_of(light.outcome))
     add_on = "" if light.add_on is None else f"add-on {light.add_on:.2f} ({BASEL_RULES})"
-    recent = Formatted(int(light.path[-1]), COUNT)
-    return Cards(
+    recent = ui.Formatted(int(light.path[-1]), COUNT)
+    return ui.Cards(
         exceptions_against_expected("Exceptions", test),
-        Card(
+        ui.Card(
             "Exception rate",
-            Formatted(test.rate, PERCENT),
+            ui.Formatted(test.rate, PERCENT),
             f"{CONFIDENCE(test.expected_rate)} promised",
             f"90% band: {PERCENT(low / count)} to {PERCENT(high / count)}",
             "The band holds the rate of a correctly specified model nine times in ten.",
         ),
-        Card(f"Basel light, last {light.window}", recent, add_on, zone, TERMS["Basel"]),
-        Card(
+        ui.Card(f"Basel light, last {light.window}", recent, add_on, zone, TERMS["Basel"]),
+        ui.Card(
             "Power",
-            Formatted(test.power, CHANCE),
+            ui.Formatted(test.power, CHANCE),
             note=f"80% takes about {COUNT(days_for_power(test.expected_rate))} forecasts",
             help="How often Kupiec's test, on this many forecasts, would catch a model with "
             "twice the exception rate. With low power, “not rejected” proves little.",
@@ -94,46 +77,47 @@ def _cards(test: Backtest) -> Cards:
 
 
 @panel(bare=True)
-def _headline(view: View) -> Iterator[Block]:
+def _headline(view: View) -> Iterator[ui.Block]:
     test = _backtest(view)
     low, high = test.band
     yield _cards(test)
-    yield Lead(
+    yield ui.Lead(
         f"The loss passed the {CONFIDENCE(test.confidence)} VaR of {test.model.title} in ",
-        Strong(f"{COUNT(test.exceptions)} of {COUNT(len(test.days))}"),
+        ui.Strong(f"{COUNT(test.exceptions)} of {COUNT(len(test.days))}"),
         f" {plural(len(test.days), 'forecast')}. Nine times in ten, a correctly specified model "
         f"would give {COUNT(low)} to {COUNT(high)}.",
     )
     text = specification_text(view, test.specification)
     if test.refits.fewer_paths:
         text += " To save time, all but the first are simulated with fewer paths."
-    yield Caption(text)
-    yield from warnings_of(test.warnings)
+    yield ui.Caption(text)
+    yield from ui.warnings_of(test.warnings)
 
 
 @_detail("Losses against the forecast", chart=360, controls=[MODEL_PICKER, *_CONTROLS.all])
-def _forecasts(view: View, test: Backtest) -> Iterator[Block]:
+def _forecasts(view: View, test: Backtest) -> Iterator[ui.Block]:
     yield forecasts_chart(test, view.loss_title())
-    yield Caption(Link("Rank all the models this way", _CONTROLS.spelled_out(view), page="ranking"))
+    link = ui.Link("Rank all the models this way", _CONTROLS.spelled_out(view), page="ranking")
+    yield ui.Caption(link)
 
 
-def _tests_table(test: Backtest, *groups: str) -> Table:
+def _tests_table(test: Backtest, *groups: str) -> ui.Table:
     keys = [key for group in groups for key in TEST_GROUPS[group]]
     outcomes = [test.tests[key] for key in keys]
-    return Table.by_column(
-        (Column("Test"), [Term(test.tests[key].name, TEST_WORDS[key][1]) for key in keys]),
-        (Column("Statistic", NUMBER), [each.statistic for each in outcomes]),
-        (Column("p-value", P_VALUE, _TEXTBOOK), [each.p_value for each in outcomes]),
-        (Column("Exact", P_VALUE, _EXACT), [each.exact_p_value for each in outcomes]),
-        (Column("Verdict"), map(outcome_badge, outcomes)),
+    return ui.Table.by_column(
+        (ui.Column("Test"), [ui.Term(test.tests[key].name, TEST_WORDS[key][1]) for key in keys]),
+        (ui.Column("Statistic", NUMBER), [each.statistic for each in outcomes]),
+        (ui.Column("p-value", P_VALUE, _TEXTBOOK), [each.p_value for each in outcomes]),
+        (ui.Column("Exact", P_VALUE, _EXACT), [each.exact_p_value for each in outcomes]),
+        (ui.Column("Verdict"), map(outcome_badge, outcomes)),
         of_tests=True,
     )
 
 
 @_detail("Tests of the VaR", slow=True)
-def _var_tests(view: View, test: Backtest) -> Iterator[Block]:
+def _var_tests(view: View, test: Backtest) -> Iterator[ui.Block]:
     yield _tests_table(test, "VaR")
-    yield Caption(
+    yield ui.Caption(
         f"Not rejected is not validated: a test this long would miss a model with twice the "
         f"exception rate {CHANCE(1 - test.power)} of the time. Each test also rejects a "
         "correctly specified model up to 1 time in 20."
@@ -141,9 +125,9 @@ def _var_tests(view: View, test: Backtest) -> Iterator[Block]:
 
 
 @_detail("Tests of the ES and of the whole distribution", slow=True)
-def _es_tests(view: View, test: Backtest) -> Iterator[Block]:
+def _es_tests(view: View, test: Backtest) -> Iterator[ui.Block]:
     yield _tests_table(test, "ES", "Whole distribution")
-    yield Caption(
+    yield ui.Caption(
         f"ES is tested at {CONFIDENCE(test.confidence)}; supervisors use 97.5%. Z1, Z2 and "
         "McNeil-Frey are simulated under the model's own forecasts, and look only for an ES that "
         "is too low."
@@ -157,15 +141,15 @@ def _es_tests(view: View, test: Backtest) -> Iterator[Block]:
     help="Amber begins where the binomial distribution reaches 95%, and red where it reaches "
     "99.99%.",
 )
-def _basel(view: View, test: Backtest) -> Iterator[Block]:
+def _basel(view: View, test: Backtest) -> Iterator[ui.Block]:
     light = test.light
     if light.zone is None:
-        yield Text(f"{light.outcome.text}. Choose an earlier split or a shorter horizon.")
+        yield ui.Text(f"{light.outcome.text}. Choose an earlier split or a shorter horizon.")
         return
     if len(light.path) > 1:
         yield basel_chart(test)
     else:
-        yield Text(outcome_badge(light.outcome), " A path needs more than 250 forecasts.")
+        yield ui.Text(outcome_badge(light.outcome), " A path needs more than 250 forecasts.")
     text = f"Amber from {light.amber} exceptions, red from {light.red}."
     if light.add_on is None:
         text += " The capital add-on is defined only for 250 daily forecasts at 99%."
@@ -174,7 +158,7 @@ def _basel(view: View, test: Backtest) -> Iterator[Block]:
             " The add-on is that of the 1996 rules, to a multiplier of 3. FRTB keeps the zones "
             "and has other multipliers."
         )
-    yield Caption(text)
+    yield ui.Caption(text)
 
 
 @_detail(
@@ -184,18 +168,18 @@ def _basel(view: View, test: Backtest) -> Iterator[Block]:
     help="The probability integral transform: where each loss fell in the distribution forecast "
     "for it.",
 )
-def _pit(view: View, test: Backtest) -> Iterator[Block]:
+def _pit(view: View, test: Backtest) -> Iterator[ui.Block]:
     yield pit_chart(pit_histogram(test.pit), model_colour(test.model))
-    yield Caption(
+    yield ui.Caption(
         "A correctly specified model is flat, with nine bars in ten ending in the grey band. A "
         "hump means forecasts that are too wide; a tall last bar, too many large losses."
     )
 
 
-def _advice(test: Backtest) -> Text:
+def _advice(test: Backtest) -> ui.Text:
     signal, drift = test.monitor.signal, test.monitor.drift
     if drift is None:
-        return Text(
+        return ui.Text(
             outcome_badge(signal),
             " No sub-period up to the last forecast strays further from the promised rate than "
             "chance would take it.",
@@ -207,11 +191,11 @@ def _advice(test: Backtest) -> Text:
     remedy = "Refit it."
     if test.specification.refits:
         remedy = "Refitting has not cured it: try a shorter window or another model."
-    return Text(
-        Badge(signal.verdict_code.words, tone_of(signal)),
+    return ui.Text(
+        ui.Badge(signal.verdict_code.words, tone_of(signal)),
         f" Since {day_text(drift.first)} it has had {count} in {COUNT(drift.periods)} "
         f"forecasts, where {fixed(1)(drift.expected)} were expected. ",
-        Strong(remedy),
+        ui.Strong(remedy),
     )
 
 
@@ -222,14 +206,14 @@ def _advice(test: Backtest) -> Text:
     help="Every sub-period that ends at the last forecast is compared with the promised rate. The "
     "p-value allows for having searched them all.",
 )
-def _monitor(view: View, test: Backtest) -> Iterator[Block]:
+def _monitor(view: View, test: Backtest) -> Iterator[ui.Block]:
     yield _advice(test)
     yield monitor_chart(test)
     yield _tests_table(test, "Over time")
 
 
 @how_it_works
-def _explanation(view: View) -> Explanation:
+def _explanation(view: View) -> ui.Explanation:
     test = _backtest(view)
     x, n, p = test.exceptions, len(test.days), f"{test.expected_rate:.5f}".rstrip("0")
     formulas = [
@@ -242,7 +226,7 @@ def _explanation(view: View) -> Explanation:
             r"Z_2 = 1 - \frac{1}{np} \sum_{L_t > \mathrm{VaR}_t} \frac{L_t}{\mathrm{ES}_t} = "
             + tex(z2)
         )
-    return Explanation(
+    return ui.Explanation(
         idea="Replay history, forecasting each period from the ones before it. If the model is "
         "right, exceptions come like tosses of a coin that shows heads with chance p = 1 − α, and "
         "are on average as large as the ES. Each test looks for one way in which they do not.",

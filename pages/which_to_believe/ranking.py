@@ -15,24 +15,9 @@ from components.panels.backtests import (
     specification_text,
 )
 from components.panels.method import how_it_works
-from components.ui.blocks import (
-    Badge,
-    Block,
-    Bullets,
-    Buttons,
-    Caption,
-    Cell,
-    Column,
-    Explanation,
-    Lead,
-    Link,
-    Notice,
-    Table,
-    Text,
-    tex,
-)
+from components.ui import blocks as ui
 from components.ui.figures.colours import model_colour
-from components.ui.formats import CONFIDENCE, COUNT, P_VALUE, PERCENT, fixed, percent
+from components.ui.formats import CONFIDENCE, COUNT, P_VALUE, PERCENT, fixed, percent, tex
 from components.ui.verdicts import grid_badge, verdict_badge
 from core.backtest import (
     DEFAULT_REFIT,
@@ -50,33 +35,34 @@ _CONTROLS = BacktestControls("rolling", "window", refit=DEFAULT_REFIT)
 _SCORE = OptionControl(SCORE)
 # Basis points in one, and squared percent in one.
 _SCORE_SCALE = 1e4
+_SCORES, _SET = "Scores: lower is better", "90% confidence set"
 _COLUMNS = [
-    Column("Rank", COUNT),
-    Column("Model"),
-    Column("FZ0", fixed(4), group="Scores: lower is better"),
-    Column(
+    ui.Column("Rank", COUNT),
+    ui.Column("Model"),
+    ui.Column("FZ0", fixed(4), group=_SCORES),
+    ui.Column(
         "Quantile, bp",
         fixed(3),
         "The mean quantile loss in basis points: a score of VaR alone, least for the true VaR.",
-        "Scores: lower is better",
+        _SCORES,
     ),
-    Column(
+    ui.Column(
         "Sarma, %²",
         fixed(4),
         "The mean squared excess over VaR. Any overstated VaR lowers it, so it is shown only for "
         "models that pass the coverage tests, and plays no part in the recommendation.",
-        "Scores: lower is better",
+        _SCORES,
     ),
-    Column(
+    ui.Column(
         "Member",
         help="The models that cannot be ruled out as the best, with 90% confidence. One whose "
         "score rests on a few wild losses is hard to rule out, however low it ranks.",
-        group="90% confidence set",
+        group=_SET,
     ),
-    Column("p-value", P_VALUE, "Below 0.10, the model is out of the set.", "90% confidence set"),
-    Column("Count", COUNT, group="Exceptions"),
-    Column("Rate", PERCENT, group="Exceptions"),
-    Column("Verdict", group="Exceptions"),
+    ui.Column("p-value", P_VALUE, "Below 0.10, the model is out of the set.", _SET),
+    ui.Column("Count", COUNT, group="Exceptions"),
+    ui.Column("Rate", PERCENT, group="Exceptions"),
+    ui.Column("Verdict", group="Exceptions"),
 ]
 
 
@@ -91,20 +77,20 @@ def _score_name(ranking: Ranking) -> str:
     return "FZ0" if ranking.score == "fz0" else "quantile loss"
 
 
-def _name(view: View, row: RankingRow) -> Link:
+def _name(view: View, row: RankingRow) -> ui.Link:
     changes = {**_CONTROLS.spelled_out(view), "focus": row.model.name}
-    return Link(row.label, changes, page="backtests", colour=model_colour(row.model))
+    return ui.Link(row.label, changes, page="backtests", colour=model_colour(row.model))
 
 
 def _scaled(score: float | None) -> float | None:
     return None if score is None else _SCORE_SCALE * score
 
 
-def _row(view: View, row: RankingRow) -> list[Cell]:
+def _row(view: View, row: RankingRow) -> list[ui.Cell]:
     test = row.backtest
-    member: Cell = None
+    member: ui.Cell = None
     if row.set_p_value is not None:
-        member = Badge("In", "good") if row.in_set else Badge("Out")
+        member = ui.Badge("In", "good") if row.in_set else ui.Badge("Out")
     return [
         None if row.score is None else row.rank,
         _name(view, row),
@@ -120,15 +106,15 @@ def _row(view: View, row: RankingRow) -> list[Cell]:
 
 
 @panel(controls=[*_CONTROLS.all, _SCORE], slow=True)
-def _contest(view: View) -> Iterator[Block]:
+def _contest(view: View) -> Iterator[ui.Block]:
     ranking = _ranking(view)
     test = ranking.standings[0].backtest
-    yield Lead(ranking.recommendation.headline)
-    yield Text(
+    yield ui.Lead(ranking.recommendation.headline)
+    yield ui.Text(
         f"{len(ranking.standings)} models at {CONFIDENCE(test.confidence)}. ",
         specification_text(view, test.specification),
     )
-    yield Caption(
+    yield ui.Caption(
         f"A correctly specified model would have {COUNT(test.band[0])} to {COUNT(test.band[1])} "
         "exceptions nine times in ten. One with twice the rate would be caught "
         f"{CHANCE(test.power)} of the time."
@@ -136,42 +122,42 @@ def _contest(view: View) -> Iterator[Block]:
 
 
 @_detail("Scores and exceptions", slow=True)
-def _standings(view: View, ranking: Ranking) -> Iterator[Block]:
+def _standings(view: View, ranking: Ranking) -> Iterator[ui.Block]:
     standings, chosen = ranking.standings, ranking.recommendation.model
     stressed = [place for place, each in enumerate(standings) if each.model == chosen]
-    yield Table(_COLUMNS, [_row(view, each) for each in standings], highlight=stressed)
+    yield ui.Table(_COLUMNS, [_row(view, each) for each in standings], highlight=stressed)
     for model, reason in ranking.errors.items():
-        yield Notice(f"{model.title} is left out. {reason}")
+        yield ui.Notice(f"{model.title} is left out. {reason}")
     for each in standings:
         if each.score is None:
-            yield Notice(f"{each.label} has no FZ0, which needs a finite ES above 0 throughout.")
+            yield ui.Notice(f"{each.label} has no FZ0, which needs a finite ES above 0 throughout.")
     failed = [
         f"{each.label}, {len(each.backtest.failures):,} of {each.backtest.refits.count:,}"
         for each in standings
         if each.backtest.failures
     ]
     if failed:
-        yield Notice(f"Some refits failed, and the last good fit was kept: {'; '.join(failed)}.")
+        yield ui.Notice(f"Some refits failed, and the last good fit was kept: {'; '.join(failed)}.")
 
 
-def _grid(view: View, ranking: Ranking, *groups: str) -> Table:
+def _grid(view: View, ranking: Ranking, *groups: str) -> ui.Table:
     keys = {key: group for group in groups for key in TEST_GROUPS[group]}
     columns = [
-        Column(TEST_WORDS[key][0], help=TEST_WORDS[key][1], group=group)
+        ui.Column(TEST_WORDS[key][0], help=TEST_WORDS[key][1], group=group)
         for key, group in keys.items()
     ]
-    rows: list[list[Cell]] = [
+    rows: list[list[ui.Cell]] = [
         [_name(view, each), *(grid_badge(each.backtest.tests[key]) for key in keys)]
         for each in ranking.standings
     ]
-    return Table([Column("Model"), *columns], rows)
+    return ui.Table([ui.Column("Model"), *columns], rows)
 
 
 @_detail("Every model against every test", slow=True)
-def _tests(view: View, ranking: Ranking) -> Iterator[Block]:
+def _tests(view: View, ranking: Ranking) -> Iterator[ui.Block]:
     yield _grid(view, ranking, "VaR")
     yield _grid(view, ranking, "ES", "Whole distribution", "Over time")
-    yield Caption(
+    yield ui.Caption(
         "Passes means not rejected at 5%, which is not the same as validated. Among this many "
         "tests a correctly specified model is often rejected by one or two. Point at a cell for "
         "its p-value."
@@ -186,15 +172,15 @@ def _tests(view: View, ranking: Ranking) -> Iterator[Block]:
     help="A mark for each exception, and their count in brackets. A correctly specified model's "
     "marks are scattered evenly; bunches are crises that it was slow to see.",
 )
-def _timeline(view: View, ranking: Ranking) -> Iterator[Block]:
+def _timeline(view: View, ranking: Ranking) -> Iterator[ui.Block]:
     yield timeline_chart(ranking)
 
 
 @_detail("Where the lead was won", chart=400, least_width=640, slow=True)
-def _cumulative(view: View, ranking: Ranking) -> Iterator[Block]:
+def _cumulative(view: View, ranking: Ranking) -> Iterator[ui.Block]:
     if ranking.daily.shape[1] > 1:
         yield cumulative_chart(ranking, _score_name(ranking))
-        yield Caption(
+        yield ui.Caption(
             "A line rises while its model does worse than the leader. A steady rise is a lasting "
             "difference; one jump is one bad loss. Click a name to add its line."
         )
@@ -207,21 +193,21 @@ def _cumulative(view: View, ranking: Ranking) -> Iterator[Block]:
     slow=True,
     help="Diebold-Mariano tests of equal mean score, with Newey-West (HAC) errors.",
 )
-def _pairs(view: View, ranking: Ranking) -> Iterator[Block]:
+def _pairs(view: View, ranking: Ranking) -> Iterator[ui.Block]:
     periods, models = ranking.daily.shape
     if models > 1 and periods >= FEWEST_PERIODS:
         yield pairs_chart(ranking)
-        yield Caption(
+        yield ui.Caption(
             f"Diebold-Mariano statistics of {_score_name(ranking)}. Negative, in blue: the row's "
             "model beats the column's. A star marks a difference that is significant at 5%."
         )
 
 
 @how_it_works
-def _explanation(view: View) -> Explanation:
+def _explanation(view: View) -> ui.Explanation:
     leader = _ranking(view).standings[0]
     scores = leader.backtest.scores
-    return Explanation(
+    return ui.Explanation(
         idea="Tests say whether a model is wrong; scores say which is better. Each score below is "
         "lowest, on average, for the true figures, so a model gains nothing by overstating risk or "
         f"by understating it. The numbers are the means of {leader.label}, with p = 1 − α and "
@@ -245,12 +231,13 @@ def _explanation(view: View) -> Explanation:
 
 
 @_detail("Recommendation", slow=True)
-def _recommendation(view: View, ranking: Ranking) -> Iterator[Block]:
+def _recommendation(view: View, ranking: Ranking) -> Iterator[ui.Block]:
     advice = ranking.recommendation
-    yield Lead(advice.headline)
-    yield Bullets(advice.reasons)
+    yield ui.Lead(advice.headline)
+    yield ui.Bullets(advice.reasons)
     changes = {**_CONTROLS.spelled_out(view), "focus": advice.model.name}
-    yield Buttons([Link(f"See the backtest of {advice.model.title}", changes, page="backtests")])
+    link = ui.Link(f"See the backtest of {advice.model.title}", changes, page="backtests")
+    yield ui.Buttons([link])
 
 
 def _recipe(view: View) -> Recipe:

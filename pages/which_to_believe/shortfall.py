@@ -9,23 +9,9 @@ from components.framework.recipe import risk_recipe
 from components.framework.view import View
 from components.panels.backtests import split_backtest
 from components.panels.method import basis, how_it_works, plain_sentence, risk_cards
-from components.ui.blocks import (
-    Badge,
-    Block,
-    Caption,
-    Cards,
-    Cell,
-    Column,
-    Explanation,
-    Lead,
-    Link,
-    Strong,
-    Table,
-    tex,
-    warnings_of,
-)
+from components.ui import blocks as ui
 from components.ui.figures.colours import model_colour
-from components.ui.formats import CONFIDENCE, COUNT, PERCENT, day_text, fixed, percent
+from components.ui.formats import CONFIDENCE, COUNT, PERCENT, day_text, fixed, percent, tex
 from components.ui.verdicts import not_fitted, not_tested
 from core.analysis import remember
 from core.errors import TailsightError
@@ -107,7 +93,7 @@ def _before_split(view: View, risk: Risk) -> Beyond:
     return beyond_var(view.analysis.train.period_losses(risk.horizon), risk.var, risk.es)
 
 
-def _after_split(view: View, model: Model[Fit]) -> list[Cell]:
+def _after_split(view: View, model: Model[Fit]) -> list[ui.Cell]:
     try:
         test = split_backtest(view, model)
     except TailsightError as error:
@@ -117,17 +103,17 @@ def _after_split(view: View, model: Model[Fit]) -> list[Cell]:
 
 
 @panel(bare=True)
-def _headline(view: View) -> Iterator[Block]:
+def _headline(view: View) -> Iterator[ui.Block]:
     model = _focus(view)
     risk = view.analysis.risk(model)
-    yield Cards(*risk_cards(view, model))
-    yield Lead(Strong(f"{model.title}. "), *plain_sentence(view, risk).parts)
+    yield ui.Cards(*risk_cards(view, model))
+    yield ui.Lead(ui.Strong(f"{model.title}. "), *plain_sentence(view, risk).parts)
     yield basis(view, risk)
-    yield from warnings_of(risk.warnings)
+    yield from ui.warnings_of(risk.warnings)
 
 
 @panel("VaR and ES over α", chart=280, controls=[MODEL_PICKER])
-def _over_confidence(view: View) -> Iterator[Block]:
+def _over_confidence(view: View) -> Iterator[ui.Block]:
     confidences, var, es = remember(over_confidence, view.analysis.distribution(_focus(view)))
     yield confidence_chart(confidences, var, es, view.settings.confidence, view.loss_title())
 
@@ -139,11 +125,11 @@ def _over_confidence(view: View) -> Iterator[Block]:
     help="A square to the right of the diamond means that the losses which passed the VaR were "
     "worse than the model's ES.",
 )
-def _models(view: View) -> Iterator[Block]:
-    rows: list[list[Cell]] = []
+def _models(view: View) -> Iterator[ui.Block]:
+    rows: list[list[ui.Cell]] = []
     plotted, models = {}, view.models()
     for model in models:
-        link = Link(model.title, {"focus": model.name}, colour=model_colour(model))
+        link = ui.Link(model.title, {"focus": model.name}, colour=model_colour(model))
         try:
             risk = view.analysis.risk(model)
         except TailsightError as error:
@@ -156,24 +142,24 @@ def _models(view: View) -> Iterator[Block]:
     if plotted:
         yield shortfall_chart(list(plotted), list(plotted.values()), view.loss_title())
     split, unit = day_text(view.analysis.split), view.units.own
-    forecast, past, later = f"For {view.forecast_for()}", "Training sample", "Test sample"
+    forecast, past, test = f"For {view.forecast_for()}", "Training sample", "Test sample"
     columns = [
-        Column("Model"),
+        ui.Column("Model"),
         *view.units.own_columns(forecast),
-        Column("Beyond", COUNT, "How many training losses were greater than this VaR.", past),
-        Column("Their mean", PERCENT, "The observed counterpart of ES.", past, unit),
-        Column("Mean ÷ ES", _TWO, "Above 1, the model understates these losses.", past),
-        Column("Exceptions", COUNT, group=later),
-        Column("ES forecast", PERCENT, "The mean ES forecast for those exceptions.", later, unit),
-        Column("Their mean", PERCENT, "The mean loss of those exceptions.", later, unit),
+        ui.Column("Beyond", COUNT, "How many training losses were greater than this VaR.", past),
+        ui.Column("Their mean", PERCENT, "The observed counterpart of ES.", past, unit),
+        ui.Column("Mean ÷ ES", _TWO, "Above 1, the model understates these losses.", past),
+        ui.Column("Exceptions", COUNT, group=test),
+        ui.Column("ES forecast", PERCENT, "The mean ES forecast for those exceptions.", test, unit),
+        ui.Column("Their mean", PERCENT, "The mean loss of those exceptions.", test, unit),
     ]
     chosen = [at for at, model in enumerate(models) if model.name == view.focus.name]
-    yield Table(columns, rows, highlight=chosen)
-    yield Caption(
+    yield ui.Table(columns, rows, highlight=chosen)
+    yield ui.Caption(
         f"A model that follows volatility gives its figure for the conditions of {split}, while "
         "the training losses come from calm and stormy times alike. Judge such a model on the test "
         "sample, where each loss meets its own forecast. ",
-        Link("Formal tests of ES", page="backtests"),
+        ui.Link("Formal tests of ES", page="backtests"),
     )
 
 
@@ -192,10 +178,10 @@ def _formula(each: Distortion) -> str:
     return "Half power, half exponential"
 
 
-def _coherence(each: Distortion) -> Badge:
+def _coherence(each: Distortion) -> ui.Badge:
     if each.coherent:
-        return Badge("Coherent", "good", "g is concave, so merging positions never adds risk.")
-    return Badge("Not coherent", "warn", "g is not concave, so merging positions can add risk.")
+        return ui.Badge("Coherent", "good", "g is concave, so merging positions never adds risk.")
+    return ui.Badge("Not coherent", "warn", "g is not concave, so merging positions can add risk.")
 
 
 @panel(
@@ -205,17 +191,17 @@ def _coherence(each: Distortion) -> Badge:
     help="Each measure is a mean loss in which the worst share s of outcomes is given the weight "
     "g(s). The further a curve bows above the diagonal, the more it fears large losses.",
 )
-def _distorted(view: View) -> Iterator[Block]:
+def _distorted(view: View) -> Iterator[ui.Block]:
     chosen, model = _distortions(view), _focus(view)
     yield distortion_chart(chosen, view.settings.confidence)
     distribution = view.analysis.distribution(model)
     figures = measures(chosen, distribution)
     axioms = "Monotone, translation-invariant, homogeneous and subadditive."
-    yield Table.by_column(
-        (Column("Measure"), [each.title for each in chosen]),
-        (Column("Distortion g(s)"), map(_formula, chosen)),
-        (Column(view.loss_title(), PERCENT), figures),
-        (Column("Coherence", help=axioms), map(_coherence, chosen)),
+    yield ui.Table.by_column(
+        (ui.Column("Measure"), [each.title for each in chosen]),
+        (ui.Column("Distortion g(s)"), map(_formula, chosen)),
+        (ui.Column(view.loss_title(), PERCENT), figures),
+        (ui.Column("Coherence", help=axioms), map(_coherence, chosen)),
     )
     note = f"For {view.forecast_for()}, by the model chosen above: {model.title}."
     if endless := [each for each, at in zip(chosen, figures, strict=True) if math.isinf(at)]:
@@ -224,7 +210,7 @@ def _distorted(view: View) -> Iterator[Block]:
             f" Its tail, with ξ = {_TWO(distribution.tail_index)}, is too heavy for some measures. "
             f"They are finite only for a smaller ξ: {limits}."
         )
-    yield Caption(note)
+    yield ui.Caption(note)
 
 
 @panel(
@@ -234,43 +220,43 @@ def _distorted(view: View) -> Iterator[Block]:
     help="The risk of two bonds held together, less the sum of their separate risks. A "
     "subadditive measure never rises above zero.",
 )
-def _subadditivity(view: View) -> Iterator[Block]:
+def _subadditivity(view: View) -> Iterator[ui.Block]:
     confidence, chance, chosen = view.settings.confidence, _default_chance(view), _distortions(view)
     mergers = two_bonds(chance, chosen)
     var, es = mergers[:2]
     low, high = failing = failing_chances(confidence)
     fine = percent(3)
-    yield Lead(
+    yield ui.Lead(
         f"Two bonds, each half of a position, default independently with a chance of "
         f"{fine(chance)}. Their {CONFIDENCE(confidence)} VaRs add up to {PERCENT(var.apart)}",
         ", yet" if not var.subadditive else ", and",
         " together they have a VaR of ",
-        Strong(PERCENT(var.together)),
+        ui.Strong(PERCENT(var.together)),
         f". ES is {PERCENT(es.apart)} apart and {PERCENT(es.together)} together.",
     )
     yield merger_chart(*remember(added_risk, chosen[:2], confidence), failing, chance)
-    holds, fails = Badge("Holds", "good"), Badge("Fails", "bad")
+    holds, fails = ui.Badge("Holds", "good"), ui.Badge("Fails", "bad")
     help = "The risk of a whole is at most the sum of its parts' risks."
     verdicts = [holds if each.subadditive else fails for each in mergers]
-    yield Table.by_column(
-        (Column("Measure"), [each.distortion.title for each in mergers]),
-        (Column("Sum of the two apart", PERCENT), [each.apart for each in mergers]),
-        (Column("Together", PERCENT), [each.together for each in mergers]),
-        (Column("Subadditivity", help=help), verdicts),
+    yield ui.Table.by_column(
+        (ui.Column("Measure"), [each.distortion.title for each in mergers]),
+        (ui.Column("Sum of the two apart", PERCENT), [each.apart for each in mergers]),
+        (ui.Column("Together", PERCENT), [each.together for each in mergers]),
+        (ui.Column("Subadditivity", help=help), verdicts),
     )
-    yield Caption(
+    yield ui.Caption(
         f"VaR fails for chances from {fine(low)} to {fine(high)}: one bond's default is then too "
         "rare for its VaR to see, and the default of either is not."
     )
 
 
 @how_it_works
-def _explanation(view: View) -> Explanation:
+def _explanation(view: View) -> ui.Explanation:
     model = _focus(view)
     risk = view.analysis.risk(model)
     wang = WangTransform(_AVERSION.number(view))
     figure = wang.measure(view.analysis.distribution(model))
-    return Explanation(
+    return ui.Explanation(
         idea="VaR says where the tail starts, and ES is the mean of all the VaRs beyond it. Both "
         "are weighted means of the quantiles, and a distortion g is any such choice of weights. "
         "The measure is coherent when g is concave, so that a worse loss never weighs less.",

@@ -9,21 +9,7 @@ from components.framework.page import panel
 from components.framework.recipe import Recipe
 from components.framework.view import View
 from components.panels.method import measure_label
-from components.ui.blocks import (
-    Block,
-    Caption,
-    Cards,
-    Cell,
-    Changes,
-    Column,
-    Lead,
-    Link,
-    Name,
-    Strong,
-    Table,
-    Text,
-    warnings_of,
-)
+from components.ui import blocks as ui
 from components.ui.formats import MONEY, PERCENT, day_text, percent
 from components.ui.glossary import TERMS
 from components.ui.units import SHARE
@@ -86,7 +72,7 @@ class _EpisodeControl(ChoiceControl):
     def read(self, view: View) -> str:
         return _DATES if _DATES in self.choices(view) else super().read(view)
 
-    def edit(self, view: View, part: str, value: object) -> Changes:
+    def edit(self, view: View, part: str, value: object) -> ui.Changes:
         return {} if value == _DATES else {self.key: str(value), _FROM.key: None, _TO.key: None}
 
 
@@ -126,97 +112,98 @@ def _span(found: Replay | StressedRisk) -> str:
     return first if first == last else f"{first} to {last}"
 
 
-def _outcome(view: View, loss: float) -> tuple[str, Strong]:
+def _outcome(view: View, loss: float) -> tuple[str, ui.Strong]:
     return "lost " if loss >= 0 else "gained ", money_and_share(view, abs(loss))
 
 
 @panel(bare=True)
-def _headline(view: View) -> Iterator[Block]:
+def _headline(view: View) -> Iterator[ui.Block]:
     risk, (worst, *_) = _stressed(view), portfolio_of(view).worst_periods(1, _PERIODS_LISTED)
     window = view.periods(risk.window)
     stressed = f"Historical, on the worst {window} of the period."
     latest, period = f"For {view.forecast_for(latest=True)}", view.unsplit.returns.frequency.period
-    yield Cards(
+    yield ui.Cards(
         share_card(view, measure_label(view, "Stressed VaR"), risk.var, _span(risk), stressed),
         share_card(view, measure_label(view, "Stressed ES"), risk.es, _span(risk), stressed),
         share_card(view, f"VaR on the last {window}", risk.window_var[-1], latest, TERMS["VaR"]),
         share_card(view, f"Worst {period}", worst.loss, _span(worst)),
     )
     title, replay = max(_episodes(view).values(), key=lambda episode: episode[1].loss)
-    yield Lead(f"{title}: today's holdings would have ", *_outcome(view, replay.loss), ".")
+    yield ui.Lead(f"{title}: today's holdings would have ", *_outcome(view, replay.loss), ".")
     rule = " Horizon: square-root rule." * (view.settings.horizon > 1)
-    yield Caption(
+    yield ui.Caption(
         f"On a value of {money_of(view, 1)}, with the weights restored at every close.{rule}"
     )
     if risk.window < _WINDOW.number(view):
         cut = f"The period has only {window}, so that is the window, not {STRESS_WINDOW}."
-        yield from warnings_of([cut])
+        yield from ui.warnings_of([cut])
     if risk.window != STRESS_WINDOW:
-        yield from warnings_of(risk.warnings)
+        yield from ui.warnings_of(risk.warnings)
 
 
 @panel(
     "Named crises",
     help="Each ends at a low of the S&P 500. 2008 starts on the eve of Lehman's failure.",
 )
-def _crises(view: View) -> Iterator[Block]:
+def _crises(view: View) -> Iterator[ui.Block]:
     crises, value = portfolio_of(view).crises(), view.settings.value
+    fall = "From a high within the crisis to the lowest point after."
     columns = [
-        Column("Crisis"),
-        Column("From the close of"),
-        Column("To the close of"),
-        Column("Loss", PERCENT, unit=SHARE),
-        Column("Amount", MONEY),
-        Column("Deepest fall", PERCENT, "From a high within the crisis to the lowest point after."),
-        Column(f"Worst {view.unsplit.returns.frequency.period}", PERCENT),
+        ui.Column("Crisis"),
+        ui.Column("From the close of"),
+        ui.Column("To the close of"),
+        ui.Column("Loss", PERCENT, unit=SHARE),
+        ui.Column("Amount", MONEY),
+        ui.Column("Deepest fall", PERCENT, fall),
+        ui.Column(f"Worst {view.unsplit.returns.frequency.period}", PERCENT),
     ]
-    rows: list[list[Cell]] = [
+    rows: list[list[ui.Cell]] = [
         [
-            Link(CRISES[key].title, _EPISODE.edit(view, "select", key)),
+            ui.Link(CRISES[key].title, _EPISODE.edit(view, "select", key)),
             *(each.start, each.last, each.loss, value * each.loss),
             *(each.drawdown, each.worst_day_loss),
         ]
         for key, each in crises.items()
     ]
     if rows:
-        yield Table(columns, rows)
+        yield ui.Table(columns, rows)
     if missing := [crisis.title for key, crisis in CRISES.items() if key not in crises]:
         chosen = view.settings
         cut = (chosen.start or chosen.end) and set(crises_within(*view.unsplit.data.available))
-        more = Link("Use the whole history", {"start": None, "end": None})
-        yield (Caption if rows else Text)(
+        more = ui.Link("Use the whole history", {"start": None, "end": None})
+        yield (ui.Caption if rows else ui.Text)(
             f"The period does not cover {'; '.join(missing) if rows else 'any named crisis'}. ",
             *([more] if cut and cut - set(crises) else []),
         )
 
 
 @panel("Replay", chart=280, controls=[_EPISODE, _FROM, _TO])
-def _replayed(view: View) -> Iterator[Block]:
+def _replayed(view: View) -> Iterator[ui.Block]:
     replay = _replay(view)
-    yield Text(
+    yield ui.Text(
         f"Over {view.periods(len(replay.days))}, {_span(replay)}, the holdings would have ",
         *_outcome(view, replay.loss),
         ".",
     )
-    yield from warnings_of([*replay.warnings, *_missing_episode(view)])
+    yield from ui.warnings_of([*replay.warnings, *_missing_episode(view)])
     yield replay_chart(replay)
     if has_several(view):
         order = (-replay.contributions).argsort(kind="stable")
         help = "As a share of the portfolio's first value."
-        yield Table.by_column(
-            (Column("Holding"), [Name(replay.names[at]) for at in order]),
-            (Column("Weight", percent(1)), portfolio_of(view).assets.weights[order]),
-            (Column("Own return", PERCENT), replay.asset_returns[order]),
+        yield ui.Table.by_column(
+            (ui.Column("Holding"), [ui.Name(replay.names[at]) for at in order]),
+            (ui.Column("Weight", percent(1)), portfolio_of(view).assets.weights[order]),
+            (ui.Column("Own return", PERCENT), replay.asset_returns[order]),
             *loss_columns(view, "Part of the loss", replay.contributions[order], help),
         )
 
 
-def _link_to(replay: Replay) -> Link:
-    return Link(_span(replay), {_FROM.key: str(replay.start), _TO.key: str(replay.last)})
+def _link_to(replay: Replay) -> ui.Link:
+    return ui.Link(_span(replay), {_FROM.key: str(replay.start), _TO.key: str(replay.last)})
 
 
 @panel("The worst periods", help="No period overlaps a worse one of the same length.")
-def _worst(view: View) -> Iterator[Block]:
+def _worst(view: View) -> Iterator[ui.Block]:
     portfolio = portfolio_of(view)
     found = [each for n in _lengths(view) for each in portfolio.worst_periods(n, _PERIODS_LISTED)]
     parts = []
@@ -226,33 +213,34 @@ def _worst(view: View) -> Iterator[Block]:
         if len(rest):
             groups.append((f"{len(rest)} others", list(rest)))
         for name, assets in groups:
-            column = Column(Name(name), PERCENT, group="Part of the loss", unit=SHARE)
+            column = ui.Column(ui.Name(name), PERCENT, group="Part of the loss", unit=SHARE)
             parts.append((column, [each.contributions[assets].sum() for each in found]))
-    yield Table.by_column(
-        (Column("Length"), [view.periods(len(each.days)) for each in found]),
-        (Column("Period"), map(_link_to, found)),
+    yield ui.Table.by_column(
+        (ui.Column("Length"), [view.periods(len(each.days)) for each in found]),
+        (ui.Column("Period"), map(_link_to, found)),
         *loss_columns(view, "Loss", np.array([each.loss for each in found])),
         *parts,
     )
 
 
 @panel("Each asset's own worst", slow=True, folded=True, when=has_several)
-def _worst_by_asset(view: View) -> Iterator[Block]:
-    portfolio, columns = portfolio_of(view), [Column("Holding")]
-    rows: dict[str, list[Cell]] = {name: [Name(name)] for name in portfolio.assets.names}
+def _worst_by_asset(view: View) -> Iterator[ui.Block]:
+    portfolio, columns = portfolio_of(view), [ui.Column("Holding")]
+    rows: dict[str, list[ui.Cell]] = {name: [ui.Name(name)] for name in portfolio.assets.names}
     for length in _lengths(view):
         group = f"Worst {view.periods(length)}"
-        columns += [Column("Fall in price", PERCENT, group=group), Column("Ending", group=group)]
+        columns.append(ui.Column("Fall in price", PERCENT, group=group))
+        columns.append(ui.Column("Ending", group=group))
         for name, worst in portfolio.worst_by_asset(length).items():
             rows[name] += [worst.loss, worst.last]
-    yield Table(columns, list(rows.values()))
+    yield ui.Table(columns, list(rows.values()))
 
 
 @panel("Stressed VaR: every window of the period", chart=260, controls=[_WINDOW])
-def _windows(view: View) -> Iterator[Block]:
+def _windows(view: View) -> Iterator[ui.Block]:
     risk = _stressed(view)
     yield window_chart(risk)
-    yield Caption(f"The worst window, shaded, runs from {_span(risk)}. ", *risk.warnings)
+    yield ui.Caption(f"The worst window, shaded, runs from {_span(risk)}. ", *risk.warnings)
 
 
 def recipe(view: View) -> Recipe:

@@ -8,19 +8,8 @@ from components.framework.controls import OptionControl, TextControl
 from components.framework.page import panel
 from components.framework.view import View
 from components.panels.method import how_it_works, measure_label
-from components.ui.blocks import (
-    Block,
-    Caption,
-    Column,
-    Explanation,
-    Name,
-    Strong,
-    Table,
-    Text,
-    tex,
-    warnings_of,
-)
-from components.ui.formats import PERCENT, fixed, percent
+from components.ui import blocks as ui
+from components.ui.formats import PERCENT, fixed, percent, tex
 from core.options import Option
 from core.portfolio import Others, Scenario
 from core.statistics import Covariance
@@ -113,7 +102,7 @@ def _stressed(view: View) -> Covariance:
     help="Variance-covariance VaR and ES under a changed covariance. The shocks and the reverse "
     "stress below use it too.",
 )
-def _sliders(view: View) -> Iterator[Block]:
+def _sliders(view: View) -> Iterator[ui.Block]:
     portfolio, base, stressed = portfolio_of(view), chosen_covariance(view), _stressed(view)
     multiple, shift = _VOLATILITY.number(view), _CORRELATION.number(view)
     before, after = portfolio.attribution(base), portfolio.attribution(stressed)
@@ -124,7 +113,7 @@ def _sliders(view: View) -> Iterator[Block]:
     if has_several(view):
         correlation = f" Average correlation: {fixed(2)(stressed.average_correlation)}."
     var, es = money_and_share(view, after.var.total), money_and_share(view, after.es.total)
-    yield Text(f"{measure_label(view, 'VaR')}: ", var, f"{change}. ES: ", es, f".{correlation}")
+    yield ui.Text(f"{measure_label(view, 'VaR')}: ", var, f"{change}. ES: ", es, f".{correlation}")
     if has_several(view):
         grid, at, title = np.linspace(-1, 1, 21), shift, "Correlation shift: from none to perfect"
         curve = [portfolio.attribution(base.stressed(multiple, each)) for each in grid.tolist()]
@@ -133,8 +122,8 @@ def _sliders(view: View) -> Iterator[Block]:
         at, title = multiple, "Volatility, against its estimate"
         curve = [portfolio.attribution(base.stressed(each)) for each in grid.tolist()]
     yield sensitivity_chart(grid, curve, (at, after.var.total), title)
-    yield Caption(latest_basis(view))
-    yield from warnings_of(before.warnings)
+    yield ui.Caption(latest_basis(view))
+    yield from ui.warnings_of(before.warnings)
 
 
 def _rarity(view: View, scenario: Scenario) -> str:
@@ -151,27 +140,27 @@ def _rarity(view: View, scenario: Scenario) -> str:
     )
 
 
-def _scenario_blocks(view: View, scenario: Scenario) -> Iterator[Block]:
+def _scenario_blocks(view: View, scenario: Scenario) -> Iterator[ui.Block]:
     if has_several(view):
         yield moves_chart(scenario)
         order = (-scenario.contributions).argsort(kind="stable")
         untyped = np.where(scenario.asset_returns == 0, "None", "Implied")
-        yield Table.by_column(
-            (Column("Holding"), [Name(scenario.names[at]) for at in order]),
-            (Column("Move"), np.where(scenario.shocked, "Typed", untyped)[order].tolist()),
-            (Column("Return", PERCENT), scenario.asset_returns[order]),
+        yield ui.Table.by_column(
+            (ui.Column("Holding"), [ui.Name(scenario.names[at]) for at in order]),
+            (ui.Column("Move"), np.where(scenario.shocked, "Typed", untyped)[order].tolist()),
+            (ui.Column("Return", PERCENT), scenario.asset_returns[order]),
             *loss_columns(view, "Part of the loss", scenario.contributions[order]),
         )
-    yield from warnings_of(scenario.warnings)
+    yield from ui.warnings_of(scenario.warnings)
 
 
 @panel("Your own shocks", chart=240, controls=[_SHOCKS, _OTHERS])
-def _shocks(view: View) -> Iterator[Block]:
+def _shocks(view: View) -> Iterator[ui.Block]:
     moves = _SHOCKS.read(view) or _first_shock(view)
     others: Others = "still" if _OTHERS.word(view) == "still" else "conditional"
     scenario = portfolio_of(view).shock(moves, others, _stressed(view))
     verb, size = "lose" if scenario.loss >= 0 else "gain", money_and_share(view, abs(scenario.loss))
-    yield Text(f"The holdings would {verb} ", size, f".{_rarity(view, scenario)}")
+    yield ui.Text(f"The holdings would {verb} ", size, f".{_rarity(view, scenario)}")
     yield from _scenario_blocks(view, scenario)
 
 
@@ -181,20 +170,20 @@ def _shocks(view: View) -> Iterator[Block]:
     controls=[_LOSS],
     help="Of all the market moves that lose this much, the likeliest.",
 )
-def _reverse(view: View) -> Iterator[Block]:
+def _reverse(view: View) -> Iterator[ui.Block]:
     amount = _LOSS.number(view) * view.settings.value
     scenario = portfolio_of(view).reverse_stress(amount, _stressed(view))
-    lost = Strong(money_of(view, scenario.loss))
+    lost = ui.Strong(money_of(view, scenario.loss))
     top = int(scenario.contributions.argmax())
     move = f"{scenario.names[top]} returns {PERCENT(scenario.asset_returns[top])}"
-    yield Text("In the likeliest way to lose ", lost, f", {move}.{_rarity(view, scenario)}")
+    yield ui.Text("In the likeliest way to lose ", lost, f", {move}.{_rarity(view, scenario)}")
     yield from _scenario_blocks(view, scenario)
 
 
 @how_it_works
-def _explanation(view: View) -> Explanation:
+def _explanation(view: View) -> ui.Explanation:
     sigma = _stressed(view).deviation(portfolio_of(view).assets.weights)
-    return Explanation(
+    return ui.Explanation(
         idea="VaR says how bad a usual bad loss is; a stress test asks what one named event would "
         "cost, however unlikely. A replay compounds today's weights through past returns. Assets "
         "without a typed shock follow their regression on those that have one. The reverse stress "
