@@ -45,3 +45,9 @@ def test_the_plain_sentence_gives_the_var_and_then_the_es():
 def test_the_datas_notices_stand_above_the_page():
     view = Shown(SITE.page(""), "source=sample:sp500&source=sample:nasdaq&weights=0.5,0.2").view
     assert any("add to 70%" in each.text for each in banners(SITE, view))
+
+
+@pytest.mark.parametrize(("split", "tested"), [("12-12", "1 period"), ("11-26", "2 periods")])
+def test_the_track_record_counts_its_periods_in_good_english(split, tested):
+    shown = Shown(SITE.page("gaussian"), f"source=sample:sp500&horizon=10&split=2018-{split}")
+    assert f" of {tested} of 10 days" in shown.text("track_record")
