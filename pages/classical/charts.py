@@ -30,7 +30,7 @@ _TAIL_TICKS = (0.5, 0.1, 0.05, 0.01, 0.001, 0.0001, 0.00001)
 
 
 def count_chart(distribution: CountDistribution, seen: int) -> Chart:
-    """How many exceptions a true model would have, beside how many there were."""
+    """How many exceptions a correctly specified model would have, beside how many there were."""
     first, last = np.searchsorted(distribution.at_most, [0.0005, 0.9995])
     counts = np.arange(first, last + 1)
     chances = np.diff(distribution.at_most, prepend=0)[counts]

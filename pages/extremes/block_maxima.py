@@ -121,11 +121,7 @@ def _explanation(view: View) -> ui.Explanation:
     maxima, confidence = _maxima(view), view.settings.confidence
     gev, probability = maxima.block_distribution, maxima.block_probability(confidence)
     mu, sigma, xi = tex(gev.location, _FINE), tex(gev.scale, _FINE), tex(gev.xi, _FOUR)
-    n, theta, p = (
-        tex(maxima.block_length, _TWO),
-        tex(maxima.extremal_index, _TWO),
-        tex(probability),
-    )
+    n, theta, p = tex(maxima.block_length, _TWO), tex(maxima.extremal_index, _TWO), tex(probability)
     return ui.Explanation(
         idea="Whatever the distribution of single losses, the worst of a long block follows a "
         "generalised extreme-value (GEV) distribution. A block of n losses stays below the VaR "

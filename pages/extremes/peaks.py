@@ -173,7 +173,7 @@ def _aic(view: View) -> Iterator[ui.Block]:
 def _explanation(view: View) -> ui.Explanation:
     peaks, confidence = _peaks(view), view.settings.confidence
     pareto, tail = peaks.tail_distribution, peaks.distribution.tail
-    u, beta, xi = (tex(pareto.location, _FINE), tex(pareto.scale, _FINE), tex(pareto.xi, _FOUR))
+    u, beta, xi = tex(pareto.location, _FINE), tex(pareto.scale, _FINE), tex(pareto.xi, _FOUR)
     n, beyond = tex(len(peaks.sample.ordered), COUNT), tex(peaks.count, COUNT)
     formulas = [r"P(L > u + y \mid L > u) = \left(1 + \xi \frac{y}{\beta}\right)^{-1/\xi}"]
     if confidence > peaks.distribution.join:

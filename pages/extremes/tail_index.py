@@ -147,7 +147,7 @@ def _explanation(view: View) -> ui.Explanation:
     formulas = [f"{_FORMULAS[tail.estimator]} = {tex(pareto.xi, _FOUR)}"]
     if confidence > tail.distribution.join:
         count, size = tex(tail.count, COUNT), tex(len(tail.sample.ordered), COUNT)
-        u, beta, xi = (tex(pareto.location, _FINE), tex(pareto.scale, _FINE), tex(pareto.xi, _FOUR))
+        u, beta, xi = tex(pareto.location, _FINE), tex(pareto.scale, _FINE), tex(pareto.xi, _FOUR)
         m = "4k" if tail.estimator == "pickands" else "k"
         general = rf"\left(\frac{{{m}}}{{n (1 - \alpha)}}\right)^{{\xi}}"
         today = rf"\left(\frac{{{count}}}{{{size} (1 - {confidence:g})}}\right)^{{{xi}}}"
