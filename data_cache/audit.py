@@ -9,7 +9,7 @@ import numpy as np
 
 from data_cache.files.splits import COMMON_RATIOS, nearest_ratio
 from data_cache.files.words import CURRENCY_CODES
-from data_cache.messages import Message, counted, listed
+from data_cache.messages import Message, counted, listed, plural
 from data_cache.series import Days, Flags, Floats, Series, day_name
 
 _SHORTEST_STALE_RUN = 5
@@ -96,10 +96,8 @@ def _gaps(series: Series) -> Iterator[Finding]:
     if len(long):
         worst = long[steps[long].argmax()]
         span = f"{steps[worst]:,} days, from {series.days[worst]} to {series.days[worst + 1]}"
-        text = (
-            f"A gap of {span}" if len(long) == 1 else f"{len(long):,} gaps; the longest is {span}"
-        )
-        text += ". The move across a gap counts as one return."
+        opening = plural(len(long), "A gap of", f"{len(long):,} gaps; the longest is")
+        text = f"{opening} {span}. The move across a gap counts as one return."
         serious = bool(steps[worst] > max(31, 4 * usual))
         yield finding(series.name, text, series.days[long + 1], serious, code="long_gap")
 
@@ -122,19 +120,16 @@ def _stale_runs(name: str, moves: Floats, days: Days) -> Iterator[Finding]:
 def _unit_changes(name: str, moves: Floats, days: Days, changed: Flags) -> Iterator[Finding]:
     if not changed.any():
         return
-    first = moves[changed][0]
+    first, days = moves[changed][0], days[changed]
     times = f"{10 ** round(abs(first) / np.log(10)):,} times"
-    text = (
-        f"The price {'falls' if first < 0 else 'rises'} about {times} on "
-        f"{day_name(days[changed][0])}"
-    )
-    if changed.sum() > 1:
-        text += f", and jumps likewise on {days_listed(days[changed][1:])}"
+    text = f"The price {'falls' if first < 0 else 'rises'} about {times} on {day_name(days[0])}"
+    if len(days) > 1:
+        text += f", and jumps likewise on {days_listed(days[1:])}"
     text += (
         ". That is a real move or a change of unit, as between pence and pounds. If the unit "
         "changed, put the prices in one unit, or choose a period on one side."
     )
-    yield finding(name, text, days[changed], True, code="unit_change")
+    yield finding(name, text, days, True, code="unit_change")
 
 
 def _around(sizes: Floats, positions: Days, reach: int) -> Floats:

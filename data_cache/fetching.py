@@ -86,24 +86,24 @@ class _Failure:
 
 
 @dataclass
-class Progress:
+class Tally:
     """The tickers that were asked for, and those of them that are still being downloaded."""
 
     asked: set[str] = field(default_factory=set)
     pending: set[str] = field(default_factory=set)
 
 
-_progress: ContextVar[Progress | None] = ContextVar("progress", default=None)
+_tally: ContextVar[Tally | None] = ContextVar("tally", default=None)
 
 
 @contextmanager
-def without_waiting() -> Iterator[Progress]:
+def without_waiting() -> Iterator[Tally]:
     """For a caller that will ask again: long downloads go on, and are noted, not awaited."""
-    token = _progress.set(progress := Progress())
+    token = _tally.set(tally := Tally())
     try:
-        yield progress
+        yield tally
     finally:
-        _progress.reset(token)
+        _tally.reset(token)
 
 
 class _Downloads:
@@ -137,6 +137,7 @@ class _Downloads:
                 del self.failures[oldest]
 
     def start(self, folder: Path, ticker: str) -> None:
+        yahoo.library()  # before the clock starts
         with self.changed:
             if (folder, ticker) in self.running:
                 return
@@ -247,14 +248,11 @@ def obtain(tickers: Sequence[str]) -> dict[str, tuple[Cached, tuple[Message, ...
     """What is held for each ticker, brought up to date if need be, and notices if it is not."""
     folder = data_folder()
     held = {ticker: histories.cached(folder, ticker) for ticker in tickers}
-    due = [
-        name for name, entry in held.items() if not entry or entry.guessed or not _is_fresh(entry)
-    ]
+    due = [name for name, each in held.items() if not each or each.guessed or not _is_fresh(each)]
     awaited = []
     for ticker in [] if is_offline() else due:
         failure = downloads.failure(folder, ticker)
         if failure is None or not failure.pausing:
-            yahoo.library()
             downloads.start(folder, ticker)
             # With old prices to show, only the first try is worth keeping a user waiting.
             if failure is None or held[ticker] is None:
@@ -268,28 +266,24 @@ def obtain(tickers: Sequence[str]) -> dict[str, tuple[Cached, tuple[Message, ...
         why = _why(folder, failed[0])
         sample = Remedy("Use the S&P 500 sample", {"sources": ["sample:sp500"], "weights": None})
         raise DataError(why.reworded(f"{why} Nothing is cached for it."), [sample])
-    return {
-        ticker: (entry, tuple(_notices(folder, entry, ticker in pending)))
-        for ticker, entry in held.items()
-        if entry
-    }
+    entries = filter(None, held.values())
+    return {each.ticker: (each, tuple(_notices(folder, each, pending))) for each in entries}
 
 
 def _await(folder: Path, tickers: Sequence[str], awaited: Sequence[str]) -> set[str]:
     """Waits as long as the caller can. Returns the tickers that it is to ask for again."""
-    if (progress := _progress.get()) is None:
+    if (tally := _tally.get()) is None:
         downloads.wait(folder, awaited)
         return set()
     downloads.wait_briefly(folder, awaited)
     pending = set(downloads.under_way(folder, awaited))
-    progress.asked.update(tickers)
-    progress.pending |= pending
+    tally.asked.update(tickers)
+    tally.pending |= pending
     return pending
 
 
-def _notices(folder: Path, entry: Cached, pending: bool) -> Iterator[Message]:
-    ticker = entry.ticker
-    if pending:
+def _notices(folder: Path, entry: Cached, pending: set[str]) -> Iterator[Message]:
+    if (ticker := entry.ticker) in pending:
         text = "Newer prices are on their way from Yahoo. Until they are in, cached ones are used."
         yield Message(text, code="downloading")
         return
@@ -316,7 +310,6 @@ def refresh(tickers: Sequence[str]) -> None:
     for ticker in [] if is_offline() else tickers:
         failure = downloads.failure(folder, ticker)
         if failure is None or failure.at < asked - SHORTEST_PAUSE_SECONDS:
-            yahoo.library()
             downloads.start(folder, ticker)
     downloads.wait(folder, tickers)
     for ticker in tickers:

@@ -65,6 +65,10 @@ class Series:
         dropped = {**self.dropped, reason: self.days[rows]}
         return replace(self, days=self.days[~rows], values=self.values[~rows], dropped=dropped)
 
+    def filled(self) -> Series:
+        """Without the days that have no value."""
+        return self.without(~np.isfinite(self.values), LeftOut.EMPTY)
+
     def between(self, first: Any, last: Any) -> Series:
         """The part from `first` to `last`, both included. None leaves that end open."""
 

@@ -5,8 +5,6 @@ from collections.abc import Hashable, Sequence
 from pathlib import Path, PurePath
 from typing import Literal, NamedTuple
 
-import numpy as np
-
 from data_cache import fetching
 from data_cache.errors import DataError, Remedy
 from data_cache.files.choices import Choices
@@ -19,7 +17,7 @@ from data_cache.paths import data_folder
 from data_cache.providers.samples import SAMPLE_TITLES, load_sample
 from data_cache.providers.tickers import NAMES
 from data_cache.providers.yahoo import TICKER
-from data_cache.series import LeftOut, Series, Source
+from data_cache.series import Series, Source
 from data_cache.store import disk, histories, uploads
 
 _FILE_LIKE = re.compile(r"[/\\]|\.(?:csv|tsv|txt|xls[xm]?|dat|json)$", re.IGNORECASE)
@@ -58,12 +56,9 @@ def as_ticker(source: str) -> str:
 
 
 def _similar(source: str) -> list[Remedy]:
-    found = suggestions(source)[:3] if len(source.strip()) > 2 else []
-    return [
-        Remedy(f"{name}: {each}", {"sources": [each]})
-        for each, name in found
-        if each != source.upper()
-    ]
+    found = dict(suggestions(source)[:3] if len(source.strip()) > 2 else ())
+    found.pop(source.upper(), None)
+    return [Remedy(f"{name}: {each}", {"sources": [each]}) for each, name in found.items()]
 
 
 def identify(source: str, *, read_paths: bool) -> Located:
@@ -104,7 +99,7 @@ def load(source: Located, choices: Choices) -> Source:
     if source.kind == "sample":
         return load_sample(source.name)
     if source.kind == "ticker":
-        return _load_ticker(source)
+        return _load_ticker(source.name, source.notices)
     if source.kind == "upload":
         return read_file(*uploads.load(source.name), choices)
     try:
@@ -116,18 +111,12 @@ def load(source: Located, choices: Choices) -> Source:
     return read_file(PurePath(source.name).name, content, choices)
 
 
-def _load_ticker(source: Located) -> Source:
-    history = histories.history_of(data_folder(), source.name)
-    if history is None:
-        text = f"The cached prices of {source.name} have just gone. Try again."
+def _load_ticker(ticker: str, notices: tuple[Message, ...]) -> Source:
+    if (history := histories.history_of(data_folder(), ticker)) is None:
+        text = f"The cached prices of {ticker} have just gone. Try again."
         raise DataError(text, code="storage_failed")
-    series = Series(
-        source.name, history.days, history.closes, currency=history.currency, adjusted=True
-    )
-    yields = [about_yields([source.name])] if source.name in YAHOO_YIELDS else []
-    return Source(
-        title=NAMES.get(source.name, history.name),
-        series=(series.without(~np.isfinite(series.values), LeftOut.EMPTY),),
-        origin="Yahoo, adjusted close",
-        notices=(*source.notices, *yields),
-    )
+    series = Series(ticker, history.days, history.closes, currency=history.currency, adjusted=True)
+    if ticker in YAHOO_YIELDS:
+        notices += (about_yields([ticker]),)
+    title, origin = NAMES.get(ticker, history.name), "Yahoo, adjusted close"
+    return Source(title=title, series=(series.filled(),), origin=origin, notices=notices)

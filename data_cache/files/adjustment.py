@@ -38,8 +38,8 @@ class Adjusted(NamedTuple):
 class _Match(NamedTuple):
     moves: Floats
     # As in `Adjusted`. Empty if the returns know no more than the price.
-    by: Mapping[str, str]
-    disputed: str
+    by: Mapping[str, str] = {}
+    disputed: str = ""
 
 
 def adjust(prices: Series, adjusters: Sequence[Adjuster], kind: str) -> Adjusted:
@@ -55,11 +55,9 @@ def adjust(prices: Series, adjusters: Sequence[Adjuster], kind: str) -> Adjusted
             corrected = corrected + steps
             used[quoted(each.series.name)] = each.series.name
     returns = (each for each in adjusters if not each.meaning.factor)
-    found = filter(None, (_by_returns(corrected, days, each, kind) for each in returns))
+    found = [match for each in returns if (match := _by_returns(corrected, days, each, kind))]
     # Of returns with and without dividends, those with.
-    corrected, by, disputed = max(
-        found, key=lambda match: match.moves.sum(), default=_Match(corrected, {}, "")
-    )
+    corrected, by, disputed = max(found or [_Match(corrected)], key=lambda match: match.moves.sum())
     used |= by
     if not used:
         return Adjusted(prices, disputed=disputed)

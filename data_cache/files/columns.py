@@ -25,6 +25,7 @@ from data_cache.series import Floats
 _MOST_OFFERED, _MOST_JUDGED = 12, 60
 # Never an asset, as DAY and TIME may be.
 _DATES = words.DATE - {("day",), ("time",), ("data",), ("dt",), ("dia",), ("tag",), ("mes",)}
+_TIED = "Several have an equal claim."
 _WHY = {
     Field.ADJUSTED: "The adjusted close is preferred.",
     Field.CLOSE: "It is the close, and there is no adjusted close.",
@@ -55,6 +56,11 @@ class ValueColumn:
     def adjusted_name(self) -> str:
         return f"Adjusted {self.name}"
 
+    @property
+    def owner(self) -> str:
+        """The asset that it is a field of, by a second header row or by its own header."""
+        return self.asset or self.meaning.rest
+
     @cached_property
     def units(self) -> set[str]:
         return Numbers(self.table.samples[self.position]).units
@@ -63,8 +69,8 @@ class ValueColumn:
     def cells(self) -> Floats:
         """The numbers at `rows`, under the likelier decimal mark."""
         cells = self.table.cells(self.position)
-        numbers = Numbers([cells[at] for at in self.rows.tolist()])
-        return without_codes(numbers.read(numbers.likelier_mark())[0], self.header)[0]
+        values = Numbers([cells[at] for at in self.rows.tolist()]).values()
+        return without_codes(values, self.header)[0]
 
     @property
     def glance(self) -> Floats:
@@ -81,11 +87,9 @@ class ValueColumn:
             return None
         if (verdict := holds_prices(values, self.meaning)) is False:
             return "returns"
-        return (
-            "prices"
-            if verdict and (len(values) < 20 or wanders(values, 0.12) or is_level(values))
-            else None
-        )
+        if verdict and (len(values) < 20 or wanders(values, 0.12) or is_level(values)):
+            return "prices"
+        return None
 
 
 def value_columns(table: FileTable, apart_from: int | None) -> list[ValueColumn]:
@@ -166,12 +170,11 @@ def with_adjusters(
     """A price that may be raw, with the returns and the factors of the same asset."""
     if column.meaning.field in (Field.ADJUSTED, Field.RETURN):
         return column
-    owner = column.asset or column.meaning.rest
     adjusters = [
         each
         for at, each in enumerate(every)
         if each.position != column.position
-        and ((each.asset or each.meaning.rest) == owner or (alone and not each.asset))
+        and (each.owner == column.owner or (alone and not each.asset))
         and (
             each.meaning.factor
             or each.meaning.field == Field.RETURN
@@ -214,21 +217,18 @@ def _best_fields(columns: Sequence[ValueColumn], best: Field) -> list[ValueColum
     if any(each.meaning.exact and not each.asset for each in usable):  # one asset's fields
         top = [each for each in top if each.meaning.exact] or top
         if len(top) > 1:
-            raise which(
-                top, "Several have an equal claim.", together=len({c.header for c in top}) == 1
-            )
+            raise which(top, _TIED, together=len({each.header for each in top}) == 1)
         return top
     by_asset: dict[str, list[ValueColumn]] = {}
     for each in usable:
-        by_asset.setdefault(each.asset or each.meaning.rest, []).append(each)
+        by_asset.setdefault(each.owner, []).append(each)
     chosen = []
     for asset, own in by_asset.items():
         first, *others = sorted(own, key=lambda each: each.meaning.field)
         if others and others[0].meaning.field == first.meaning.field:
-            raise which(own, "Several have an equal claim.")
-        chosen.append(
-            replace(first, asset=asset) if len(usable) < len(columns) or others else first
-        )
+            raise which(own, _TIED)
+        among_fields = len(usable) < len(columns) or others
+        chosen.append(replace(first, asset=asset) if among_fields else first)
     return chosen
 
 
@@ -241,7 +241,7 @@ def matching(columns: Sequence[ValueColumn], wanted: str) -> list[ValueColumn]:
         return found
     if found := [each for each in columns if key == folded(each.adjusted_name)]:
         return [with_adjusters(each, columns, alone=True) for each in found]
-    owned = [each for each in columns if key == folded(each.asset or each.meaning.rest)]
+    owned = [each for each in columns if key == folded(each.owner)]
     if owned and key:
         best = [with_adjusters(each, owned, alone=False) for each in likeliest(owned, True)[0]]
         return [replace(each, asset=each.asset or wanted) for each in best]

@@ -62,8 +62,7 @@ def _days(parts: Sequence[Parts], order: str) -> Days:
 
 
 def _known(days: Days) -> Flags:
-    known: Flags = ~np.isnat(days)
-    return known
+    return ~np.isnat(days)
 
 
 def is_monotonic(days: Days) -> bool:
@@ -84,13 +83,12 @@ def read_dates(cells: Sequence[str], order: str) -> Dates:
     distinct = list(dict.fromkeys(cells))
     parts = [each or _NO_DATE for each in early_unix_parts(distinct) or _parts(distinct)]
     possible = {each for part in parts if len(part.orders) > 1 for each in part.orders}
+    evidence = ""
     if not possible:
         order = next((each.orders[0] for each in parts if each.orders), "ymd")
         evidence = "These dates can be read in one way only."
     elif order == "auto":
         order, evidence = _decide(distinct, parts, [each for each in ORDERS if each in possible])
-    else:
-        evidence = ""
     days = _days(parts, order)
     seconds = np.array([each.seconds for each in parts], np.int64)
     _require_sense(distinct, parts, days)
@@ -181,6 +179,5 @@ def _east_of_utc(parts: Sequence[Parts], days: Days, seconds: NDArray[np.int64])
     """Whether a week of Monday to Friday has been turned into Sunday to Thursday evenings."""
     late = _known(days) & np.array([each.utc for each in parts], bool) & (seconds >= 11 * 3600)
     weekdays = np.bincount((days[late].astype(np.int64) + 3) % 7, minlength=7)
-    return bool(
-        weekdays[_SUNDAY] and weekdays[:_FRIDAY].any() and not weekdays[_FRIDAY:_SUNDAY].any()
-    )
+    shut = not weekdays[_FRIDAY:_SUNDAY].any()
+    return bool(weekdays[_SUNDAY] and weekdays[:_FRIDAY].any() and shut)

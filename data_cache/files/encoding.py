@@ -40,7 +40,7 @@ def decode(content: bytes, chosen: str) -> tuple[str, str, str]:
     try:
         if codecs.lookup(encoding).name in ("punycode", "idna", "unicode-escape"):
             raise LookupError(encoding)
-        text = content.decode(encoding, "replace" if evidence else "strict")
+        text = content.decode(encoding, "replace" if chosen == "auto" else "strict")
         text.encode()
     except (LookupError, ValueError) as error:
         fault = "It is not in the" if isinstance(error, UnicodeError) else "There is no"

@@ -10,13 +10,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from data_cache.errors import DataError, Remedy
-from data_cache.files.choices import MARKS, Choices, ambiguous, offers
+from data_cache.files.choices import MARKS, ambiguous, offers
 from data_cache.files.date_column import UNDATED, Dates
 from data_cache.files.grid import spread
 from data_cache.files.kinds import wanders
 from data_cache.files.layout import FileTable
 from data_cache.files.numbers import Numbers
-from data_cache.messages import counted, listed, quoted
+from data_cache.messages import counted, listed, plural, quoted
 from data_cache.series import Flags, Floats, LeftOut, Reading, Series
 
 Rows: TypeAlias = NDArray[np.int64]
@@ -46,8 +46,9 @@ def without_codes(values: Floats, header: str) -> tuple[Floats, str]:
     rest = values[~coded & ~np.isnan(values)]
     if len(rest) and rest.min() < 0 and np.median(np.abs(rest)) > 15:  # they may be meant
         return values, ""
-    codes = listed([f"{each:g}" for each in np.unique(values[coded])])
-    return np.where(coded, np.nan, values), f"{codes} stands for no value, and was left out."
+    codes = [f"{each:g}" for each in np.unique(values[coded])]
+    meant = plural(len(codes), "stands for no value, and was", "stand for no value, and were")
+    return np.where(coded, np.nan, values), f"{listed(codes)} {meant} left out."
 
 
 def is_code(cell: str, header: str) -> bool:
@@ -90,7 +91,7 @@ def decimal_mark(table: FileTable, columns: Sequence[int], reading: Reading) -> 
         text = "Its points are taken as decimal marks, not thousands, as commas separate columns."
         reading.warn(text, code="reading_assumed", setting="decimal")
         return "point", text
-    readings = {mark: Numbers([cell]).read(mark)[0][0] for mark in MARKS}
+    readings = {mark: Numbers([cell]).values(mark)[0] for mark in MARKS}
     raise ambiguous(
         "decimal",
         f"The decimal mark is ambiguous: {quoted(cell)} could be {readings['point']:g} or "
@@ -102,7 +103,7 @@ def decimal_mark(table: FileTable, columns: Sequence[int], reading: Reading) -> 
 def _is_steady(table: FileTable, columns: Sequence[int]) -> bool:
     """Read with a decimal point, "998" and then "1.002" would be a collapse."""
     for column in columns:
-        values = Numbers(table.cells(column)).read("point")[0]
+        values = Numbers(table.cells(column)).values("point")
         values = values[values > 0]
         if (np.abs(np.diff(np.log(values))) > np.log(100)).any():
             return False
@@ -122,9 +123,7 @@ def split_rows(table: FileTable, columns: Sequence[int]) -> Flags:
         for at in np.flatnonzero(widths > expected):
             row = grid.row(table.body.start + at)
             pairs = pairwise(row[: max(columns) + 2])
-            spoilt[at] = any(
-                _WHOLE.fullmatch(left) and _FRACTION.fullmatch(right) for left, right in pairs
-            )
+            spoilt[at] = any(_WHOLE.fullmatch(a) and _FRACTION.fullmatch(b) for a, b in pairs)
     return spoilt
 
 
@@ -146,9 +145,8 @@ def refuse_spoilt(
         elif fault == "asset":
             reason = "it names no asset"
         else:
-            reason = (
-                f"{quoted(cells[column])} in column {quoted(table.name(column))} is not a number"
-            )
+            header = quoted(table.name(column))
+            reason = f"{quoted(cells[column])} in column {header} is not a number"
         more = int(rows.sum()) - 1
         # Without most of its rows, it would no longer be the same series.
         remedies = [_LEAVE_OUT] if more < max(2, len(rows) / 2) else []
@@ -164,7 +162,7 @@ def series_of(
     spoilt: Flags,
     dates: Dates | None,
     table: FileTable,
-    choices: Choices,
+    duplicates: str,
 ) -> Series:
     """The values at `rows` of the body, oldest first and one a day."""
     if dates is None:
@@ -184,7 +182,7 @@ def series_of(
     rows, days, values = rows[priced], days[priced], values[priced]
     again = days[1:] == days[:-1]
     conflicts = np.flatnonzero(again & (values[1:] != values[:-1]))
-    if len(conflicts) and choices.duplicates == "refuse":
+    if len(conflicts) and duplicates == "refuse":
         at = conflicts[0]
         numbers = sorted(table.number(row) for row in rows[at : at + 2])
         more = len(np.unique(days[conflicts])) - 1
@@ -206,6 +204,6 @@ def series_of(
             day=days[at].item(),
         )
     extra = np.zeros(len(days), bool)
-    extra[slice(1, None) if choices.duplicates == "first" else slice(-1)] = again
+    extra[slice(1, None) if duplicates == "first" else slice(-1)] = again
     reason = LeftOut.DUPLICATE if len(conflicts) else LeftOut.REPEATED
     return Series(name, days, values, dropped=dropped).without(extra, reason)

@@ -60,9 +60,8 @@ def holds_prices(values: Floats, said: Meaning) -> bool | None:
     steady = wanders(values[values != 0])
     moves_like_price = steady and not _hovers_at_one(values)
     if said.field < Field.PRICE:
-        return (
-            None if not steady and (negative > 0.25 or (enough and not _trends(values))) else True
-        )
+        erratic = not steady and (negative > 0.25 or (enough and not _trends(values)))
+        return None if erratic else True
     if said.field == Field.RETURN:
         if moves_like_price and enough and not negative and np.median(values) > 20:
             return True
@@ -117,19 +116,17 @@ def decide_input(
             + " Load a history of prices, or of each period's return.",
             code="no_prices",
         )
-    gross = any(_hovers_at_one(values) for values, _ in pairs)
-    raise ambiguous(
-        "input",
-        f"It is ambiguous whether the {numbers} are prices or returns."
-        + " If they are 1 plus the return, take away the 1." * gross,
-        offers("input", *(kind for kind in INPUTS if kind in possible)),
-    )
+    text = f"It is ambiguous whether the {numbers} are prices or returns."
+    if any(_hovers_at_one(values) for values, _ in pairs):
+        text += " If they are 1 plus the return, take away the 1."
+    raise ambiguous("input", text, offers("input", *(kind for kind in INPUTS if kind in possible)))
 
 
 def _unit(series: Sequence[Series], meanings: Sequence[Meaning], numbers: str) -> tuple[str, str]:
     """Fractions or percent. A header only settles what the numbers leave open."""
     pooled = np.concatenate([each.values for each in series])
     size = _size(pooled)
+    as_fraction = f"{size:.2g} means {100 * size:.2g}%"
     by_size = f"They lie around zero, typically {size:.2g} from it."
     days = series[0].days
     step = float(np.median(np.diff(days).astype(int))) if series[0].dated and len(days) > 1 else 0
@@ -152,18 +149,11 @@ def _unit(series: Sequence[Series], meanings: Sequence[Meaning], numbers: str) -
         if not no_fractions and size < (_SURELY_PERCENT if slow else _SURELY_FRACTIONS):
             return "returns", f"That is what pandas' pct_change gives. {by_size}"
     elif percent and size > (_SURELY_PERCENT if slow else _SURELY_FRACTIONS):
-        return "percent", (
-            f"The header says percent. If {size:.2g} means {100 * size:.2g}%, set the input to "
-            "returns."
-        )
+        return "percent", f"The header says percent. If {as_fraction}, set the input to returns."
     elif size < _SURELY_FRACTIONS and not percent:
         return "returns", by_size
-    raise ambiguous(
-        "input",
-        f"The {numbers} are returns, but it is ambiguous whether {size:.2g} means "
-        f"{100 * size:.2g}% or {size:.2g}%.",
-        offers("input", "returns", "percent"),
-    )
+    text = f"The {numbers} are returns, but it is ambiguous whether {as_fraction} or {size:.2g}%."
+    raise ambiguous("input", text, offers("input", "returns", "percent"))
 
 
 def in_basis_points(values: Floats, said: Meaning) -> bool:

@@ -30,9 +30,8 @@ def is_text(cell: str) -> bool:
 
 
 def _filled(cells: Sequence[str]) -> Sequence[str]:
-    return spread(
-        [cell for cell in spread(list(filter(None, cells)), 5_000) if not is_missing(cell)]
-    )
+    some = spread(list(filter(None, cells)), 5_000)
+    return spread([cell for cell in some if not is_missing(cell)])
 
 
 def _mostly(cells: Sequence[str], test: Callable[[str], bool], share: float = 0.5) -> bool:
@@ -87,11 +86,8 @@ class FileTable:
 
     @cached_property
     def numeric(self) -> list[int]:
-        return [
-            column
-            for column, cells in enumerate(self.samples)
-            if column not in self.date_columns and _mostly(cells, is_number)
-        ]
+        others = (column for column in range(self.grid.width) if column not in self.date_columns)
+        return [column for column in others if _mostly(self.samples[column], is_number)]
 
     @cached_property
     def main_header(self) -> list[str]:
@@ -143,21 +139,15 @@ def find_table(grid: Grid, choices: Choices) -> FileTable:
     dated = [column for column, cells in enumerate(samples) if _mostly(cells, is_date, 0.3)]
     numeric = [column for column, cells in enumerate(samples) if _mostly(cells, is_number, 0.3)]
     if not numeric:
-        raise DataError(
-            "It has no column of numbers."
-            if len(grid) > 1
-            else "It has one row only, and no prices below it.",
-            code="no_prices",
-        )
+        has = "no column of numbers" if len(grid) > 1 else "one row only, and no prices below it"
+        raise DataError(f"It has {has}.", code="no_prices")
     stamped = [column for column in numeric[:3] if _mostly(samples[column], _is_stamp, 0.9)]
     start, stop = _body(grid, dated, numeric, stamped)
     header_rows: tuple[int, ...] = ()
     if isinstance(choices.header, int):
         if choices.header not in grid.numbers[: stop - 1]:
-            raise not_in_file(
-                "header",
-                f"Row {choices.header:,} cannot be the header: it is blank, or has no data below.",
-            )
+            why = "it is blank, or has no data below"
+            raise not_in_file("header", f"Row {choices.header:,} cannot be the header: {why}.")
         named = grid.numbers.index(choices.header)
         header_rows, start = (named,), max(start, named + 1)
     elif choices.header == "auto":
@@ -209,8 +199,7 @@ def _body(grid: Grid, dated: list[int], numeric: list[int], stamped: list[int]) 
     for at in range(start + 1, min(start + 12, len(grid) - 1)):
         heads = any(is_exactly(cell, words.DATE) for cell in grid.row(at)[:20])
         if heads and not is_data(at) and sum(map(is_data, range(start, at))) <= 2:
-            earlier = any(grid.row(at) == grid.row(above) for above in range(start))
-            if not earlier:
+            if grid.row(at) not in map(grid.row, range(start)):
                 start = next((row for row in range(at, len(grid)) if is_data(row)), start)
             break
     stop = next(at for at in range(len(grid) - 1, start - 1, -1) if is_data(at)) + 1
@@ -252,19 +241,16 @@ def _is_counter(cells: Sequence[str], *, from_one: bool = True) -> bool:
 
 def is_bookkeeping(table: FileTable, column: int) -> bool:
     """Row numbers, flags and times: numbers that are nobody's price."""
-    name = table.name(column)
+    name, sample = table.name(column), table.samples[column]
     if meaning(name).field != Field.UNKNOWN and words_of(name) != ("index",):
         return False
-    if any(is_exactly(name, each) for each in (words.DATE, words.YEAR, words.MONTH)):
+    if is_exactly(name, words.DATE | words.YEAR | words.MONTH):
         return True
     if is_exactly(name, words.ASSET):
-        return len(set(table.samples[column])) < 3 or not _mostly(
-            table.samples[column], _has_decimals
-        )
+        return len(set(sample)) < 3 or not _mostly(sample, _has_decimals)
     if words_of(name) in (("obs",), ("id",), ("row",), ("rownames",), ("no",), ("unnamed",)):
         return True
-    sample = {cell.removeprefix(NATIVE) for cell in table.samples[column]}
-    if not all(map(str.isdecimal, sample)):
+    if not all(cell.removeprefix(NATIVE).isdecimal() for cell in sample):
         return False
     cells = table.cells(column)
     if _is_counter(cells, from_one=column > 0 or bool(table.labels(column))):
@@ -359,7 +345,7 @@ def _looks_dated(table: FileTable, column: int, *, headed: bool) -> bool:
         return False
     if headed or _is_clock(table, column):
         # A count of periods up to or from zero is no date, and it says which way time runs.
-        steps, ends = _steps(table, column), Numbers(table.cells(column)).read("point")[0][[0, -1]]
+        steps, ends = _steps(table, column), Numbers(table.cells(column)).values("point")[[0, -1]]
         counts = len(set(steps)) == 1 and steps[0] >= 1 and np.abs(ends).min() <= steps[0]
         return not counts
     if _mostly(sample, is_number) or is_exactly(table.name(column), words.ASSET | words.NAME):
@@ -376,7 +362,7 @@ def _is_clock(table: FileTable, column: int) -> bool:
 
 
 def _steps(table: FileTable, column: int) -> Floats:
-    values = Numbers(table.cells(column)[:2_000]).read("point")[0]
+    values = Numbers(table.cells(column)[:2_000]).values("point")
     return np.diff(values[~np.isnan(values)].clip(-1e100, 1e100))
 
 

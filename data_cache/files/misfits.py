@@ -57,11 +57,9 @@ def are_yields(column: ValueColumn, series: Series, context: str) -> bool:
     own, size = " ".join(names), np.median(np.abs(series.values))
     fund = _FUND.search(f"{own} {context}")
     if size > 25:  # as after high inflation, or in basis points
-        plainly = _YIELD.search(own) or (
-            size < 60 and "yield" in context and _YIELD.search(context)
-        )
+        titled = size < 60 and "yield" in context and _YIELD.search(context)
         tenor = _YEARS.search(f"{own} {context}") or said.percent or said.basis_points
-        return bool(plainly and (tenor or size < 60) and not fund)
+        return bool((_YIELD.search(own) or titled) and (tenor or size < 60) and not fund)
     if any(_MONTHS.fullmatch(name) and name != "3m" for name in names) or _is_curve(column.table):
         return True
     if said.field != Field.RETURN and (said.percent or "%" in column.units):

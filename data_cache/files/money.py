@@ -31,6 +31,11 @@ _SCALE = re.compile(
 _PERHAPS = re.compile(r"[$€£]|(?<![a-z])gains?(?![a-z])|^(?:(?:net|daily)[ _])*change$")
 _TICKER = re.compile(r"[A-Z]{1,5}(?:\.[A-Z]+)?")
 _RISK = re.compile(r"\b(?:c?var|es)(?![a-z])|shortfall|limit")
+_LIKELY = "look like profits and losses in money, not prices or returns."
+_POSSIBLE = (
+    "may be money, by their header or title. If so, the figures are wrong: divide each by the "
+    "value held, and load these returns."
+)
 
 
 def _header(column: ValueColumn) -> str:
@@ -78,27 +83,18 @@ def _is_risk(column: ValueColumn) -> bool:
     return bool(_RISK.search(column.header.lower())) and column.kind != "returns"
 
 
-def _about(columns: Sequence[ValueColumn]) -> Message:
+def _about(columns: Sequence[ValueColumn], seem: str = _LIKELY) -> Message:
     names = tuple(each.name for each in columns)
-    return Message(
-        f"The numbers of {quoted_list(names)} look like profits and losses in money, not prices or "
-        "returns.",
-        code="looks_like_money",
-        columns=names,
-    )
+    text = f"The numbers of {quoted_list(names)} {seem}"
+    return Message(text, code="looks_like_money", columns=names)
 
 
 def warnings(columns: Sequence[ValueColumn], context: str) -> Iterator[Message]:
     verdicts = [(each, _verdict(each, context)) for each in columns]
     if likely := [each for each, verdict in verdicts if verdict == "likely"]:
         yield _about(likely)
-    if names := tuple(each.name for each, verdict in verdicts if verdict == "possible"):
-        yield Message(
-            f"The numbers of {quoted_list(names)} may be money, by their header or title. If so, "
-            "the figures are wrong: divide each by the value held, and load these returns.",
-            code="looks_like_money",
-            columns=names,
-        )
+    if possible := [each for each, verdict in verdicts if verdict == "possible"]:
+        yield _about(possible, _POSSIBLE)
 
 
 def without(every: Sequence[ValueColumn], context: str) -> list[ValueColumn]:

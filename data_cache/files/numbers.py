@@ -100,10 +100,6 @@ class Numbers:
                 votes[shape.marks[0]] += self._counts[key]
         return votes
 
-    def likelier_mark(self) -> str:
-        """By these cells alone. A point, unless more of them need a comma."""
-        return max(("point", "comma"), key=self.votes().__getitem__)
-
     def example(self, mark: str | None) -> str | None:
         """A cell that only `mark` makes a number of; with None, one that both would read."""
         for key, shape in self._shapes.items():
@@ -115,16 +111,22 @@ class Numbers:
     def units(self) -> set[str]:
         return {shape.unit for shape in self._shapes.values() if shape.unit}
 
-    def read(self, mark: str) -> tuple[Floats, Flags]:
-        """The values, with NaN where there is none, and which cells hold something else."""
-        values = np.fromiter(self._values(mark), np.float64, len(self._cells))
+    def values(self, mark: str = "") -> Floats:
+        """NaN where there is none. By default the mark is a point, unless more need a comma."""
+        mark = mark or max(("point", "comma"), key=self.votes().__getitem__)
+        values = np.fromiter(self._parsed(mark), np.float64, len(self._cells))
         values[np.isinf(values)] = np.nan
+        return values
+
+    def read(self, mark: str) -> tuple[Floats, Flags]:
+        """The values, and which cells hold something other than a number or nothing."""
+        values = self.values(mark)
         unreadable = np.isnan(values)
         for at in np.flatnonzero(unreadable):
             unreadable[at] = not is_missing(self._cells[at])
         return values, unreadable
 
-    def _values(self, mark: str) -> Iterable[float]:
+    def _parsed(self, mark: str) -> Iterable[float]:
         parsers = {
             key: (shape.span, _TO_PYTHON["point" if shape.native else mark], 1 - 2 * shape.negative)
             for key, shape in self._shapes.items()

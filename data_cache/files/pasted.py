@@ -24,6 +24,10 @@ class Pasted(NamedTuple):
     kind: str
 
 
+def _refusal(text: str) -> DataError:
+    return DataError(text, code="bad_holdings")
+
+
 def read_number(cell: str) -> float:
     """One typed number. Three digits after a lone mark are thousands, but not in a percentage."""
     return _values([cell.strip()], [quoted(cell)])[0]
@@ -33,9 +37,9 @@ def _values(cells: list[str], places: list[str]) -> list[float]:
     numbers = Numbers([without_noise(cell) for cell in cells])
     votes, either = numbers.votes(), numbers.example(None) or ""
     mark = "comma" if ("." in either) != ("%" in either) else "point"
-    values = numbers.read(votes.most_common(1)[0][0] if votes else mark)[0]
+    values = numbers.values(votes.most_common(1)[0][0] if votes else mark)
     if not (sound := np.abs(values) < 1e15).all():
-        raise DataError(f"{places[int(sound.argmin())]} is not a number.", code="bad_holdings")
+        raise _refusal(f"{places[int(sound.argmin())]} is not a number.")
     return list(map(float, values))
 
 
@@ -50,7 +54,7 @@ def _cells(line: str) -> list[str]:
     return [line.strip(' "')]
 
 
-def read_pasted(text: str, kind: str = "auto") -> Pasted:
+def read_pasted(text: str, kind: str) -> Pasted:
     """`kind` is auto, percent, fractions or amounts."""
     lines = [line[:_LONGEST_LINE] for line in text.splitlines() if line.strip()]
     if len(lines) > MAX_ASSETS + 3:
@@ -59,8 +63,7 @@ def read_pasted(text: str, kind: str = "auto") -> Pasted:
     rows = [row for row in map(_cells, lines) if not is_exactly(row[0], words.TOTAL)]
     header = rows.pop(0) if rows and _is_header(rows[0]) else []
     if not rows or not all(row[0] for row in rows):
-        message = "Start each line with an asset's name, then give its weight or amount."
-        raise DataError(message, code="bad_holdings")
+        raise _refusal("Start each line with an asset's name, then give its weight or amount.")
     names, width = [row[0] for row in rows], max(map(len, rows))
     rows = [row + [""] * (width - len(row)) for row in rows]
     header += [""] * width
@@ -71,19 +74,15 @@ def read_pasted(text: str, kind: str = "auto") -> Pasted:
         if named := [at for at in numeric if mentions(header[at], phrases)]:
             numeric = named[:1]
             break
-    if len(numeric) > 1 or mentions(header[numeric[0]], words.QUANTITY):
-        message = "Paste two columns: the names, and weights or amounts of money."
-        raise DataError(message, code="bad_holdings")
-    cells = [row[numeric[0]] for row in rows]
-    places = [
-        f"{quoted(cell)}, beside {quoted(name)}," for cell, name in zip(cells, names, strict=True)
-    ]
-    values = _values(cells, places)
+    column, *others = numeric
+    if others or mentions(header[column], words.QUANTITY):
+        raise _refusal("Paste two columns: the names, and weights or amounts of money.")
+    cells = [row[column] for row in rows]
+    values = _values(cells, [f"{quoted(row[column])}, beside {quoted(row[0])}," for row in rows])
     if len(units := Numbers(cells).units) > 1:
-        message = f"These numbers mix {listed(sorted(units))}. Give them all in one unit."
-        raise DataError(message, code="bad_holdings")
+        raise _refusal(f"These numbers mix {listed(sorted(units))}. Give them all in one unit.")
     if kind not in ("percent", "fractions", "amounts"):
-        kind = _kind(values, units, header[numeric[0]])
+        kind = _kind(values, units, header[column])
     return Pasted(names, [each / 100 if kind == "percent" else each for each in values], kind)
 
 
@@ -105,8 +104,7 @@ def _kind(values: list[float], units: set[str], header: str) -> str:
         return "percent"
     if largest >= 1_000 and not mentions(header, words.WEIGHT):
         return "amounts"
-    raise DataError(
+    raise _refusal(
         f"These numbers add to {sum(values):,.6g}. Say whether they are percentages, fractions or "
-        "amounts of money.",
-        code="bad_holdings",
+        "amounts of money."
     )

@@ -22,10 +22,8 @@ def preview(
             role, cells = RowRole.HEADER, [""] * table.shifted + cells
         elif table:
             role = RowRole.DATA if start <= at < stop else RowRole.SKIPPED
-        texts = (
-            shortened(cell.removeprefix(NATIVE), 24) for cell in cells[: grid.width][:_COLUMNS]
-        )
-        yield grid.numbers[at], role, tuple(texts)
+        shown = cells[: min(grid.width, _COLUMNS)]
+        yield grid.numbers[at], role, tuple(shortened(c.removeprefix(NATIVE), 24) for c in shown)
 
 
 def describe_table(

@@ -160,8 +160,6 @@ class _Reader:
         assets = [name for name in assets if name not in self.table.labels(self.assets_at or 0)]
         self.reading.candidates["columns"] = (*assets[:2_000], *(each.name for each in every))
         columns, wanted = selection.named_columns(self.choices.columns, every, assets, self.reading)
-        if self.reading.unmatched:
-            raise selection.no_such_column(self.reading)
         evidence = ""
         if not columns:
             if self.choices.input == "auto":
@@ -222,8 +220,9 @@ class _Reader:
                 rows[name].append(at)
         groups = {name: np.array(own) for name, own in rows.items()}
         groups = groups or {self._name(column, alone): np.flatnonzero(~repeated)}
+        duplicates = self.choices.duplicates
         found = {
-            name: series_of(shortened(name, 60), own, values, spoilt, dates, table, self.choices)
+            name: series_of(shortened(name, 60), own, values, spoilt, dates, table, duplicates)
             for name, own in groups.items()
         }
         pick = column.name
@@ -245,23 +244,18 @@ class _Reader:
     def _adjusted(
         self, column: ValueColumn, mark: str, raw: dict[str, Series], groups: Mapping[str, Rows]
     ) -> dict[str, Series]:
-        dates = self._dates_for(column.position)[1]
-        lenient = replace(
-            self.choices, duplicates=self.choices.duplicates.replace("refuse", "last")
-        )
+        table, dates = self.table, self._dates_for(column.position)[1]
+        duplicates = "first" if self.choices.duplicates == "first" else "last"
         beside = {}
         for each in column.adjusters:
-            values = Numbers(self.table.cells(each.position)).read(mark)[0]
+            values = Numbers(table.cells(each.position)).values(mark)
             beside[each] = without_codes(values, each.header)[0]
         found, used, splits = {}, dict[str, str](), list[str]()
         for name, series in raw.items():
-            adjusters = [
-                Adjuster(
-                    series_of(c.name, groups[name], v, np.isinf(v), dates, self.table, lenient),
-                    c.meaning,
-                )
-                for c, v in beside.items()
-            ]
+            rows, adjusters = groups[name], []
+            for each, values in beside.items():
+                own = series_of(each.name, rows, values, np.isinf(values), dates, table, duplicates)
+                adjusters.append(Adjuster(own, each.meaning))
             result = adjust(series, adjusters, self.choices.input_returns)
             found[name], whose = result.series, f" ({series.name})" * bool(self.assets)
             used |= result.by

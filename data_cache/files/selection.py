@@ -5,7 +5,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from data_cache.errors import DataError
 from data_cache.files import words
 from data_cache.files.bars import close_among, look_like_bars
 from data_cache.files.choices import not_in_file
@@ -24,7 +23,7 @@ _MOST_BAR_COLUMNS, _MOST_JUDGED = 16, 200
 def named_columns(
     names: Sequence[str], every: Sequence[ValueColumn], assets: Sequence[str], reading: Reading
 ) -> tuple[list[ValueColumn], list[str]]:
-    """The columns and the assets that the user named. Other names go to `reading.unmatched`."""
+    """The columns and the assets that the user named. Any other name is refused."""
     by_key = {words.folded(name): name for name in assets}
     columns, wanted = [], []
     for name in names:
@@ -34,12 +33,10 @@ def named_columns(
             columns += found
         else:
             reading.unmatched.append(name)
+    if reading.unmatched:
+        absent, only = quoted(reading.unmatched[0]), quoted_list(reading.candidates["columns"], 8)
+        raise not_in_file("columns", f"It has no column of numbers called {absent}, only {only}.")
     return columns, wanted
-
-
-def no_such_column(reading: Reading) -> DataError:
-    wanted, names = quoted(reading.unmatched[0]), quoted_list(reading.candidates["columns"], 8)
-    return not_in_file("columns", f"It has no column of numbers called {wanted}, only {names}.")
 
 
 def detected_columns(
@@ -97,7 +94,7 @@ def left_out(
     others = {at: meaning(table.name(at)) for at in range(table.grid.width) if at not in used}
     others = {at: said for at, said in others.items() if table.main_header[at]}
     best = min(column.meaning.field for column in read)
-    owners = {column.asset or column.meaning.rest for column in read}
+    owners = {column.owner for column in read}
     # Among one asset's fields, an unknown column is one more of them.
     fields = sum(said.exact and said.field == Field.OTHER for said in others.values()) > 1
     fields = (fields and best != Field.UNKNOWN) or assets_at is not None

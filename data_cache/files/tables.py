@@ -201,8 +201,7 @@ def _runs_on(grid: Grid, blocks: tuple[range, range], days: Days, dates_at: int)
     joins, inside = own[1:] != own[:-1], own[1:] & own[:-1]
     gaps = np.diff(days[order]).astype(np.int64).clip(min=1)
     for column in range(dates_at + 1, len(rows[0])) if inside.sum() >= _FEWEST_ROWS else ():
-        numbers = Numbers([rows[at][column] for at in order])
-        values = numbers.read(numbers.likelier_mark())[0]
+        values = Numbers([rows[at][column] for at in order]).values()
         if not (values > 0).all() or not wanders(values[own], 0.1):
             continue
         moves = np.abs(np.diff(np.log(values))) / np.sqrt(gaps)
@@ -232,10 +231,8 @@ def _agree(grid: Grid, first: range, second: range, before: Days, after: Days) -
     one, two = grid.row(first[here[0]]), grid.row(second[there[0]])
     ends = grid.row(first[here[-1]]), grid.row(second[there[-1]])
     # Not all of them, since the last day of a download may be unfinished.
-    changed = sum(
-        grid.line(first[a]) != grid.line(second[b]) for a, b in zip(here, there, strict=True)
-    )
-    if changed <= 1:
+    shared = zip(here, there, strict=True)
+    if sum(grid.line(first[a]) != grid.line(second[b]) for a, b in shared) <= 1:
         return True
     # In a long table, a column says that these rows are another asset's.
     return any(

@@ -59,9 +59,8 @@ def _sample(text: str) -> list[str]:
 
 
 def _split(line: str, mark: str) -> list[str]:
-    return [
-        cell.strip() for cell in next(csv.reader([line], delimiter=mark, skipinitialspace=True))
-    ]
+    cells = next(csv.reader([line], delimiter=mark, skipinitialspace=True))
+    return [cell.strip() for cell in cells]
 
 
 def _share_understood(rows: Iterable[Sequence[str]]) -> float:
@@ -159,6 +158,4 @@ def _holds_rows(cells: Sequence[str], mark: str) -> bool:
     """Whether a cell of several lines has swallowed rows of data."""
     inner = [line for cell in cells for line in cell.split("\n")[1:20]]
     parts = [line.split(mark) for line in inner if mark in line or mark == "\x1f"]
-    return any(
-        is_number(each.strip()) or is_date(each.strip()) for row in parts for each in row[:9]
-    )
+    return any(is_number(c) or is_date(c) for row in parts for c in map(str.strip, row[:9]))

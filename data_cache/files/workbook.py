@@ -27,6 +27,7 @@ _EXCEL_ROWS, _EXCEL_COLUMNS = 2**20, 2**14
 _MOST_SHEETS, _ROWS_TO_JUDGE = 50, 60
 _LAST_SERIAL = 2_958_465  # the end of 9999
 _XLSX, _XLS = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
+_WHICH = "Which sheet holds the prices?"
 
 _Rows: TypeAlias = Iterator[tuple[int, list[str]]]
 
@@ -89,22 +90,22 @@ def _xls_grid(content: bytes, pick: Callable[..., str]) -> Grid:
         return Grid(rows(pick(visible, rows)))
 
 
+def _too_large(what: str, most_bytes: int, advice: str = "") -> DataError:
+    limit = most_bytes // MEGABYTE
+    text = f"{what} unpacks to more than {limit} MB, which is the limit.{advice}"
+    return over_limit(text, limit, "MB")
+
+
 def _require_modest(archive: ZipFile) -> None:
     parts = archive.infolist()
     if sum(part.file_size for part in parts) > MAX_UNPACKED_BYTES:
-        limit = MAX_UNPACKED_BYTES // MEGABYTE
-        raise over_limit(f"It unpacks to more than {limit} MB, which is the limit.", limit, "MB")
+        raise _too_large("It", MAX_UNPACKED_BYTES)
     for part in parts:
         if re.search(r"worksheets/[^/]*\.xml$|/media/|calcChain|pivotCache", part.filename):
             continue
         most = _MOST_TEXT_BYTES if "sharedStrings" in part.filename else _MOST_OTHER_BYTES
         if part.file_size > most:
-            raise over_limit(
-                f"Its part {quoted(part.filename)} unpacks to more than {most // MEGABYTE} MB, "
-                "which is the limit. Save the sheet as CSV.",
-                most // MEGABYTE,
-                "MB",
-            )
+            raise _too_large(f"Its part {quoted(part.filename)}", most, " Save the sheet as CSV.")
 
 
 def _require_short(archive: ZipFile, path: str) -> None:
@@ -139,7 +140,7 @@ def _likeliest(sheets: dict[str, bool], rows: Callable[[str], _Rows]) -> tuple[s
     if len(visible) == 1:
         return visible[0], "It is the only one."
     if len(visible) > _MOST_SHEETS:
-        raise ambiguous("sheet", *_choice("Which sheet holds the prices? It has", visible))
+        raise ambiguous("sheet", *_choice(f"{_WHICH} It has", visible))
     filled = {
         name: sum(
             any(cell.startswith(NATIVE) or cell[:1].isdigit() for cell in cells)
@@ -150,9 +151,7 @@ def _likeliest(sheets: dict[str, bool], rows: Callable[[str], _Rows]) -> tuple[s
     enough = min(10, max(filled.values()) / 2)
     tables = [name for name, count in filled.items() if count >= enough]
     if len(tables) > 1:
-        raise ambiguous(
-            "sheet", *_choice("Which sheet holds the prices? There are tables in", tables)
-        )
+        raise ambiguous("sheet", *_choice(f"{_WHICH} There are tables in", tables))
     return tables[0], "No other sheet holds a table of numbers."
 
 
@@ -166,9 +165,10 @@ def _xlsx_rows(book: Any, name: str) -> _Rows:
 def _xls_rows(book: Any, name: str) -> _Rows:
     import xlrd
 
-    def text(kind: int, value: Any, style: int) -> str:
+    def text(cell: Any) -> str:
+        kind, value = cell.ctype, cell.value
         if kind == xlrd.XL_CELL_NUMBER:
-            form = book.format_map.get(book.xf_list[style].format_key)
+            form = book.format_map.get(book.xf_list[cell.xf_index].format_key)
             return _text(int(value) if value.is_integer() else value, form and form.format_str)
         if kind == xlrd.XL_CELL_DATE and 0 <= value < _LAST_SERIAL:
             moment = xlrd.xldate_as_datetime(value, book.datemode)
@@ -180,14 +180,7 @@ def _xls_rows(book: Any, name: str) -> _Rows:
     sheet = book.sheet_by_name(name)
     book.unload_sheet(name)
     for at in range(sheet.nrows):
-        cells = enumerate(zip(sheet.row_types(at), sheet.row_values(at), strict=True))
-        yield (
-            at + 1,
-            [
-                text(kind, v, sheet.cell_xf_index(at, c)) if v != "" else ""
-                for c, (kind, v) in cells
-            ],
-        )
+        yield at + 1, ["" if cell.value == "" else text(cell) for cell in sheet.row(at)]
 
 
 def _text(value: Any, number_format: str | None = None) -> str:

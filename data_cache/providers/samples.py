@@ -8,7 +8,7 @@ import pandas as pd
 
 from data_cache.errors import DataError, Remedy
 from data_cache.messages import listed, quoted
-from data_cache.series import LeftOut, Series, Source
+from data_cache.series import Series, Source
 
 # By name: the title and the column.
 SAMPLES = {
@@ -37,8 +37,4 @@ def load_sample(name: str) -> Source:
     table = pd.read_csv(path, na_values=".")
     days = pd.to_datetime(table["Date"], format="%m/%d/%Y").to_numpy("datetime64[D]")
     series = Series(title, days, table[column].to_numpy(np.float64), currency="USD")
-    return Source(
-        title=title,
-        series=(series.without(np.isnan(series.values), LeftOut.EMPTY),),
-        origin="Sample shipped with arch",
-    )
+    return Source(title=title, series=(series.filled(),), origin="Sample shipped with arch")

@@ -147,13 +147,8 @@ def _history(ticker: str, table: pd.DataFrame, about: Any) -> History:
             closes[-1] = _last_quote(days[-1], about)
     finished = days < _first_unfinished(index.tz, about)
     name = shortened(about.get("longName") or about.get("shortName") or ticker, 60)
-    currency = str(about.get("currency"))
-    return History(
-        name,
-        currency if re.fullmatch("[A-Za-z]{3}", currency) else None,
-        days[finished],
-        closes[finished],
-    )
+    currency = re.fullmatch("[A-Za-z]{3}", str(about.get("currency")))
+    return History(name, currency[0] if currency else None, days[finished], closes[finished])
 
 
 def _last_quote(day: np.datetime64, about: Any) -> float:

@@ -106,9 +106,8 @@ def save(name: str, content: bytes, owner: str) -> str:
 
 
 def _unreadable(why: str, *, code: str) -> DataError:
-    return DataError(
-        f"The uploaded file {why}. Upload it again, and this link will work.", code=code
-    )
+    text = f"The uploaded file {why}. Upload it again, and this link will work."
+    return DataError(text, code=code)
 
 
 def load(key: str) -> tuple[str, bytes]:
@@ -144,9 +143,8 @@ def delete(key: str, owner: str) -> None:
         try:
             path.with_suffix(_claim_suffix(owner)).unlink()
         except FileNotFoundError:
-            raise DataError(
-                "Only whoever uploaded a file can delete it.", code="not_owner"
-            ) from None
+            text = "Only whoever uploaded a file can delete it."
+            raise DataError(text, code="not_owner") from None
         if not any(_folder().glob(f"{path.stem}.*.claim")):
             path.unlink(missing_ok=True)
 

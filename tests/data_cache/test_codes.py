@@ -81,6 +81,12 @@ def test_a_files_warning_has_its_code_in_python_and_in_json(capsys, name, code):
     assert list(pairs) == [(each, each.code) for each in warnings]
 
 
+def test_several_codes_for_no_value_are_told_in_the_plural(tmp_path):
+    (path := tmp_path / "a.csv").write_text(PRICES + "2024-01-17,-99\n2024-01-18,-999\n")
+    (warning,) = [each for each in Analysis(path).data.warnings if each.code == "vendor_codes"]
+    assert warning.endswith("-999 and -99 stand for no value, and were left out.")
+
+
 def test_a_finding_of_the_audit_names_its_asset_and_days(tmp_path):
     (path := tmp_path / "a.csv").write_text(PRICES.replace("10.75", ""))
     (warning,) = Analysis(path).data.notices
