@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import Any, Generic, TypeAlias, TypeVar
 from urllib.parse import unquote
 
-from core.errors import DataError, Remedy, SettingError
+from core.errors import DataError, Remedy, bad_value
 from core.messages import Message, listed, quoted
 from core.options import number_text
 from data_cache.limits import MAX_ASSETS
@@ -70,8 +70,7 @@ def read_per_asset(
         return ByName(tuple(zip(labels, read(key, values), strict=True)), ordered)
     if ordered:
         return read(key, values)
-    text = f"{key} must name each asset once, or none, not {quoted(given)}."
-    raise SettingError(text, code="bad_value", name=key)
+    raise bad_value(key, f"{key} must name each asset once, or none, not {quoted(given)}.")
 
 
 def in_asset_order(
@@ -95,6 +94,5 @@ def in_asset_order(
         text = f"{fault} They were taken in order."
         return tuple(given), [Message(text, code="unknown_asset", setting=key)]
     rest = str(ByName(tuple(pair for _, pair in found))) or None
-    raise DataError(
-        fault, [Remedy(f"Leave out {lost}", {key: rest})], code="unknown_asset", setting=key
-    )
+    remedy = Remedy(f"Leave out {lost}", {key: rest})
+    raise DataError(fault, [remedy], code="unknown_asset", setting=key)

@@ -35,16 +35,12 @@ def forecasting(model: Model[Fit], returns: Returns, specification: BacktestSpec
 
 
 def _joint_draws(
-    model: MonteCarlo[Fit],
-    specification: BacktestSpecification,
-    assets: int,
-    fits: int,
-    periods: int,
+    model: MonteCarlo[Fit], backtest: BacktestSpecification, assets: int, fits: int, periods: int
 ) -> int:
-    horizon = specification.horizon
+    horizon = backtest.horizon
     filtered = isinstance(model, TCopula) and model.filter != "none"
-    paths = (specification.lightened(model) if specification.refits else model).paths
-    if not filtered or specification.protocol == "held":
+    paths = (backtest.lightened(model) if backtest.refits else model).paths
+    if not filtered or backtest.protocol == "held":
         # An elliptical portfolio is simulated as one series, whatever it holds.
         each = assets * horizon if isinstance(model, TCopula) else max(assets, horizon)
         return fits * paths * each

@@ -23,10 +23,8 @@ from core.market.weights import portfolio_returns, weights_for, weights_notices
 from core.messages import Message, listed
 from core.numerics.arrays import Days, Floats, floats
 from data_cache.audit import Finding, audit
-from data_cache.series import Reading, RowRole, Series, Source
+from data_cache.series import Reading, Series, Source
 from data_cache.sources import Located
-
-__all__ = ["Constituent", "Dataset", "Finding", "Reading", "RowRole", "load_dataset"]
 
 _MOST_AUDIT_NOTICES = 3
 
@@ -80,6 +78,12 @@ class Dataset:
     def cuts(self) -> list[Message]:
         """Which assets cut the others' history short."""
         return [each.message for each in self.audit if each.code == "history_cut" and each.serious]
+
+    def quoted_price(self, row: int) -> float | None:
+        """The price after `row` returns, if the position is simply one asset that has prices."""
+        first, *others = self.constituents
+        plain = not others and first.weight == 1 and not self.from_returns
+        return float(self.prices.to_numpy()[row, 0]) if plain else None
 
 
 class _Selection(NamedTuple):

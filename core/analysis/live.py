@@ -46,7 +46,7 @@ class LiveAnalysis(Analysis):
         self, models: Sequence[Model[Fit]], specification: BacktestSpecification | None = None
     ) -> dict[Model[Fit], Backtest | TailsightError]:
         """Each model's backtest, or why it has none. They share one job."""
-        return self._backtests(models, specification or self.specification())
+        return self._backtests(models, specification or self.specification(), progress=None)
 
     def garch_selection(self, model: Garch) -> ModelSelection:
         """Every variance equation and distribution on the sample, with the rest of `model`."""

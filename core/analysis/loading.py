@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import PurePath
@@ -122,10 +122,8 @@ class Input(NamedTuple):
 
 def known_as(assets: Sequence[tuple[str, Input]]) -> list[Names]:
     """Each asset's name and, if it is its source's only one, the names of that source."""
-    assets_in = Counter(source for _, source in assets)
-    return [
-        (name, *(_other_names(source) if assets_in[source] == 1 else ())) for name, source in assets
-    ]
+    counts = Counter(source for _, source in assets)
+    return [(name, *(_other_names(each) if counts[each] == 1 else ())) for name, each in assets]
 
 
 def _other_names(source: Input) -> tuple[str, ...]:
@@ -179,9 +177,8 @@ class Inputs:
                 text = f"There are more than {MAX_ASSETS} assets, which is the limit."
                 raise over_limit(text, MAX_ASSETS, "assets")
         if lost := self._lost_columns():
-            raise not_in_file(
-                "columns", f"No file among the sources has a column {quoted_list(lost)}."
-            )
+            text = f"No file among the sources has a column {quoted_list(lost)}."
+            raise not_in_file("columns", text)
         names = distinct([each.name for each in series])
         return found, [replace(each, name=name) for each, name in zip(series, names, strict=True)]
 
@@ -191,16 +188,15 @@ class Inputs:
         overruled = len(files) == 1
         return [] if overruled else [name for name in self.given[1].columns if name not in used]
 
-    def _remedies(self, at: int, error: DataError) -> Iterator[Remedy]:
+    def _remedies(self, at: int, error: DataError) -> Sequence[Remedy]:
         if not (choices := self.each[at].choices):
-            yield from error.remedies
-            return
+            return error.remedies
         offered = [Remedy(each.label, self.answered(at, each.changes)) for each in error.remedies]
-        yield from offered
         # A wrong answer must never be a dead end.
         afresh = self.answered(at, dict.fromkeys(answers_in(choices)))
         if afresh and all(each.changes != afresh for each in offered):
-            yield Remedy("Forget the answers for this file", afresh)
+            offered.append(Remedy("Forget the answers for this file", afresh))
+        return offered
 
 
 def distinct(names: Sequence[str]) -> list[str]:

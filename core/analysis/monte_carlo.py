@@ -5,7 +5,6 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from core.analysis.levels import quoted_price
 from core.analysis.memo import remember
 from core.analysis.study import Analysis
 from core.distributions.empirical import rank_of
@@ -40,7 +39,7 @@ class Fan:
 
 def fan(analysis: Analysis, model: Gbm) -> Fan:
     fit, chosen = analysis.fit(model, "train"), analysis.settings
-    price = quoted_price(analysis.data, len(analysis.train))
+    price = analysis.data.quoted_price(len(analysis.train))
     start = price or chosen.value
     mu, sigma = fit.parameters["mu"], fit.parameters["sigma"]
     parts = math.ceil(_FEWEST_STEPS / chosen.horizon)

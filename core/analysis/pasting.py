@@ -5,8 +5,7 @@ from collections import Counter
 from dataclasses import replace
 
 from core.analysis.answers import Edit
-from core.analysis.portfolio_editor import Entry, PortfolioEditor
-from core.errors import SettingError
+from core.analysis.portfolio_editor import Entry, PortfolioEditor, bad_holdings
 from core.messages import listed
 from data_cache.files import words
 from data_cache.files.headers import is_exactly
@@ -20,7 +19,7 @@ def pasted(editor: PortfolioEditor, text: str, kind: str = "auto") -> tuple[Edit
     cash = [number for name, number in lines if is_exactly(name, words.CASH)]
     found = [replace(editor.find(n), weight=w) for n, w in lines if not is_exactly(n, words.CASH)]
     if not found:
-        raise SettingError("A portfolio needs an asset as well as cash.", code="bad_holdings")
+        raise bad_holdings("A portfolio needs an asset as well as cash.")
     totals: dict[object, Entry] = {}
     for each in found:
         first = totals.get(each.asset)
@@ -33,8 +32,7 @@ def pasted(editor: PortfolioEditor, text: str, kind: str = "auto") -> tuple[Edit
             f"value is now their sum, {float(edit['value']):,.12g}."
         ]
     elif cash and numbers and abs(sum(numbers) - 1) > 1e-3:
-        message = f"With the cash, the weights add to {sum(numbers):.2%}, not 100%."
-        raise SettingError(message, code="bad_holdings")
+        raise bad_holdings(f"With the cash, the weights add to {sum(numbers):.2%}, not 100%.")
     else:
         edit = editor.edit(entries, weighted=bool(numbers))
         said = [f"The numbers were read as {kind} of the position's value."] * bool(numbers)

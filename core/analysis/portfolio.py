@@ -13,7 +13,7 @@ from core.analysis.memo import remember
 from core.analysis.settings import read_day
 from core.analysis.study import Analysis, Sample
 from core.analysis.tasks import Task, or_raise
-from core.errors import DataError, SettingError
+from core.errors import DataError, SettingError, bad_value, must_be
 from core.market.returns import Assets, Day, Returns, assets_of
 from core.models.base import Fit, Model
 from core.models.multivariate.monte_carlo import MonteCarloFit
@@ -46,14 +46,15 @@ from core.statistics.covariance import (
 
 Result = TypeVar("Result")
 
+_MULTIVARIATE = "mc-normal, mc-student or t-copula"
+
 
 def _as_portfolio(returns: Returns, title: str) -> Returns:
     return replace(returns, assets=replace(assets_of(returns), names=(title,)))
 
 
 def _covariance(returns: Returns, estimator: Estimator, decay: float) -> Covariance:
-    assets = assets_of(returns)
-    return estimate_covariance(assets, estimator, decay, returns.frequency)
+    return estimate_covariance(assets_of(returns), estimator, decay, returns.frequency)
 
 
 def _from_scenarios(
@@ -187,11 +188,7 @@ class Portfolio:
         """The likeliest scenario that loses this amount of money over the horizon."""
         weights, chosen = self.assets.weights, self._settings
         if not 0 < amount < float("inf"):
-            raise SettingError(
-                f"The loss to explain must be above zero, not {amount:g}.",
-                code="bad_value",
-                name="amount",
-            )
+            raise bad_value("amount", f"The loss to explain must be above zero, not {amount:g}.")
         loss = amount / chosen.value
         return reverse_stress(self._or_sample(covariance), weights, loss, chosen.horizon)
 
@@ -233,11 +230,7 @@ class Portfolio:
     def out_of_sample(self, rebalance: int = REBALANCE, **mandate: Any) -> LeveredRun:
         """`allocation` run through the test sample, its mix chosen anew every `rebalance` days."""
         if not isinstance(rebalance, int) or rebalance < 1:
-            raise SettingError(
-                f"rebalance must be a whole number from 1 up, not {rebalance}.",
-                code="bad_value",
-                name="rebalance",
-            )
+            raise must_be("rebalance", "a whole number from 1 up", rebalance)
         asked, chosen = Mandate(**mandate), self._settings
         whole, first = self._with_assets(self.analysis.returns), len(self.analysis.train)
         work = whole, first, asked.method, asked.risk_free, rebalance, *self._terms, chosen.seed
@@ -263,17 +256,13 @@ class Portfolio:
 
     def _or_sample(self, covariance: Covariance | None) -> Covariance:
         if covariance is not None and covariance.names != self.assets.names:
-            raise DataError(
-                "The covariance is of other assets than this portfolio's.", code="assets_differ"
-            )
+            text = "The covariance is of other assets than this portfolio's."
+            raise DataError(text, code="assets_differ")
         return covariance or self.covariance()
 
     def _monte_carlo(self, model: str | Model[Fit]) -> MonteCarloFit:
         fit = self.analysis.fit(model, self._on)
         if not isinstance(fit, MonteCarloFit):
-            raise SettingError(
-                f"{fit.model.name} does not simulate each asset. Use mc-normal, mc-student or "
-                "t-copula.",
-                code="not_multivariate",
-            )
+            text = f"{fit.model.name} does not simulate each asset. Use {_MULTIVARIATE}."
+            raise SettingError(text, code="not_multivariate")
         return fit

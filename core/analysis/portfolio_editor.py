@@ -43,12 +43,16 @@ class Entry:
         return bool(self.source.choices) and not self.columns
 
 
+def bad_holdings(text: str) -> SettingError:
+    """An edit cannot be made."""
+    return SettingError(text, code="bad_holdings")
+
+
 def entries_in(source: Input) -> list[Entry]:
     if source.place.kind == "ticker":
         return [Entry(source.place.name, source)]
-    if found := [Entry(each.name, source, each.columns) for each in source.series]:
-        return found
-    return [Entry(source.name, source)]
+    found = [Entry(each.name, source, each.columns) for each in source.series]
+    return found or [Entry(source.name, source)]
 
 
 def _known_as(entries: Sequence[Entry]) -> list[Names]:
@@ -95,17 +99,12 @@ class PortfolioEditor:
         at = next((at for at, each in enumerate(found) if each.is_pending), None)
         if at is not None and self.strangers:  # a file that cannot be read yet may hold them
             found[at : at + 1] = [replace(found[at], name=name) for name in self.strangers]
-        weights = _aligned(settings.weights, found, 0.0)
-        stated = _aligned(settings.currencies, found, "")
-        self.is_weighted = bool(weights)
-        self.entries = [
-            replace(
-                each,
-                weight=weights[at] if weights else 1 / len(found),
-                currency=stated[at] if stated else "",
-            )
-            for at, each in enumerate(found)
-        ]
+        given = _aligned(settings.weights, found, 0.0)
+        self.is_weighted = bool(given)
+        weights = given or [1 / len(found) for _ in found]
+        currencies = _aligned(settings.currencies, found, "") or [""] * len(found)
+        rows = zip(found, weights, currencies, strict=True)
+        self.entries = [replace(each, weight=w, currency=c) for each, w, c in rows]
 
     @cached_property
     def constituents(self) -> Sequence[Constituent]:
@@ -126,13 +125,11 @@ class PortfolioEditor:
         before, after = self.entries[:row], self.entries[row + 1 :]
         if not name.strip():
             if not before and not after:
-                text = "A portfolio needs an asset. Type another in its place."
-                raise SettingError(text, code="bad_holdings")
+                raise bad_holdings("A portfolio needs an asset. Type another in its place.")
             return self.edit([*before, *after])
         found = self.find(name.strip())
         if any(each.asset == found.asset for each in (*before, *after)):
-            text = f"{found.name} is held already. Change its weight instead."
-            raise SettingError(text, code="bad_holdings")
+            raise bad_holdings(f"{found.name} is held already. Change its weight instead.")
         weight = self.entries[row].weight if row < len(self.entries) else 0.0
         return self.edit([*before, replace(found, weight=weight), *after])
 
@@ -156,15 +153,13 @@ class PortfolioEditor:
     def scaled(self) -> Edit:
         """The same proportions, without cash. Only ever on request."""
         if (total := 1 - self.cash) <= 0:
-            text = "Weights that add to zero or less cannot be scaled to 100%."
-            raise SettingError(text, code="bad_holdings")
+            raise bad_holdings("Weights that add to zero or less cannot be scaled to 100%.")
         scaled = [replace(each, weight=each.weight / total) for each in self.entries]
         return self.edit(scaled, weighted=True)
 
     def _with(self, row: int, **changes: Any) -> list[Entry]:
         if not 0 <= row < len(self.entries):
-            text = "Name the asset first. Cash is whatever the weights leave."
-            raise SettingError(text, code="bad_holdings")
+            raise bad_holdings("Name the asset first. Cash is whatever the weights leave.")
         return [replace(p, **changes) if at == row else p for at, p in enumerate(self.entries)]
 
     @cached_property
@@ -207,10 +202,9 @@ class PortfolioEditor:
 
     def from_amounts(self, entries: Sequence[Entry], amounts: Sequence[float], cash: float) -> Edit:
         if (value := math.fsum([*amounts, cash])) < 0.01:
-            raise SettingError(
+            raise bad_holdings(
                 f"These amounts add to {value + 0:,.12g}, and weights are shares of a value above "
-                "zero. Give the capital behind them as cash.",
-                code="bad_holdings",
+                "zero. Give the capital behind them as cash."
             )
         shares = [replace(p, weight=a / value) for p, a in zip(entries, amounts, strict=True)]
         return self.edit(shares, weighted=True) | {"value": f"{value:.15g}"}

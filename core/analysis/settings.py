@@ -9,7 +9,7 @@ from datetime import date, datetime
 from typing import Any, Literal
 
 from core.analysis.by_asset import PerAsset, read_per_asset
-from core.errors import SettingError
+from core.errors import SettingError, bad_value, must_be
 from core.market.returns import Day, ReturnKind
 from core.messages import quoted
 from core.models.base import MAX_HORIZON
@@ -17,11 +17,6 @@ from core.numerics.streams import DEFAULT_SEED
 from core.options import Option, declared_options, option
 from data_cache.files.choices import DECLARED, Choices
 from data_cache.limits import MAX_ASSETS
-
-
-def _refusal(key: str, wanted: str, given: object) -> SettingError:
-    text = f"{key} must be {wanted}, not {quoted(given)}."
-    return SettingError(text, code="bad_value", name=key)
 
 
 def read_confidence(given: object) -> float:
@@ -35,9 +30,9 @@ def read_confidence(given: object) -> float:
         number = round(number / 100, 12)
     if 0 < number < 0.5:
         message = f"confidence is α, not the tail: did you mean {round(1 - number, 12):g}?"
-        raise SettingError(message, code="bad_value", name="confidence")
+        raise bad_value("confidence", message)
     if not 0.5 <= number <= 0.99999:
-        raise _refusal("confidence", "from 0.5 to 0.99999, such as 0.99 or 99%", given)
+        raise must_be("confidence", "from 0.5 to 0.99999, such as 0.99 or 99%", quoted(given))
     return number
 
 
@@ -51,7 +46,7 @@ def read_day(key: str, given: object) -> Day | None:
     try:
         return int(text) if text.isdecimal() and len(text) <= 6 else date.fromisoformat(text)
     except ValueError:
-        raise _refusal(key, "a date written as 2022-07-27", given) from None
+        raise must_be(key, "a date written as 2022-07-27", quoted(given)) from None
 
 
 def read_numbers(key: str, given: str | Iterable[float]) -> tuple[float, ...]:
@@ -64,7 +59,7 @@ def read_numbers(key: str, given: str | Iterable[float]) -> tuple[float, ...]:
     except (TypeError, ValueError):
         numbers = (math.nan,)
     if not all(abs(number) < 1e15 for number in numbers):
-        raise _refusal(key, "numbers separated by commas", given)
+        raise must_be(key, "numbers separated by commas", quoted(given))
     return numbers
 
 
@@ -79,7 +74,7 @@ def _read_names(key: str, given: Any) -> tuple[str, ...]:
 def _read_currency(key: str, given: str) -> str:
     """A code such as EUR. GBp and ZAc are hundredths, so only all-lower-case codes are raised."""
     if not re.fullmatch("[A-Za-z]{3}", given):
-        raise _refusal(key, "a three-letter code such as EUR", given)
+        raise must_be(key, "a three-letter code such as EUR", quoted(given))
     return given if given in ("GBp", "ZAc") else given.upper()
 
 

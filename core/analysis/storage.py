@@ -1,37 +1,13 @@
-"""What is kept between runs: Yahoo's prices and uploaded files. And names to pick tickers by."""
+"""What is kept between runs: Yahoo's prices and uploaded files."""
 
 from collections.abc import Sequence
 
-from core.errors import SettingError
+from core.errors import bad_value
 from data_cache import fetching
-from data_cache.fetching import FRESH_SECONDS, without_waiting
 from data_cache.files.reader import require_table
-from data_cache.limits import MAX_ASSETS, MAX_COLUMNS, MAX_FILE_BYTES, MAX_ROWS, MAX_UNPACKED_BYTES
-from data_cache.providers.samples import SAMPLE_TITLES
-from data_cache.sources import as_ticker, suggestions
+from data_cache.limits import MAX_ASSETS
+from data_cache.sources import as_ticker
 from data_cache.store import uploads
-from data_cache.store.histories import Cached, cached_tickers
-from data_cache.store.uploads import Upload
-
-__all__ = [
-    "FRESH_SECONDS",
-    "MAX_ASSETS",
-    "MAX_COLUMNS",
-    "MAX_FILE_BYTES",
-    "MAX_ROWS",
-    "MAX_UNPACKED_BYTES",
-    "SAMPLE_TITLES",
-    "Cached",
-    "Upload",
-    "cached_tickers",
-    "delete_upload",
-    "prune_uploads",
-    "refresh",
-    "save_upload",
-    "suggestions",
-    "uploads_of",
-    "without_waiting",
-]
 
 _SHORTEST_SECRET = 16
 
@@ -44,7 +20,7 @@ def refresh(tickers: Sequence[str]) -> None:
 def _secret(owner: object) -> str:
     if not isinstance(owner, str) or len(owner) < _SHORTEST_SECRET:
         text = f"An upload's owner is a secret of {_SHORTEST_SECRET} characters or more."
-        raise SettingError(text, code="bad_value", name="owner")
+        raise bad_value("owner", text)
     return owner
 
 
@@ -54,7 +30,7 @@ def save_upload(name: str, content: bytes, owner: str) -> str:
     return uploads.save(name, content, _secret(owner))
 
 
-def uploads_of(owner: str) -> list[Upload]:
+def uploads_of(owner: str) -> list[uploads.Upload]:
     return uploads.owned_by(_secret(owner))
 
 
@@ -65,6 +41,5 @@ def delete_upload(source: str, owner: str) -> None:
 def prune_uploads(older_than_days: float) -> int:
     """Deletes the files that nobody has uploaded in that time, and returns their number."""
     if not older_than_days >= 0:
-        text = f"The age must be zero days or more, not {older_than_days}."
-        raise SettingError(text, code="bad_value", name="older_than")
+        raise bad_value("older_than", f"The age must be zero days or more, not {older_than_days}.")
     return uploads.prune(older_than_days)

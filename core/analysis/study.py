@@ -20,7 +20,7 @@ from core.backtest.ranking import DEFAULT_REFIT, Ranking, Score, rank
 from core.backtest.result import Backtest
 from core.backtest.specification import DEFAULT_WINDOW, BacktestProtocol, BacktestSpecification
 from core.distributions.base import LossDistribution
-from core.errors import SettingError, TailsightError
+from core.errors import SettingError, TailsightError, must_be
 from core.market.returns import Day, Returns
 from core.measures.risk import Interval, Risk, estimation_interval, measure
 from core.models.base import Fit, FitType, Model
@@ -29,6 +29,7 @@ from core.models.registry import models_for, parse_model
 # The days before the split, or every day.
 Sample: TypeAlias = Literal["train", "all"]
 
+_Models: TypeAlias = Sequence[Model[Fit]]
 Result = TypeVar("Result")
 
 _LONGEST_DEFAULT_TEST = 500
@@ -38,9 +39,7 @@ def _fit(model: Model[Fit], returns: Returns, seed: int) -> Fit:
     return model.fit(returns, seed=seed)
 
 
-def _distribution_of(
-    model: Model[Fit], returns: Returns, seed: int, horizon: int
-) -> LossDistribution:
+def _distribution(model: Model[Fit], returns: Returns, seed: int, horizon: int) -> LossDistribution:
     return remember(_fit, model, returns, seed).distribution(horizon)
 
 
@@ -138,9 +137,7 @@ class Analysis:
     def sample(self, on: Sample | None = None) -> Returns:
         """The returns to fit. By default the days before the split if one was set, else all."""
         if on not in (None, "train", "all"):
-            raise SettingError(
-                f"on must be 'train' or 'all', not {on!r}.", code="bad_value", name="on"
-            )
+            raise must_be("on", "'train' or 'all'", repr(on))
         if on == "all" or (on is None and self.settings.split is None):
             return self.returns
         return self.train
@@ -157,7 +154,7 @@ class Analysis:
     def distribution(self, model: str | Model[Fit], on: Sample | None = None) -> LossDistribution:
         """The distribution of the loss over the horizon that follows the sample."""
         with self._explaining():
-            return remember(_distribution_of, *self._key(model, on), self.settings.horizon)
+            return remember(_distribution, *self._key(model, on), self.settings.horizon)
 
     def risk(self, model: str | Model[Fit], on: Sample | None = None) -> Risk:
         """VaR and ES over the horizon that follows the sample."""
@@ -241,7 +238,8 @@ class Analysis:
         if isinstance(models, str | Model):
             models = [models]
         chosen = self.models() if models is None else [parse_model(each) for each in models]
-        return rank(self._backtests(chosen, self.specification(protocol, window, refit)), score)
+        specification = self.specification(protocol, window, refit)
+        return rank(self._backtests(chosen, specification, progress=None), score)
 
     def run(
         self, label: str, tasks: Sequence[Task[Result]], progress: Progress | None = None
@@ -250,19 +248,13 @@ class Analysis:
         return [task.result(progress) for task in tasks]
 
     def _backtests(
-        self,
-        models: Sequence[Model[Fit]],
-        specification: BacktestSpecification,
-        progress: Progress | None = None,
+        self, models: _Models, specification: BacktestSpecification, progress: Progress | None
     ) -> dict[Model[Fit], Backtest | TailsightError]:
         """Each model's backtest, or why it has none."""
         confidence = self.settings.confidence
         found = self._forecasts(models, specification, progress)
-        if inexact := [
-            model
-            for model, each in found.items()
-            if isinstance(each, ModelForecasts) and not each.answers(confidence)
-        ]:
+        made = {model: each for model, each in found.items() if isinstance(each, ModelForecasts)}
+        if inexact := [model for model, each in made.items() if not each.answers(confidence)]:
             found |= self._forecasts(inexact, replace(specification, exact_at=confidence), progress)
         return {
             model: self._explained(each)
@@ -272,10 +264,7 @@ class Analysis:
         }
 
     def _forecasts(
-        self,
-        models: Sequence[Model[Fit]],
-        specification: BacktestSpecification,
-        progress: Progress | None,
+        self, models: _Models, specification: BacktestSpecification, progress: Progress | None
     ) -> dict[Model[Fit], ModelForecasts | TailsightError]:
         # A specification that cannot be followed is the caller's fault, not each model's.
         with self._explaining():

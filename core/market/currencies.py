@@ -24,11 +24,6 @@ def major(currency: str) -> str:
     return _MINOR[currency][0] if currency in _MINOR else currency
 
 
-def unit(currency: str) -> float:
-    """One unit of `currency` in its major currency."""
-    return _MINOR[currency][1] if currency in _MINOR else 1.0
-
-
 def quoted_in(series: Sequence[Series], stated: Sequence[str]) -> list[str | None]:
     """Each asset's currency: as the user states it, else as its source does."""
     if stated and len(stated) != len(series):
@@ -55,8 +50,8 @@ def rate_ticker(currency: str | None, base: str | None) -> str | None:
 
 def converted_at(rate: Series, series: Series, currency: str, days: Days) -> Series:
     """The prices of a series that is quoted in `currency`, at each day's `rate`."""
-    prices = price_levels(series, days) * values_on(rate, days) * unit(currency)
-    return Series(series.name, days, prices)
+    unit = _MINOR[currency][1] if currency in _MINOR else 1.0
+    return Series(series.name, days, price_levels(series, days) * values_on(rate, days) * unit)
 
 
 def left_out(names: Sequence[str], held_in: Sequence[str | None], chosen: str) -> Iterator[Message]:

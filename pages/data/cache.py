@@ -7,12 +7,12 @@ from dash import Dash, Input, Output, State, html
 
 from components.framework import bodies, ids
 from components.framework.dash_adapter import Component
-from components.framework.page import Panel, Widget, change_settings, panel
+from components.framework.page import Widget, change_settings, panel
 from components.framework.url_state import UrlState
 from components.framework.view import View
 from components.ui.blocks import Block, Caption, Column, Link, Table
 from components.ui.formats import COUNT
-from core.analysis import OPTIONS, storage, tickers_among
+from core.analysis import FRESH_SECONDS, OPTIONS, cached_tickers, limits, refresh, tickers_among
 from core.errors import TailsightError
 from core.messages import listed
 from core.models import MODELS
@@ -41,24 +41,19 @@ def _connect(app: Dash) -> None:
         running=[(Output(_BUTTON, "disabled"), True, False)],
         prevent_initial_call=True,
     )
-    def refresh(_: object, search: object) -> str:
+    def download_again(_: object, search: object) -> str:
         said = ""
         try:
-            storage.refresh(tickers_among(UrlState.parse(bodies.text(search or "")).all("source")))
+            refresh(tickers_among(UrlState.parse(bodies.text(search or "")).all("source")))
         except TailsightError as error:
             said = str(error)
         change_settings({})
         return said
 
 
-@panel(
-    "Cached from Yahoo",
-    widget=Widget(_layout, _connect, _shown),
-    needs_data=False,
-    slow=True,
-)
+@panel("Cached from Yahoo", widget=Widget(_layout, _connect, _shown), needs_data=False, slow=True)
 def _cache(view: View) -> Iterator[Block]:
-    cached = sorted(storage.cached_tickers(), key=lambda each: each.fetched, reverse=True)
+    cached = sorted(cached_tickers(), key=lambda each: each.fetched, reverse=True)
     if cached:
         yield Table(
             [Column("Ticker"), Column("Name"), Column("Days", COUNT), Column("To"), Column("Age")],
@@ -69,7 +64,7 @@ def _cache(view: View) -> Iterator[Block]:
         )
     yield Caption(
         "Nothing is cached yet. " * (not cached),
-        f"Prices are fetched again once they are {storage.FRESH_SECONDS // 3600} hours old. If "
+        f"Prices are fetched again once they are {FRESH_SECONDS // 3600} hours old. If "
         "Yahoo fails, the cached ones are used, under a notice that gives their age.",
     )
 
@@ -84,15 +79,15 @@ def _limits(view: View) -> Iterator[Block]:
     yield Table(
         [Column("Limit"), Column("At most", COUNT)],
         [
-            ["Size of a file, MB", storage.MAX_FILE_BYTES >> 20],
-            ["Workbook unpacked, MB", storage.MAX_UNPACKED_BYTES >> 20],
-            ["Rows", storage.MAX_ROWS],
-            ["Columns", storage.MAX_COLUMNS],
-            ["Assets", storage.MAX_ASSETS],
+            ["Size of a file, MB", limits.MAX_FILE_BYTES >> 20],
+            ["Workbook unpacked, MB", limits.MAX_UNPACKED_BYTES >> 20],
+            ["Rows", limits.MAX_ROWS],
+            ["Columns", limits.MAX_COLUMNS],
+            ["Assets", limits.MAX_ASSETS],
             ["Horizon", OPTIONS["horizon"].high],
             *efforts.items(),
         ],
     )
 
 
-PANELS: list[Panel] = [_cache, _limits]
+PANELS = [_cache, _limits]

@@ -15,12 +15,11 @@ from components.framework.url_state import UrlState
 from components.framework.view import View
 from components.ui.blocks import Block, Buttons, Caption, Link
 from components.ui.formats import MONEY
-from core.analysis import Edit, PortfolioEditor, pasted
-from core.errors import SettingError, TailsightError
+from core.analysis import Edit, PortfolioEditor, bad_holdings, pasted
+from core.errors import TailsightError
 
-_GRID, _TEXT, _KIND, _USE, _SAID, _NOTE = (
-    f"holdings-{part}" for part in ("grid", "text", "kind", "use", "said", "note")
-)
+_GRID, _TEXT, _KIND = "holdings-grid", "holdings-text", "holdings-kind"
+_USE, _SAID, _NOTE = "holdings-use", "holdings-said", "holdings-note"
 _ADD, _REMOVE = "Add an asset…", "×"
 _KINDS = {"auto": "Detect", "percent": "Percent", "fractions": "Fractions", "amounts": "Amounts"}
 _BASES = ("USD", "EUR", "GBP", "CHF", "JPY", "CAD", "AUD", "SEK", "NOK", "DKK", "PLN", "CNY", "INR")
@@ -102,7 +101,7 @@ def _rows(view: View) -> list[dict[str, Any]]:
 
 def _cell_edit(editor: PortfolioEditor, event: Any) -> tuple[Edit, str]:
     if not (isinstance(event, dict) and isinstance(row := event.get("rowIndex"), int) and row >= 0):
-        raise SettingError("That cell cannot be edited.", code="bad_holdings")
+        raise bad_holdings("That cell cannot be edited.")
     edits: Mapping[Any, Callable[[int, str], Edit]] = {
         "asset": editor.named,
         "weight": editor.weighted,
@@ -112,10 +111,9 @@ def _cell_edit(editor: PortfolioEditor, event: Any) -> tuple[Edit, str]:
     }
     column, typed = str(event.get("colId")), str(event.get("value") or "").replace(_ADD, "")
     if column not in edits or (row > len(editor.entries) and column != "asset"):
-        raise SettingError("Name the asset first.", code="bad_holdings")
+        raise bad_holdings("Name the asset first.")
     if editor.strangers and not any(each.is_pending for each in editor.entries):
-        text = "First settle the weight that has no asset, in the notice above."
-        raise SettingError(text, code="bad_holdings")
+        raise bad_holdings("First settle the weight that has no asset, in the notice above.")
     edit = edits[column](row, typed)
     return edit, editor.from_yahoo(edit)
 

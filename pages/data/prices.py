@@ -24,28 +24,17 @@ def _summary(view: View) -> Iterator[Block]:
     count = len(data.constituents)
     # A card has room for few large letters.
     short = len(data.title) <= 13
-    samples = [
-        Card(
-            label,
-            view.periods(len(part)),
-            note=f"{day_text(part.day(0))} to {day_text(part.day(-1))}",
-        )
-        for label, part in (("Training sample", analysis.train), ("Test sample", analysis.test))
-    ]
+    name = data.title if short else counted(count, "asset")
     assumed = "" if data.returns.dated else ", assumed: there are no dates"
-    yield Cards(
-        Card(
-            "Data",
-            data.title if short else counted(count, "asset"),
-            note=origin if short or count > 1 else data.title,
-        ),
-        Card(
-            "Frequency",
-            frequency.adjective.capitalize(),
-            note=f"{COUNT(frequency.per_year)} a year{assumed}",
-        ),
-        *samples,
-    )
+    per_year = f"{COUNT(frequency.per_year)} a year{assumed}"
+    cards = [
+        Card("Data", name, note=origin if short or count > 1 else data.title),
+        Card("Frequency", frequency.adjective.capitalize(), note=per_year),
+    ]
+    for label, part in (("Training sample", analysis.train), ("Test sample", analysis.test)):
+        span = f"{day_text(part.day(0))} to {day_text(part.day(-1))}"
+        cards.append(Card(label, view.periods(len(part)), note=span))
+    yield Cards(*cards)
 
 
 @panel("Prices", width=6, chart=280)
@@ -53,9 +42,8 @@ def _prices(view: View) -> Iterator[Block]:
     data = view.analysis.data
     quoted = data.constituents[0].currency
     currency = quoted if quoted and major(quoted) == data.currency else data.currency
-    unit = (
-        "Index, start = 100" if data.from_returns else ", ".join(filter(None, ["Price", currency]))
-    )
+    price = f"Price, {currency}" if currency else "Price"
+    unit = "Index, start = 100" if data.from_returns else price
     yield prices_chart(data.prices, view.analysis.split, unit)
     if len(data.constituents) > MOST_ASSETS:
         yield Caption(f"The first {MOST_ASSETS} of {len(data.constituents)} assets.")
@@ -80,20 +68,14 @@ def _audit(view: View) -> Iterator[Block]:
     if not findings:
         yield Text(Badge("Clean", "good"), " No row was left out, and no check found anything.")
     else:
-        yield Table(
-            [Column("Finding"), Column("Asset"), Column("Detail")],
-            [
-                [
-                    Badge(each.title, "warn" if each.serious else "neutral"),
-                    each.asset or "All",
-                    each.message,
-                ]
-                for each in findings[:_MOST_FINDINGS]
-            ],
-        )
+        rows = [
+            (Badge(f.title, "warn" if f.serious else "neutral"), f.asset or "All", f.message)
+            for f in findings[:_MOST_FINDINGS]
+        ]
+        yield Table([Column("Finding"), Column("Asset"), Column("Detail")], rows)
     unlisted = len(findings) - _MOST_FINDINGS
     yield Caption(
-        f"{unlisted:,} more are not listed. " * (unlisted > 0),
+        f"{counted(unlisted, 'more is', 'more are')} not listed. " * (unlisted > 0),
         "Checked for empty rows, duplicate dates, long gaps, stale prices, spikes undone at the "
         "next price, unadjusted splits, changes of unit and other large moves. "
         f"Data hash {data.content_hash[:16]}.",

@@ -72,9 +72,7 @@ class _Override(SettingControl):
 def _preview(reading: Reading) -> Table:
     width = max(len(cells) for _, _, cells in reading.preview)
     roles = [reading.roles.get(at, "") for at in range(width)]
-    columns = [
-        Column(f"{at + 1}: {role}" if role else str(at + 1)) for at, role in enumerate(roles)
-    ]
+    columns = [Column(f"{n}: {role}" if role else str(n)) for n, role in enumerate(roles, 1)]
     return Table(
         [Column("Row"), Column("Read as"), *columns],
         [
@@ -88,13 +86,9 @@ def _preview(reading: Reading) -> Table:
 
 def _decisions(reading: Reading) -> Table:
     labels = {name: option.label for name, option in OPTIONS.items()} | {"columns": "Values"}
-    return Table(
-        [Column("Choice"), Column("Taken as"), Column("Why")],
-        [
-            [labels[name], what, why or "Set by you."]
-            for name, (what, why) in reading.decisions.items()
-        ],
-    )
+    decisions = reading.decisions.items()
+    rows = [[labels[name], what, why or "Set by you."] for name, (what, why) in decisions]
+    return Table([Column("Choice"), Column("Taken as"), Column("Why")], rows)
 
 
 def _column_picker(view: View, reading: Reading, chosen: tuple[str, ...]) -> Iterator[Block]:

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 from components.framework.controls import TextControl
 from components.framework.page import panel
 from components.framework.view import View
-from components.ui.blocks import Block, Buttons, Caption, Link
+from components.ui.blocks import Block, Buttons, Caption, Changes, Link
 from core.analysis import PRESETS, SAMPLE_TITLES, suggestions
 
 _FIND = TextControl(
@@ -18,14 +18,13 @@ _POPULAR = ("^FCHI", "^GSPC", "^GDAXI", "AAPL", "GC=F", "EURUSD=X", "BTC-USD")
 _MOST_FOUND = 10
 
 
+def _link(view: View, name: str, changes: Changes) -> Link:
+    return Link(name, changes, chosen=view.settings.sources == changes["sources"])
+
+
 def _choices(view: View, found: Iterable[tuple[str, str]]) -> Buttons:
-    chosen = view.settings.sources
-    return Buttons(
-        [
-            Link(name, {"sources": [source], _FIND.key: None}, chosen=chosen == (source,))
-            for source, name in found
-        ]
-    )
+    links = [_link(view, name, {"sources": (source,), _FIND.key: None}) for source, name in found]
+    return Buttons(links)
 
 
 @panel("Choose data", width=7, controls=[_FIND], needs_data=False)
@@ -43,12 +42,7 @@ def _choose(view: View) -> Iterator[Block]:
     yield Caption("Samples of real prices, which need no network")
     yield _choices(view, SAMPLE_TITLES.items())
     yield Caption("Portfolios")
-    yield Buttons(
-        [
-            Link(name, {**each, "end": None}, chosen=view.settings.sources == each["sources"])
-            for name, each in PRESETS.items()
-        ]
-    )
+    yield Buttons([_link(view, name, {**each, "end": None}) for name, each in PRESETS.items()])
 
 
 PANEL = _choose

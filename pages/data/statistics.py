@@ -9,7 +9,7 @@ from components.framework.view import View
 from components.ui.blocks import Block, Caption, Cell, Column, Formatted, Table, Text
 from components.ui.formats import COUNT, PERCENT, day_text, fixed, percent
 from components.ui.verdicts import outcomes_table
-from core.analysis import quoted_price, remember
+from core.analysis import remember
 from core.options import Option
 from core.statistics import (
     Season,
@@ -88,7 +88,7 @@ def _distribution_tests(view: View) -> Iterator[Block]:
 @panel("Trend and moving average", chart=300, controls=[_AVERAGE])
 def _trend(view: View) -> Iterator[Block]:
     data, window = view.unsplit.data, int(_AVERAGE.number(view))
-    start = quoted_price(data, 0)
+    start = data.quoted_price(0)
     trend = price_trend(data.returns, start or 100.0)
     average = moving_average(trend.prices, window)
     title = "Price" if start else "Value of 100"
@@ -119,10 +119,5 @@ def _season_panel(season: Season) -> Panel:
     )
 
 
-PANELS = [
-    _descriptive,
-    _distribution_tests,
-    _trend,
-    _season_panel("weekday"),
-    _season_panel("month"),
-]
+_SEASONS = [_season_panel("weekday"), _season_panel("month")]
+PANELS = [_descriptive, _distribution_tests, _trend, *_SEASONS]

@@ -1,7 +1,6 @@
 """Uploading files, and listing this browser's own. Its other half is assets/scripts/upload.js."""
 
 import base64
-import binascii
 from typing import Any
 
 from dash import ALL, ClientsideFunction, Dash, Input, Output, State, ctx, dcc, html
@@ -11,7 +10,7 @@ from components.framework.dash_adapter import Component
 from components.framework.page import Panel, Widget, change_settings
 from components.framework.url_state import UrlState
 from components.ui.formats import day_text
-from core.analysis import Edit, PortfolioEditor, Settings, storage, succession
+from core.analysis import Edit, PortfolioEditor, Settings, Upload, limits, storage, succession
 from core.errors import DataError, TailsightError
 
 _DROP, _OWNER, _SAID, _MINE = "upload", "upload-owner", "upload-said", "upload-mine"
@@ -24,9 +23,9 @@ def _layout() -> Component:
     words = [
         html.Span("Choose a file", className="chip"),
         html.Span("or drop it here. Several make a portfolio."),
-        html.Small(f"CSV, TXT or Excel from any provider, up to {storage.MAX_FILE_BYTES >> 20} MB"),
+        html.Small(f"CSV, TXT or Excel from any provider, up to {limits.MAX_FILE_BYTES >> 20} MB"),
     ]
-    limit: dict[str, Any] = {"data-most-bytes": storage.MAX_FILE_BYTES}
+    limit: dict[str, Any] = {"data-most-bytes": limits.MAX_FILE_BYTES}
     # The label around it names its input, and opens it on a click.
     drop = dcc.Upload(
         words,
@@ -36,19 +35,13 @@ def _layout() -> Component:
         className="drop",
         className_active="drop over",
     )
+    label = html.Label(drop, className="d-block", **limit)
     said = html.Div(id=_SAID, className="notice bad said", role="alert")
-    return html.Div(
-        [
-            html.Label(drop, className="d-block", **limit),
-            said,
-            html.Div(id=_NOTE, className="notice neutral said", role="status"),
-            html.Div(id=_MINE),
-            dcc.Store(id=_OWNER),
-        ]
-    )
+    note = html.Div(id=_NOTE, className="notice neutral said", role="status")
+    return html.Div([label, said, note, html.Div(id=_MINE), dcc.Store(id=_OWNER)])
 
 
-def _row(upload: storage.Upload) -> Component:
+def _row(upload: Upload) -> Component:
     buttons = [
         html.Button(
             label,
@@ -73,12 +66,12 @@ def _mine(owner: str) -> list[Component]:
 def _save(contents: object, names: object, owner: str, settings: Settings) -> tuple[Edit, str]:
     if not (isinstance(contents, list) and isinstance(names, list)):
         return {}, ""
-    if len(names) > storage.MAX_ASSETS:
-        text = f"These are {len(names):,} files; the limit is {storage.MAX_ASSETS}."
-        raise DataError(text, code="over_limit", limit=storage.MAX_ASSETS, unit="files")
+    if len(names) > limits.MAX_ASSETS:
+        text = f"These are {len(names):,} files; the limit is {limits.MAX_ASSETS}."
+        raise DataError(text, code="over_limit", limit=limits.MAX_ASSETS, unit="files")
     try:
         files = [base64.b64decode(str(each).partition(",")[2]) for each in contents]
-    except (binascii.Error, ValueError):
+    except ValueError:
         text = "The file did not arrive whole. Upload it again."
         raise DataError(text, code="unreadable_file") from None
     saved = [storage.save_upload(str(n), f, owner) for n, f in zip(names, files, strict=False)]
@@ -132,11 +125,5 @@ def _connect(app: Dash) -> None:
         return said, note, mine, None
 
 
-PANEL = Panel(
-    "upload",
-    lambda view: (),
-    "Upload a file",
-    width=5,
-    widget=Widget(_layout, _connect),
-    needs_data=False,
-)
+_WIDGET = Widget(_layout, _connect)
+PANEL = Panel("upload", lambda view: (), "Upload a file", width=5, widget=_WIDGET, needs_data=False)

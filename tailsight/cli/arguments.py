@@ -2,7 +2,7 @@
 
 import argparse
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import fields
 from typing import Any, NoReturn
 
@@ -14,6 +14,7 @@ from core.messages import listed
 from core.models import MODELS
 from core.options import Option
 
+_SOURCE_HELP = "a file, sample:NAME, or a Yahoo ticker"
 _MODELS_HELP = f"name or name:option=value,...; repeatable. Default: all of {listed(MODELS, None)}"
 
 
@@ -36,9 +37,7 @@ def _declared(group: Any, option: Option) -> None:
 
 def _study_command(commands: Any, name: str, summary: str) -> argparse.ArgumentParser:
     command: argparse.ArgumentParser = commands.add_parser(name, help=summary, description=summary)
-    command.add_argument(
-        "sources", nargs="+", metavar="SOURCE", help="a file, sample:NAME, or a Yahoo ticker"
-    )
+    command.add_argument("sources", nargs="+", metavar="SOURCE", help=_SOURCE_HELP)
     study = command.add_argument_group("the study")
     study.add_argument("--start", metavar="DATE", help="the first price used, as 2008-10-15")
     study.add_argument("--end", metavar="DATE", help="the last price used")
@@ -55,14 +54,13 @@ def _study_command(commands: Any, name: str, summary: str) -> argparse.ArgumentP
     return command
 
 
-def _models(command: argparse.ArgumentParser) -> None:
-    command.add_argument("--model", dest="models", action="append", metavar="M", help=_MODELS_HELP)
+def _models(command: argparse.ArgumentParser, words: str = _MODELS_HELP) -> None:
+    command.add_argument("--model", dest="models", action="append", metavar="M", help=words)
 
 
 def _backtest_flags(command: argparse.ArgumentParser, default: str) -> None:
-    command.add_argument(
-        "--protocol", choices=tuple(BACKTEST_OPTIONS["protocol"].choices), help=default
-    )
+    protocols = tuple(BACKTEST_OPTIONS["protocol"].choices)
+    command.add_argument("--protocol", choices=protocols, help=default)
     _declared(command, BACKTEST_OPTIONS["window"])
     _declared(command, BACKTEST_OPTIONS["refit"])
 
@@ -97,9 +95,7 @@ def _parser() -> _Parser:
 
     report = _study_command(commands, "report", "write a risk report")
     report.add_argument("--output", required=True, metavar="FILE", help="ending in .html or .xlsx")
-    report.add_argument(
-        "--model", dest="models", action="append", metavar="M", help="options for one of the models"
-    )
+    _models(report, "options for one of the models")
     _backtest_flags(report, "default: filtered for the backtest, rolling for the ranking")
 
     cache = commands.add_parser("cache", help="list the cached Yahoo prices")
@@ -125,7 +121,11 @@ def parse(arguments: Sequence[str]) -> argparse.Namespace:
     return _parser().parse_args(words)
 
 
+def given(asked: argparse.Namespace, names: Iterable[str]) -> dict[str, Any]:
+    """Those of these flags that were typed."""
+    return {name: value for name in names if (value := getattr(asked, name)) is not None}
+
+
 def analysis_of(asked: argparse.Namespace) -> Analysis:
-    given = {each.name: getattr(asked, each.name) for each in fields(Settings)}
-    chosen = {name: value for name, value in given.items() if value is not None}
+    chosen = given(asked, (each.name for each in fields(Settings)))
     return Analysis(*chosen.pop("sources"), **chosen)

@@ -4,20 +4,24 @@ import sys
 import time
 from argparse import Namespace
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from operator import attrgetter
 from typing import Any, cast
 
 from components.exports.csv_file import csv_text
 from components.ui.blocks import Column
 from components.ui.formats import CONFIDENCE, COUNT, NUMBER, P_VALUE, PERCENT, fixed
-from core.backtest import SCORE, Backtest, BacktestSpecification, Score, rank
+from core.backtest import BACKTEST_OPTIONS, SCORE, Backtest, BacktestSpecification, Score, rank
+from core.messages import counted
 from core.models import Fit, Model
 from core.statistics import Outcome
-from tailsight.cli.arguments import analysis_of
+from tailsight.cli.arguments import analysis_of, given
 from tailsight.cli.output import check_target, data_summary, print_json, print_table, say, warn
 from tailsight.cli.results import Result, chosen_models, each_model, report_problems
 
 _COUNTS = ("days", "first", "last", "exceptions", "expected", "rate", "power", "verdict")
 _OUTCOME = ("statistic", "p_value", "exact_p_value", "rejected", "verdict", "verdict_code", "rules")
+_SETTINGS = ("protocol", "window", "refit", "horizon", "seed")
+_SHOWN = {"kupiec": "Kupiec p", "conditional_coverage": "Coverage p", "acerbi_szekely_z2": "ES p"}
 _SECONDS_BETWEEN_REPORTS = 2
 
 
@@ -34,21 +38,13 @@ def _progress(name: str) -> Callable[[float], None]:
 
 
 def _idle_flags(asked: Namespace, specification: BacktestSpecification) -> Iterator[str]:
-    if asked.window and specification.protocol != "rolling" and specification.start is not None:
-        yield (
-            f"--window has no effect here, under {specification.protocol}. Use --protocol rolling."
-        )
+    protocol, refit = specification.protocol, specification.refit
+    if asked.window and protocol != "rolling" and specification.start is not None:
+        yield f"--window has no effect here, under {protocol}. Use --protocol rolling."
     if asked.refit and not specification.refits:
-        yield (
-            f"--refit has no effect under {specification.protocol}. Use --protocol rolling or "
-            "expanding."
-        )
-    elif asked.refit and specification.refit % specification.horizon:
-        used = specification.refit + -specification.refit % specification.horizon
-        yield (
-            f"--refit {specification.refit} acts as {used}: a fit is made only where a horizon "
-            "begins."
-        )
+        yield f"--refit has no effect under {protocol}. Use --protocol rolling or expanding."
+    elif asked.refit and (wait := -refit % specification.horizon):
+        yield f"--refit {refit} acts as {refit + wait}: a fit is made only where a horizon begins."
 
 
 def _outcome(outcome: Outcome) -> Result:
@@ -90,8 +86,7 @@ def _ranking(runs: Mapping[str, Backtest], score: Score) -> dict[str, Any]:
 def backtest(asked: Namespace) -> None:
     analysis = analysis_of(asked)
     models = chosen_models(analysis, asked.models)
-    given = {key: getattr(asked, key) for key in ("protocol", "window", "refit")}
-    how = {key: value for key, value in given.items() if value is not None}
+    how = given(asked, BACKTEST_OPTIONS)
     score = cast(Score, SCORE.read(asked.score or SCORE.default))
     specification = analysis.specification(**how)
     specification.period_starts(analysis.returns)
@@ -103,21 +98,14 @@ def backtest(asked: Namespace) -> None:
         described, runs[name] = _describe(run), run
         return described
 
-    blank: Result = {
-        **dict.fromkeys([*_COUNTS, "verdict_code", "failed_refits"]),
-        "tests": {},
-        "scores": {},
-    }
-    results = each_model(models, test, blank)
+    blank: Result = dict.fromkeys([*_COUNTS, "verdict_code", "failed_refits"])
+    results = each_model(models, test, blank | {"tests": {}, "scores": {}})
     ranking = _ranking(runs, score) if asked.rank and runs else None
     if target and runs:
         text = csv_text(["date", "model", "loss", "var", "es"], _forecast_rows(runs))
         target.write_text(text, encoding="utf-8")
     if asked.format == "json":
-        used = {
-            key: getattr(specification, key)
-            for key in ("protocol", "window", "refit", "horizon", "seed")
-        }
+        used = {key: getattr(specification, key) for key in _SETTINGS}
         document = {
             "data": data_summary(analysis, analysis.returns),
             "settings": {"confidence": analysis.settings.confidence, **used},
@@ -149,21 +137,17 @@ def _print_csv(results: Sequence[Result]) -> None:
 
 def _print_tables(runs: Mapping[str, Backtest]) -> None:
     first = next(iter(runs.values()))
+    forecasts = counted(len(first.days), "forecast")
     print(
-        f"{CONFIDENCE(first.confidence)} VaR, {first.specification.protocol}: {len(first.days):,} "
-        f"forecasts, {first.days[0]} to {first.days[-1]}; {first.expected:,.1f} exceptions "
+        f"{CONFIDENCE(first.confidence)} VaR, {first.specification.protocol}: {forecasts}, "
+        f"{first.days[0]} to {first.days[-1]}; {first.expected:,.1f} exceptions "
         f"expected.\nA test this long catches twice that rate {first.power:.0%} of the time.\n"
     )
-    shown = {
-        "kupiec": "Kupiec p",
-        "conditional_coverage": "Coverage p",
-        "acerbi_szekely_z2": "ES p",
-    }
     columns = [Column("Model"), Column("Exceptions", COUNT), Column("Rate", PERCENT)]
-    columns += [Column(label, P_VALUE) for label in shown.values()]
+    columns += [Column(label, P_VALUE) for label in _SHOWN.values()]
     rows = (
         [name, run.exceptions, run.rate]
-        + [run.tests[key].deciding_p_value for key in shown]
+        + [run.tests[key].deciding_p_value for key in _SHOWN]
         + [run.scores["fz0"], run.verdict.text]
         for name, run in runs.items()
     )
@@ -171,10 +155,6 @@ def _print_tables(runs: Mapping[str, Backtest]) -> None:
     if len(runs) == 1:
         print()
         columns = [Column("Test"), Column("Statistic", NUMBER), Column("p-value", P_VALUE)]
-        print_table(
-            [*columns, Column("Exact p", P_VALUE), Column("Verdict")],
-            (
-                [each.name, each.statistic, each.p_value, each.exact_p_value, each.text]
-                for each in first.tests.values()
-            ),
-        )
+        cells = attrgetter("name", "statistic", "p_value", "exact_p_value", "text")
+        tests = map(cells, first.tests.values())
+        print_table([*columns, Column("Exact p", P_VALUE), Column("Verdict")], tests)

@@ -10,7 +10,7 @@ from core.backtest import BACKTEST_OPTIONS
 from core.errors import SettingError
 from core.messages import either
 from pages import SITE
-from tailsight.cli.arguments import analysis_of
+from tailsight.cli.arguments import analysis_of, given
 from tailsight.cli.output import check_target, say, warn
 
 
@@ -18,15 +18,13 @@ def report(asked: Namespace) -> None:
     analysis = analysis_of(asked)
     target = check_target(asked.output, analysis)
     if target.suffix.lower() not in WRITERS:
-        raise SettingError(
-            f"--output must end in {either(WRITERS)}, not {target.name}.", code="bad_output"
-        )
+        text = f"--output must end in {either(WRITERS)}, not {target.name}."
+        raise SettingError(text, code="bad_output", path=asked.output)
     state = UrlState.of(analysis.settings)
     for text in asked.models or ():
         state = state.changed({"model": text})
-    for key, option in BACKTEST_OPTIONS.items():
-        if (given := getattr(asked, key)) is not None:
-            state = state.changed({key: option.read(given)})
+    for key, value in given(asked, BACKTEST_OPTIONS).items():
+        state = state.changed({key: BACKTEST_OPTIONS[key].read(value)})
     document = write_document(SITE.report, View(state, read_paths=True))
     target.write_bytes(WRITERS[target.suffix.lower()](document))
     warn(analysis.data.warnings)

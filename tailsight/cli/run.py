@@ -5,7 +5,7 @@ import os
 import shlex
 import sys
 from argparse import Namespace
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 
 from core.errors import Remedy, TailsightError
 from tailsight.cli.arguments import parse
@@ -16,13 +16,7 @@ from tailsight.cli.risk import risk
 from tailsight.cli.storage import cache, prune
 
 _BAD_INPUT, _INTERRUPTED, _PIPE_CLOSED = 2, 130, 141
-_ON_THE_ENGINE: dict[str, Callable[[Namespace], None]] = {
-    "prices": prices,
-    "risk": risk,
-    "backtest": backtest,
-    "cache": cache,
-    "prune": prune,
-}
+_ON_THE_ENGINE = {command.__name__: command for command in (prices, risk, backtest, cache, prune)}
 
 
 def _dispatch(asked: Namespace) -> None:

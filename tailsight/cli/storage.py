@@ -13,10 +13,8 @@ def cache(asked: Namespace) -> None:
     if asked.refresh:
         refresh(asked.refresh)
     columns = [*map(Column, ("Ticker", "Name", "From", "To")), Column("Prices", COUNT)]
-    print_table(
-        [*columns, Column("Age")],
-        ([c.ticker, c.name, c.first, c.last, c.rows, c.age] for c in cached_tickers()),
-    )
+    rows = ([c.ticker, c.name, c.first, c.last, c.rows, c.age] for c in cached_tickers())
+    print_table([*columns, Column("Age")], rows)
 
 
 def prune(asked: Namespace) -> None:

@@ -113,7 +113,7 @@ class JobRunner:
             if task.key not in MEMO and not store.has(result_key(name))
         }
         if not missing:
-            return [self._collect(task) for task in tasks]
+            return [attempt(MEMO.get, task.key, partial(self._load, task)) for task in tasks]
         done = {name: float(name not in missing) for name in named}
         for names in self._workers.share_out(named):
             if ordered := {name: missing[name] for name in names if name in missing}:
@@ -140,9 +140,6 @@ class JobRunner:
         if all(job.store.has(result_key(name)) for name in tasks):
             return dict.fromkeys(tasks, 1.0)
         return {} if self._workers.start(job, tasks, again=self._polling) else None
-
-    def _collect(self, task: Task[Any]) -> Any:
-        return attempt(MEMO.get, task.key, partial(self._load, task))
 
     def _load(self, task: Task[Any]) -> Any:
         stored = self._workers.store.get(result_key(name_of(task.key)))

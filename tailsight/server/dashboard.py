@@ -16,7 +16,7 @@ from components.framework.layout import page_layout
 from components.framework.live import Request, answer, put_off
 from components.framework.shell import LANES, shell
 from components.framework.site import Site
-from core.analysis import storage
+from core.analysis import without_waiting
 from core.messages import counted
 from tailsight.jobs.job import State
 from tailsight.jobs.names import NAME_PATTERN
@@ -86,9 +86,7 @@ def _connect_pages(app: Dash, site: Site) -> None:
         page = site.page(text(path))
         return page_layout(page), {"page": path, "title": page.title}
 
-    inputs = [
-        Input({"role": "input", "key": ALL, "part": part}, "value") for part in ("box", "select")
-    ]
+    inputs = [Input({"role": "input", "key": ALL, "part": p}, "value") for p in ("box", "select")]
     in_browser(app, "start", Output(ids.PAGE, "data"), Input("main", "id"), at_start=True)
     in_browser(app, "mounted", Input(ids.MOUNTED, "data"))
     in_browser(app, "edited", *inputs)
@@ -101,7 +99,7 @@ def _connect_lane(app: Dash, site: Site, lane: str, workers: Workers) -> None:
     @app.callback(Output(reply, "data"), Input(request, "data"), prevent_initial_call=True)
     def respond(sent: object) -> dict[str, Any]:
         asked = Request.checked(sent)
-        with TRAFFIC.request(lane), storage.without_waiting() as yahoo:
+        with TRAFFIC.request(lane), without_waiting() as yahoo:
             answered = _answer_in_turn(site, asked, lane, workers)
         if yahoo.pending and "jobs" in answered:
             label = f"Downloading {counted(len(yahoo.asked), 'ticker')} from Yahoo"

@@ -6,7 +6,7 @@ import threading
 from collections.abc import Callable
 from functools import partial
 
-from flask import Flask, abort, jsonify, request, send_file
+from flask import Flask, abort, make_response, request, send_file
 from werkzeug.wrappers import Response
 
 from components.exports.cells import headings, plain
@@ -34,10 +34,7 @@ _ONE_AT_A_TIME = threading.Lock()
 
 
 def _not_yet(label: str, fraction: float) -> Response:
-    answer = jsonify(label=label, fraction=fraction)
-    answer.status_code = 202
-    answer.headers["Refresh"] = "1"
-    return answer
+    return make_response({"label": label, "fraction": fraction}, 202, {"Refresh": "1"})
 
 
 def _download(workers: Workers, name: str, write: Callable[[View], bytes]) -> Response:
@@ -63,9 +60,8 @@ def _table_csv(site: Site, path: str, key: str, position: int, view: View) -> by
     panels = [panel for panel in site.page(path).panels if panel.key == key]
     tables = [block for panel in panels for block in panel.blocks(view) if isinstance(block, Table)]
     if position >= len(tables):
-        raise SettingError(
-            "That table is not on the page with these settings.", code="no_such_table"
-        )
+        text = "That table is not on the page with these settings."
+        raise SettingError(text, code="no_such_table")
     table = tables[position]
     asked = request.headers.get(_SEPARATORS, "")
     separators = asked if asked in _OTHER_SEPARATORS else ",."

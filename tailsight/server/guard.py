@@ -94,9 +94,8 @@ class _Guard:
         if environ.get("PATH_INFO") == "/healthz":
             return plain(200, "OK")
         if not self._knows_host(environ):
-            return plain(
-                400, "Unknown host name. If it is right, add it to TAILSIGHT_ALLOWED_HOSTS."
-            )
+            text = "Unknown host name. If it is right, add it to TAILSIGHT_ALLOWED_HOSTS."
+            return plain(400, text)
         if not self._has_password(environ):
             refusal = plain(401, "Tailsight needs its password. Any user name will do.")
             refusal.headers["WWW-Authenticate"] = 'Basic realm="Tailsight", charset="UTF-8"'

@@ -10,7 +10,7 @@ import pytest
 import requests
 from curl_cffi.requests import exceptions as curl
 
-from core.analysis import storage
+from core.analysis import cached_tickers, storage, without_waiting
 from core.errors import DataError
 from data_cache import fetching
 from tests.data_cache.fake_yahoo import chart, load, walk, yahoo  # noqa: F401
@@ -67,7 +67,7 @@ def test_one_ticker_that_never_comes_leaves_the_queue_standing(server):
     server.replies["T0"] = requests.ConnectionError("reset")
     with pytest.raises(DataError, match="cannot be reached for T0"):
         load(*THIRTY)
-    assert len(storage.cached_tickers()) == 29
+    assert len(cached_tickers()) == 29
 
 
 @pytest.mark.parametrize("error", [requests.ConnectionError(), requests.Timeout()])
@@ -105,7 +105,7 @@ def test_a_caller_that_will_ask_again_is_told_how_far_the_downloads_are(server, 
     monkeypatch.setattr(fetching, "QUEUE_SECONDS", 0)
     answer = threading.Event()
     server.before_download = lambda: answer.wait(60)
-    with storage.without_waiting() as progress, pytest.raises(DataError, match="on their way"):
+    with without_waiting() as progress, pytest.raises(DataError, match="on their way"):
         load(*THIRTY)
     assert (progress.asked, progress.pending) == (set(THIRTY), set(THIRTY[10:]))
     answer.set()
@@ -119,7 +119,7 @@ def test_meanwhile_old_prices_are_shown_under_one_notice(server, monkeypatch):
     monkeypatch.setattr(fetching, "FRESH_SECONDS", 0)
     answer = threading.Event()
     server.before_download = lambda: answer.wait(60)
-    with storage.without_waiting() as progress:
+    with without_waiting() as progress:
         notices = load(*THIRTY).notices
     answer.set()
     assert progress.pending == set(THIRTY)

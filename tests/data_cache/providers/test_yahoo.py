@@ -13,7 +13,7 @@ import pandas as pd
 import pytest
 import requests
 
-from core.analysis import storage
+from core.analysis import cached_tickers, storage, suggestions
 from core.analysis.dataset import load_dataset
 from core.analysis.settings import Settings
 from core.errors import DataError
@@ -75,7 +75,7 @@ def test_one_download_serves_every_period_and_then_offline(server, monkeypatch, 
     monkeypatch.setenv("TAILSIGHT_OFFLINE", "1")
     assert load("ACME").title == "Invented Corp"
     assert server.downloads == ["ACME"]
-    assert [(each.ticker, each.rows) for each in storage.cached_tickers()] == [("ACME", 50)]
+    assert [(each.ticker, each.rows) for each in cached_tickers()] == [("ACME", 50)]
     plain = pd.read_csv(cache_file(data_dir), comment="#")
     assert plain["close"].tolist() == pytest.approx(closes, rel=1e-14)
     with pytest.raises(DataError, match="offline"):
@@ -252,7 +252,7 @@ def test_a_corrupt_file_is_fetched_again_and_spoils_no_other(server, data_dir, d
     server.replies |= {"ACME": chart(closes := walk(50)), "GOOD": chart(walk(50, 1))}
     load("ACME", "GOOD")
     cache_file(data_dir).write_bytes(damage(cache_file(data_dir).read_bytes()))
-    assert [each.ticker for each in storage.cached_tickers()] == ["GOOD"]
+    assert [each.ticker for each in cached_tickers()] == ["GOOD"]
     assert load("ACME", "GOOD").prices["ACME"].tolist() == closes
     assert sorted(server.downloads) == ["ACME", "ACME", "GOOD"]
 
@@ -303,8 +303,8 @@ def test_a_company_name_is_answered_with_its_ticker():
     with pytest.raises(DataError, match="does not know") as caught:
         load("airbus")
     assert caught.value.remedies[0].changes == {"sources": ["AIR.PA"]}
-    assert ("GLE.PA", "Société Générale") in storage.suggestions("societe gen")
-    assert ("^FCHI", "CAC 40") in storage.suggestions("cac40")
+    assert ("GLE.PA", "Société Générale") in suggestions("societe gen")
+    assert ("^FCHI", "CAC 40") in suggestions("cac40")
 
 
 def test_assets_in_other_currencies_are_converted_at_yahoos_rates(server):

@@ -25,6 +25,12 @@ def test_the_summary_and_the_charts_mark_the_split():
     assert shown.blocks("reading") == []
 
 
+def test_one_finding_too_many_is_counted_in_the_singular(monkeypatch):
+    shown = Shown(PAGE, "source=sample:wti")
+    monkeypatch.setattr("pages.data.prices._MOST_FINDINGS", len(shown.view.analysis.data.audit) - 1)
+    assert "1 more is not listed." in shown.text("audit")
+
+
 def test_a_file_is_previewed_while_its_question_is_open_and_explained_after():
     source = storage.save_upload("fund.csv", AMBIGUOUS, "s" * 16)
     assert "2 Header Date Open Close 3 Data 01/02/2024" in Shown(PAGE, f"source={source}").text(

@@ -216,3 +216,8 @@ def test_json_has_a_code_beside_each_verdict_warning_error_and_reason(tailsight)
     ranking = found["ranking"]
     assert len(ranking["reasons"]) == len(ranking["reason_codes"])
     assert ranking["reason_codes"][-1] == "low_power"
+
+
+def test_a_single_forecast_is_counted_in_the_singular(tailsight):
+    out = tailsight("backtest", "sample:sp500", "--model", "gaussian", "--split", "2018-12-31").out
+    assert "1 forecast, 2018-12-31" in out
