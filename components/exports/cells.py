@@ -1,6 +1,6 @@
 """Blocks for where nothing can be clicked: plain values, and no links."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from datetime import date
 from typing import TypeAlias
@@ -47,15 +47,6 @@ def headings(table: Table) -> list[str]:
     return [f"{each.group}: {each.label}" if each.group else each.label for each in table.columns]
 
 
-def _worded(parts: Sequence[Inline]) -> Iterator[Inline]:
-    """A link within a sentence is part of it. One that stands alone only invites a click."""
-    for at, part in enumerate(parts):
-        if not isinstance(part, Link):
-            yield part
-        elif words(parts[:at]).strip()[-1:] not in ("", "."):
-            yield part.text
-
-
 def without_links(block: Block) -> Block | None:
     match block:
         case Buttons():
@@ -63,7 +54,8 @@ def without_links(block: Block) -> Block | None:
         case Notice():
             return replace(block, actions=())
         case Text():
-            parts = list(_worded(block.parts))
+            parts = [p for p in block.parts if not isinstance(p, Link) or p.in_sentence]
+            parts = [p.text if isinstance(p, Link) else p for p in parts]
             return type(block)(*parts) if words(parts).strip() else None
         case Cards():
             cards = (replace(c, note="") if isinstance(c.note, Link) else c for c in block.cards)

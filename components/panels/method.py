@@ -70,8 +70,8 @@ def _interval_notes(view: View, interval: Interval | None) -> list[ui.Inline]:
     if interval is None:
         return [f"{CONFIDENCE(INTERVAL_COVERAGE)} interval: {'…' if view.quick else 'none'}"] * 2
     help = (
-        f"Estimation error alone, found by {interval.method}. It takes the model to be right, "
-        "which only a backtest can show."
+        f"Estimation error alone, found by {interval.method}. It takes the model to be correctly "
+        "specified, which only a backtest can show."
     )
     return [
         ui.Term(f"{CONFIDENCE(interval.level)} interval: {PERCENT(low)} to {PERCENT(high)}", help)

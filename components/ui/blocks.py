@@ -58,6 +58,8 @@ class Link:
     colour: str | None = None
     # For one of a set of alternatives: whether it is the one in force.
     chosen: bool | None = None
+    # Whether a sentence needs its text. If not, it is left out where nothing can be clicked.
+    in_sentence: bool = False
 
 
 @dataclass(frozen=True)

@@ -14,7 +14,7 @@ from numpy.typing import ArrayLike
 from propcache import cached_property
 
 from core.errors import DataError
-from core.messages import Message, counted
+from core.messages import Message, counted, plural
 from core.numerics.arrays import Days, Floats, Integers, floats
 
 ReturnKind: TypeAlias = Literal["log", "simple"]
@@ -78,6 +78,11 @@ class Frequency:
     adjective: str = "daily"
     period: str = "day"
     per_year: float = 252.0
+
+    @property
+    def unit(self) -> str:
+        """Such as "days"."""
+        return plural(2, self.period)
 
     def periods(self, count: int) -> str:
         return counted(count, self.period)

@@ -70,12 +70,12 @@ def volatility_chart(returns: Returns, volatility: Floats, split: Day, colour: s
     return chart(traces, day_axis(returns.days), height, [shaded(split, returns.day(-1), "Test")])
 
 
-def weights_chart(weights: Floats, half_life: float, period: str, colour: str) -> Chart:
+def weights_chart(weights: Floats, half_life: float, unit: str, colour: str) -> Chart:
     """`weights` run from the latest return backwards."""
     ages = np.arange(len(weights))
     curve = line(ages, weights, "", colour, fill="tozeroy", fillcolor=faded(colour, 0.2))
     marks = [vertical(half_life, "Half-life")] if half_life < len(weights) else []
-    across = axis(f"Age of the return, in {period}s")
+    across = axis(f"Age of the return, in {unit}")
     return chart([curve], across, percent_axis("Weight", rangemode="tozero"), marks)
 
 

@@ -32,17 +32,17 @@ def _volatility(view: View) -> Iterator[ui.Block]:
 @panel("Weights", chart=220, help="The share that each past return has in the variance.")
 def _weights(view: View) -> Iterator[ui.Block]:
     model, train = view.model(Ewma), view.analysis.train
-    period, half = train.frequency.period, half_life(model.decay)
+    period, unit, half = train.frequency.period, train.frequency.unit, half_life(model.decay)
     weights, reach = age_weights(model.decay, len(train)), memory(model.decay, 0.01)
     sigma = view.analysis.fit(model).parameters["sigma"]
     latest = f"Volatility on {day_text(train.day(-1))}"
     yield ui.Cards(
         ui.Card(latest, ui.Formatted(sigma, PERCENT), f"a {period}", help=TERMS["Volatility"]),
-        ui.Card("Half-life", ui.Formatted(half, fixed(1)), f"{period}s"),
+        ui.Card("Half-life", ui.Formatted(half, fixed(1)), unit),
         ui.Card("Weight of the latest return", ui.Formatted(weights[0], PERCENT)),
-        ui.Card("99% of the weight lies in", ui.Formatted(reach, COUNT), f"{period}s"),
+        ui.Card("99% of the weight lies in", ui.Formatted(reach, COUNT), unit),
     )
-    yield weights_chart(weights[: memory(model.decay, 0.002)], half, period, model_colour(model))
+    yield weights_chart(weights[: memory(model.decay, 0.002)], half, unit, model_colour(model))
 
 
 @panel("Over λ", slow=True, help="The same model at other decays. Choose one to adopt it.")
@@ -69,7 +69,9 @@ def _decays(view: View) -> Iterator[ui.Block]:
         ui.Column("Verdict", help="Of the filtered VaR.", group=tested),
     ]
     yield ui.Table(columns, rows, highlight=[decays.index(chosen.decay)])
-    yield ui.Caption(f"A true model would have about {fixed(1)(filtered.expected)} exceptions.")
+    yield ui.Caption(
+        f"A correctly specified model would have about {fixed(1)(filtered.expected)} exceptions."
+    )
 
 
 @how_it_works

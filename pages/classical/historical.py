@@ -69,7 +69,7 @@ def _age_weights(view: View) -> Iterator[ui.Block]:
     fading = ui.Card(
         "Half-life",
         ui.Formatted(half_life(model.decay), fixed(1)),
-        f"{view.analysis.train.frequency.period}s",
+        view.analysis.train.frequency.unit,
         f"Counts as {COUNT(window.weighted.effective_count)} of equal weight",
     )
     yield ui.Cards(*risk_cards(view, model), fading)

@@ -34,7 +34,7 @@ def _paths(view: View) -> Iterator[ui.Block]:
     chosen, train = view.settings, view.analysis.train
     paths, start = fan(view.analysis, view.model(Gbm)), day_text(train.day(-1))
     what, currency = "Price" if paths.is_price else "Position value", view.analysis.data.currency
-    across = f"{train.frequency.period.capitalize()}s after {start}"
+    across = f"{train.frequency.unit.capitalize()} after {start}"
     horizons = [
         ui.Link(view.periods(each), {"horizon": str(each)}, chosen=each == chosen.horizon)
         for each in _HORIZONS

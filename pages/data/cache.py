@@ -10,7 +10,7 @@ from components.framework.dash_adapter import Component
 from components.framework.page import Widget, change_settings, panel
 from components.framework.url_state import UrlState
 from components.framework.view import View
-from components.ui.blocks import Block, Caption, Column, Link, Table
+from components.ui import blocks as ui
 from components.ui.formats import COUNT
 from core.analysis import FRESH_SECONDS, OPTIONS, cached_tickers, limits, refresh, tickers_among
 from core.errors import TailsightError
@@ -52,17 +52,23 @@ def _connect(app: Dash) -> None:
 
 
 @panel("Cached from Yahoo", widget=Widget(_layout, _connect, _shown), needs_data=False, slow=True)
-def _cache(view: View) -> Iterator[Block]:
+def _cache(view: View) -> Iterator[ui.Block]:
     cached = sorted(cached_tickers(), key=lambda each: each.fetched, reverse=True)
     if cached:
-        yield Table(
-            [Column("Ticker"), Column("Name"), Column("Days", COUNT), Column("To"), Column("Age")],
+        yield ui.Table(
             [
-                [Link(c.ticker, {"sources": [c.ticker]}), c.name, c.rows, c.last, c.age]
+                ui.Column("Ticker"),
+                ui.Column("Name"),
+                ui.Column("Days", COUNT),
+                ui.Column("To"),
+                ui.Column("Age"),
+            ],
+            [
+                [ui.Link(c.ticker, {"sources": [c.ticker]}), c.name, c.rows, c.last, c.age]
                 for c in cached[:_MOST_LISTED]
             ],
         )
-    yield Caption(
+    yield ui.Caption(
         "Nothing is cached yet. " * (not cached),
         f"Prices are fetched again once they are {FRESH_SECONDS // 3600} hours old. If "
         "Yahoo fails, the cached ones are used, under a notice that gives their age.",
@@ -70,14 +76,14 @@ def _cache(view: View) -> Iterator[Block]:
 
 
 @panel("Limits", folded=True, needs_data=False)
-def _limits(view: View) -> Iterator[Block]:
+def _limits(view: View) -> Iterator[ui.Block]:
     efforts: dict[str, float] = {}
     for option in (each for kind in MODELS.values() for each in kind.options().values()):
         if option.effort:
             name = option.key.capitalize()
             efforts[name] = max(efforts.get(name, 0), option.high or 0)
-    yield Table(
-        [Column("Limit"), Column("At most", COUNT)],
+    yield ui.Table(
+        [ui.Column("Limit"), ui.Column("At most", COUNT)],
         [
             ["Size of a file, MB", limits.MAX_FILE_BYTES >> 20],
             ["Workbook unpacked, MB", limits.MAX_UNPACKED_BYTES >> 20],

@@ -13,7 +13,7 @@ from components.framework.dash_adapter import Component
 from components.framework.page import Panel, Widget, change_settings
 from components.framework.url_state import UrlState
 from components.framework.view import View
-from components.ui.blocks import Block, Buttons, Caption, Link
+from components.ui import blocks as ui
 from components.ui.formats import MONEY
 from core.analysis import Edit, PortfolioEditor, bad_holdings, pasted
 from core.errors import TailsightError
@@ -155,15 +155,15 @@ def _connect(app: Dash) -> None:
         _apply(search, lambda editor: pasted(editor, str(text or ""), str(kind)))
 
 
-def _notes(view: View) -> Iterator[Block]:
+def _notes(view: View) -> Iterator[ui.Block]:
     editor, links = _editor(view), []
     if view.settings.weights:
-        links.append(Link("Equal weights", {"weights": None}))
+        links.append(ui.Link("Equal weights", {"weights": None}))
     if 0 != editor.cash < 1:
-        links.append(Link("Scale the weights to 100%", editor.scaled()))
+        links.append(ui.Link("Scale the weights to 100%", editor.scaled()))
     if links:
-        yield Buttons(links)
-    yield Caption(
+        yield ui.Buttons(links)
+    yield ui.Caption(
         "Click a cell to edit it. A negative weight is a short position, and what the weights "
         "leave is cash. Changing an amount changes the position's value. The portfolio is "
         "rebalanced to these weights every period."

@@ -6,7 +6,7 @@ from components.framework.controls import ChoiceControl, SettingControl, Shown
 from components.framework.dash_adapter import Component
 from components.framework.page import panel
 from components.framework.view import View
-from components.ui.blocks import Block, Buttons, Caption, Changes, Column, Link, Strong, Table, Text
+from components.ui import blocks as ui
 from core.analysis import OPTIONS, READING_SETTINGS, UNANSWERED, Edit, Input, Reading, RowRole
 from core.options import Value
 
@@ -30,7 +30,7 @@ def _file(view: View) -> Input | None:
     return view.inputs.each[int(at) - 1] if (at := _FILE.read(view)) else None
 
 
-def _answered(view: View, answers: Edit) -> Changes:
+def _answered(view: View, answers: Edit) -> ui.Changes:
     """These answers for the file on show, which stays on show."""
     inputs, at = view.inputs, _FILE.read(view)
     stay = {_FILE.key: at if len(inputs.each) > 1 else None}
@@ -65,18 +65,18 @@ class _Override(SettingControl):
             return ("sheet" in reading.candidates) == (self.key == "sheet")
         return self.key != "input_returns" or self.key in reading.decisions
 
-    def edit(self, view: View, part: str, value: object) -> Changes:
+    def edit(self, view: View, part: str, value: object) -> ui.Changes:
         return _answered(view, {self.key: str(self.option.read(value))})
 
 
-def _preview(reading: Reading) -> Table:
+def _preview(reading: Reading) -> ui.Table:
     width = max(len(cells) for _, _, cells in reading.preview)
     roles = [reading.roles.get(at, "") for at in range(width)]
-    columns = [Column(f"{n}: {role}" if role else str(n)) for n, role in enumerate(roles, 1)]
-    return Table(
-        [Column("Row"), Column("Read as"), *columns],
+    columns = [ui.Column(f"{n}: {role}" if role else str(n)) for n, role in enumerate(roles, 1)]
+    return ui.Table(
+        [ui.Column("Row"), ui.Column("Read as"), *columns],
         [
-            [f"{number:,}", part, *(Strong(c) if roles[at] else c for at, c in enumerate(cells))]
+            [f"{number:,}", part, *(ui.Strong(c) if roles[at] else c for at, c in enumerate(cells))]
             for number, part, cells in reading.preview
         ],
         title=f"{reading.name}: its first and last rows",
@@ -84,21 +84,23 @@ def _preview(reading: Reading) -> Table:
     )
 
 
-def _decisions(reading: Reading) -> Table:
+def _decisions(reading: Reading) -> ui.Table:
     labels = {name: option.label for name, option in OPTIONS.items()} | {"columns": "Values"}
     decisions = reading.decisions.items()
     rows = [[labels[name], what, why or "Set by you."] for name, (what, why) in decisions]
-    return Table([Column("Choice"), Column("Taken as"), Column("Why")], rows)
+    return ui.Table([ui.Column("Choice"), ui.Column("Taken as"), ui.Column("Why")], rows)
 
 
-def _column_picker(view: View, reading: Reading, chosen: tuple[str, ...]) -> Iterator[Block]:
+def _column_picker(view: View, reading: Reading, chosen: tuple[str, ...]) -> Iterator[ui.Block]:
     if len(names := reading.candidates.get("columns", ())[:_MOST_COLUMNS]) > 1:
-        links = [Link("Detect", _answered(view, {"columns": None}), chosen=not chosen)]
+        links = [ui.Link("Detect", _answered(view, {"columns": None}), chosen=not chosen)]
         for name in names:
             toggled = [each for each in chosen if each != name] + [name] * (name not in chosen)
-            links.append(Link(name, _answered(view, {"columns": toggled}), chosen=name in chosen))
-        yield Text(Strong("Columns to analyse."), " Pick several for a portfolio.")
-        yield Buttons(links)
+            links.append(
+                ui.Link(name, _answered(view, {"columns": toggled}), chosen=name in chosen)
+            )
+        yield ui.Text(ui.Strong("Columns to analyse."), " Pick several for a portfolio.")
+        yield ui.Buttons(links)
 
 
 @panel(
@@ -108,12 +110,12 @@ def _column_picker(view: View, reading: Reading, chosen: tuple[str, ...]) -> Ite
     when=lambda view: bool(view.inputs.file_names),
     help="Where a file can be read in two ways, Tailsight asks rather than guesses.",
 )
-def _reading(view: View) -> Iterator[Block]:
+def _reading(view: View) -> Iterator[ui.Block]:
     if (file := _file(view)) and file.choices and (reading := file.reading):
         yield from _column_picker(view, reading, file.choices.columns)
         if reading.preview:
             yield _preview(reading)
-        yield from map(Caption, reading.remarks)
+        yield from map(ui.Caption, reading.remarks)
         if reading.decisions:
             yield _decisions(reading)
 

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 from components.framework.controls import TextControl
 from components.framework.page import panel
 from components.framework.view import View
-from components.ui.blocks import Block, Buttons, Caption, Changes, Link
+from components.ui import blocks as ui
 from core.analysis import PRESETS, SAMPLE_TITLES, suggestions
 
 _FIND = TextControl(
@@ -18,31 +18,33 @@ _POPULAR = ("^FCHI", "^GSPC", "^GDAXI", "AAPL", "GC=F", "EURUSD=X", "BTC-USD")
 _MOST_FOUND = 10
 
 
-def _link(view: View, name: str, changes: Changes) -> Link:
-    return Link(name, changes, chosen=view.settings.sources == changes["sources"])
+def _link(view: View, name: str, changes: ui.Changes) -> ui.Link:
+    return ui.Link(name, changes, chosen=view.settings.sources == changes["sources"])
 
 
-def _choices(view: View, found: Iterable[tuple[str, str]]) -> Buttons:
+def _choices(view: View, found: Iterable[tuple[str, str]]) -> ui.Buttons:
     links = [_link(view, name, {"sources": (source,), _FIND.key: None}) for source, name in found]
-    return Buttons(links)
+    return ui.Buttons(links)
 
 
 @panel("Choose data", width=7, controls=[_FIND], needs_data=False)
-def _choose(view: View) -> Iterator[Block]:
+def _choose(view: View) -> Iterator[ui.Block]:
     names = dict(suggestions())
     if typed := _FIND.read(view).strip()[:40]:
         found = [(source, f"{name}: {source}") for source, name in suggestions(typed)[:_MOST_FOUND]]
         if " " not in typed and typed.upper() not in names:
             found.append((typed.upper(), f"Ask Yahoo for {typed.upper()}"))
-        yield Caption("From Yahoo" if found else "No common ticker has that name. Type its symbol.")
+        yield ui.Caption(
+            "From Yahoo" if found else "No common ticker has that name. Type its symbol."
+        )
         yield _choices(view, found)
     else:
-        yield Caption("From Yahoo")
+        yield ui.Caption("From Yahoo")
         yield _choices(view, [(ticker, names[ticker]) for ticker in _POPULAR])
-    yield Caption("Samples of real prices, which need no network")
+    yield ui.Caption("Samples of real prices, which need no network")
     yield _choices(view, SAMPLE_TITLES.items())
-    yield Caption("Portfolios")
-    yield Buttons([_link(view, name, {**each, "end": None}) for name, each in PRESETS.items()])
+    yield ui.Caption("Portfolios")
+    yield ui.Buttons([_link(view, name, {**each, "end": None}) for name, each in PRESETS.items()])
 
 
 PANEL = _choose

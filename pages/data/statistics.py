@@ -6,7 +6,7 @@ from dataclasses import replace
 from components.framework.controls import OptionControl
 from components.framework.page import Panel, panel
 from components.framework.view import View
-from components.ui.blocks import Block, Caption, Cell, Column, Formatted, Table, Text
+from components.ui import blocks as ui
 from components.ui.formats import COUNT, PERCENT, day_text, fixed, percent
 from components.ui.verdicts import outcomes_table
 from core.analysis import remember
@@ -53,16 +53,16 @@ _AVERAGE = OptionControl(
 
 
 @panel("Descriptive statistics", width=5)
-def _descriptive(view: View) -> Iterator[Block]:
+def _descriptive(view: View) -> Iterator[ui.Block]:
     train = view.analysis.train
     samples = [describe(train), describe(view.analysis.test)]
-    rows: list[list[Cell]] = [
-        [label, *(Formatted(getattr(each, name), shown) for each in samples)]
+    rows: list[list[ui.Cell]] = [
+        [label, *(ui.Formatted(getattr(each, name), shown) for each in samples)]
         for name, (label, shown) in _FIGURES.items()
     ]
-    yield Table([Column("Figure"), Column("Train", _FINE), Column("Test", _FINE)], rows)
+    yield ui.Table([ui.Column("Figure"), ui.Column("Train", _FINE), ui.Column("Test", _FINE)], rows)
     spans = [f"{day_text(each.first)} to {day_text(each.last)}" for each in samples]
-    yield Caption(
+    yield ui.Caption(
         f"{train.frequency.adjective.capitalize()} {train.kind} returns. Train: {spans[0]}. "
         f"Test: {spans[1]}."
     )
@@ -75,18 +75,20 @@ def _descriptive(view: View) -> Iterator[Block]:
     help="Every model here is fitted to returns, not prices, because it needs a series that keeps "
     "to a steady level. Prices usually do not.",
 )
-def _distribution_tests(view: View) -> Iterator[Block]:
+def _distribution_tests(view: View) -> Iterator[ui.Block]:
     samples = {"train": view.analysis.train, "test": view.analysis.test}
     normality = [
         replace(jarque_bera(sample.values), name=f"Jarque-Bera, {name}")
         for name, sample in samples.items()
     ]
     yield outcomes_table([*normality, *remember(unit_root_tests, view.analysis.train)])
-    yield Caption("ADF and Phillips-Perron are on the training sample; prices are tested in logs.")
+    yield ui.Caption(
+        "ADF and Phillips-Perron are on the training sample; prices are tested in logs."
+    )
 
 
 @panel("Trend and moving average", chart=300, controls=[_AVERAGE])
-def _trend(view: View) -> Iterator[Block]:
+def _trend(view: View) -> Iterator[ui.Block]:
     data, window = view.unsplit.data, int(_AVERAGE.number(view))
     start = data.quoted_price(0)
     trend = price_trend(data.returns, start or 100.0)
@@ -94,14 +96,14 @@ def _trend(view: View) -> Iterator[Block]:
     title = "Price" if start else "Value of 100"
     yield trend_chart(data.returns.days, trend, average, view.periods(window), title)
     if not len(average):
-        yield Text(f"The period is too short for a moving average of {view.periods(window)}.")
+        yield ui.Text(f"The period is too short for a moving average of {view.periods(window)}.")
     moves, growth = "rises" if trend.annual_growth >= 0 else "falls", abs(trend.annual_growth)
-    yield Text(f"Over the whole period, the trend {moves} by {PERCENT(growth)} a year.")
+    yield ui.Text(f"Over the whole period, the trend {moves} by {PERCENT(growth)} a year.")
     yield outcomes_table([drift_test(data.returns)])
 
 
 def _season_panel(season: Season) -> Panel:
-    def build(view: View) -> Iterator[Block]:
+    def build(view: View) -> Iterator[ui.Block]:
         returns = view.unsplit.returns
         effect = remember(seasonal_effect, returns, season)
         if effect.names:

@@ -50,7 +50,7 @@ def _blocks(view: View) -> Iterator[ui.Block]:
     theta = blocks_extremal_index(maxima.losses, maxima.starts)
     yield ui.Caption(
         f"{COUNT(len(maxima.starts))} blocks of {fixed(1)(maxima.block_length)} "
-        f"{train.frequency.period}s on average. Their extremal index is estimated at "
+        f"{train.frequency.unit} on average. Their extremal index is estimated at "
         f"{_TWO(theta)}: large losses come {fixed(1)(1 / theta)} to a cluster."
     )
 

@@ -33,7 +33,7 @@ def _recommended(view: View) -> Iterator[ui.Block]:
     cards = risk_cards(view, model, latest=True, prefix="Recommended ")
     yield ui.Cards(*cards, exceptions_card(view, model))
     yield plain_sentence(view, risk)
-    blend, ranking = ui.Link("blend", page="blend"), ui.Link("ranking", page="ranking")
+    blend, ranking = (ui.Link(page, page=page, in_sentence=True) for page in ("blend", "ranking"))
     fitted_on = basis(view, risk, latest=True).parts
     yield ui.Caption(*fitted_on, " This is the ", blend, "; see its ", ranking, ".")
     yield from ui.warnings_of(risk.warnings)
@@ -122,9 +122,9 @@ def _table(view: View) -> Iterator[ui.Block]:
     if test := next((each for each in tests.values() if isinstance(each, Backtest)), None):
         yield ui.Caption(
             f"The test sample has {COUNT(len(test.days))} forecasts, from "
-            f"{day_text(analysis.split)} to {day_text(analysis.test.day(-1))}, in which a right "
-            f"model has about {fixed(1)(test.expected)} exceptions. It would catch a model with "
-            f"twice that rate {test.power:.0%} of the time."
+            f"{day_text(analysis.split)} to {day_text(analysis.test.day(-1))}, in which a "
+            f"correctly specified model has about {fixed(1)(test.expected)} exceptions. It would "
+            f"catch a model with twice that rate {test.power:.0%} of the time."
         )
 
 

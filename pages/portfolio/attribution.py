@@ -192,7 +192,7 @@ def _estimates(view: View) -> Iterator[ui.Block]:
     yield ui.Caption(
         f"EWMA, with λ = {decay:g}, follows the latest returns; the others weigh all alike. "
         "A historical ES well above the normal one means heavy tails: see ",
-        ui.Link("Scenarios", page="scenarios"),
+        ui.Link("Scenarios", page="scenarios", in_sentence=True),
         ".",
     )
 

@@ -161,7 +161,7 @@ def _dynamics(view: View) -> Iterator[ui.Block]:
     in_percent = fixed(2)(fit.log_likelihood_in(PERCENT_UNIT))
     likelihood = ui.Term("Log-likelihood", f"For returns as fractions; in percent, {in_percent}.")
     coming = ui.Term(f"Volatility for {day_text(view.analysis.split)}", TERMS["Volatility"])
-    half_life = ui.Term(f"Half-life ({frequency.period}s)", TERMS["Half-life"])
+    half_life = ui.Term(f"Half-life ({frequency.unit})", TERMS["Half-life"])
 
     def settled(label: str, power: int, unit: float, shown: Format) -> list[ui.Cell]:
         figure = None if volatility is None else (unit * volatility) ** power
