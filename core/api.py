@@ -2,6 +2,7 @@
 
 from core.analysis.portfolio import Portfolio
 from core.analysis.study import Analysis
+from core.backtest.basel import Zone
 from core.backtest.ranking import Ranking
 from core.backtest.result import Backtest
 from core.distributions.base import LossDistribution
@@ -16,9 +17,10 @@ from core.measures.distortion import (
     WangTransform,
 )
 from core.measures.risk import Interval, Risk
+from core.messages import Message
 from core.models.base import Fit, Model
 from core.models.registry import MODELS, parse_model
-from core.statistics.outcome import Outcome
+from core.statistics.outcome import Outcome, Verdict
 
 __all__ = [
     "MODELS",
@@ -31,6 +33,7 @@ __all__ = [
     "FitError",
     "Interval",
     "LossDistribution",
+    "Message",
     "Mixed",
     "Model",
     "Outcome",
@@ -42,6 +45,8 @@ __all__ = [
     "TailValueAtRisk",
     "TailsightError",
     "ValueAtRisk",
+    "Verdict",
     "WangTransform",
+    "Zone",
     "parse_model",
 ]

@@ -90,9 +90,13 @@ class Panel:
         return built
 
 
-def panel(title: str = "", **how: Any) -> Callable[[Build], Panel]:
-    """Makes a function a `Panel`, whose keywords it takes."""
-    return lambda build: Panel(build.__name__.strip("_"), build, title, **how)
+def panel(title: str = "", key: str = "", **how: Any) -> Callable[[Build], Panel]:
+    """Makes a function a `Panel`, whose keywords it takes.
+
+    The key is the function's name. It is in download addresses, so a renamed one gives its old
+    `key`.
+    """
+    return lambda build: Panel(key or build.__name__.strip("_"), build, title, **how)
 
 
 def problem(error: TailsightError) -> Notice:

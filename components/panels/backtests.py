@@ -5,7 +5,7 @@ from dataclasses import replace
 from typing import Any, TypeAlias, TypeVar, cast
 
 from components.framework.controls import Control, OptionControl
-from components.framework.page import Panel
+from components.framework.page import Panel, panel
 from components.framework.recipe import Recipe
 from components.framework.view import View
 from components.ui import blocks as ui
@@ -160,7 +160,7 @@ def details(find: Callable[[View], Result]) -> Callable[..., Callable[[Show[Resu
             result = attempt(find, view)
             return () if isinstance(result, TailsightError) else show(view, result)
 
-        return Panel(show.__name__.strip("_"), build, title, **how)
+        return panel(title, how.pop("key", show.__name__.strip("_")), **how)(build)
 
     return lambda title, **how: lambda show: made(show, title, how)
 

@@ -38,7 +38,7 @@ _MEANINGS = {
     Verdict.NOT_REJECTED: "No evidence against the model. On a short sample, that proves little.",
 }
 _GRID_WORDS = {
-    Verdict.NOT_REJECTED: "Passes",
+    Verdict.NOT_REJECTED: "Not rejected",
     Verdict.OVERSTATES_RISK: "Overstates",
     Verdict.GREEN: "Green",
     Verdict.AMBER: "Amber",

@@ -25,6 +25,8 @@ def escaped(text: str) -> str:
 
 @dataclass(frozen=True)
 class ByName(Generic[Value]):
+    """A setting's value for each asset, by the asset's name."""
+
     pairs: tuple[tuple[str, Value], ...]
     # A pandas Series has an order too, which serves where its labels are not the assets' names.
     ordered: bool = False

@@ -38,6 +38,7 @@ class Fan:
 
 
 def fan(analysis: Analysis, model: Gbm) -> Fan:
+    """Simulated prices from the split to the horizon."""
     fit, chosen = analysis.fit(model, "train"), analysis.settings
     price = analysis.data.quoted_price(len(analysis.train))
     start = price or chosen.value
@@ -91,6 +92,7 @@ def _running_quantiles(paths: int, seed: int, confidence: float) -> tuple[Intege
 
 
 def convergence(analysis: Analysis, model: Gbm) -> Convergence:
+    """The simulated VaR as paths are added, with the band of its simulation error."""
     fit, confidence = analysis.fit(model, "train"), analysis.settings.confidence
     counts, found = remember(_running_quantiles, model.paths, fit.seed, confidence)
     density = Normal().density(Normal().quantile(np.array([confidence])))

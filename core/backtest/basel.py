@@ -17,6 +17,8 @@ _ADD_ONS = (0.0, 0.0, 0.0, 0.0, 0.0, 0.40, 0.50, 0.65, 0.75, 0.85, 1.0)
 
 
 class Zone(StrEnum):
+    """Of the Basel traffic light. Each equals its own name in lower case."""
+
     GREEN = auto()
     AMBER = auto()
     RED = auto()
@@ -24,6 +26,8 @@ class Zone(StrEnum):
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Light:
+    """The traffic light of the last 250 forecasts, and its path through time."""
+
     # 250, or every period if there are fewer.
     window: int
     # The exceptions in the window that ends on each period, from the first full window on.

@@ -24,6 +24,8 @@ class BlendPart:
 
 @dataclass(frozen=True, eq=False)
 class BlendParts:
+    """Each member's forecasts, their mean's and the whole blend's."""
+
     members: tuple[BlendPart, ...]
     # The members' mean, before the calendar.
     mean: BlendPart
@@ -36,6 +38,7 @@ class BlendParts:
 
 
 def decompose_blend(fit: BlendFit, later: Returns, confidence: float) -> BlendParts:
+    """Follow `fit` through the `later` returns, and score each of its parts."""
     followed, _ = fit.ensemble.follow(later)
     distribution = fit.innovation.mirrored()
     locations = as_loss(np.full(len(later), fit.ensemble.mean))

@@ -52,6 +52,7 @@ class CountDistribution:
 
 @lru_cache(maxsize=32)
 def count_distribution(days: int, rate: float) -> CountDistribution:
+    """Of the exceptions in `days` forecasts, each with the chance `rate`."""
     counts, chances = np.arange(days + 1), _chances(days, rate)
     ratios = coverage_ratio(counts, days, rate)
     order = np.argsort(-ratios)

@@ -37,6 +37,10 @@ class SubPeriod:
     band: tuple[int, int]
 
     @property
+    def since(self) -> str:
+        return f"row {self.first}" if isinstance(self.first, int) else str(self.first)
+
+    @property
     def rate(self) -> float:
         return self.exceptions / self.periods
 
@@ -106,12 +110,11 @@ def monitor(exceeded: Flags, days: Days, rate: float, seed: int) -> DriftMonitor
 
     ratios, starts = _scan(HitSequences.of(exceeded), rate)
     latest = sub_period(min(int(starts[0]), size - 1), size)
-    since = f"row {latest.first}" if isinstance(latest.first, int) else latest.first
     signal = Outcome.judged(
         "Recalibration signal",
         ratios[0],
         simulated_p_value(ratios[0], _scan_null(size, rate, seed)),
-        rejected=misstated(latest.exceptions > latest.expected, f" since {since}"),
+        rejected=misstated(latest.exceptions > latest.expected, f" since {latest.since}"),
         not_rejected="No sign of drift",
     )
     return DriftMonitor(

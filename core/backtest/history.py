@@ -4,6 +4,7 @@ import numpy as np
 from propcache import cached_property
 
 from core.distributions.forecasts import Forecasts
+from core.errors import DataError
 from core.market.returns import Frequency
 from core.numerics.arrays import Days, Flags, Floats
 
@@ -42,6 +43,13 @@ class ForecastHistory:
         horizon: int = 1,
         frequency: Frequency | None = None,
     ) -> None:
+        if any(each is not None and len(each) != len(days) for each in (losses, var, es, pit)):
+            raise DataError("Each day needs one loss and one forecast.", code="lengths_differ")
+        if (missing := ~np.isfinite(losses + var)).any():
+            day = days[missing.argmax()].item()
+            raise DataError(
+                f"The loss or the VaR of {day} is missing.", code="missing_figure", day=day
+            )
         self.days, self.losses, self.var, self.confidence = days, losses, var, confidence
         self._es, self._pit, self.distributions = es, pit, distributions
         self.horizon, self.frequency = horizon, frequency or Frequency()

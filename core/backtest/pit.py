@@ -127,6 +127,8 @@ def berkowitz(pit: Floats | None) -> Outcome:
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class PitHistogram:
+    """How many losses fell in each equally likely slice of their forecasts."""
+
     edges: Floats
     counts: Integers
     expected: float
@@ -135,6 +137,7 @@ class PitHistogram:
 
 
 def pit_histogram(pit: Floats) -> PitHistogram:
+    """In up to 20 bins, with at least 5 losses expected in each."""
     bins = int(np.clip(len(pit) // _FEWEST_PER_BIN, 2, _MOST_BINS))
     counts, edges = np.histogram(np.clip(pit, 0, 1), bins, (0, 1))
     band = count_distribution(len(pit), 1 / bins).band

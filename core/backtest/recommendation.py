@@ -54,6 +54,8 @@ class RankingRow:
 
 @dataclass(frozen=True, kw_only=True)
 class Recommendation:
+    """The model to use, in one sentence, and the reasons."""
+
     model: Model[Fit]
     headline: Message
     reasons: tuple[Message, ...]
@@ -127,7 +129,8 @@ def _set_reasons(chosen: RankingRow, scored: Sequence[RankingRow]) -> Iterator[M
 
 def _reservations(run: Backtest) -> Iterator[Message]:
     if (drift := run.monitor.drift) is not None:
-        text = f"Watch it: the monitor finds that it {run.monitor.signal.text.lower()}."
+        way = "understated" if drift.exceptions > drift.expected else "overstated"
+        text = f"Watch it: it has {way} risk since {drift.since}."
         yield Message(text, code="drift", since=drift.first)
     if run.power < _WEAK_POWER:
         yield Message(

@@ -73,13 +73,8 @@ class BacktestSpecification:
 
     def starting(self, start: int | None) -> Self:
         """From `start`, less the options that it ignores, so that equal work gets equal keys."""
-        uses_window = self.protocol == "rolling" or start is None
-        return replace(
-            self,
-            start=start,
-            window=self.window if uses_window else DEFAULT_WINDOW,
-            refit=self.refit if self.refits else 1,
-        )
+        moved = replace(self, start=start, refit=self.refit if self.refits else 1)
+        return moved if moved.uses_window else replace(moved, window=DEFAULT_WINDOW)
 
     def period_starts(self, returns: Returns) -> range:
         """The position at which each tested period begins. Periods do not overlap."""

@@ -14,6 +14,8 @@ _MODAL_DENSITY = 1 / math.sqrt(2 * math.pi)
 
 @dataclass(frozen=True)
 class Normal(Innovation):
+    """Mean 0 and variance 1. Its ES is φ(Φ⁻¹(α)) / (1 − α)."""
+
     def density(self, values: Floats) -> Floats:
         return _MODAL_DENSITY * np.exp(-0.5 * values * values)
 

@@ -8,8 +8,10 @@ import hashlib
 import os
 import tempfile
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Iterator, Mapping
 from functools import cache
+from inspect import getfile, ismodule
+from itertools import chain
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
@@ -54,14 +56,17 @@ os.environ["NUMBA_CACHE_DIR"] = _cache_folder()
 numba.config.reload_config()
 
 
-def _callee_files(function: Callable[..., Any], found: set[str]) -> set[str]:
-    """The files of the kernels that `function` may call, directly or not."""
-    for each in function.__globals__.values():
-        callee = each.py_func if numba.extending.is_jitted(each) else None
-        if callee and (file := callee.__code__.co_filename) not in found:
-            found.add(file)
-            _callee_files(callee, found)
-    return found
+def _compiled_in(names: Mapping[str, Any], files: set[str]) -> Iterator[str]:
+    """What a kernel with these globals may take from other files: numbers, and other kernels."""
+    # A plain module may be read as in `rows.SLOPE`. A package, such as NumPy, is somebody else's.
+    modules = [each for each in names.values() if ismodule(each) and "__path__" not in vars(each)]
+    for name, each in chain(names.items(), *(vars(module).items() for module in modules)):
+        if name.isupper() and isinstance(each, int | float):
+            yield f"{name}={each}"
+        elif numba.extending.is_jitted(each) and (file := getfile(each.py_func)) not in files:
+            files.add(file)
+            yield _digest(file)
+            yield from _compiled_in(each.py_func.__globals__, files)
 
 
 @cache
@@ -69,23 +74,22 @@ def _digest(file: str) -> str:
     return hashlib.sha256(Path(file).read_bytes()).hexdigest()
 
 
-class _WatchingCallees:
-    """numba's locators watch only a kernel's own file, and so would keep a stale callee."""
+class _WatchingImports:
+    """numba's locators watch only a kernel's own file, and would keep what it took from others."""
 
     def __init__(self, function: Callable[..., Any], file: str) -> None:
         super().__init__(function, file)  # type: ignore[call-arg]
-        self._callees = sorted(map(_digest, _callee_files(function, {file}) - {file}))
+        self._imported = sorted(_compiled_in(function.__globals__, {file}))
 
     def get_source_stamp(self) -> object:
-        own = super().get_source_stamp()  # type: ignore[misc]
-        return (own, *self._callees) if self._callees else own
+        return super().get_source_stamp(), *self._imported  # type: ignore[misc]
 
 
-class InCacheFolder(_WatchingCallees, caching.UserProvidedCacheLocator):  # type: ignore[misc]
+class InCacheFolder(_WatchingImports, caching.UserProvidedCacheLocator):  # type: ignore[misc]
     """Keeps a kernel under NUMBA_CACHE_DIR, if that is set."""
 
 
-class BesideSource(_WatchingCallees, caching.InTreeCacheLocator):  # type: ignore[misc]
+class BesideSource(_WatchingImports, caching.InTreeCacheLocator):  # type: ignore[misc]
     """Keeps a kernel in the __pycache__ of its module."""
 
 

@@ -50,6 +50,8 @@ class Decomposition:
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Attribution:
+    """A portfolio's VaR and ES, each split over its assets."""
+
     names: tuple[str, ...]
     weights: Floats
     var: Decomposition

@@ -30,6 +30,7 @@ class Description:
 
 
 def describe(returns: Returns) -> Description:
+    """The moments, quartiles and yearly figures of a sample."""
     found, per_year = moments(returns.values), returns.frequency.per_year
     low, lower, median, upper, high = np.quantile(returns.values, [0, 0.25, 0.5, 0.75, 1]).tolist()
     several, varies = len(returns) > 1, found.deviation > 0

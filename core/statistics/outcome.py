@@ -56,7 +56,8 @@ _OTHERWISE = {Verdict.EFFECT_FOUND: Verdict.NO_EFFECT_FOUND, Verdict.STATIONARY:
 
 def worded(verdict: Verdict, rest: str = "") -> tuple[Verdict, str]:
     """A verdict, and for `Outcome.verdict` its own words followed by `rest`."""
-    return verdict, _RELEASED_WORDS.get(verdict, verdict.words) + rest
+    opening = _RELEASED_WORDS.get(verdict, verdict.words)
+    return verdict, Message(opening + rest, code=verdict, rest=rest)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -93,8 +94,8 @@ class Outcome:
     def text(self) -> str:
         """The verdict as people read it."""
         words = self.verdict
-        if released := _RELEASED_WORDS.get(self.verdict_code):
-            words = self.verdict_code.words + words.removeprefix(released)
+        if isinstance(words, Message):
+            words = self.verdict_code.words + words.parameters["rest"]
         return f"{words} ({self.rules})" if self.rules else words
 
     @property

@@ -28,6 +28,7 @@ def _central_sums(values: Floats, mean: float) -> tuple[float, float, float]:
 
 
 def moments(values: Floats) -> Moments:
+    """The mean, the deviation with n − 1, the skewness m₃ / m₂^1.5 and the excess m₄ / m₂² − 3."""
     count, mean = len(values), float(values.mean())
     second, third, fourth = _central_sums(floats(values), mean)
     if second <= count * (1e-14 * mean) ** 2:

@@ -7,6 +7,7 @@ import numpy as np
 from scipy import special
 
 from core.market.returns import Returns
+from core.messages import plural
 from core.numerics.arrays import Floats, Integers, floats
 from core.statistics.outcome import Outcome, Verdict
 
@@ -58,7 +59,7 @@ def seasonal_effect(returns: Returns, season: Season) -> SeasonalEffect:
     enough = np.bincount(groups)[groups] >= _FEWEST_IN_GROUP
     present, groups, counts = np.unique(groups[enough], return_inverse=True, return_counts=True)
     if len(present) < 2:
-        reason = f"it needs two {season}s with {_FEWEST_IN_GROUP} returns each."
+        reason = f"it needs two {plural(2, season)} with {_FEWEST_IN_GROUP} returns each."
         return unsuited(reason, code="too_few_returns")
     values = returns.values[enough]
     means = np.bincount(groups, values) / counts

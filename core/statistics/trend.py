@@ -54,6 +54,7 @@ class Trend:
 
 
 def price_trend(returns: Returns, start: float = 100.0) -> Trend:
+    """The least-squares line of the log price on time, for a price that opens at `start`."""
     logs = log_levels(returns, start)
     if len(logs) < 2:
         text = "A trend needs at least 2 returns. Choose a longer period."

@@ -128,8 +128,8 @@ def _table(view: View) -> Iterator[ui.Block]:
         )
 
 
-@panel("Warnings", slow=True)
-def _cautions(view: View) -> Iterator[ui.Block]:
+@panel("Warnings", slow=True, key="cautions")
+def _warnings(view: View) -> Iterator[ui.Block]:
     titles_by_text: dict[str, dict[str, None]] = {}
     failures: dict[str, None] = {}
     for model in view.models():
@@ -153,6 +153,6 @@ PAGE = Page(
     title="Overview",
     summary="What the position may lose next, by every method, and how each has fared.",
     icon="grid-1x2",
-    panels=[_recommended, _latest, _long_record, _table, _cautions],
+    panels=[_recommended, _latest, _long_record, _table, _warnings],
     recipe=recipe,
 )

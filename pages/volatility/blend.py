@@ -133,7 +133,7 @@ def _member_estimates(view: View) -> Iterator[ui.Block]:
     )
 
 
-@panel("Estimates of the common distribution", width=6, slow=True)
+@panel("Estimates of the common distribution", width=6, slow=True, key="law_estimates")
 def _distribution_estimates(view: View) -> Iterator[ui.Block]:
     labels = {
         "mu": ("Mean μ (0 unless beyond 3 errors)", percent(4)),

@@ -206,7 +206,7 @@ def _term_structure(view: View) -> Iterator[ui.Block]:
     ahead = max(view.settings.horizon, round(frequency.per_year / 2), 24)
     curves = process.term_structure(ahead), process.average_volatilities(ahead)
     colour = model_colour(fit.model)
-    yield term_structure_chart(*curves, process.long_run_volatility, frequency.period, colour)
+    yield term_structure_chart(*curves, process.long_run_volatility, frequency, colour)
     yield ui.Caption(f"The first {frequency.period} is {day_text(view.analysis.split)}.")
 
 

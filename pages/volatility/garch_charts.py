@@ -18,7 +18,7 @@ from components.ui.figures.base import (
     shaded,
 )
 from components.ui.figures.colours import ACCENT, GREY, SERIES, VAR, faded
-from core.market import Day
+from core.market import Day, Frequency
 from core.numerics import Days, Floats
 
 
@@ -75,20 +75,24 @@ def news_impact_chart(shocks: Floats, volatilities: Floats, period: str, colour:
 
 
 def term_structure_chart(
-    volatilities: Floats, averages: Floats, long_run: float | None, period: str, colour: str
+    volatilities: Floats,
+    averages: Floats,
+    long_run: float | None,
+    frequency: Frequency,
+    colour: str,
 ) -> Chart:
     ahead = np.arange(1, len(volatilities) + 1)
     traces = [
-        line(ahead, volatilities, f"That {period}", colour, width=2),
+        line(ahead, volatilities, f"That {frequency.period}", colour, width=2),
         line(ahead, averages, "Average until then", SERIES[0], dash="dot"),
     ]
     if long_run is not None and long_run < 3 * volatilities.max():
         traces.append(line(ahead[[0, -1]], [long_run] * 2, "Long run", VAR, width=1.5, dash="dash"))
-    across = axis(f"{period.capitalize()}s ahead")
-    return chart(traces, across, percent_axis(f"Volatility per {period}"))
+    across = axis(f"{frequency.unit.capitalize()} ahead")
+    return chart(traces, across, percent_axis(f"Volatility per {frequency.period}"))
 
 
-def correlogram(correlations: Floats, band: float, title: str, period: str) -> Chart:
+def correlogram(correlations: Floats, band: float, title: str, unit: str) -> Chart:
     """Bars that pass `band`, which independent values would stay within, are at full strength."""
     lags = np.arange(1, len(correlations) + 1)
     colours = [ACCENT if abs(each) > band else faded(ACCENT, 0.4) for each in correlations.tolist()]
@@ -96,7 +100,7 @@ def correlogram(correlations: Floats, band: float, title: str, period: str) -> C
     lowest = min(-1.5 * band, 1.15 * float(correlations.min()))
     return chart(
         [bars(lags, correlations, colour=colours)],
-        axis(f"Lag ({period}s)", showgrid=False),
+        axis(f"Lag ({unit})", showgrid=False),
         axis(title, hoverformat=".3f", range=[lowest, reach]),
         [horizontal(band), horizontal(-band)],
     )

@@ -106,11 +106,11 @@ def _correlations(
     key: str, title: str, series: Callable[[View], Floats], *, partial: bool = False, width: int = 4
 ) -> Panel:
     def build(view: View) -> Iterator[ui.Block]:
-        values, period = series(view), view.analysis.train.frequency.period
+        values, unit = series(view), view.analysis.train.frequency.unit
         measure = partial_autocorrelations if partial else autocorrelations
         found = measure(values, max(min(_PLOTTED_LAGS, len(values) // 4), 1))
         name = "Partial autocorrelation" if partial else "Autocorrelation"
-        yield correlogram(found, noise_band(len(values)), name, period)
+        yield correlogram(found, noise_band(len(values)), name, unit)
 
     meaning = "The correlation with each earlier value."
     if partial:

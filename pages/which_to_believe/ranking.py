@@ -105,8 +105,8 @@ def _row(view: View, row: RankingRow) -> list[ui.Cell]:
     ]
 
 
-@panel(controls=[*_CONTROLS.all, _SCORE], slow=True)
-def _contest(view: View) -> Iterator[ui.Block]:
+@panel(controls=[*_CONTROLS.all, _SCORE], slow=True, key="contest")
+def _summary(view: View) -> Iterator[ui.Block]:
     ranking = _ranking(view)
     test = ranking.standings[0].backtest
     yield ui.Lead(ranking.recommendation.headline)
@@ -121,8 +121,8 @@ def _contest(view: View) -> Iterator[ui.Block]:
     )
 
 
-@_detail("Scores and exceptions", slow=True)
-def _standings(view: View, ranking: Ranking) -> Iterator[ui.Block]:
+@_detail("Scores and exceptions", slow=True, key="standings")
+def _scores(view: View, ranking: Ranking) -> Iterator[ui.Block]:
     standings, chosen = ranking.standings, ranking.recommendation.model
     stressed = [place for place, each in enumerate(standings) if each.model == chosen]
     yield ui.Table(_COLUMNS, [_row(view, each) for each in standings], highlight=stressed)
@@ -158,7 +158,7 @@ def _tests(view: View, ranking: Ranking) -> Iterator[ui.Block]:
     yield _grid(view, ranking, "VaR")
     yield _grid(view, ranking, "ES", "Whole distribution", "Over time")
     yield ui.Caption(
-        "Passes means not rejected at 5%, which is not the same as validated. Among this many "
+        "Not rejected at 5% is not the same as validated. Among this many "
         "tests a correctly specified model is often rejected by one or two. Point at a cell for "
         "its p-value."
     )
@@ -262,8 +262,8 @@ PAGE = Page(
     summary="Every model through the same backtest, and which of them to believe.",
     icon="trophy",
     panels=[
-        _contest,
-        _standings,
+        _summary,
+        _scores,
         _tests,
         _timeline,
         _cumulative,

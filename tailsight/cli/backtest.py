@@ -39,7 +39,7 @@ def _progress(name: str) -> Callable[[float], None]:
 
 def _idle_flags(asked: Namespace, specification: BacktestSpecification) -> Iterator[str]:
     protocol, refit = specification.protocol, specification.refit
-    if asked.window and protocol != "rolling" and specification.start is not None:
+    if asked.window and not specification.uses_window:
         yield f"--window has no effect here, under {protocol}. Use --protocol rolling."
     if asked.refit and not specification.refits:
         yield f"--refit has no effect under {protocol}. Use --protocol rolling or expanding."

@@ -23,7 +23,8 @@ NAME_PATTERN = f"^[0-9a-f]{{{_NAME_LENGTH}}}$"
 def product_version() -> str:
     """The release, and a digest of the engine's code and libraries, which change between two."""
     digest = hashlib.sha256(repr([version(name) for name in ("numpy", "scipy", "numba")]).encode())
-    for path in sorted(Path(core.__file__).parent.rglob("*.py")):
+    root = Path(core.__file__).parents[1]
+    for path in sorted([*root.glob("core/**/*.py"), *root.glob("data_cache/**/*.py")]):
         digest.update(path.read_bytes())
     return f"{core.__version__}-{digest.hexdigest()[:12]}"
 

@@ -30,7 +30,7 @@ def test_a_low_decay_is_jumpier():
     assert low.std() > 2 * high.std()
 
 
-def test_the_crisis_makes_historical_too_bold_and_then_too_cautious():
+def test_the_crisis_makes_historical_understate_and_then_overstate_risk():
     before = lesson("crisis")
     assert before.backtest("historical").exceptions > 48
     assert before.backtest("garch").exceptions < before.backtest("historical").exceptions

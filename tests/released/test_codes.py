@@ -7,7 +7,7 @@ from core.statistics.outcome import Verdict
 from tests.reference import ROOT
 
 PACKAGES = ("components", "core", "data_cache", "pages", "tailsight")
-OUR_ERRORS = {"TailsightError", "SettingError", "DataError", "FitError"}
+OUR_ERRORS = {"TailsightError", "SettingError", "DataError", "FitError", "FileError"}
 CALLS = [
     (f"{path.relative_to(ROOT)}:{node.lineno}", node)
     for package in PACKAGES
@@ -21,12 +21,18 @@ def code_of(call):
     return next((each.value for each in call.keywords if each.arg == "code"), None)
 
 
+def in_bare_words(argument):
+    """A `Message`, which has its own code, is never called `text`."""
+    written = isinstance(argument, ast.Constant | ast.JoinedStr | ast.BinOp)
+    return written or getattr(argument, "id", "") == "text"
+
+
 def test_no_error_is_raised_in_bare_words():
     bare = [
         place
         for place, call in CALLS
         if getattr(call.func, "id", "") in OUR_ERRORS
-        and isinstance(call.args[0], ast.Constant | ast.JoinedStr)
+        and in_bare_words(call.args[0])
         and not code_of(call)
     ]
     assert bare == []

@@ -94,6 +94,7 @@ class ThresholdScan:
 
 
 def scan_thresholds(sample: Empirical) -> ThresholdScan:
+    """A generalised Pareto fit at each of a range of thresholds."""
     # Fits to a dozen losses swing so far that they would flatten the rest of a chart.
     fewest = min(max(len(sample.ordered) // 40, FEWEST_EXCESSES), FEW_EXCESSES)
     fits = []

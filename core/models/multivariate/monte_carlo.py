@@ -46,6 +46,8 @@ class _Displaced(LossDistribution):
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class MonteCarloFit(Fit):
+    """The assets' joint distribution, from which the portfolio's losses are simulated."""
+
     model: MonteCarlo[MonteCarloFit]
     joint: JointDistribution = field(repr=False)
     # A model of one series whose tail is as hard to estimate; none if the tail's shape is given.

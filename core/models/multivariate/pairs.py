@@ -17,6 +17,8 @@ _FEWEST_IN_TAIL = 10
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Pair:
+    """Two assets, as observed and as a model simulates them."""
+
     names: tuple[str, str]
     # As many simulated rows as observed ones, so that their extremes can be compared.
     observed: Floats

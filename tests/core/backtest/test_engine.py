@@ -36,9 +36,9 @@ def returns_for(model, crash=None):
 @pytest.mark.parametrize("name", MODELS)
 def test_a_crash_moves_no_forecast_up_to_its_own_day(name):
     model = MODELS[name]().preview(250)
-    walks = [(protocol, 1, 610) for protocol in PROTOCOLS]
-    walks += [("rolling", 1, 615), ("filtered", 10, 610), ("rolling", 10, 619)]
-    for protocol, horizon, crash in walks:
+    cases = [(protocol, 1, 610) for protocol in PROTOCOLS]
+    cases += [("rolling", 1, 615), ("filtered", 10, 610), ("rolling", 10, 619)]
+    for protocol, horizon, crash in cases:
         specification = BacktestSpecification(
             protocol=protocol, window=600, refit=10, horizon=horizon
         )
@@ -90,7 +90,7 @@ def test_tabulated_forecasts_keep_var_and_es_at_round_levels(name, monkeypatch):
 @pytest.mark.parametrize("protocol", PROTOCOLS)
 @pytest.mark.parametrize(("horizon", "refit"), [(1, 1), (1, 7), (5, 1), (5, 12)])
 @pytest.mark.parametrize("text", ["ewma:mean=weighted", "historical", "historical:window=80"])
-def test_the_walk_equals_a_plain_loop(text, protocol, horizon, refit):
+def test_the_backtest_equals_a_plain_loop(text, protocol, horizon, refit):
     model, returns = parse_model(text), sample_returns()[:163]
     specification = BacktestSpecification(
         protocol=protocol, window=100, start=120, refit=refit, horizon=horizon
@@ -138,7 +138,7 @@ def test_a_failed_refit_keeps_the_last_good_fit_and_is_counted():
     np.testing.assert_allclose(test.var[:30], carried)
 
 
-def test_without_a_first_fit_there_is_no_walk():
+def test_without_a_first_fit_there_is_no_backtest():
     with pytest.raises(FitError, match="No luck"):
         forecast_out_of_sample(Flaky(), sample_returns()[:140], BacktestSpecification(window=110))
 

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from benchmarks import backtest_power as simulation
-from core import Analysis
+from core import Analysis, DataError
 from core.backtest.evaluation import TEST_GROUPS, Evaluation
 from core.backtest.history import ForecastHistory
 from core.distributions.empirical import Empirical
@@ -115,3 +115,19 @@ def test_plain_arrays_get_every_result_that_they_allow_as_the_model_did(given, o
     assert all(plain.tests[key] == own.tests[key] for key in own.tests.keys() - reasons)
     assert plain.verdict == own.verdict
     assert plain.scores == {**own.scores, "fz0": own.scores["fz0"] if given else None}
+
+
+@pytest.mark.parametrize(
+    ("spoilt", "code"),
+    [
+        ({"losses": np.zeros(4)}, "lengths_differ"),
+        ({"es": np.ones(2)}, "lengths_differ"),
+        ({"var": np.array([1, np.nan, 1])}, "missing_figure"),
+        ({"losses": np.array([0, np.inf, 0])}, "missing_figure"),
+    ],
+)
+def test_a_history_that_would_miscount_its_exceptions_is_refused(spoilt, code):
+    sound = {"days": np.arange(3), "losses": np.zeros(3), "var": np.ones(3), "confidence": 0.99}
+    with pytest.raises(DataError) as raised:
+        ForecastHistory(**sound | spoilt)
+    assert raised.value.code == code

@@ -67,7 +67,7 @@ def test_twins_and_steady_gaps_do_not_break_the_comparison():
     assert diebold_mariano(scores).p_values[0].tolist() == [1, 1, 0]
 
 
-def test_the_true_model_wins_a_long_backtests():
+def test_the_true_model_wins_a_long_backtest():
     ranking = rank(backtests(4_000, {"gaussian": 0.7, "garch": 1, "historical": 1.6}))
     assert [each.in_set for each in ranking.standings] == [True, False, False]
     assert ranking.recommendation.headline == "Use GARCH."

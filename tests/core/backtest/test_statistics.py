@@ -51,8 +51,8 @@ def test_the_exact_p_value_decides():
 def test_band_and_power(days, rate):
     distribution = counts.count_distribution(days, rate)
     assert distribution.band == stats.binom.interval(0.9, days, rate)
-    bold = [k for k in range(int(days * rate) + 1, days + 1) if distribution.p_values[k] < 0.05]
-    assert distribution.power == pytest.approx(stats.binom.pmf(bold, days, 2 * rate).sum())
+    many = [k for k in range(int(days * rate) + 1, days + 1) if distribution.p_values[k] < 0.05]
+    assert distribution.power == pytest.approx(stats.binom.pmf(many, days, 2 * rate).sum())
 
 
 @pytest.mark.parametrize("rate", [0.001, 0.01, 0.05])
@@ -190,7 +190,7 @@ def test_es_statistics_and_scores_from_their_definitions():
 
 
 @pytest.mark.parametrize("seed", range(6))
-def test_the_monitor_finds_the_most_unusual_final_stretch(seed):
+def test_the_monitor_finds_the_most_unusual_final_sub_period(seed):
     exceeded = random_hits(seed, rate=0.02 * (1 + seed))
     left, lengths = np.cumsum(exceeded[::-1]), np.arange(1, 301)
     allowed = (left >= 2) | (left < 0.05 * lengths)

@@ -57,3 +57,15 @@ import core.numerics.kernel
 print(os.environ["NUMBA_CACHE_DIR"])"""
     printed = subprocess.check_output([sys.executable, "-c", code], cwd=ROOT, text=True)
     assert printed.strip() == str(tmp_path / "risk" / "kernels")
+
+
+@pytest.mark.parametrize(
+    ("imported", "read"), [("from rows import ROW", "ROW"), ("import rows", "rows.ROW")]
+)
+def test_a_constant_that_changes_in_another_file_recompiles_too(tmp_path, imported, read):
+    (tmp_path / "reader.py").write_text(KERNEL.format(imported, "reader", read))
+    for row in (1, 22):
+        (tmp_path / "rows.py").write_text(f"ROW = {row}")
+        command = [sys.executable, "-c", "from reader import reader; print(reader())"]
+        environment = os.environ | {"PYTHONPATH": str(ROOT)}
+        assert int(subprocess.check_output(command, cwd=tmp_path, env=environment)) == row

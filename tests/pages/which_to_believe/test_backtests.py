@@ -33,13 +33,13 @@ def test_the_page_counts_the_losses_beyond_the_normal_var():
         ("split=2018-12-31", "1 forecast of 1 day"),
     ],
 )
-def test_the_controls_choose_the_walk(search, said):
+def test_the_controls_choose_the_backtest(search, said):
     assert said in Shown(PAGE, f"{SP500}&focus=ewma&{search}").text()
 
 
 def test_a_failed_refit_is_counted_and_marked():
-    walk = "protocol=rolling&tested=window&window=500&refit=100"
-    shown = Shown(PAGE, f"{SP500}&focus=pot&model=pot:threshold=0.02&{walk}")
+    how = "protocol=rolling&tested=window&window=500&refit=100"
+    shown = Shown(PAGE, f"{SP500}&focus=pot&model=pot:threshold=0.02&{how}")
     (marks,) = [t for t in shown.first("forecasts", Chart).data if t["name"] == "Failed refit"]
     assert f"{len(marks['x'])} of the 46 fits failed" in shown.text("headline")
 

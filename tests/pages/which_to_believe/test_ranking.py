@@ -20,7 +20,7 @@ def test_the_page_shows_the_ranking_of_the_engine():
     assert marks == [each.backtest.exceptions for each in ranking.standings]
 
 
-def test_a_name_leads_to_the_same_walk_on_the_backtests_page():
+def test_a_name_leads_to_the_same_backtest_on_the_backtests_page():
     row = Shown(PAGE, SEARCH).first("standings", Table).rows[-1]
     search = UrlState.parse(SEARCH).changed(row[1].changes).search
     assert f"VaR of {row[1].text} in {row[7]} of" in Shown(backtests.PAGE, search).text("headline")
