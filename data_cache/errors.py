@@ -44,14 +44,7 @@ class TailsightError(ValueError):
             message = Message(message, code=code, **parameters)
         super().__init__(str(message))
         self.message, self.remedies, self.too_short = message, tuple(remedies), too_short
-
-    @property
-    def code(self) -> str:
-        return self.message.code
-
-    @property
-    def parameters(self) -> Mapping[str, Any]:
-        return self.message.parameters
+        self.code, self.parameters = message.code, message.parameters
 
 
 class DataError(TailsightError):

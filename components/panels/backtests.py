@@ -136,7 +136,7 @@ def split_backtests(
     if view.quick and view.settings.horizon > 1:
         raise Later
     try:
-        return view.analysis.backtests(models)
+        return (view.analysis.at_once() if view.quick else view.analysis).backtests(models)
     except TailsightError as error:
         return dict.fromkeys(models, error)
 

@@ -12,6 +12,8 @@ from core.portfolio.levered_run import MOST_REBALANCINGS
 _PER_FIT = 3e-4
 _PER_RETURN = 5e-7
 _PER_DRAW = 2e-8
+# Past this, a single joint fit is worth a job.
+_MANY_ASSETS = 50
 # About how many sizes of a position are tried before one meets the limit.
 _SIZINGS = 8
 
@@ -21,12 +23,12 @@ def forecasting(model: Model[Fit], returns: Returns, specification: BacktestSpec
     fit_starts, horizon = specification.fit_starts(returns), specification.horizon
     fits, periods = len(fit_starts), len(specification.period_starts(returns))
     size = len(specification.sample(returns, fit_starts[fits // 2]))
+    assets = len(assets_of(returns).names) if isinstance(model, MonteCarlo) else 1
+    # Without refits, the one fit is that at the split, which a page makes anyway.
+    charged = specification.refits or assets > _MANY_ASSETS
+    fitting = fits * (_PER_FIT + _PER_RETURN * size * assets * charged)
     if isinstance(model, MonteCarlo):
-        assets = len(assets_of(returns).names)
-        draws = _joint_draws(model, specification, assets, fits, periods)
-        return fits * (_PER_FIT + _PER_RETURN * size * assets) + _PER_DRAW * draws
-    # Without refits, the one fit is that at the split, which a page has made already.
-    fitting = fits * (_PER_FIT + _PER_RETURN * size * specification.refits)
+        return fitting + _PER_DRAW * _joint_draws(model, specification, assets, fits, periods)
     values = specification.lightened(model).values()
     efforts = [values[key] for key, declared in model.options().items() if declared.effort]
     paths = sum(effort for effort in efforts if isinstance(effort, int))

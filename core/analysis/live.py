@@ -8,7 +8,7 @@ from core.analysis import costs
 from core.analysis.memo import MEMO
 from core.analysis.settings import Settings
 from core.analysis.study import Analysis, Sample
-from core.analysis.tasks import Progress, Runner, Task, or_raise
+from core.analysis.tasks import Progress, Runner, Task, or_raise, run_here
 from core.backtest.result import Backtest
 from core.backtest.specification import BacktestSpecification
 from core.errors import TailsightError
@@ -36,6 +36,10 @@ class LiveAnalysis(Analysis):
 
     def _with(self, settings: Settings) -> Self:
         return type(self)(settings, self._runner, self._quick, self._read_paths)
+
+    def at_once(self) -> Self:
+        """A copy that leaves nothing for later."""
+        return type(self)(self.settings, run_here, False, self._read_paths)
 
     def run(
         self, label: str, tasks: Sequence[Task[Result]], progress: Progress | None = None

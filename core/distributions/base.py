@@ -6,19 +6,20 @@ import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import overload
+from typing import ClassVar, overload
 
 import numpy as np
 
 from core.errors import require_between
 from core.messages import Message
 from core.numerics.arrays import Floats, floats
+from core.released import ReleasedHooks
 
 _GAUSS_NODES, _GAUSS_WEIGHTS = np.polynomial.legendre.leggauss(8)
 _LAST_PROBABILITY = 1 - 2.0**-53
 
 
-class LossDistribution(ABC):
+class LossDistribution(ReleasedHooks, ABC):
     """The whole distribution of a loss. A gain is a negative loss.
 
     VaR(α) = inf{x : F(x) ≥ α} is `quantile(α)`, and ES(α) = ∫ VaR(u) du / (1 − α), over u from α to
@@ -28,6 +29,8 @@ class LossDistribution(ABC):
     ----------
     Acerbi and Tasche (2002), "On the coherence of expected shortfall".
     """
+
+    _renamed: ClassVar = {"caveats": "warnings"}
 
     @abstractmethod
     def _quantile(self, probabilities: Floats) -> Floats:

@@ -6,7 +6,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from itertools import groupby
-from typing import Self
+from typing import ClassVar, Self
 
 import numpy as np
 
@@ -14,10 +14,13 @@ from core.distributions.base import LossDistribution, Scaled
 from core.distributions.tabulated import Tabulated
 from core.messages import Message
 from core.numerics.arrays import Floats, Integers
+from core.released import ReleasedHooks
 
 
-class Forecasts(ABC):
+class Forecasts(ReleasedHooks, ABC):
     """What a model said about each day, on the evening before. Independent of α."""
+
+    _renamed: ClassVar = {"caveats": "warnings"}
 
     @abstractmethod
     def __len__(self) -> int: ...

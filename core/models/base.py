@@ -19,6 +19,7 @@ from core.messages import Message, either, quoted
 from core.numerics.arrays import Floats
 from core.numerics.streams import DEFAULT_SEED
 from core.options import Option, Value, declared_options, number_text, read_options
+from core.released import ReleasedHooks
 from core.statistics.dependence import design_effect
 
 HorizonRule: TypeAlias = Literal["closed form", "simulated paths", "square-root rule"]
@@ -34,7 +35,7 @@ _HEDGED = Message(
 
 
 @dataclass(frozen=True, kw_only=True)
-class Model(ABC, Generic[FitType]):
+class Model(ReleasedHooks, ABC, Generic[FitType]):
     """A VaR method with its options chosen. It is immutable, and `str()` gives its text.
 
     A subclass declares each option once, as a field made by `option()`, and implements `_fit`.
@@ -53,6 +54,7 @@ class Model(ABC, Generic[FitType]):
     _needs_portfolio: ClassVar[bool] = False
     # Whether a series that never moves has an answer (zero risk) rather than an error.
     _accepts_constant: ClassVar[bool] = False
+    _renamed: ClassVar = {"_minimum_returns": "minimum_returns"}
 
     def __post_init__(self) -> None:
         try:
@@ -163,7 +165,7 @@ class SamplingError(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class Fit(ABC):
+class Fit(ReleasedHooks, ABC):
     """A model with its parameters estimated, and its state as of the last return it saw.
 
     A subclass implements `_distribution`. One with a state, such as a volatility, also overrides
@@ -188,6 +190,7 @@ class Fit(ABC):
 
     # How `replicates` are made, in words that follow "by".
     _interval_method: ClassVar[str] = "refitting to resampled returns"
+    _renamed: ClassVar = {"_replicates": "replicates"}
 
     @property
     def standard_errors(self) -> Mapping[str, float]:

@@ -60,7 +60,7 @@ def _two_quantiles(view: View) -> Iterator[ui.Block]:
     fit, confidence = view.fit(Gev), view.settings.confidence
     block, frequency = _block_name(view), fit.returns.frequency
     percentage, once_in = CONFIDENCE(confidence), f"{1 / (1 - confidence):,.4g}"
-    var = f"{frequency.adjective.capitalize()} {percentage} VaR"
+    var = ui.Term(f"{frequency.adjective.capitalize()} {percentage} VaR", TERMS["VaR"])
     of_block = ui.Term(
         f"{percentage} quantile of the worst loss of a {block}",
         "The quantile of the fitted distribution of block maxima: a return level.",

@@ -9,7 +9,7 @@ from components.panels.method import figure_title
 from components.ui import blocks as ui
 from components.ui.formats import CONFIDENCE, COUNT, NUMBER, P_VALUE, PERCENT, day_text
 from components.ui.units import loss_name
-from components.ui.verdicts import verdict_badge
+from components.ui.verdicts import outcome_badge
 from core.analysis import remember
 from core.distributions import Empirical
 from core.measures import INTERVAL_COVERAGE
@@ -27,7 +27,7 @@ def training_losses(view: View) -> Empirical:
 def outcome_in_words(test: Outcome, help: str) -> Iterator[ui.Block]:
     figures = f": statistic {NUMBER(test.statistic)}, p-value {P_VALUE(test.p_value)}."
     yield ui.Text(ui.Term(test.name, help), figures)
-    yield ui.Text(verdict_badge(test))
+    yield ui.Text(outcome_badge(test))
 
 
 def return_level_panel(tail_of: TailOf, colour: str) -> Panel:

@@ -12,6 +12,7 @@ from core.measures import Interval, Risk
 
 # Each row holds the VaR a little above the ES, so that their whiskers do not overlap.
 _OFFSET = 0.16
+_MARKS = {"var": ("VaR", VAR, "circle", -_OFFSET), "es": ("ES", ES, "diamond", _OFFSET)}
 # A whisker may stretch the axis this far past the largest estimate, and is cut there.
 _REACH = 1.35
 
@@ -23,11 +24,12 @@ class ModelFigures:
     interval: Interval | None
 
 
-def _measure(estimates: Sequence[ModelFigures], name: str, colour: str, limit: float) -> Part:
-    values = np.array([getattr(each.risk, name.lower()) for each in estimates])
-    ends = np.array(
-        [getattr(each.interval, name.lower(), (np.nan, np.nan)) for each in estimates]
-    ).clip(max=2 * limit)
+def _measure(estimates: Sequence[ModelFigures], measure: str, limit: float) -> Part:
+    name, colour, symbol, offset = _MARKS[measure]
+    values = np.array([getattr(each.risk, measure) for each in estimates])
+    ends = np.array([getattr(each.interval, measure, (np.nan, np.nan)) for each in estimates]).clip(
+        max=2 * limit
+    )
     shown = np.where(np.isfinite(values), values, np.nan)
     whiskers = {
         "array": (ends[:, 1] - shown).clip(min=0),
@@ -36,14 +38,14 @@ def _measure(estimates: Sequence[ModelFigures], name: str, colour: str, limit: f
         "thickness": 2,
         "width": 0,
     }
-    rows = np.arange(len(estimates)) + (-_OFFSET if name == "VaR" else _OFFSET)
+    rows = np.arange(len(estimates)) + offset
     return points(
         shown,
         rows,
         name,
         colour,
         size=9,
-        symbol="circle" if name == "VaR" else "diamond",
+        symbol=symbol,
         error_x=whiskers,
         text=[each.title for each in estimates],
         hovertemplate="%{text}: %{fullData.name} %{x:.3%}<extra></extra>",
@@ -61,7 +63,7 @@ def models_chart(estimates: Sequence[ModelFigures], loss: str, recommended: floa
         "zeroline": False,
     }
     return chart(
-        [_measure(estimates, "VaR", VAR, limit), _measure(estimates, "ES", ES, limit)],
+        [_measure(estimates, "var", limit), _measure(estimates, "es", limit)],
         percent_axis(loss, range=[min(0, _REACH * min(figures)), limit]),
         rows,
         [] if recommended is None else [vertical(recommended, "", faded(ACCENT, 0.7))],

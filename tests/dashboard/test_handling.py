@@ -112,3 +112,9 @@ def test_figures_on_bars_and_cells_are_in_the_themes_ink(tab):
     figures = page.locator(".bartext, .heatmap-label text")
     inks = figures.evaluate_all("all => all.map(each => each.style.fill)")
     assert inks == [page.evaluate("getComputedStyle(document.body).color")] * 8
+
+
+def test_each_label_of_the_bar_fits_beside_its_box(tab):
+    tab.open("learn?source=sample:sp500")
+    keys = ("split", "confidence", "horizon")
+    assert len({round(tab.control(key).first.bounding_box()["height"]) for key in keys}) == 1

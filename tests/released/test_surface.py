@@ -11,6 +11,8 @@ import pytest
 
 import core
 import tailsight
+from core.distributions.empirical import Empirical
+from core.models.base import StaticFit
 from tests.reference import ROOT
 
 HERE = Path(__file__).parent
@@ -69,3 +71,32 @@ def test_the_api_loads_nothing_of_the_screen():
         "assert not {'dash', 'flask', 'plotly'} & set(sys.modules)"
     )
     subprocess.run([sys.executable, "-c", program], cwd=ROOT, check=True)
+
+
+def test_a_subclass_may_override_hooks_by_their_released_names():
+    class Wary(Empirical):
+        def caveats(self, confidence):
+            return (*super().caveats(confidence), "Mind the gap.")
+
+    class Sure(StaticFit):
+        def _replicates(self, horizon, count, generator):
+            return [self.law] * count
+
+    class Own(core.Model):
+        name, title, _minimum_returns = "own", "Own", 300
+
+        def _fit(self, returns, seed, previous):
+            return Sure(model=self, returns=returns, seed=seed, law=Wary.of(returns.losses))
+
+    analysis = core.Analysis("sample:sp500")
+    risk = analysis.risk(Own())
+    assert risk.warnings == ("Mind the gap.",)
+    assert analysis.interval(Own()).var == (risk.var, risk.var)
+    with pytest.raises(core.FitError, match="at least 300"):
+        Own().fit(analysis.returns[:200])
+
+
+def test_an_error_may_set_a_code_of_its_own():
+    error = core.FitError("No luck.")
+    error.code = 7
+    assert error.code == 7

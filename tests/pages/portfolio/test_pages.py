@@ -1,9 +1,11 @@
 import numpy as np
+import pandas as pd
 import pytest
 from scipy import stats
 
 from components.ui.blocks import Link, Notice, Table
 from core.portfolio.allocation import MANDATE_OPTIONS
+from pages import SITE
 from pages.classical import historical
 from pages.portfolio import allocation, attribution, scenarios, stress
 from tests.portfolios import SAMPLES, WEIGHTS, factor_rows, price_file, samples, student_rows
@@ -161,3 +163,14 @@ def test_every_panel_stands_on_awkward_portfolios(page, rows, frequency, more, t
 
 def test_every_stress_panel_stands_on_one_asset():
     assert _failures(stress.PAGE, "source=sample:wti&stress_volatility=2&horizon=10") == []
+
+
+@pytest.mark.parametrize(("path", "key"), [("", "table"), ("scenarios", "losses")])
+def test_thirty_assets_still_follow_a_drag_of_the_split(path, key, tmp_path):
+    days = pd.bdate_range("2005-01-03", periods=4_000, name="Date")
+    moves = np.random.default_rng(0).normal(0, 0.01, (len(days), 30))
+    names = [f"A{each}" for each in range(30)]
+    pd.DataFrame(100 * np.exp(moves.cumsum(axis=0)), days, names).to_csv(tmp_path / "a.csv")
+    columns = "".join(f"&column={name}" for name in names)
+    shown = Shown(SITE.page(path), f"source={tmp_path / 'a.csv'}{columns}", quick=True)
+    assert shown.blocks(key) and not shown.view.partial
