@@ -37,8 +37,9 @@ _MEANINGS = {
     Verdict.TOO_LITTLE_DATA: "So few forecasts would hardly ever catch a wrong model.",
     Verdict.NOT_REJECTED: "No evidence against the model. On a short sample, that proves little.",
 }
+# Short, so that nine tests fit side by side.
 _GRID_WORDS = {
-    Verdict.NOT_REJECTED: "Not rejected",
+    Verdict.NOT_REJECTED: "Passes",
     Verdict.OVERSTATES_RISK: "Overstates",
     Verdict.GREEN: "Green",
     Verdict.AMBER: "Amber",

@@ -158,7 +158,7 @@ def _tests(view: View, ranking: Ranking) -> Iterator[ui.Block]:
     yield _grid(view, ranking, "VaR")
     yield _grid(view, ranking, "ES", "Whole distribution", "Over time")
     yield ui.Caption(
-        "Not rejected at 5% is not the same as validated. Among this many "
+        "Passes means not rejected at 5%, which is not the same as validated. Among this many "
         "tests a correctly specified model is often rejected by one or two. Point at a cell for "
         "its p-value."
     )
