@@ -107,7 +107,7 @@ def _headline(view: View) -> Iterator[ui.Block]:
     model = _focus(view)
     risk = view.analysis.risk(model)
     yield ui.Cards(*risk_cards(view, model))
-    yield ui.Lead(ui.Strong(f"{model.title}. "), *plain_sentence(view, risk).parts)
+    yield ui.Lead(ui.Strong(f"{model.title}."), " ", *plain_sentence(view, risk).parts)
     yield basis(view, risk)
     yield from ui.warnings_of(risk.warnings)
 
